@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint stubs papers bench test-browser test-clients test-cluster test-image test-install
+
+run: .venv/installed-plot
+	$(BIN)/paretod run examples/welded_beam.yaml --weights 0.5,0.5
+
+test: .venv/installed-plot .venv/installed-test
+	$(BIN)/pytest -q
+
+test-cluster: .venv/installed-cluster
+test-browser test-clients test-image: .venv/installed-lint
+test-browser test-clients test-cluster test-image test-install: test-%: .venv/installed-test
+	$(BIN)/pytest -q -m $*
+
+lint: .venv/installed-lint .venv/installed-plot .venv/installed-cluster
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+
+stubs: .venv/installed-test
+	$(BIN)/python scripts/generate_stubs.py
+
+papers: .venv/installed-plot
+	$(BIN)/python -m benchmarks.papers
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# Installs the package with the extra that the target is named after.
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	@touch $@

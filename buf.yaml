@@ -1,0 +1,11 @@
+version: v2
+modules:
+  - path: protos
+lint:
+  use: [STANDARD, COMMENTS]
+  except:
+    # Snapshot, Run and Plan are resources that RPCs return as they are.
+    - RPC_REQUEST_RESPONSE_UNIQUE
+    - RPC_RESPONSE_STANDARD_NAME
+breaking:
+  use: [FILE]

@@ -1,0 +1,1 @@
+"""The client of paretod, a service for multi-objective optimisation."""

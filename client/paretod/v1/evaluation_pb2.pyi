@@ -1,0 +1,118 @@
+from paretod.v1 import run_pb2 as _run_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class AskRequest(_message.Message):
+    __slots__ = ("run_id", "max_count", "lease_seconds")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    MAX_COUNT_FIELD_NUMBER: _ClassVar[int]
+    LEASE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    max_count: int
+    lease_seconds: float
+    def __init__(self, run_id: _Optional[str] = ..., max_count: _Optional[int] = ..., lease_seconds: _Optional[float] = ...) -> None: ...
+
+class AskResponse(_message.Message):
+    __slots__ = ("candidates", "state", "lease_seconds")
+    CANDIDATES_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    LEASE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    candidates: _containers.RepeatedCompositeFieldContainer[Candidate]
+    state: _run_pb2.RunState
+    lease_seconds: float
+    def __init__(self, candidates: _Optional[_Iterable[_Union[Candidate, _Mapping]]] = ..., state: _Optional[_Union[_run_pb2.RunState, str]] = ..., lease_seconds: _Optional[float] = ...) -> None: ...
+
+class Candidate(_message.Message):
+    __slots__ = ("id", "variables")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    id: int
+    variables: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, id: _Optional[int] = ..., variables: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class TellRequest(_message.Message):
+    __slots__ = ("run_id", "results")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    RESULTS_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    results: _containers.RepeatedCompositeFieldContainer[Result]
+    def __init__(self, run_id: _Optional[str] = ..., results: _Optional[_Iterable[_Union[Result, _Mapping]]] = ...) -> None: ...
+
+class Result(_message.Message):
+    __slots__ = ("id", "objectives", "constraints", "error")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    id: int
+    objectives: _containers.RepeatedScalarFieldContainer[float]
+    constraints: _containers.RepeatedScalarFieldContainer[float]
+    error: str
+    def __init__(self, id: _Optional[int] = ..., objectives: _Optional[_Iterable[float]] = ..., constraints: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ...) -> None: ...
+
+class TellResponse(_message.Message):
+    __slots__ = ("accepted", "state")
+    ACCEPTED_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    accepted: int
+    state: _run_pb2.RunState
+    def __init__(self, accepted: _Optional[int] = ..., state: _Optional[_Union[_run_pb2.RunState, str]] = ...) -> None: ...
+
+class RenewLeasesRequest(_message.Message):
+    __slots__ = ("run_id", "ids", "lease_seconds")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    IDS_FIELD_NUMBER: _ClassVar[int]
+    LEASE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    ids: _containers.RepeatedScalarFieldContainer[int]
+    lease_seconds: float
+    def __init__(self, run_id: _Optional[str] = ..., ids: _Optional[_Iterable[int]] = ..., lease_seconds: _Optional[float] = ...) -> None: ...
+
+class RenewLeasesResponse(_message.Message):
+    __slots__ = ("state",)
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    state: _run_pb2.RunState
+    def __init__(self, state: _Optional[_Union[_run_pb2.RunState, str]] = ...) -> None: ...
+
+class ListEvaluationsRequest(_message.Message):
+    __slots__ = ("run_id", "page_size", "page_token")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    page_size: int
+    page_token: str
+    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListEvaluationsResponse(_message.Message):
+    __slots__ = ("evaluations", "next_page_token", "variable_names", "objective_names", "constraint_names")
+    EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_NAMES_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_NAMES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINT_NAMES_FIELD_NUMBER: _ClassVar[int]
+    evaluations: _containers.RepeatedCompositeFieldContainer[Evaluation]
+    next_page_token: str
+    variable_names: _containers.RepeatedScalarFieldContainer[str]
+    objective_names: _containers.RepeatedScalarFieldContainer[str]
+    constraint_names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, evaluations: _Optional[_Iterable[_Union[Evaluation, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., constraint_names: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Evaluation(_message.Message):
+    __slots__ = ("id", "variables", "objectives", "constraints", "error")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    id: int
+    variables: _containers.RepeatedScalarFieldContainer[float]
+    objectives: _containers.RepeatedScalarFieldContainer[float]
+    constraints: _containers.RepeatedScalarFieldContainer[float]
+    error: str
+    def __init__(self, id: _Optional[int] = ..., variables: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[float]] = ..., constraints: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ...) -> None: ...

@@ -1,0 +1,59 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class GuaranteeKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    GUARANTEE_KIND_UNSPECIFIED: _ClassVar[GuaranteeKind]
+    GUARANTEE_KIND_NONE: _ClassVar[GuaranteeKind]
+    GUARANTEE_KIND_PROBABILISTIC: _ClassVar[GuaranteeKind]
+    GUARANTEE_KIND_EXHAUSTIVE: _ClassVar[GuaranteeKind]
+    GUARANTEE_KIND_PROVED: _ClassVar[GuaranteeKind]
+GUARANTEE_KIND_UNSPECIFIED: GuaranteeKind
+GUARANTEE_KIND_NONE: GuaranteeKind
+GUARANTEE_KIND_PROBABILISTIC: GuaranteeKind
+GUARANTEE_KIND_EXHAUSTIVE: GuaranteeKind
+GUARANTEE_KIND_PROVED: GuaranteeKind
+
+class Front(_message.Message):
+    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions")
+    VARIABLE_NAMES_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_NAMES_FIELD_NUMBER: _ClassVar[int]
+    MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
+    NONE_FEASIBLE_FIELD_NUMBER: _ClassVar[int]
+    SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
+    variable_names: _containers.RepeatedScalarFieldContainer[str]
+    objective_names: _containers.RepeatedScalarFieldContainer[str]
+    maximize: _containers.RepeatedScalarFieldContainer[bool]
+    none_feasible: bool
+    solutions: _containers.RepeatedCompositeFieldContainer[Solution]
+    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ...) -> None: ...
+
+class Solution(_message.Message):
+    __slots__ = ("variables", "objectives", "violation")
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    VIOLATION_FIELD_NUMBER: _ClassVar[int]
+    variables: _containers.RepeatedScalarFieldContainer[float]
+    objectives: _containers.RepeatedScalarFieldContainer[float]
+    violation: float
+    def __init__(self, variables: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[float]] = ..., violation: _Optional[float] = ...) -> None: ...
+
+class Guarantee(_message.Message):
+    __slots__ = ("kind", "epsilon", "confidence", "statement", "counterexamples")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    EPSILON_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
+    STATEMENT_FIELD_NUMBER: _ClassVar[int]
+    COUNTEREXAMPLES_FIELD_NUMBER: _ClassVar[int]
+    kind: GuaranteeKind
+    epsilon: _containers.RepeatedScalarFieldContainer[float]
+    confidence: float
+    statement: str
+    counterexamples: _containers.RepeatedCompositeFieldContainer[Solution]
+    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ...) -> None: ...

@@ -1,0 +1,51 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Preference(_message.Message):
+    __slots__ = ("weights", "dispersion", "ideal", "nadir", "wsfm", "wmm", "reference_point")
+    WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    DISPERSION_FIELD_NUMBER: _ClassVar[int]
+    IDEAL_FIELD_NUMBER: _ClassVar[int]
+    NADIR_FIELD_NUMBER: _ClassVar[int]
+    WSFM_FIELD_NUMBER: _ClassVar[int]
+    WMM_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_POINT_FIELD_NUMBER: _ClassVar[int]
+    weights: _containers.RepeatedScalarFieldContainer[float]
+    dispersion: float
+    ideal: _containers.RepeatedScalarFieldContainer[float]
+    nadir: _containers.RepeatedScalarFieldContainer[float]
+    wsfm: Wsfm
+    wmm: Wmm
+    reference_point: ReferencePoint
+    def __init__(self, weights: _Optional[_Iterable[float]] = ..., dispersion: _Optional[float] = ..., ideal: _Optional[_Iterable[float]] = ..., nadir: _Optional[_Iterable[float]] = ..., wsfm: _Optional[_Union[Wsfm, _Mapping]] = ..., wmm: _Optional[_Union[Wmm, _Mapping]] = ..., reference_point: _Optional[_Union[ReferencePoint, _Mapping]] = ...) -> None: ...
+
+class Wsfm(_message.Message):
+    __slots__ = ("minimax",)
+    MINIMAX_FIELD_NUMBER: _ClassVar[int]
+    minimax: bool
+    def __init__(self, minimax: _Optional[bool] = ...) -> None: ...
+
+class Wmm(_message.Message):
+    __slots__ = ("p", "raw")
+    P_FIELD_NUMBER: _ClassVar[int]
+    RAW_FIELD_NUMBER: _ClassVar[int]
+    p: float
+    raw: bool
+    def __init__(self, p: _Optional[float] = ..., raw: _Optional[bool] = ...) -> None: ...
+
+class ReferencePoint(_message.Message):
+    __slots__ = ("points",)
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    points: _containers.RepeatedCompositeFieldContainer[Point]
+    def __init__(self, points: _Optional[_Iterable[_Union[Point, _Mapping]]] = ...) -> None: ...
+
+class Point(_message.Message):
+    __slots__ = ("values",)
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...

@@ -1,0 +1,75 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Problem(_message.Message):
+    __slots__ = ("name", "builtin", "variable_count", "objective_count", "variables", "definitions", "objectives", "constraints", "client_evaluated", "plugin")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    BUILTIN_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    DEFINITIONS_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    CLIENT_EVALUATED_FIELD_NUMBER: _ClassVar[int]
+    PLUGIN_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    builtin: str
+    variable_count: int
+    objective_count: int
+    variables: _containers.RepeatedCompositeFieldContainer[Variable]
+    definitions: _containers.RepeatedCompositeFieldContainer[Definition]
+    objectives: _containers.RepeatedCompositeFieldContainer[Objective]
+    constraints: _containers.RepeatedCompositeFieldContainer[Constraint]
+    client_evaluated: bool
+    plugin: str
+    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: _Optional[bool] = ..., plugin: _Optional[str] = ...) -> None: ...
+
+class Variable(_message.Message):
+    __slots__ = ("name", "lower", "upper", "integer", "choices", "count")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    INTEGER_FIELD_NUMBER: _ClassVar[int]
+    CHOICES_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    lower: float
+    upper: float
+    integer: bool
+    choices: _containers.RepeatedScalarFieldContainer[float]
+    count: int
+    def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: _Optional[bool] = ..., choices: _Optional[_Iterable[float]] = ..., count: _Optional[int] = ...) -> None: ...
+
+class Definition(_message.Message):
+    __slots__ = ("name", "formula")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    FORMULA_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    formula: str
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ...) -> None: ...
+
+class Objective(_message.Message):
+    __slots__ = ("name", "formula", "maximize")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    FORMULA_FIELD_NUMBER: _ClassVar[int]
+    MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    formula: str
+    maximize: bool
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., maximize: _Optional[bool] = ...) -> None: ...
+
+class Constraint(_message.Message):
+    __slots__ = ("name", "formula", "tolerance")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    FORMULA_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    formula: str
+    tolerance: float
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., tolerance: _Optional[float] = ...) -> None: ...

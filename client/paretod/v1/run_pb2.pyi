@@ -1,0 +1,153 @@
+import datetime
+
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from paretod.v1 import algorithm_pb2 as _algorithm_pb2
+from paretod.v1 import front_pb2 as _front_pb2
+from paretod.v1 import problem_pb2 as _problem_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class RunState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    RUN_STATE_UNSPECIFIED: _ClassVar[RunState]
+    RUN_STATE_QUEUED: _ClassVar[RunState]
+    RUN_STATE_RUNNING: _ClassVar[RunState]
+    RUN_STATE_SUCCEEDED: _ClassVar[RunState]
+    RUN_STATE_CANCELLED: _ClassVar[RunState]
+    RUN_STATE_FAILED: _ClassVar[RunState]
+RUN_STATE_UNSPECIFIED: RunState
+RUN_STATE_QUEUED: RunState
+RUN_STATE_RUNNING: RunState
+RUN_STATE_SUCCEEDED: RunState
+RUN_STATE_CANCELLED: RunState
+RUN_STATE_FAILED: RunState
+
+class RunSpec(_message.Message):
+    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "seed", "limits", "snapshots")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    NSGA2_FIELD_NUMBER: _ClassVar[int]
+    EPSILON_GA_FIELD_NUMBER: _ClassVar[int]
+    BRANCH_AND_BOUND_FIELD_NUMBER: _ClassVar[int]
+    CERTIFY_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    SNAPSHOTS_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    nsga2: _algorithm_pb2.Nsga2
+    epsilon_ga: _algorithm_pb2.EpsilonGa
+    branch_and_bound: _algorithm_pb2.BranchAndBound
+    certify: _algorithm_pb2.Certify
+    seed: int
+    limits: Limits
+    snapshots: SnapshotOptions
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ...) -> None: ...
+
+class Limits(_message.Message):
+    __slots__ = ("max_evaluations", "max_seconds")
+    MAX_EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    MAX_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    max_evaluations: int
+    max_seconds: float
+    def __init__(self, max_evaluations: _Optional[int] = ..., max_seconds: _Optional[float] = ...) -> None: ...
+
+class SnapshotOptions(_message.Message):
+    __slots__ = ("every_generations", "min_interval_seconds", "omit_variables", "max_solutions", "hypervolume_reference")
+    EVERY_GENERATIONS_FIELD_NUMBER: _ClassVar[int]
+    MIN_INTERVAL_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    OMIT_VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    MAX_SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
+    HYPERVOLUME_REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    every_generations: int
+    min_interval_seconds: float
+    omit_variables: bool
+    max_solutions: int
+    hypervolume_reference: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, every_generations: _Optional[int] = ..., min_interval_seconds: _Optional[float] = ..., omit_variables: _Optional[bool] = ..., max_solutions: _Optional[int] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Snapshot(_message.Message):
+    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    GENERATION_FIELD_NUMBER: _ClassVar[int]
+    EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    FAILED_EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    ELAPSED_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    FRONT_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
+    HYPERVOLUME_FIELD_NUMBER: _ClassVar[int]
+    GUARANTEE_FIELD_NUMBER: _ClassVar[int]
+    STOP_REASON_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    HYPERVOLUME_REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    BOXES_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    sequence: int
+    state: RunState
+    seed: int
+    generation: int
+    evaluations: int
+    failed_evaluations: int
+    progress: float
+    elapsed_seconds: float
+    front: _front_pb2.Front
+    total_solutions: int
+    hypervolume: float
+    guarantee: _front_pb2.Guarantee
+    stop_reason: str
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    hypervolume_reference: _containers.RepeatedScalarFieldContainer[float]
+    error: str
+    boxes: int
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ...) -> None: ...
+
+class Run(_message.Message):
+    __slots__ = ("run_id", "state", "name", "algorithm", "spec", "latest", "create_time", "end_time", "durable")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    ALGORITHM_FIELD_NUMBER: _ClassVar[int]
+    SPEC_FIELD_NUMBER: _ClassVar[int]
+    LATEST_FIELD_NUMBER: _ClassVar[int]
+    CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
+    END_TIME_FIELD_NUMBER: _ClassVar[int]
+    DURABLE_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    state: RunState
+    name: str
+    algorithm: str
+    spec: RunSpec
+    latest: Snapshot
+    create_time: _timestamp_pb2.Timestamp
+    end_time: _timestamp_pb2.Timestamp
+    durable: bool
+    def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[RunState, str]] = ..., name: _Optional[str] = ..., algorithm: _Optional[str] = ..., spec: _Optional[_Union[RunSpec, _Mapping]] = ..., latest: _Optional[_Union[Snapshot, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., durable: _Optional[bool] = ...) -> None: ...
+
+class Plan(_message.Message):
+    __slots__ = ("divisions", "lipschitz", "grid_points", "generations", "evaluations", "estimated_seconds", "advice", "warnings")
+    DIVISIONS_FIELD_NUMBER: _ClassVar[int]
+    LIPSCHITZ_FIELD_NUMBER: _ClassVar[int]
+    GRID_POINTS_FIELD_NUMBER: _ClassVar[int]
+    GENERATIONS_FIELD_NUMBER: _ClassVar[int]
+    EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATED_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    ADVICE_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    divisions: _containers.RepeatedScalarFieldContainer[int]
+    lipschitz: _containers.RepeatedScalarFieldContainer[float]
+    grid_points: float
+    generations: int
+    evaluations: int
+    estimated_seconds: float
+    advice: _containers.RepeatedScalarFieldContainer[str]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, divisions: _Optional[_Iterable[int]] = ..., lipschitz: _Optional[_Iterable[float]] = ..., grid_points: _Optional[float] = ..., generations: _Optional[int] = ..., evaluations: _Optional[int] = ..., estimated_seconds: _Optional[float] = ..., advice: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...

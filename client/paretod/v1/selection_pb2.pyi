@@ -1,0 +1,43 @@
+from paretod.v1 import front_pb2 as _front_pb2
+from paretod.v1 import preference_pb2 as _preference_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class SelectSolutionRequest(_message.Message):
+    __slots__ = ("run_id", "front", "preference")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    FRONT_FIELD_NUMBER: _ClassVar[int]
+    PREFERENCE_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    front: _front_pb2.Front
+    preference: _preference_pb2.Preference
+    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ...) -> None: ...
+
+class SelectSolutionResponse(_message.Message):
+    __slots__ = ("index", "solution", "score", "region", "warnings")
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    SOLUTION_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
+    REGION_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    index: int
+    solution: _front_pb2.Solution
+    score: float
+    region: _containers.RepeatedCompositeFieldContainer[RegionMember]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class RegionMember(_message.Message):
+    __slots__ = ("index", "solution", "score")
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    SOLUTION_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
+    index: int
+    solution: _front_pb2.Solution
+    score: float
+    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ...) -> None: ...
