@@ -1,0 +1,1 @@
+"""The mathematics of paretod: arrays in, arrays out, every objective minimised."""

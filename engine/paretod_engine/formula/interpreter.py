@@ -1,0 +1,145 @@
+"""Runs a program over blocks of designs.
+
+Each instruction is decoded once for a whole block, so decoding costs little and the loops
+vectorise. A design's values do not depend on the block that it falls in.
+"""
+
+import math
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.designs import FAILED, Designs
+from paretod_engine.formula import ops
+from paretod_engine.formula.program import ADD_VIOLATION, STORE_OBJECTIVE, Program
+from paretod_engine.kernel import kernel
+
+
+def evaluate(program: Program, variables: Floats) -> Designs:
+    variables = np.require(variables, np.float64, ("C", "W"))
+    objectives = np.empty((len(variables), program.objective_count))
+    violation = np.empty(len(variables))
+    evaluate_rows(program, program.new_registers(), variables, objectives, violation)
+    return Designs(variables, objectives, violation)
+
+
+@kernel
+def evaluate_rows(
+    program: Program, registers: Floats, variables: Floats, objectives: Floats, violation: Floats
+) -> None:
+    """Fills `objectives` and `violation` for each row of `variables`, as Designs defines them."""
+    code, block = program.code, registers.shape[1]
+    for first in range(0, len(variables), block):
+        count = min(block, len(variables) - first)
+        rows, results, missed = variables[first:], objectives[first:], violation[first:]
+        for i in range(count):
+            missed[i] = 0.0
+        for step in range(len(code)):
+            op, value = code[step, 0], program.value[step]
+            out, a = registers[code[step, 1]], registers[code[step, 2]]
+            if op == ops.VAR:
+                column = np.uint64(value)
+                for i in range(count):
+                    out[i] = rows[i, column]
+            elif op == STORE_OBJECTIVE:
+                column = np.uint64(value)
+                for i in range(count):
+                    results[i, column] = a[i]
+                    missed[i] = missed[i] if abs(a[i]) < np.inf else FAILED
+            elif op == ADD_VIOLATION:
+                for i in range(count):
+                    missed[i] += max(a[i], 0.0) if abs(a[i]) < np.inf else FAILED
+            else:
+                b, c = registers[code[step, 3]], registers[code[step, 4]]
+                _apply(op, value, count, out, a, b, c)
+
+
+@kernel(inline=True)
+def _apply(op: int, value: float, n: int, out: Floats, a: Floats, b: Floats, c: Floats) -> None:
+    """The operations that are cheap enough to gain from a vectorised loop of their own."""
+    if op == ops.CONST:
+        for i in range(n):
+            out[i] = value
+    elif op == ops.ADD:
+        for i in range(n):
+            out[i] = a[i] + b[i]
+    elif op == ops.SUB:
+        for i in range(n):
+            out[i] = a[i] - b[i]
+    elif op == ops.MUL:
+        for i in range(n):
+            out[i] = a[i] * b[i]
+    elif op == ops.DIV:
+        for i in range(n):
+            out[i] = a[i] / b[i]
+    elif op == ops.NEG:
+        for i in range(n):
+            out[i] = -a[i]
+    elif op == ops.SQRT:
+        for i in range(n):
+            out[i] = math.sqrt(a[i])
+    elif op == ops.POWI:
+        for i in range(n):
+            out[i] = a[i] * a[i]
+        for _ in range(int(value) - 2):
+            for i in range(n):
+                out[i] *= a[i]
+    elif op == ops.EXP:
+        for i in range(n):
+            out[i] = math.exp(a[i])
+    elif op == ops.SELECT:
+        for i in range(n):
+            out[i] = b[i] if a[i] == 1.0 else c[i] if a[i] == 0.0 else np.nan
+    elif op < ops.NEG:
+        for i in range(n):
+            out[i] = _binary(op, a[i], b[i])
+    else:
+        for i in range(n):
+            out[i] = _unary(op, a[i])
+
+
+@kernel
+def _binary(op: int, a: float, b: float) -> float:
+    if a != a or b != b:
+        return np.nan
+    if op == ops.POW:
+        return math.pow(a, b)
+    if op == ops.MIN:
+        return min(a, b)
+    if op == ops.MAX:
+        return max(a, b)
+    if op == ops.ATAN2:
+        return math.atan2(a, b)
+    holds = a < b if op == ops.LT else a <= b if op == ops.LE else a == b
+    return 1.0 if holds else 0.0
+
+
+@kernel
+def _unary(op: int, a: float) -> float:
+    if op == ops.SIN:
+        return math.sin(a)
+    if op == ops.COS:
+        return math.cos(a)
+    if op == ops.ABS:
+        return abs(a)
+    if op == ops.LOG:
+        return math.log(a)
+    if op == ops.LOG10:
+        return math.log10(a)
+    if op == ops.FLOOR:
+        return float(np.floor(a))
+    if op == ops.CEIL:
+        return float(np.ceil(a))
+    if op == ops.TAN:
+        return math.tan(a)
+    if op == ops.ASIN:
+        return math.asin(a)
+    if op == ops.ACOS:
+        return math.acos(a)
+    if op == ops.ATAN:
+        return math.atan(a)
+    if op == ops.SINH:
+        return math.sinh(a)
+    if op == ops.COSH:
+        return math.cosh(a)
+    return math.tanh(a)

@@ -1,0 +1,21 @@
+"""How large a problem may be. docs/limits.md lists these for users."""
+
+from paretod_engine.errors import InputError
+
+MAX_VARIABLES = 10_000
+MAX_OBJECTIVES = 32
+MAX_CONSTRAINTS = 10_000
+MAX_DEFINITIONS = 10_000
+MAX_CHOICES = 1_000_000
+MAX_NAME_LENGTH = 100
+MAX_FORMULA_LENGTH = 200_000
+MAX_FORMULA_DEPTH = 100
+MAX_EXPANDED_TERMS = 500_000
+MAX_ARCHIVE_SIZE = 2_000_000
+
+
+def check_limit(field: str, count: float, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            field, f"{count:,.0f} {what} is past the limit of {limit:,}; use fewer {what}"
+        )

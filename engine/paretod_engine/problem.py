@@ -1,0 +1,183 @@
+"""A checked problem, and the edge at which the caller's signs become minimisation."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from paretod_engine import limits
+from paretod_engine.arrays import Floats
+from paretod_engine.designs import FAILED, Designs
+from paretod_engine.errors import InputError, quoted
+from paretod_engine.formula.graph import Graph
+from paretod_engine.formula.interpreter import evaluate
+from paretod_engine.formula.lowering import lower_problem
+from paretod_engine.formula.program import Program, assemble
+from paretod_engine.formula.syntax import canonical, is_name
+from paretod_engine.space import build_space
+from paretod_engine.statement import Constraint, Objective, Statement
+
+
+class Problem:
+    """Raises InputError for any fault in the statement. Never changes, so threads may share it."""
+
+    def __init__(self, statement: Statement) -> None:
+        _check_sizes(statement)
+        _check_names(statement)
+        self.name = statement.name
+        self.space = build_space(statement.variables)
+        self.variable_names = [n for v in statement.variables for n in v.element_names()]
+        self.objective_names = _labels(statement.objectives, "objectives", "f")
+        self.constraint_names = _labels(statement.constraints, "constraints", "g")
+        self.maximize = [objective.maximize for objective in statement.objectives]
+        self.signs = np.where(self.maximize, -1.0, 1.0)
+        self._tolerances = _tolerances(statement.constraints)
+        self.external = statement.external
+        self._formulas: tuple[Graph, Program] | None = None
+        if self.external:
+            _check_no_formulas(statement)
+        else:
+            graph = lower_problem(statement)
+            self._formulas = graph, assemble(graph, graph.objectives, graph.constraints)
+
+    @property
+    def variable_count(self) -> int:
+        return len(self.variable_names)
+
+    @property
+    def objective_count(self) -> int:
+        return len(self.objective_names)
+
+    @property
+    def graph(self) -> Graph:
+        return self._require_formulas()[0]
+
+    @property
+    def program(self) -> Program:
+        return self._require_formulas()[1]
+
+    def _require_formulas(self) -> tuple[Graph, Program]:
+        if self._formulas is None:
+            raise InputError(
+                "problem",
+                "this needs formulas to reason about, and a client-evaluated or plug-in problem "
+                "has none; write the objectives as formulas, or use nsga2",
+            )
+        return self._formulas
+
+    def evaluate(self, variables: Floats) -> Designs:
+        return evaluate(self.program, variables)
+
+    def from_results(self, variables: Floats, objectives: Floats, constraints: Floats) -> Designs:
+        """Designs from values that someone else computed, in the caller's signs."""
+        with np.errstate(all="ignore"):
+            violation = np.maximum(constraints - self._tolerances, 0.0).sum(axis=1)
+        finite = np.isfinite(objectives).all(axis=1) & np.isfinite(constraints).all(axis=1)
+        return Designs(variables, objectives * self.signs, np.where(finite, violation, FAILED))
+
+    def report(self, front: Designs) -> Designs:
+        """A front as callers see it: in their signs, sorted by objectives and then by variables."""
+        objectives = front.objectives * self.signs + 0.0
+        order = np.argsort(objectives[:, 0])
+        if not np.diff(objectives[order, 0]).all():
+            order = np.lexsort((*front.variables.T[::-1], *objectives.T[::-1]))
+        return Designs(front.variables, objectives, front.violation)[order]
+
+    def check_designs(self, variables: Floats, field: str) -> None:
+        """Refuses the first row that is not a point of the design space."""
+        space = self.space
+        wrong = ~((variables >= space.lower) & (variables <= space.upper))
+        wrong |= space.integer & (variables != np.round(variables))
+        for column in np.flatnonzero(space.listed).tolist():
+            wrong[:, column] |= ~np.isin(variables[:, column], space.choices_of(column))
+        if not wrong.any():
+            return
+        row, column = np.argwhere(wrong)[0]
+        kind = "a whole number" if space.integer[column] else "a value"
+        allowed = "one of its choices" if space.listed[column] else kind
+        raise InputError(
+            f"{field}[{row}].variables[{column}]",
+            f"{self.variable_names[column]} is {variables[row, column]}; give {allowed} "
+            f"within its bounds, {space.lower[column]} to {space.upper[column]}",
+        )
+
+    def describe_design(self, design: Floats, shown: int = 8) -> str:
+        pairs = zip(self.variable_names[:shown], design, strict=False)
+        text = ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
+        return text + (", ..." if len(design) > shown else "")
+
+    def explain_failure(self, design: Floats) -> str:
+        """Names the formula that is not finite at a design."""
+        graph = self.graph
+        everything = assemble(graph, np.concatenate([graph.objectives, graph.constraints]))
+        values = evaluate(everything, design[np.newaxis]).objectives[0]
+        values[: self.objective_count] *= self.signs
+        labels = [f"objective {quoted(name)}" for name in self.objective_names]
+        labels += [f"constraint {quoted(name)}" for name in self.constraint_names]
+        first = int(np.argmin(np.isfinite(values)))
+        return f"{labels[first]} is {values[first]} at {self.describe_design(design)}"
+
+
+def _check_sizes(statement: Statement) -> None:
+    for part, limit in (
+        ("objectives", limits.MAX_OBJECTIVES),
+        ("constraints", limits.MAX_CONSTRAINTS),
+        ("definitions", limits.MAX_DEFINITIONS),
+    ):
+        limits.check_limit(f"problem.{part}", len(getattr(statement, part)), limit, part)
+    if len(statement.objectives) < 2:
+        raise InputError(
+            "problem.objectives",
+            f"there is {'only one' if statement.objectives else 'none'}, and a trade-off needs at "
+            "least two objectives; add another, or use a single-objective optimiser",
+        )
+
+
+def _check_names(statement: Statement) -> None:
+    limits.check_limit("problem.name", len(statement.name), limits.MAX_NAME_LENGTH, "characters")
+    taken: dict[str, str] = {}
+    for part in ("variables", "definitions"):
+        for row, item in enumerate(getattr(statement, part)):
+            field = f"problem.{part}[{row}].name"
+            limits.check_limit(field, len(item.name), limits.MAX_NAME_LENGTH, "characters")
+            if not is_name(item.name):
+                raise InputError(
+                    field,
+                    f"{quoted(item.name)} is not a name; use letters, digits and underscores, "
+                    "and do not start with a digit",
+                )
+            if (other := taken.setdefault(canonical(item.name), field)) != field:
+                raise InputError(field, f"{quoted(item.name)} is also {other}; rename one")
+
+
+def _labels(items: Sequence[Objective | Constraint], part: str, letter: str) -> list[str]:
+    rows: dict[str, int] = {}
+    for row, item in enumerate(items):
+        field = f"problem.{part}[{row}].name"
+        limits.check_limit(field, len(item.name), limits.MAX_NAME_LENGTH, "characters")
+        label = item.name or f"{letter}{row + 1}"
+        if rows.setdefault(label, row) != row:
+            raise InputError(field, f"{quoted(label)} also names {part}[{rows[label]}]; rename one")
+    return list(rows)
+
+
+def _tolerances(constraints: Sequence[Constraint]) -> Floats:
+    tolerances = [constraint.tolerance or 0.0 for constraint in constraints]
+    for row, tolerance in enumerate(tolerances):
+        if not 0 <= tolerance < math.inf:
+            raise InputError(
+                f"problem.constraints[{row}].tolerance",
+                f"is {tolerance}; give a finite number, 0 or more",
+            )
+    return np.array(tolerances, np.float64)
+
+
+def _check_no_formulas(statement: Statement) -> None:
+    for part in ("definitions", "objectives", "constraints"):
+        for row, item in enumerate(getattr(statement, part)):
+            if item.formula:
+                raise InputError(
+                    f"problem.{part}[{row}].formula",
+                    "would be ignored, since a client or a plug-in evaluates this problem; "
+                    "remove the formulas, or remove client_evaluated and plugin",
+                )

@@ -1,0 +1,38 @@
+"""A problem as a user states it, before it is checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from paretod_engine.space import Variable
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definition:
+    name: str
+    formula: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    name: str = ""
+    formula: str = ""
+    maximize: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constraint:
+    name: str = ""
+    formula: str = ""
+    tolerance: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement:
+    """`external` means that there are no formulas: a client or a plug-in evaluates."""
+
+    variables: Sequence[Variable]
+    objectives: Sequence[Objective]
+    definitions: Sequence[Definition] = ()
+    constraints: Sequence[Constraint] = ()
+    name: str = ""
+    external: bool = False

@@ -1,0 +1,1 @@
+"""The paretod server and its command line."""

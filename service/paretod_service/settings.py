@@ -1,0 +1,39 @@
+"""What an operator can set. Each field is a `paretod serve` flag and a PARETOD_* variable."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import platformdirs
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    host: str = "127.0.0.1"
+    port: int = 50051  # 0 takes any free port.
+    http_port: int | None = 8080  # 0 takes any free port, and None serves no HTTP.
+    data_dir: Path = field(default_factory=lambda: platformdirs.user_data_path("paretod"))
+    retention_days: float | None = None  # None keeps finished runs for ever.
+
+    tokens: tuple[str, ...] = field(default=(), repr=False)
+    allow_unauthenticated: bool = False  # Lets a server without tokens listen beyond loopback.
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    allow_origins: tuple[str, ...] = ()
+    allow_hosts: tuple[str, ...] = ()
+
+    threads: int = field(default_factory=usable_cores)
+    max_running: int = 64
+    max_queued: int = 1000
+    max_watchers: int = 2000
+
+    plugins: tuple[str, ...] = ()  # Each is NAME=MODULE:FUNCTION.
+    plugin_workers: int = field(default_factory=usable_cores)
+    plugin_timeout: float = 3600.0
+    dask_scheduler: str | None = None
