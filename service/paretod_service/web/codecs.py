@@ -1,0 +1,110 @@
+"""Messages as binary protobuf and as JSON."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import protobuf
+from connectrpc.code import Code
+from connectrpc.errors import ConnectError
+from google.protobuf import descriptor_pb2, json_format
+from google.protobuf.descriptor import FileDescriptor
+from google.protobuf.message import DecodeError, Message
+from google.rpc import error_details_pb2
+from protobuf.wkt import FileDescriptorSet
+
+from paretod.v1 import service_pb2
+
+_LONGEST_COMPLAINT = 600
+
+
+@dataclass(frozen=True)
+class Payload:
+    """A request as it arrived."""
+
+    data: bytes
+    is_json: bool
+
+    def parse(self, message_class: type[Message]) -> Message:
+        try:
+            if self.is_json:
+                return _from_json(self.data, message_class)
+            return message_class.FromString(self.data)
+        except (
+            DecodeError,
+            json_format.ParseError,
+            ValueError,
+            TypeError,
+            RecursionError,
+        ) as error:
+            # The complaint quotes the request, which may be huge or hold unpaired surrogates.
+            complaint = " ".join(str(error)[:_LONGEST_COMPLAINT].split())
+            complaint = complaint.encode(errors="backslashreplace").decode()
+            form = "JSON" if self.is_json else "protobuf"
+            message = f"the body is not a {message_class.__name__} in {form}: {complaint}"
+            raise ConnectError(Code.INVALID_ARGUMENT, message) from None
+
+    def answer(self, response: Message) -> bytes:
+        """The response in the request's own encoding."""
+        if self.is_json:
+            return to_native(response).to_json().encode()
+        return response.SerializeToString()
+
+
+@dataclass(frozen=True)
+class DeferredCodec:
+    """Passes bytes through. Codecs run on the event loop, where a large front must not be coded."""
+
+    subtype: str
+
+    def name(self) -> str:
+        return self.subtype
+
+    def encode(self, message: bytes) -> bytes:
+        return message
+
+    def decode(self, data: bytes | bytearray, message_class: type[Payload]) -> Payload:
+        return Payload(bytes(data), is_json=self.subtype == "json")
+
+
+def to_native(message: Message) -> protobuf.Message:
+    """The message in connectrpc's own protobuf runtime, which writes JSON in compiled code."""
+    descriptor = _registry().message(message.DESCRIPTOR.full_name)
+    assert descriptor is not None
+    return descriptor.type.from_binary(message.SerializeToString())
+
+
+def _from_json(data: bytes, message_class: type[Message]) -> Message:
+    # Windows shells save JSON with a byte-order mark, or as UTF-16.
+    text = data.decode(json.detect_encoding(data)).strip() or "{}"
+    if not text.startswith("{"):
+        raise ValueError("give an object, in braces")
+    return json_format.Parse(text, message_class())
+
+
+@cache
+def _registry() -> protobuf.Registry:
+    roots = service_pb2.DESCRIPTOR, error_details_pb2.DESCRIPTOR
+    files = {file.name: file for root in roots for file in _with_imports(root)}
+    described = descriptor_pb2.FileDescriptorSet(file=map(_describe, files.values()))
+    return FileDescriptorSet.from_binary(described.SerializeToString()).to_registry()
+
+
+def _with_imports(file: FileDescriptor) -> Iterator[FileDescriptor]:
+    for imported in file.dependencies:
+        yield from _with_imports(imported)
+    yield file
+
+
+def _describe(file: FileDescriptor) -> descriptor_pb2.FileDescriptorProto:
+    """Generated code leaves out the fields' JSON names, which the other runtime expects."""
+    described = descriptor_pb2.FileDescriptorProto.FromString(file.serialized_pb)
+    pending = [(each, file.message_types_by_name[each.name]) for each in described.message_type]
+    while pending:
+        message, descriptor = pending.pop()
+        for field in message.field:
+            field.json_name = descriptor.fields_by_name[field.name].json_name
+        nested = descriptor.nested_types_by_name
+        pending += [(each, nested[each.name]) for each in message.nested_type]
+    return described

@@ -1,0 +1,151 @@
+"""Every RPC of the service, over Connect and gRPC-Web."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from contextlib import aclosing, contextmanager
+from dataclasses import dataclass
+from http import HTTPStatus
+from typing import Any
+
+from connectrpc.code import Code
+from connectrpc.errors import ConnectError
+from connectrpc.method import IdempotencyLevel, MethodInfo, StreamType
+from connectrpc.request import RequestContext
+from connectrpc.server import ConnectASGIApplication, Endpoint
+from google.protobuf.descriptor import MethodDescriptor
+from google.protobuf.message import Message
+from google.protobuf.message_factory import GetMessageClass
+from grpc import StatusCode
+
+from paretod.v1 import service_pb2
+from paretod_service.api import Api
+from paretod_service.errors import ServiceError
+from paretod_service.limits import MAX_REQUEST_BYTES
+from paretod_service.web.asgi import Event, Receive, Reply, Send, refusal, wrong_method
+from paretod_service.web.codecs import DeferredCodec, Payload, to_native
+
+SERVICE = service_pb2.DESCRIPTOR.services_by_name["OptimizerService"]
+METHODS: dict[str, MethodDescriptor] = {
+    f"/{SERVICE.full_name}/{method.name}": method for method in SERVICE.methods
+}
+
+# A form or a no-cors fetch can send none of these, so a browser always asks before it calls.
+_GRPC_WEB_TYPES = "application/grpc-web", "application/grpc-web+proto", "application/grpc-web+json"
+_UNARY_TYPES = "application/json", "application/proto", *_GRPC_WEB_TYPES
+_STREAM_TYPES = "application/connect+json", "application/connect+proto", *_GRPC_WEB_TYPES
+
+# Below this size, handing a message to a thread takes longer than coding it.
+_SMALL_BYTES = 16 * 1024
+
+Context = RequestContext[Payload, bytes]
+
+
+def check_call(method: MethodDescriptor, verb: str, content_type: str) -> Reply | None:
+    """Explains a call made in the wrong way, where connectrpc would give a bare status."""
+    if verb != "POST":
+        return wrong_method("POST")
+    accepted = _STREAM_TYPES if method.server_streaming else _UNARY_TYPES
+    if content_type in accepted:
+        return None
+    kind = "streams, so it " if method.server_streaming else ""
+    message = (
+        f"Content-Type is {content_type!r}; {method.name} {kind}takes one of {', '.join(accepted)}"
+    )
+    return refusal(
+        HTTPStatus.UNSUPPORTED_MEDIA_TYPE,
+        Code.INVALID_ARGUMENT,
+        message,
+        accept_post=", ".join(accepted),
+    )
+
+
+class Rpcs:
+    """The ASGI application for the paths in METHODS."""
+
+    def __init__(self, api: Api) -> None:
+        self._connect: Any = _ConnectApplication(
+            service=api,
+            endpoints=_endpoints,
+            read_max_bytes=MAX_REQUEST_BYTES,
+            codecs=[DeferredCodec("proto"), DeferredCodec("json")],
+        )
+
+    async def __call__(self, scope: Event, receive: Receive, send: Send) -> None:
+        # Responses go uncompressed, as over gRPC: connectrpc would compress on the event loop.
+        # It also reads every header as UTF-8, which a stray cookie need not be.
+        headers = [
+            (name, value)
+            for name, value in scope["headers"]
+            if not name.endswith(b"accept-encoding") and value.isascii()
+        ]
+        await self._connect({**scope, "headers": headers}, receive, send)
+
+
+class _ConnectApplication(ConnectASGIApplication[Api]):
+    @property
+    def path(self) -> str:
+        return f"/{SERVICE.full_name}"
+
+
+def _endpoints(api: Api) -> dict[str, Any]:
+    return {path: _Handler(api, method).endpoint() for path, method in METHODS.items()}
+
+
+@dataclass(frozen=True)
+class _Handler:
+    api: Api
+    method: MethodDescriptor
+
+    def endpoint(self) -> Endpoint[Payload, bytes]:
+        streams = self.method.server_streaming
+        info = MethodInfo(
+            name=self.method.name,
+            service_name=SERVICE.full_name,
+            input=Payload,
+            output=bytes,
+            idempotency_level=IdempotencyLevel.UNKNOWN,
+            stream_type=StreamType.SERVER_STREAM if streams else StreamType.UNARY,
+        )
+        if streams:
+            return Endpoint.server_stream(info, self._stream)
+        return Endpoint.unary(info, self._unary)
+
+    async def _unary(self, payload: Payload, context: Context) -> bytes:
+        authorization = context.request_headers.get("authorization")
+        with _connect_errors():
+            request = await self._parse(payload, authorization)
+            response = await self.api.unary(self.method.name, request, authorization)
+            return await _answer(payload, response)
+
+    async def _stream(self, payload: Payload, context: Context) -> AsyncIterator[bytes]:
+        authorization = context.request_headers.get("authorization")
+        with _connect_errors():
+            request = await self._parse(payload, authorization)
+            async with aclosing(
+                self.api.stream(self.method.name, request, authorization)
+            ) as stream:
+                async for response in stream:
+                    yield await _answer(payload, response)
+
+    async def _parse(self, payload: Payload, authorization: str | None) -> Message:
+        self.api.authenticate(authorization)  # First, so that strangers cost no parsing.
+        message_class = GetMessageClass(self.method.input_type)
+        if payload.is_json and len(payload.data) > _SMALL_BYTES:
+            return await asyncio.to_thread(payload.parse, message_class)
+        return payload.parse(message_class)
+
+
+async def _answer(payload: Payload, response: Message) -> bytes:
+    if payload.is_json and response.ByteSize() > _SMALL_BYTES:
+        return await asyncio.to_thread(payload.answer, response)
+    return payload.answer(response)
+
+
+@contextmanager
+def _connect_errors() -> Iterator[None]:
+    try:
+        yield
+    except ServiceError as error:
+        # The two protocols share their codes, but for the spelling of one.
+        code = Code.CANCELED if error.code is StatusCode.CANCELLED else Code[error.code.name]
+        raise ConnectError(code, error.message, map(to_native, error.details())) from None
