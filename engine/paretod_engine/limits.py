@@ -12,6 +12,10 @@ MAX_FORMULA_LENGTH = 200_000
 MAX_FORMULA_DEPTH = 100
 MAX_EXPANDED_TERMS = 500_000
 MAX_ARCHIVE_SIZE = 2_000_000
+# NSGA-II: the largest population for up to so many objectives, and population times variables.
+MAX_POPULATION = ((3, 100_000), (5, 20_000), (10, 5_000), (MAX_OBJECTIVES, 2_000))
+MAX_POPULATION_VALUES = 10_000_000
+MAX_ARCHIVE_VALUES = 40_000_000
 
 
 def check_limit(field: str, count: float, limit: int, what: str) -> None:
