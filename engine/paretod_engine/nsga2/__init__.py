@@ -1,0 +1,6 @@
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002)."""
+
+from paretod_engine.nsga2.algorithm import Nsga2
+from paretod_engine.nsga2.settings import Nsga2Settings
+
+__all__ = ["Nsga2", "Nsga2Settings"]

@@ -1,0 +1,129 @@
+"""NSGA-II as an ask/tell search."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from paretod_engine.arrays import Floats, State
+from paretod_engine.designs import Designs, front_of
+from paretod_engine.guarantee import Guarantee
+from paretod_engine.nsga2.crossover import Crossover
+from paretod_engine.nsga2.generation import Breeder, breed, evolve
+from paretod_engine.nsga2.genes import Genes, draw_uniformly
+from paretod_engine.nsga2.mutation import Mutation, mutate_repeats
+from paretod_engine.nsga2.pool import Pool, new_rows
+from paretod_engine.nsga2.ranking import Ranking, rank_rows
+from paretod_engine.nsga2.settings import Nsga2Settings, check_population, starting_designs
+from paretod_engine.nsga2.sorting import Sorter
+from paretod_engine.nsga2.survival import Survival, survive
+from paretod_engine.problem import Problem
+from paretod_engine.rng import new_rng
+from paretod_engine.search import UNLIMITED, Plan, PopulationSearch
+
+if TYPE_CHECKING:
+    from paretod_engine.selection import Preference
+
+
+class Nsga2(PopulationSearch):
+    def __init__(self, problem: Problem, settings: Nsga2Settings, seed: int) -> None:
+        super().__init__(problem)
+        check_population(problem, settings.population_size, "nsga2.population_size")
+        self._settings = settings
+        self._size = settings.population_size
+        self._starts = starting_designs(problem, settings)
+        self._generations = settings.generations
+        self._breeder = _new_breeder(problem, settings, seed)
+        rows = max(2 * self._size + 1, len(self._starts))
+        self._pool = Pool.allocate(rows, problem.variable_count, problem.objective_count)
+        self._members = 0
+        self._ranking = Ranking.allocate(rows)
+        self._sorter = Sorter.allocate(self._pool.objectives, self._pool.variables)
+        self._survival = Survival.allocate(self._pool, classic=settings.classic_crowding)
+
+    @property
+    def stop_reason(self) -> str | None:
+        return "completed" if self.steps > self._generations else None
+
+    @property
+    def progress(self) -> float:
+        return self.steps / (self._generations + 1)
+
+    def plan(self) -> Plan:
+        evaluations = max(self._size, len(self._starts)) + self._generations * self._size
+        return Plan(generations=self._generations, evaluations=evaluations)
+
+    def front(self) -> Designs:
+        return front_of(self._pool.designs(self._members))
+
+    def guarantee(self) -> Guarantee:
+        return Guarantee(statement="NSGA-II does not bound how far its front is from the true one.")
+
+    def steer(self, preference: "Preference") -> None:
+        raise NotImplementedError
+
+    def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
+        goal = self.steps + steps
+        while self.steps < goal and not self.stop_reason and self.evaluations < max_evaluations:
+            affordable = (max_evaluations - self.evaluations) // self._size
+            count = min(goal - self.steps, affordable, self._generations + 1 - self.steps)
+            if count > 0 and self.steps > 0 and self._asked is None:
+                self._evolve(count)
+            else:
+                super().advance(1, max_evaluations)
+
+    def _evolve(self, generations: int) -> None:
+        program = self.problem.program
+        parts = self._pool, self._breeder, self._survival, self._ranking, self._sorter
+        self.failed_evaluations += evolve(generations, program, program.new_registers(), *parts)
+        self.steps += generations
+        self.evaluations += generations * self._size
+
+    def _propose(self) -> Floats:
+        if self.steps > 0:
+            breed(self._pool, self._breeder)
+            return self._pool.variables[self._size : 2 * self._size].copy()
+        genes, _, mutation, _, rng = self._breeder
+        given = len(self._starts)
+        designs = np.tile(self.problem.space.lower, (max(self._size, given), 1))
+        designs[:given] = self._starts
+        if given < self._size:
+            draw_uniformly(designs[given:], genes, rng)
+            mutate_repeats(designs, given, mutation, genes, rng)
+        return designs
+
+    def _absorb(self, told: Designs, *, whole: bool) -> None:
+        count = self._pool.write(self._members, told)
+        self._members = min(count, self._size)
+        rank_rows(self._pool.violation[:count], self._ranking, self._sorter)
+        survive(self._pool, count, self._members, self._survival, self._ranking, self._sorter)
+
+    def save(self) -> State:
+        pool, members = self._pool, self._members
+        return {
+            **super().save(),
+            **pool.designs(members).save("population"),
+            "standing": pool.standing[:members].copy(),
+            "spacing": pool.spacing[:members].copy(),
+            "rng": self._breeder.rng.copy(),
+        }
+
+    def load(self, state: State) -> None:
+        super().load(state)
+        self._members = self._pool.write(0, Designs.load(state, "population"))
+        self._pool.standing[: self._members] = state["standing"]
+        self._pool.spacing[: self._members] = state["spacing"]
+        self._breeder.rng[:] = state["rng"]
+
+
+def _new_breeder(problem: Problem, settings: Nsga2Settings, seed: int) -> Breeder:
+    size, width = settings.population_size, problem.variable_count
+    chance = settings.mutation_probability
+    if chance is None:
+        chance = min(1 / width, 0.5)
+    return Breeder(
+        Genes.of(problem.space),
+        Crossover.allocate(settings.crossover_probability, settings.crossover_index, width),
+        Mutation.allocate(chance, settings.mutation_index, size, width),
+        new_rows(size),
+        new_rng(seed),
+    )

@@ -1,0 +1,91 @@
+"""Bounded simulated binary crossover (SBX; Deb and Agrawal 1995)."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from paretod_engine.arrays import Floats, Words
+from paretod_engine.kernel import kernel
+from paretod_engine.nsga2.genes import Genes, position_of, value_at
+from paretod_engine.nsga2.pool import Rows, new_rows
+from paretod_engine.nsga2.power import raise_to
+from paretod_engine.rng import next_unit, next_word
+
+# Genes that are crossed together: enough to fill the vector loops, and few enough for the cache.
+_BATCH = 256
+
+
+class Crossover(NamedTuple):
+    """The settings, and a batch of crossing genes. `spread` has two entries for each of them."""
+
+    probability: float
+    distribution_index: float
+    rows: Rows
+    columns: Rows
+    middle: Floats
+    half_gap: Floats
+    chance: Floats
+    spread: Floats
+
+    @classmethod
+    def allocate(cls, probability: float, index: float, variable_count: int) -> Self:
+        room = _BATCH + variable_count
+        rows, columns = new_rows(2, room)
+        middle, half_gap, chance = np.zeros((3, room))
+        spread = np.zeros(2 * room)
+        return cls(
+            float(probability), float(index), rows, columns, middle, half_gap, chance, spread
+        )
+
+
+@kernel
+def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> None:
+    """Crosses rows 0 and 1, 2 and 3, and so on. Each variable that differs takes part by a coin."""
+    rows, columns = crossover.rows, crossover.columns
+    count, coins = 0, np.uint64(0)
+    for row in range(0, len(children), 2):
+        if next_unit(rng) < crossover.probability:
+            first, second = children[row], children[row + 1]
+            for column in range(len(first)):
+                coins = next_word(rng) if column % 64 == 0 else coins >> np.uint64(1)
+                rows[np.uint32(count)], columns[np.uint32(count)] = row, column
+                count += np.int64(coins & np.uint64(1)) & (first[column] != second[column])
+        if count >= _BATCH or row + 2 >= len(children):
+            _cross_batch(children, count, crossover, genes, rng)
+            count = 0
+
+
+@kernel(inline=True)
+def _cross_batch(
+    children: Floats, count: int, crossover: Crossover, genes: Genes, rng: Words
+) -> None:
+    """Each child lies `spread` half-gaps from the parents' middle, one on each side.
+
+    With beta the spread that would reach the bound on that side, alpha = 2 - beta^-(index + 1) cuts
+    the distribution off there. For a uniform u, spread^(index + 1) is u alpha up to 1, and
+    1 / (2 - u alpha) beyond.
+    """
+    _, index, rows, columns, middle, half_gap, chance, spread = crossover
+    below, above = spread[:count], spread[count : 2 * count]
+    for i in range(count):
+        row, column = rows[i], columns[i]
+        a = position_of(genes, column, children[row, column])
+        b = position_of(genes, column, children[np.uint32(row + 1), column])
+        middle[i], half_gap[i] = 0.5 * (a + b), 0.5 * abs(a - b)
+        below[i], above[i] = middle[i] - genes.low[column], genes.high[column] - middle[i]
+        chance[i] = next_unit(rng)
+    for side in (below, above):
+        for i in range(count):
+            side[i] = half_gap[i] / side[i] if half_gap[i] < side[i] else 1.0
+        raise_to(side, index + 1.0)
+        for i in range(count):
+            share = chance[i] * (2.0 - side[i])
+            side[i] = share if share <= 1.0 else 1.0 / (2.0 - share)
+        raise_to(side, 1.0 / (index + 1.0))
+    coins = np.uint64(0)
+    for i in range(count):
+        coins = next_word(rng) if i % 64 == 0 else coins >> np.uint64(1)
+        row, column = np.uint32(rows[i] + (coins & np.uint64(1))), columns[i]
+        lower, upper = middle[i] - below[i] * half_gap[i], middle[i] + above[i] * half_gap[i]
+        children[row, column] = value_at(genes, column, lower)
+        children[np.uint32(row ^ 1), column] = value_at(genes, column, upper)
