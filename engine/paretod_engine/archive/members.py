@@ -1,0 +1,157 @@
+"""The archive as kernels see it, and the rule by which a design enters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.archive.tree import (
+    HIGHEST,
+    VACANT,
+    Tree,
+    append,
+    arrange,
+    dominates,
+    find_dominator,
+    new_tree,
+    remove_dominated,
+)
+from paretod_engine.arrays import Bools, Floats, Ints
+from paretod_engine.designs import FAILED, Designs
+from paretod_engine.kernel import kernel
+
+USED, SIZE = 0, 1
+
+_DROPPED_BITS = 13
+# Values that tie differ by at most this share of the larger.
+TIE_WIDTH = 2.0 ** (_DROPPED_BITS - 52)
+
+
+class Members(NamedTuple):
+    """Rows up to `counts[USED]` have held a member, and `counts[SIZE]` of them still do.
+
+    All members share `violation[0]`. `table` finds a row from its variables, by open addressing.
+    `sentry` is the key that last dominated a newcomer, and `key` is scratch space.
+    """
+
+    variables: Floats
+    objectives: Floats
+    violation: Floats
+    alive: Bools
+    counts: Ints
+    table: Ints
+    sentry: Ints
+    key: Ints
+    tree: Tree
+
+
+def house(front: Designs, room: int) -> Members:
+    """Arrays that hold an archive's front, and at least `room` more rows."""
+    size, width = front.objectives.shape
+    slots = 1 << (size + room - 1).bit_length()
+    members = Members(
+        variables=np.empty((slots, front.variables.shape[1])),
+        objectives=np.empty((slots, width)),
+        violation=np.array([front.violation.min(initial=FAILED)]),
+        alive=np.arange(slots) < size,
+        counts=np.array([size, size]),
+        table=np.full(2 * slots, VACANT),
+        sentry=np.full(width, HIGHEST),
+        key=np.empty(width, np.int64),
+        tree=new_tree(slots, width),
+    )
+    if size:
+        members.variables[:size] = front.variables
+        members.objectives[:size] = front.objectives
+        _index(members)
+    return members
+
+
+@kernel(inline=True)
+def tie_key(value: float) -> int:
+    """The value rounded to 40 bits (12 digits), as an integer that keeps the order of values."""
+    bits = np.float64(value).view(np.int64)
+    magnitude = ((bits & (2**63 - 1)) + (1 << (_DROPPED_BITS - 1))) >> _DROPPED_BITS
+    return int(-magnitude if bits < 0 else magnitude)
+
+
+@kernel
+def admit(
+    members: Members, variables: Floats, objectives: Floats, violation: Floats, entered: Bools
+) -> int:
+    """Offers each row in turn, noting which entered. Returns how many, all unless room ran out."""
+    key, sentry = members.key, members.sentry
+    for row in range(len(violation)):
+        entered[row] = False
+        if not violation[row] <= members.violation[0] or violation[row] == FAILED:
+            continue
+        for i in range(len(key)):
+            key[i] = tie_key(objectives[row, i])
+        # Most rows end here, at the price of one comparison.
+        if violation[row] == members.violation[0] and dominates(sentry, key):
+            continue
+        if members.counts[USED] == len(members.alive):
+            return row
+        entered[row] = _offer(members, variables[row], objectives[row], violation[row])
+    return len(violation)
+
+
+@kernel(inline=True)
+def _offer(members: Members, design: Floats, objectives: Floats, violation: float) -> bool:
+    """On entry `members.key` is the design's key, and its violation is no worse than theirs."""
+    tree, key, sentry, counts = members.tree, members.key, members.sentry, members.counts
+    if violation < members.violation[0]:
+        members.violation[0] = violation
+        for i in range(len(key)):
+            sentry[i] = -HIGHEST
+        counts[SIZE] -= remove_dominated(tree, sentry, members.alive)
+        for i in range(len(key)):
+            sentry[i] = HIGHEST
+    slot = find_dominator(tree, key)
+    if slot != VACANT:
+        for i in range(len(key)):
+            sentry[i] = tree.keys[slot, i]
+        return False
+    place = _place(members.table, members.variables, design)
+    if members.table[place] != VACANT and members.alive[members.table[place]]:
+        return False
+
+    row = members.table[place] = counts[USED]
+    counts[USED] += 1
+    counts[SIZE] += 1 - remove_dominated(tree, key, members.alive)
+    members.alive[row] = True
+    for j in range(len(design)):
+        members.variables[row, j] = design[j]
+    for i in range(len(key)):
+        members.objectives[row, i] = objectives[i]
+    append(tree, key, row)
+    return True
+
+
+@kernel
+def _place(table: Ints, variables: Floats, design: Floats) -> int:
+    """Where the table has this design, or the vacant place for it. -0.0 counts as 0.0."""
+    mixed = np.uint64(0)
+    for j in range(len(design)):
+        mixed ^= np.float64(design[j] + 0.0).view(np.uint64)
+        mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+    place = int(np.int64(mixed >> np.uint64(32))) & (len(table) - 1)
+    while table[place] != VACANT:
+        same = True
+        for j in range(len(design)):
+            same &= variables[table[place], j] == design[j]
+        if same:
+            break
+        place = (place + 1) & (len(table) - 1)
+    return place
+
+
+@kernel
+def _index(members: Members) -> None:
+    """Fills the table and the tree from rows that are all alive."""
+    tree, size = members.tree, members.counts[USED]
+    for row in range(size):
+        members.table[_place(members.table, members.variables, members.variables[row])] = row
+        tree.rows[row] = row
+        for i in range(len(members.key)):
+            tree.keys[row, i] = tie_key(members.objectives[row, i])
+    arrange(tree, np.int64(0), size)  # type: ignore[arg-type]  # A literal would recompile it.
