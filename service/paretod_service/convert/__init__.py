@@ -1,0 +1,1 @@
+"""Protobuf messages to the engine's types, and back."""

@@ -1,0 +1,70 @@
+"""Problems, and the catalogue of built-in ones."""
+
+import dataclasses
+import functools
+
+from paretod import v1
+from paretod_engine.builtins import BUILTIN_NAMES, builtin
+from paretod_engine.errors import InputError
+from paretod_engine.limits import check_limit
+from paretod_engine.problem import Problem
+from paretod_engine.space import Variable
+from paretod_engine.statement import Constraint, Definition, Objective, Statement
+from paretod_service.convert.fields import set_fields
+from paretod_service.limits import MAX_NAMES_BYTES
+
+_CACHED_BYTES = 4096
+
+
+def to_problem(message: v1.Problem) -> Problem:
+    """Small problems are remembered, since studies send the same one with seed after seed."""
+    wire = message.SerializeToString()
+    return _remembered(wire) if len(wire) <= _CACHED_BYTES else _checked(message)
+
+
+@functools.lru_cache(maxsize=8)
+def _remembered(wire: bytes) -> Problem:
+    return _checked(v1.Problem.FromString(wire))
+
+
+def _checked(message: v1.Problem) -> Problem:
+    problem = Problem(_builtin(message) if message.builtin else _written_out(message))
+    names = (*problem.variable_names, *problem.objective_names, *problem.constraint_names)
+    size = sum(len(name.encode()) + 3 for name in names)
+    check_limit("problem.variables", size, MAX_NAMES_BYTES, "bytes of names")
+    return problem
+
+
+def _builtin(message: v1.Problem) -> Statement:
+    given = set_fields(message, skip=("name", "builtin"))
+    if extra := [name for name in given if not name.endswith("_count")]:
+        raise InputError(
+            f"problem.{extra[0]}",
+            "cannot be combined with builtin; to change a built-in, start from its full form, "
+            "which ListProblems and `paretod problems` give",
+        )
+    statement = builtin(message.builtin, **given)
+    return dataclasses.replace(statement, name=message.name or statement.name)
+
+
+def _written_out(message: v1.Problem) -> Statement:
+    for count in ("variable_count", "objective_count"):
+        if count in set_fields(message):
+            raise InputError(f"problem.{count}", "only scales a builtin; remove it")
+    if not (message.variables or message.objectives):
+        raise InputError("problem", "is empty; name a builtin, or give variables and objectives")
+    if message.client_evaluated and message.plugin:
+        raise InputError("problem.plugin", "cannot be combined with client_evaluated; keep one")
+    return Statement(
+        name=message.name,
+        variables=[Variable(**{"name": ""} | set_fields(v)) for v in message.variables],
+        definitions=[Definition(name=d.name, formula=d.formula) for d in message.definitions],
+        objectives=[Objective(**set_fields(objective)) for objective in message.objectives],
+        constraints=[Constraint(**set_fields(constraint)) for constraint in message.constraints],
+        external=message.client_evaluated or bool(message.plugin),
+    )
+
+
+def builtin_problems() -> list[v1.Problem]:
+    stated = [dataclasses.asdict(builtin(name)) for name in BUILTIN_NAMES]
+    return [v1.Problem(client_evaluated=fields.pop("external"), **fields) for fields in stated]

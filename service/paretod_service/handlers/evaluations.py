@@ -1,0 +1,92 @@
+"""RPCs for runs that a client evaluates."""
+
+from paretod import v1
+from paretod_engine.errors import InputError
+from paretod_engine.problem import Problem
+from paretod_service.convert.problem import to_problem
+from paretod_service.errors import stopping, wrong_run
+from paretod_service.handlers.base import Handlers
+from paretod_service.limits import MAX_LEASE_SECONDS, PAYLOAD_BYTES
+from paretod_service.paging import fitting, page_token, read_page_token
+from paretod_service.runs.board import Board
+from paretod_service.runs.external_run import ExternalRun
+from paretod_service.runs.signal import Signal
+from paretod_service.store.evaluations import told_after
+
+_LEASE_SECONDS = 60.0
+_EVALUATIONS_PER_PAGE = 1000
+_MOST_EVALUATIONS_PER_PAGE = 20_000
+
+
+class EvaluationHandlers(Handlers):
+    async def ask(self, request: v1.AskRequest) -> v1.AskResponse:
+        seconds = _lease_seconds(request)
+        if seconds == 0:
+            raise InputError("lease_seconds", "is 0; give more, or leave it out")
+        problem, run = await self._client_evaluated(request.run_id)
+        count = min(request.max_count or 1, PAYLOAD_BYTES // (8 * problem.variable_count + 24))
+        candidates = await run.ask(count, seconds) if run else []
+        state = await self._state(request.run_id)
+        if run and run.ended.is_set() and state == v1.RUN_STATE_RUNNING:
+            raise stopping()
+        return v1.AskResponse(candidates=candidates, state=state, lease_seconds=seconds)
+
+    async def tell(self, request: v1.TellRequest) -> v1.TellResponse:
+        """A result that comes after the run's end is still kept, for export and for ResumeRun."""
+        problem, run = await self._client_evaluated(request.run_id)
+        board = run.board if run else Board(request.run_id, self._context.database, Signal())
+        accepted = await board.tell(request.results, problem)
+        return v1.TellResponse(accepted=accepted, state=await self._state(request.run_id))
+
+    async def renew_leases(self, request: v1.RenewLeasesRequest) -> v1.RenewLeasesResponse:
+        seconds = _lease_seconds(request)
+        _, run = await self._client_evaluated(request.run_id)
+        if run:
+            run.board.renew(request.ids, seconds)
+        return v1.RenewLeasesResponse(state=await self._state(request.run_id))
+
+    async def list_evaluations(
+        self, request: v1.ListEvaluationsRequest
+    ) -> v1.ListEvaluationsResponse:
+        run_id, token = request.run_id, request.page_token
+        problem = await self._context.chores(
+            to_problem, (await self._registry.spec(run_id)).problem
+        )
+        if not problem.external:
+            raise wrong_run(
+                "evaluations of formulas are not kept, since the seed repeats them; "
+                "use GetFront, with nsga2.keep_archive for every non-dominated design"
+            )
+        (after,) = read_page_token(token, run_id, 1) if token else (0,)
+        size = min(request.page_size or _EVALUATIONS_PER_PAGE, _MOST_EVALUATIONS_PER_PAGE)
+        response = v1.ListEvaluationsResponse(
+            variable_names=problem.variable_names,
+            objective_names=problem.objective_names,
+            constraint_names=problem.constraint_names,
+        )
+        budget, read = PAYLOAD_BYTES - response.ByteSize(), self._context.database.read
+        page = await read(lambda db: fitting(told_after(db, run_id, after, size), budget))
+        response.evaluations.extend(page)
+        if page and await read(lambda db: list(told_after(db, run_id, page[-1].id, 1))):
+            response.next_page_token = page_token(run_id, page[-1].id)
+        return response
+
+    async def _client_evaluated(self, run_id: str) -> tuple[Problem, ExternalRun | None]:
+        spec = await self._registry.spec(run_id)
+        if not spec.problem.client_evaluated:
+            raise wrong_run(
+                "the server evaluates this run; Ask and Tell need problem.client_evaluated"
+            )
+        problem = to_problem(spec.problem)
+        run = self._registry.live(run_id)
+        return problem, run if isinstance(run, ExternalRun) else None
+
+    async def _state(self, run_id: str) -> v1.RunState:
+        return (await self._registry.record(run_id)).state
+
+
+def _lease_seconds(request: v1.AskRequest | v1.RenewLeasesRequest) -> float:
+    seconds = request.lease_seconds if request.HasField("lease_seconds") else _LEASE_SECONDS
+    if not 0 <= seconds <= MAX_LEASE_SECONDS:
+        raise InputError("lease_seconds", f"is {seconds}; give 0 to {MAX_LEASE_SECONDS:,.0f}")
+    return seconds

@@ -1,0 +1,66 @@
+"""RPCs that read a front, or pick from one."""
+
+from grpc import StatusCode
+
+from paretod import v1
+from paretod_engine.errors import InputError, NoSolutionError
+from paretod_service.convert.front import WholeFront, inline_designs
+from paretod_service.convert.selection import pick
+from paretod_service.errors import ServiceError
+from paretod_service.handlers.base import Handlers
+from paretod_service.paging import page_token, read_page_token
+
+# Up to this many solutions, a pick costs less than handing it to a thread would.
+_SMALL_FRONT = 500
+
+
+class FrontHandlers(Handlers):
+    async def select_solution(self, request: v1.SelectSolutionRequest) -> v1.SelectSolutionResponse:
+        if request.HasField("front"):
+            if len(request.front.solutions) <= _SMALL_FRONT:
+                return _pick_inline(request)
+            return await self._context.chores(_pick_inline, request)
+        if not request.HasField("run_id"):
+            raise InputError("front", "is missing; give a front, or the run_id of a run")
+        front = await self._registry.front(request.run_id)
+        if not front.designs:
+            raise NoSolutionError(
+                "run_id", "this run has no designs; wait for a snapshot with some"
+            )
+        arguments = (front.designs, front.header.maximize, request.preference)
+        if len(front.designs) <= _SMALL_FRONT:
+            return pick(*arguments)
+        return await self._context.chores(pick, *arguments)
+
+    async def get_front(self, request: v1.GetFrontRequest) -> v1.GetFrontResponse:
+        front, start = await self._front_and_start(request)
+        total = len(front.designs)
+        stop = start + min(request.page_size or total, front.capacity())
+        response = v1.GetFrontResponse(total_solutions=total, sequence=front.sequence)
+        await self._context.chores(front.write_page, response.front, start, stop)
+        if stop < total:
+            self._registry.fronts.put(request.run_id, front)  # A live run's front will move on.
+            response.next_page_token = page_token(request.run_id, front.sequence, stop)
+        return response
+
+    async def _front_and_start(self, request: v1.GetFrontRequest) -> tuple[WholeFront, int]:
+        registry, run_id = self._registry, request.run_id
+        if not request.page_token:
+            return await registry.front(run_id), 0
+        sequence, start = read_page_token(request.page_token, run_id, 2)
+        front = registry.fronts.get(run_id, sequence) or await registry.front(run_id)
+        if front.sequence != sequence:
+            cause = "the front has moved on since the first page; start again without a token"
+            raise ServiceError(StatusCode.ABORTED, "FRONT_CHANGED", cause, "page_token")
+        return front, start
+
+
+def _pick_inline(request: v1.SelectSolutionRequest) -> v1.SelectSolutionResponse:
+    front = request.front
+    if not front.solutions:
+        raise InputError("front.solutions", "is empty; give at least one solution")
+    if front.none_feasible:
+        raise NoSolutionError(
+            "front.none_feasible", "no design is feasible; relax the constraints, or search longer"
+        )
+    return pick(inline_designs(front), front.maximize, request.preference)

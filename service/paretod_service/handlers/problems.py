@@ -1,0 +1,22 @@
+"""RPCs that come before a run."""
+
+from paretod import v1
+from paretod_service.convert.problem import builtin_problems
+from paretod_service.handlers.base import Handlers
+from paretod_service.runs.preparation import plan_of, prepare
+
+
+class ProblemHandlers(Handlers):
+    async def list_problems(self, request: v1.ListProblemsRequest) -> v1.ListProblemsResponse:
+        plugins = self._context.backend.plugin_names
+        return v1.ListProblemsResponse(problems=builtin_problems(), plugins=plugins)
+
+    async def parse_run_file(self, request: v1.ParseRunFileRequest) -> v1.ParseRunFileResponse:
+        from paretod_service.files.run_file import parse_run_text
+
+        spec = await self._context.chores(parse_run_text, request.text)
+        return v1.ParseRunFileResponse(spec=spec)
+
+    async def plan_run(self, request: v1.PlanRunRequest) -> v1.Plan:
+        prepared = await prepare(request.spec, self._registry, self._context)
+        return await self._context.compute(plan_of, prepared)

@@ -1,0 +1,9 @@
+"""The service's fixed limits. docs/limits.md lists these for users."""
+
+MAX_REQUEST_BYTES = 64 << 20
+# What the bulk of a response may take, leaving room within gRPC's default 4 MiB for the rest.
+PAYLOAD_BYTES = 7 << 19
+MAX_NAMES_BYTES = 1 << 20
+MAX_REQUEST_ID_LENGTH = 200
+MAX_ERROR_LENGTH = 2000
+MAX_LEASE_SECONDS = 30 * 24 * 3600.0

@@ -1,0 +1,201 @@
+"""One run, from its place in the queue to its last snapshot."""
+
+import asyncio
+import logging
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from grpc import StatusCode
+from paretod_engine.selection import Preference
+
+from paretod import v1
+from paretod_engine.arrays import State
+from paretod_engine.nsga2 import Nsga2
+from paretod_engine.search import UNLIMITED, Search
+from paretod_service.convert.front import WholeFront
+from paretod_service.convert.search import to_search
+from paretod_service.errors import ServiceError, as_service_error, stopping, wrong_run
+from paretod_service.runs.context import Context
+from paretod_service.runs.journal import Journal
+from paretod_service.runs.signal import Signal
+from paretod_service.runs.snapshots import Frame, Reporter
+from paretod_service.store.runs import SavedRun
+
+_log = logging.getLogger(__name__)
+
+_SUSPENDED = "suspended"
+_END_STATES = {"cancelled": v1.RUN_STATE_CANCELLED, "failed": v1.RUN_STATE_FAILED}
+
+
+class LiveRun(ABC):
+    """Lives on the event loop. Its search is changed only on the compute pool, holding `_turn`.
+
+    A run that was not given its search builds it when it starts, so a queued run holds little.
+    """
+
+    def __init__(self, saved: SavedRun, search: Search | None, context: Context) -> None:
+        self.run_id, self.spec = saved.record.run_id, saved.spec
+        self.journal = Journal(saved, context.database)
+        self.front: WholeFront | None = None
+        self.failure: ServiceError | None = None
+        self.ended = asyncio.Event()
+        self._designs, self._checkpoint = saved.designs, saved.checkpoint
+        self._search, self._context = search, context
+        self._reporter = Reporter(self.run_id, saved.spec, saved.record.latest)
+        self._max_evaluations = min(saved.spec.limits.max_evaluations or UNLIMITED, UNLIMITED)
+        self._turn = asyncio.Lock()
+        self._changed = Signal()
+        self._stop_reason: str | None = None
+        self._elapsed_before = saved.record.latest.elapsed_seconds
+        self._started: float | None = None
+
+    @abstractmethod
+    async def _search_on(self, search: Search) -> str:
+        """Drives the search until it ends or `_must_stop` says so, and returns the reason."""
+
+    @abstractmethod
+    async def _total_failure(self, search: Search) -> str | None:
+        """Describes one failed evaluation, if there have been no others."""
+
+    def _conclude(self, search: Search) -> None:  # noqa: B027
+        """Gives a search that will not go on whatever it has not yet been told."""
+
+    def admit(self) -> None:
+        self.journal.state = v1.RUN_STATE_RUNNING
+        self._changed.fire()
+
+    def cancel(self) -> None:
+        self._stop("cancelled")
+
+    def suspend(self) -> None:
+        """For a server that is stopping. A durable run goes on at the next start."""
+        if self.journal.durable:
+            self._stop(_SUSPENDED)
+        else:
+            self.failure = self.failure or stopping()
+            self.cancel()
+
+    def _stop(self, reason: str) -> None:
+        self._stop_reason = self._stop_reason or reason
+        self._changed.fire()
+
+    async def steer(self, preference: Preference) -> None:
+        async with self._turn:
+            search = self._search
+            if self.ended.is_set() or not isinstance(search, Nsga2):
+                raise wrong_run("only a running NSGA-II run can be steered, and this is not one")
+            await self._context.compute(search.steer, preference)
+            await self.journal.save(await self._context.compute(search.save), sync=True)
+
+    async def live(self) -> None:
+        """Returns when the run has ended, or is suspended."""
+        while self.journal.state == v1.RUN_STATE_QUEUED and not self._stop_reason:
+            await self._changed.wait()
+        try:
+            reason = _SUSPENDED if self._stop_reason == _SUSPENDED else await self._run()
+        except Exception as error:
+            self.failure, reason = as_service_error(error), "failed"
+        async with self._turn:
+            try:
+                await (self._leave() if reason == _SUSPENDED else self._end(reason))
+            except Exception as error:
+                self.failure, self._search = as_service_error(error), None
+                await self._end("failed")
+            self.ended.set()
+            self._changed.fire()
+
+    async def _run(self) -> str:
+        async with self._turn:
+            if self._search is None:
+                await self.journal.try_save(None)
+                self._search = await self._context.compute(self._rebuild)
+        search, self._started = self._search, time.monotonic()
+        _log.info("run started", extra={"run_id": self.run_id, "generation": search.generation})
+        reason = await self._search_on(search)
+        if reason not in (_SUSPENDED, "cancelled") and (first := await self._total_failure(search)):
+            raise ServiceError(
+                StatusCode.FAILED_PRECONDITION,
+                "ALL_EVALUATIONS_FAILED",
+                f"every evaluation failed; for one, {first}. Mend that, or change the bounds",
+            )
+        return reason
+
+    def _rebuild(self) -> Search:
+        search = to_search(self.spec, self._designs, self._context.backend)
+        if self._checkpoint:
+            search.load(self._checkpoint)
+        self._checkpoint = {}
+        return search
+
+    @property
+    def _elapsed(self) -> float:
+        return self._elapsed_before + (time.monotonic() - self._started if self._started else 0)
+
+    @property
+    def _seconds_left(self) -> float:
+        return (self.spec.limits.max_seconds or math.inf) - self._elapsed
+
+    def _must_stop(self, search: Search) -> str | None:
+        out_of_time = "max_seconds" if self._seconds_left <= 0 else None
+        return search.stop_reason or self._stop_reason or out_of_time
+
+    def _facts(self) -> v1.Snapshot:
+        return v1.Snapshot(
+            state=v1.RUN_STATE_RUNNING,
+            elapsed_seconds=self._elapsed,
+            warnings=self.journal.warnings,
+        )
+
+    async def _take_turn(self, search: Search, work: Callable[[], object]) -> None:
+        """Does `work` on the compute pool, then a snapshot and a checkpoint if they are due."""
+
+        def work_and_report() -> Frame | None:
+            work()
+            if search.stop_reason and search.steps > 1:
+                return None  # The last snapshot comes next.
+            if not self._reporter.due(search):
+                return None
+            return self._reporter.frame(search, self._facts(), keep=self.journal.feed.keeps_next)
+
+        async with self._turn:
+            if frame := await self._context.compute(work_and_report):
+                self._count(frame)
+                self.journal.publish(frame)
+            if self.journal.checkpoint_due and not search.stop_reason:
+                await self.journal.try_save(await self._context.compute(search.save))
+
+    def _count(self, frame: Frame) -> None:
+        self.front = frame.front
+        fresh = frame.summary.evaluations - self.journal.latest.evaluations
+        self._context.metrics.evaluations.inc(max(fresh, 0))
+
+    async def _leave(self) -> None:
+        if self._search:
+            await self.journal.try_save(await self._context.compute(self._search.save), sync=True)
+        self.journal.feed.close(stopping())
+        _log.info("run suspended", extra={"run_id": self.run_id})
+
+    async def _end(self, reason: str) -> None:
+        search, facts = self._search, self._facts()
+        facts.state, facts.stop_reason = _END_STATES.get(reason, v1.RUN_STATE_SUCCEEDED), reason
+        if reason == "completed":
+            facts.progress = 1.0
+        if reason == "failed" and self.failure:
+            facts.error = self.failure.message
+        # After a fault of our own the search may be in any state: keep its older checkpoint.
+        unsound = self.failure is not None and self.failure.code == StatusCode.INTERNAL
+
+        def finish() -> tuple[State | None, Frame]:
+            if search is None:
+                return None, self._reporter.bare_frame(facts)
+            checkpoint = None if unsound else search.save() if reason in _END_STATES else {}
+            self._conclude(search)
+            return checkpoint, self._reporter.frame(search, facts, keep=False)
+
+        checkpoint, frame = await self._context.compute(finish)
+        self._count(frame)
+        await self.journal.end(frame, checkpoint)
+        summary = {"reason": reason, "evaluations": frame.summary.evaluations, "error": facts.error}
+        _log.info("run ended", extra={"run_id": self.run_id} | summary)

@@ -1,0 +1,83 @@
+"""A caller's spec made ready to run, and what running it will cost."""
+
+import secrets
+import time
+from typing import NamedTuple
+
+from paretod import v1
+from paretod_engine.arrays import Floats
+from paretod_engine.errors import NoSolutionError
+from paretod_engine.search import UNLIMITED, Search
+from paretod_service.convert.front import in_problem_order
+from paretod_service.convert.problem import to_problem
+from paretod_service.convert.search import source_run, to_search
+from paretod_service.errors import wrong_run
+from paretod_service.runs.context import Context
+from paretod_service.runs.registry import Registry
+from paretod_service.runs.slices import SLICE_SECONDS, Slicer
+
+_TRIAL_SECONDS = 0.1
+
+
+class Prepared(NamedTuple):
+    spec: v1.RunSpec  # With its seed and its problem filled in.
+    designs: Floats | None
+    search: Search
+
+
+async def prepare(given: v1.RunSpec, registry: Registry, context: Context) -> Prepared:
+    spec = v1.RunSpec()
+    spec.CopyFrom(given)
+    if not spec.HasField("seed"):
+        spec.seed = secrets.randbits(31)  # Java reads a uint32 as a signed int.
+    designs = None
+    run_id, field = source_run(spec)
+    if run_id:
+        if not (await registry.record(run_id, field)).HasField("end_time"):
+            raise wrong_run("that run has not ended; wait for it, or cancel it", field)
+        if not spec.HasField("problem"):
+            spec.problem.CopyFrom((await registry.spec(run_id)).problem)
+        front = await registry.front(run_id)
+        if not front.designs:
+            raise NoSolutionError(field, "that run found no designs; name another")
+        problem = await context.chores(to_problem, spec.problem)
+        names = front.header.variable_names
+        designs = in_problem_order(front.designs.variables, names, problem, field)
+    return Prepared(spec, designs, await context.chores(to_search, spec, designs, context.backend))
+
+
+def plan_of(prepared: Prepared) -> v1.Plan:
+    """Uses up the search: the estimate comes from timing its first steps."""
+    spec, _, search = prepared
+    plan, limits = search.plan(), spec.limits
+    evaluations = min(plan.evaluations, limits.max_evaluations or UNLIMITED)
+    generations = plan.generations
+    if evaluations < plan.evaluations:
+        generations = max((plan.generations + 1) * evaluations // plan.evaluations - 1, 0)
+    message = v1.Plan(
+        divisions=plan.divisions,
+        lipschitz=plan.lipschitz,
+        grid_points=plan.grid_points,
+        generations=min(generations, UNLIMITED),
+        evaluations=evaluations,
+        advice=plan.advice,
+        warnings=search.warnings(),
+    )
+    if evaluations and not search.problem.external:
+        seconds = evaluations * _seconds_per_evaluation(search)
+        message.estimated_seconds = min(seconds, limits.max_seconds or seconds)
+    return message
+
+
+def _seconds_per_evaluation(search: Search) -> float:
+    """From the fastest slice, since the first ones may include loading or compiling kernels."""
+    slicer = Slicer(search, UNLIMITED, SLICE_SECONDS, divisible=False)
+    rates: list[float] = []
+    spent = 0.0
+    while not search.stop_reason and (len(rates) < 3 or spent < _TRIAL_SECONDS):
+        before, started = search.evaluations, time.perf_counter()
+        slicer.work(UNLIMITED, SLICE_SECONDS)
+        seconds = time.perf_counter() - started
+        rates.append(seconds / max(search.evaluations - before, 1))
+        spent += seconds
+    return min(rates[1:] or rates, default=0.0)

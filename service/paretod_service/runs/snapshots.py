@@ -1,0 +1,147 @@
+"""When a snapshot is due, and what goes into it."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from paretod import v1
+from paretod.arrays import solution_bytes
+from paretod_engine.designs import Designs
+from paretod_engine.search import UNLIMITED, Search
+from paretod_service.convert.front import WholeFront
+from paretod_service.runs.hypervolume import quick_hypervolume, reference_beyond
+
+_DEFAULT_INTERVAL = 0.1
+_WORK_PER_SNAPSHOT = 8  # By default a run works at least this many times as long as it reports.
+_KEEPSAKE_BYTES = 64 << 10
+_KEEPSAKE_SOLUTIONS = 50  # Rather than show fewer, the history leaves out the variables.
+_COUNTEREXAMPLE_BYTES = 256 << 10
+
+
+@dataclass(frozen=True)
+class Frame:
+    snapshot: v1.Snapshot
+    summary: v1.Snapshot  # Without names and designs.
+    keepsake: v1.Snapshot | None  # Small enough for the history.
+    front: WholeFront | None
+    size: int
+
+
+class Reporter:
+    """Makes one run's snapshots. `previous` is the last one of its earlier life, if any."""
+
+    def __init__(self, run_id: str, spec: v1.RunSpec, previous: v1.Snapshot) -> None:
+        self.sequence = previous.sequence
+        self._run_id, self._seed, self._options = run_id, spec.seed, spec.snapshots
+        self._reference = (
+            spec.snapshots.hypervolume_reference[:] or previous.hypervolume_reference[:]
+        )
+        self._not_before = -math.inf
+        self._reported_steps = -1
+
+    def steps_to_next(self, search: Search) -> int:
+        """How far the search may go before a snapshot could be due."""
+        if search.steps == 0:
+            return 1
+        every = self._options.every_generations
+        return every - search.generation % every if every else UNLIMITED
+
+    def due(self, search: Search) -> bool:
+        if search.steps == 0 and not search.problem.external:
+            return False
+        # Always the first population; and before it, the run id that evaluators need.
+        if self._reported_steps < min(search.steps, 1):
+            return True
+        if every := self._options.every_generations:
+            if search.steps == self._reported_steps or search.generation % every:
+                return False
+        return time.monotonic() >= self._not_before
+
+    def _next_summary(self) -> v1.Snapshot:
+        self.sequence += 1
+        return v1.Snapshot(run_id=self._run_id, sequence=self.sequence, seed=self._seed)
+
+    def bare_frame(self, facts: v1.Snapshot) -> Frame:
+        """For a run whose search could not be built or read."""
+        summary = self._next_summary()
+        summary.guarantee.kind = v1.GUARANTEE_KIND_NONE
+        summary.MergeFrom(facts)
+        return Frame(summary, summary, None, None, 0)
+
+    def frame(self, search: Search, facts: v1.Snapshot, *, keep: bool) -> Frame:
+        """`facts` has what the search does not know, and overrides what it does."""
+        started, summary = time.monotonic(), self._next_summary()
+        problem = search.problem
+        front = WholeFront.of(problem, problem.report(search.front()), self.sequence)
+        counterexamples = self._describe(search, front.designs, summary)
+        if problem.external:  # The search also counts the repeats that the ledger answered.
+            summary.evaluations = summary.failed_evaluations = 0
+        summary.MergeFrom(facts)
+
+        variables = not self._options.omit_variables
+        count = min(front.capacity(variables=variables), self._options.max_solutions or UNLIMITED)
+        snapshot = _with_front(summary, front, count, variables)
+        snapshot.guarantee.counterexamples.extend(counterexamples.solutions)
+        size = 1024 + min(count, len(front.designs)) * solution_bytes(
+            problem.variable_count * variables, problem.objective_count
+        )
+        keepsake = None
+        if keep:
+            fits = size <= _KEEPSAKE_BYTES
+            keepsake = snapshot if fits else _keepsake(summary, front, count, variables)
+        self._reported_steps = search.steps
+        self._not_before = time.monotonic() + self._interval(time.monotonic() - started)
+        return Frame(snapshot, summary, keepsake, front, size)
+
+    def _interval(self, cost: float) -> float:
+        if self._options.HasField("min_interval_seconds") or self._options.every_generations:
+            return self._options.min_interval_seconds
+        return max(_DEFAULT_INTERVAL, _WORK_PER_SNAPSHOT * cost)
+
+    def _describe(self, search: Search, front: Designs, out: v1.Snapshot) -> v1.Front:
+        """Fills in all but the designs, and returns the guarantee's counterexamples."""
+        problem, guarantee = search.problem, search.guarantee()
+        out.generation, out.boxes, out.progress = search.generation, search.boxes, search.progress
+        out.evaluations, out.failed_evaluations = search.evaluations, search.failed_evaluations
+        out.total_solutions = len(front)
+        out.front.none_feasible = front.none_feasible
+        out.warnings.extend(search.warnings())
+        out.guarantee.kind = v1.GuaranteeKind.Value(f"GUARANTEE_KIND_{guarantee.kind.name}")
+        out.guarantee.epsilon.extend(guarantee.epsilon)
+        out.guarantee.confidence, out.guarantee.statement = (
+            guarantee.confidence,
+            guarantee.statement,
+        )
+
+        if len(front) and not front.none_feasible:
+            minimised = front.objectives * problem.signs
+            if not self._reference:
+                self._reference = (reference_beyond(minimised) * problem.signs).tolist()
+            volume = quick_hypervolume(minimised, np.array(self._reference) * problem.signs)
+            if volume is not None:
+                out.hypervolume = volume
+        out.hypervolume_reference.extend(self._reference)
+
+        counterexamples = v1.Front()
+        if guarantee.counterexamples:
+            shown = WholeFront(v1.Front(), problem.report(guarantee.counterexamples))
+            shown.write_thinned(counterexamples, shown.capacity(budget=_COUNTEREXAMPLE_BYTES))
+        return counterexamples
+
+
+def _with_front(
+    summary: v1.Snapshot, front: WholeFront, count: int, variables: bool
+) -> v1.Snapshot:
+    snapshot = v1.Snapshot()
+    snapshot.CopyFrom(summary)
+    front.write_thinned(snapshot.front, count, variables=variables)
+    return snapshot
+
+
+def _keepsake(summary: v1.Snapshot, front: WholeFront, count: int, variables: bool) -> v1.Snapshot:
+    budget = _KEEPSAKE_BYTES + front.header.ByteSize()
+    variables = variables and front.capacity(budget=budget) >= _KEEPSAKE_SOLUTIONS
+    count = min(count, front.capacity(variables=variables, budget=budget))
+    return _with_front(summary, front, count, variables)

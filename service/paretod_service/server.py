@@ -1,0 +1,145 @@
+"""Puts the parts together, and takes them down in order."""
+
+import asyncio
+import concurrent.futures
+import gc
+import logging
+import signal
+import sys
+import threading
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from dataclasses import dataclass
+
+from paretod_service.access import Tokens, check_access_settings
+from paretod_service.api import Api
+from paretod_service.backends import Backend
+from paretod_service.handlers import HANDLER_GROUPS
+from paretod_service.metrics import Metrics
+from paretod_service.pools import Pool
+from paretod_service.rpc.port import GrpcPort, address
+from paretod_service.runs.context import Context
+from paretod_service.runs.registry import Registry
+from paretod_service.settings import Settings
+from paretod_service.store.database import Database
+from paretod_service.warmup import warm_up
+
+_log = logging.getLogger(__name__)
+
+_CHORE_THREADS = 4
+_GRACE_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Server:
+    address: str
+    http_address: str | None
+    _api: Api
+    _port: GrpcPort
+
+    async def set_serving(self, serving: bool) -> None:
+        self._api.serving = serving
+        await self._port.set_serving(serving)
+
+
+@asynccontextmanager
+async def _running(settings: Settings) -> AsyncIterator[Server]:
+    check_access_settings(settings)
+    async with AsyncExitStack() as parts:
+        database = Database(settings.data_dir)
+        parts.callback(database.close)
+        compute, chores = Pool("compute", settings.threads), Pool("chore", _CHORE_THREADS)
+        parts.callback(compute.close, wait=False)
+        parts.callback(chores.close, wait=False)
+        context = Context(settings, database, compute, chores, Backend(settings), Metrics())
+        parts.push_async_callback(context.backend.close)
+        registry = Registry(context)
+        groups = [group(registry, context) for group in HANDLER_GROUPS]
+        api = Api(groups, Tokens(settings.tokens), context.metrics)
+
+        port = GrpcPort(api, settings)
+        parts.push_async_callback(port.stop, _GRACE_SECONDS)
+        # Before any call is taken, so that an unfinished run is never seen without its live part.
+        await registry.recover()
+        parts.push_async_callback(registry.scheduler.suspend_all)
+        await port.start()
+        http_address = None
+        if settings.http_port is not None:
+            from paretod_service.web import start_web
+
+            web = await start_web(api, settings)
+            parts.push_async_callback(web.stop)
+            http_address = address(settings.host, web.port)
+        if settings.retention_days is not None:
+            parts.callback(
+                asyncio.create_task(registry.enforce_retention(settings.retention_days)).cancel
+            )
+
+        server = Server(address(settings.host, port.port), http_address, api, port)
+        try:
+            yield server
+        finally:
+            # Runs first, so that their watchers learn why the stream ends.
+            await server.set_serving(False)
+            await registry.scheduler.suspend_all()
+
+
+def serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:
+    """Serves until SIGTERM or SIGINT. Health says SERVING only once the kernels are warm."""
+    sys.setswitchinterval(0.001)  # A busy Python thread then delays a call by 1 ms, not 5.
+    asyncio.run(_serve(settings, on_ready))
+
+
+async def _serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:
+    loop, stop = asyncio.get_running_loop(), asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        loop.add_signal_handler(number, stop.set)
+    async with _running(settings) as server:
+        stopped = asyncio.ensure_future(stop.wait())
+        warm = asyncio.wrap_future(_in_background(warm_up))
+        await asyncio.wait([stopped, warm], return_when=asyncio.FIRST_COMPLETED)
+        if not stop.is_set():
+            await warm
+            gc.freeze()  # numba leaves many objects, and a full collection would stall every call.
+            await server.set_serving(True)
+            _log.info("serving", extra={"address": server.address, "http": server.http_address})
+            on_ready(server)
+        await stopped
+        _log.info("stopping")
+
+
+def _in_background(work: Callable[[], None]) -> concurrent.futures.Future[None]:
+    """On a thread that does not hold up the process's exit."""
+    done: concurrent.futures.Future[None] = concurrent.futures.Future()
+    done.set_running_or_notify_cancel()
+
+    def run() -> None:
+        try:
+            done.set_result(work())
+        except Exception as error:
+            done.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return done
+
+
+@contextmanager
+def embedded(settings: Settings) -> Iterator[Server]:
+    """The same server on a thread of this process. It compiles kernels as it needs them."""
+    ready: concurrent.futures.Future[Server] = concurrent.futures.Future()
+    stop: concurrent.futures.Future[None] = concurrent.futures.Future()
+
+    async def main() -> None:
+        async with _running(settings) as server:
+            await server.set_serving(True)
+            ready.set_result(server)
+            await asyncio.wrap_future(stop)
+
+    ended = _in_background(lambda: asyncio.run(main()))
+    try:
+        concurrent.futures.wait([ready, ended], return_when=concurrent.futures.FIRST_COMPLETED)  # type: ignore[arg-type]
+        if ready.done():
+            yield ready.result()
+    finally:
+        stop.set_result(None)
+        ended.result()

@@ -1,0 +1,30 @@
+import grpc
+import pytest
+from hypothesis import HealthCheck, settings
+
+from paretod import v1
+
+# The first example of a test may compile kernels, so none has a deadline.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    from paretod_service.server import embedded
+    from paretod_service.settings import Settings
+
+    with embedded(Settings(port=0, http_port=0, data_dir=tmp_path_factory.mktemp("store"))) as it:
+        yield it
+
+
+@pytest.fixture(scope="session")
+def stub(server):
+    with grpc.insecure_channel(server.address) as channel:
+        yield v1.OptimizerServiceStub(channel)
