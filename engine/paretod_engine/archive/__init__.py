@@ -3,11 +3,16 @@
 import numpy as np
 
 from paretod_engine import limits
-from paretod_engine.archive.members import SIZE, USED, Members, admit, house
-from paretod_engine.arrays import State
+from paretod_engine.archive.members import SIZE, USED, Members, admit, house, tie_width
+from paretod_engine.arrays import Floats, State
 from paretod_engine.designs import Designs
 
 _LEAST_ROOM = 256
+
+
+def kernel_arrays(designs: Designs) -> list[Floats]:
+    """Its three arrays in the one layout that kernels are compiled for."""
+    return [np.require(array, np.float64, ("C", "W")) for array in vars(designs).values()]
 
 
 class Archive:
@@ -21,11 +26,21 @@ class Archive:
     def __init__(self, variable_count: int, objective_count: int) -> None:
         width = variable_count + objective_count
         self.limit = min(limits.MAX_ARCHIVE_SIZE, limits.MAX_ARCHIVE_VALUES // width)
-        self._members: Members | None = None  # Made on first use, since that runs a kernel.
-        self._initial = Designs.empty(variable_count, objective_count)
+        self._members = house(Designs.empty(variable_count, objective_count), _LEAST_ROOM)
 
     def __len__(self) -> int:
-        return len(self._initial) if self._members is None else int(self._members.counts[SIZE])
+        return int(self._members.counts[SIZE])
+
+    @property
+    def none_feasible(self) -> bool:
+        return len(self) > 0 and bool(self._members.violation[0] > 0)
+
+    def tie_widths(self) -> Floats:
+        """For each objective, the most that a member can be worse than a design it kept out."""
+        tree = self._members.tree
+        if len(self) == 0:
+            return np.zeros(tree.keys.shape[1])
+        return tie_width(np.maximum(-tree.best[1], tree.worst[1]))
 
     @property
     def full(self) -> bool:
@@ -33,10 +48,7 @@ class Archive:
         return len(self) > self.limit
 
     def add(self, designs: Designs) -> None:
-        variables, objectives, violation = (
-            np.require(array, np.float64, ("C", "W"))
-            for array in (designs.variables, designs.objectives, designs.violation)
-        )
+        variables, objectives, violation = kernel_arrays(designs)
         entered = np.empty(len(designs), np.bool_)
         done = 0
         while done < len(designs):
@@ -45,19 +57,13 @@ class Archive:
 
     def reserve(self, rows: int) -> Members:
         """The arrays for a kernel to `admit` into, with room for this many more rows."""
-        members = self._members
-        if members is None or members.counts[USED] + rows > len(members.alive):
-            front = self.front()
-            self._members = members = None  # Frees the old arrays before the new are filled.
-            self._members = members = house(front, max(2 * rows, len(front) // 2, _LEAST_ROOM))
-            self._initial = Designs.empty(front.variables.shape[1], front.objectives.shape[1])
-        return members
+        if self._members.counts[USED] + rows > len(self._members.alive):
+            self._members = house(self.front(), max(2 * rows, len(self) // 2, _LEAST_ROOM))
+        return self._members
 
     def front(self) -> Designs:
         """A copy of the members, oldest first."""
         members = self._members
-        if members is None:
-            return Designs.join(self._initial)
         rows = np.flatnonzero(members.alive[: members.counts[USED]])
         return Designs(
             members.variables.take(rows, axis=0),
@@ -70,5 +76,4 @@ class Archive:
 
     def load(self, state: State) -> None:
         """Reads only the keys that `save` wrote."""
-        self._initial = Designs.load(state, "archive")
-        self._members = None
+        self._members = house(Designs.load(state, "archive"), _LEAST_ROOM)

@@ -22,8 +22,6 @@ from paretod_engine.kernel import kernel
 USED, SIZE = 0, 1
 
 _DROPPED_BITS = 13
-# Values that tie differ by at most this share of the larger.
-TIE_WIDTH = 2.0 ** (_DROPPED_BITS - 52)
 
 
 class Members(NamedTuple):
@@ -72,6 +70,12 @@ def tie_key(value: float) -> int:
     bits = np.float64(value).view(np.int64)
     magnitude = ((bits & (2**63 - 1)) + (1 << (_DROPPED_BITS - 1))) >> _DROPPED_BITS
     return int(-magnitude if bits < 0 else magnitude)
+
+
+def tie_width(keys: Ints) -> Floats:
+    """No two values that share one of these keys, or a key nearer to 0, are further apart."""
+    exponents = np.maximum(keys >> (52 - _DROPPED_BITS), 1) - 1023
+    return np.ldexp(1.0, exponents - 52 + _DROPPED_BITS)
 
 
 @kernel

@@ -1,0 +1,141 @@
+"""Checks a user's Lipschitz constants against pairs of designs that the search evaluated.
+
+Only nearby pairs show a slope well. So the design space is cut into cells, and each design is
+compared with the first and the latest design of its cell.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Floats, Ints, State
+from paretod_engine.designs import FAILED
+from paretod_engine.grid.layout import Layout
+from paretod_engine.kernel import kernel
+from paretod_engine.problem import Problem
+
+_MAX_CELLS = 4096
+_MAX_VALUES = 1 << 17
+_POINTS_ACROSS_A_CELL = 3
+
+# What rounding may explain: a share of the values, and a share of the error that the grid allows.
+_FORMULA_NOISE = 1e-12
+_EXTERNAL_NOISE = 5e-6  # A simulator may print six digits.
+_NEGLIGIBLE_ERROR = 1e-3
+
+
+class Terms(NamedTuple):
+    """The cells, and what a pair is held to. Unless `wanted`, there is nothing to check."""
+
+    wanted: bool
+    constants: Floats
+    noise: float
+    negligible: Floats
+    lower: Floats
+    cells_per_unit: Floats
+    cells: Ints
+
+
+class Audit(NamedTuple):
+    """`steepest[i]` starts at the given constant and rises to the slope between `witnesses[i]`.
+
+    A row of `seen` is variables and then objectives, or NaN. Rows 2c and 2c + 1 are the first and
+    the latest design of cell c, and `previous[0]` is the row written last.
+    """
+
+    terms: Terms
+    seen: Floats
+    previous: Ints
+    steepest: Floats
+    witnesses: Floats
+
+    def merge(self, steepest: Floats, witnesses: Floats) -> None:
+        steeper = steepest > self.steepest
+        self.steepest[steeper] = steepest[steeper]
+        self.witnesses[steeper] = witnesses[steeper]
+
+    def save(self) -> State:
+        return {f"audit.{name}": getattr(self, name).copy() for name in _SAVED}
+
+    def load(self, state: State) -> None:
+        for name in _SAVED:
+            getattr(self, name)[:] = state[f"audit.{name}"]
+
+
+_SAVED = ("seen", "previous", "steepest", "witnesses")
+
+
+def terms_of(problem: Problem, layout: Layout) -> Terms:
+    space, divisions = layout.grid
+    given = layout.slopes if layout.assumed else None
+    constants = np.zeros(problem.objective_count) if given is None else given.max_norm
+    width = problem.variable_count + problem.objective_count
+
+    cells = np.ones(len(divisions), np.int64)
+    wanted = np.maximum((divisions + 1) // _POINTS_ACROSS_A_CELL, 1)
+    budget = min(_MAX_CELLS, _MAX_VALUES // width)
+    for done, j in enumerate(np.argsort(wanted, kind="stable")):
+        cells[j] = min(wanted[j], int(budget ** (1 / (len(cells) - done)) + 1e-9))
+        budget //= int(cells[j])
+    return Terms(
+        wanted=layout.assumed,
+        constants=constants,
+        noise=_EXTERNAL_NOISE if problem.external else _FORMULA_NOISE,
+        negligible=constants * min(_NEGLIGIBLE_ERROR * layout.radius, 1.0),
+        lower=space.lower,
+        cells_per_unit=cells / np.maximum(space.upper - space.lower, 1e-300),
+        cells=cells,
+    )
+
+
+def new_audit(terms: Terms) -> Audit:
+    n, m = len(terms.cells), len(terms.constants)
+    return Audit(
+        terms=terms,
+        seen=np.full((2 * terms.cells.prod() if terms.wanted else 0, n + m), np.nan),
+        previous=np.zeros(1, np.int64),
+        steepest=terms.constants.copy(),
+        witnesses=np.full((m, 2, n), np.nan),
+    )
+
+
+@kernel
+def observe(audit: Audit, variables: Floats, objectives: Floats, violation: Floats) -> None:
+    terms, seen, n = audit.terms, audit.seen, variables.shape[1]
+    for row in range(len(violation) if terms.wanted else 0):
+        if violation[row] == FAILED:
+            continue
+        design, values = variables[row], objectives[row]
+        cell = 0
+        for j in range(n):
+            along = int((design[j] - terms.lower[j]) * terms.cells_per_unit[j])
+            cell = cell * terms.cells[j] + min(along, terms.cells[j] - 1)
+        if np.isnan(seen[2 * cell, 0]):
+            _compare(audit, design, values, seen[audit.previous[0]])
+            target = 2 * cell
+        else:
+            _compare(audit, design, values, seen[2 * cell])
+            _compare(audit, design, values, seen[2 * cell + 1])
+            target = 2 * cell + 1
+        kept = seen[target]
+        for j in range(n):
+            kept[j] = design[j]
+        for i in range(len(values)):
+            kept[np.uint64(n + i)] = values[i]
+        audit.previous[0] = target
+
+
+@kernel(inline=True)
+def _compare(audit: Audit, design: Floats, values: Floats, other: Floats) -> None:
+    """Notes a slope that is steeper than any so far. A row of NaN fails every comparison."""
+    n, distance = len(design), 0.0
+    for j in range(n):
+        distance = max(distance, abs(design[j] - other[j]))
+    for i in range(len(values)):
+        a, b = values[i], other[np.uint64(n + i)]
+        if abs(a - b) > audit.steepest[i] * distance:
+            excuse = audit.terms.noise * (abs(a) + abs(b)) + audit.terms.negligible[i]
+            if abs(a - b) - excuse > audit.steepest[i] * distance:
+                audit.steepest[i] = abs(a - b) / distance
+                for j in range(n):
+                    audit.witnesses[i, 0, j], audit.witnesses[i, 1, j] = other[j], design[j]

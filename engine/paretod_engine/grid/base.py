@@ -1,0 +1,86 @@
+"""What the three ways of visiting a grid share: the archive, and what may be said of it."""
+
+from abc import abstractmethod
+
+from paretod_engine.archive import Archive
+from paretod_engine.arrays import State
+from paretod_engine.designs import Designs
+from paretod_engine.grid.audit import new_audit, terms_of
+from paretod_engine.grid.claims import Claims
+from paretod_engine.grid.layout import Layout
+from paretod_engine.guarantee import Guarantee
+from paretod_engine.problem import Problem
+from paretod_engine.search import Plan, PopulationSearch
+
+
+class GridSearch(PopulationSearch):
+    def __init__(self, problem: Problem, layout: Layout, *, steps: int, evaluations: int) -> None:
+        super().__init__(problem)
+        self._layout = layout
+        self._total_steps = steps
+        self._total_evaluations = evaluations
+        self._archive = Archive(problem.variable_count, problem.objective_count)
+        self._audit = new_audit(terms_of(problem, layout))
+
+    @abstractmethod
+    def _confidence(self) -> float:
+        """A lower bound on the probability that every grid point has been evaluated."""
+
+    @property
+    def stop_reason(self) -> str | None:
+        if self.steps >= self._total_steps:
+            return "completed"
+        return "archive_full" if self._archive.full else None
+
+    @property
+    def progress(self) -> float:
+        return min(self.evaluations / self._total_evaluations, 1.0)
+
+    def front(self) -> Designs:
+        return self._archive.front()
+
+    def guarantee(self) -> Guarantee:
+        return self._claims().guarantee(self._confidence())
+
+    def warnings(self) -> list[str]:
+        return [*self._layout.warnings, *self._claims().warnings()]
+
+    def _claims(self) -> Claims:
+        return Claims(
+            self.problem, self._layout, self._archive, self._audit, self.failed_evaluations
+        )
+
+    def plan(self) -> Plan:
+        layout, points = self._layout, self._layout.grid.size
+        advice = []
+        if (saving := self._total_evaluations / points) > 1:
+            advice.append(
+                f"search: SEARCH_SWEEP finds the same front with certainty in {points:,} "
+                f"evaluations, {saving:,.1f} times fewer"
+            )
+        if (coarser := layout.coarser_grid()) is not None:
+            advice.append(
+                f"leaving out divisions gives the same epsilon on a grid of {coarser.size:,} "
+                f"points instead of {points:,}"
+            )
+        if layout.assumed and layout.asked is not None and not self.problem.external:
+            advice.append(
+                "leaving out lipschitz derives a proved bound for each variable, "
+                "which often allows a smaller grid"
+            )
+        return Plan(
+            generations=self._total_steps - 1,
+            evaluations=self._total_evaluations,
+            divisions=tuple(layout.grid.divisions.tolist()),
+            lipschitz=() if layout.slopes is None else tuple(layout.slopes.max_norm.tolist()),
+            grid_points=float(points),
+            advice=tuple(advice),
+        )
+
+    def save(self) -> State:
+        return super().save() | self._archive.save() | self._audit.save()
+
+    def load(self, state: State) -> None:
+        super().load(state)
+        self._archive.load(state)
+        self._audit.load(state)

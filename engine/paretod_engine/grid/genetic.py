@@ -1,0 +1,102 @@
+"""Visits a grid by chance until the stopping rule is met: Algorithm 1, or the general GA."""
+
+import numpy as np
+
+from paretod_engine.archive import kernel_arrays
+from paretod_engine.archive.members import admit
+from paretod_engine.arrays import Floats, State
+from paretod_engine.designs import FAILED, Designs
+from paretod_engine.grid import stopping
+from paretod_engine.grid.audit import observe
+from paretod_engine.grid.base import GridSearch
+from paretod_engine.grid.breeding import Nursery, Population, breed, run_generations, succeed
+from paretod_engine.grid.layout import Layout
+from paretod_engine.grid.settings import EpsilonGaSettings, Visit
+from paretod_engine.problem import Problem
+from paretod_engine.rng import new_rng
+from paretod_engine.search import UNLIMITED
+
+
+class GeneticSearch(GridSearch):
+    def __init__(
+        self, problem: Problem, layout: Layout, settings: EpsilonGaSettings, seed: int
+    ) -> None:
+        points, size = layout.grid.size, settings.population_size
+        self._size = size
+        self._wanted = settings.confidence
+        self._beta = stopping.beta(settings.search, points)
+        steps = 1 + stopping.generations_needed(points, self._beta, size, settings.confidence)
+        super().__init__(problem, layout, steps=steps, evaluations=steps * size)
+        self._nursery = Nursery(
+            rng=new_rng(seed),
+            redraw=stopping.REDRAW_PROBABILITY[settings.search],
+            parents=_vacant_population(problem, size if settings.search is Visit.GENETIC else 0),
+            children=_vacant_population(problem, size),
+            variables=np.empty((size, problem.variable_count)),
+            entered=np.empty(size, np.bool_),
+        )
+
+    def _confidence(self) -> float:
+        # Which part of a population a client finished may depend on the designs: no fair draw.
+        draws = self.steps * self._size if self.problem.external else self.evaluations
+        reached = stopping.confidence_reached(self._layout.grid.size, self._beta, draws)
+        return min(reached, self._wanted)
+
+    def _propose(self) -> Floats:
+        breed(self._layout.grid, self._nursery, self.steps == 0)
+        return self._nursery.variables.copy()
+
+    def _absorb(self, told: Designs, *, whole: bool) -> None:
+        variables, objectives, violation = kernel_arrays(told)
+        nursery = self._nursery
+        admit(self._archive.reserve(len(told)), variables, objectives, violation, nursery.entered)
+        observe(self._audit, variables, objectives, violation)
+        if whole:
+            nursery.children.objectives[:] = objectives
+            nursery.children.violation[:] = violation
+            succeed(nursery)
+
+    def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
+        last = min(self.steps + steps, self._total_steps)
+        program = self.problem.program
+        registers = program.new_registers()
+        while self.steps < last and not self.stop_reason and self.evaluations < max_evaluations:
+            whole = min(last - self.steps, (max_evaluations - self.evaluations) // self._size)
+            if whole == 0 or self.steps == 0 or self._asked is not None:
+                super().advance(1, max_evaluations)
+                continue
+            members = self._archive.reserve(self._size)
+            done, failed = run_generations(
+                self._layout.grid,
+                self._nursery,
+                program,
+                registers,
+                members,
+                self._audit,
+                whole,
+                self._archive.limit,
+            )
+            self.steps += done
+            self.evaluations += done * self._size
+            self.failed_evaluations += failed
+
+    def _arrays(self) -> State:
+        nursery = self._nursery
+        parents = {f"parents.{name}": array for name, array in nursery.parents._asdict().items()}
+        return parents | {"rng": nursery.rng, "children.positions": nursery.children.positions}
+
+    def save(self) -> State:
+        return super().save() | {name: array.copy() for name, array in self._arrays().items()}
+
+    def load(self, state: State) -> None:
+        super().load(state)
+        for name, array in self._arrays().items():
+            array[:] = state[name]
+
+
+def _vacant_population(problem: Problem, size: int) -> Population:
+    return Population(
+        positions=np.zeros((size, problem.variable_count), np.int64),
+        objectives=np.zeros((size, problem.objective_count)),
+        violation=np.full(size, FAILED),
+    )
