@@ -1,0 +1,181 @@
+"""Bounds on every node of a graph over a box, and on how well it behaves there."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Floats, Ints
+from paretod_engine.formula import ops
+from paretod_engine.interval.arithmetic import (
+    EMPTY,
+    ENTIRE,
+    ONE,
+    ZERO,
+    Interval,
+    absolute,
+    add,
+    at,
+    div,
+    holds_zero,
+    hull,
+    magnitude,
+    meet,
+    mul,
+    neg,
+    put,
+    sqrt,
+    whole_power,
+)
+from paretod_engine.interval.elementary import atan2, domain, function, power, touches_cut
+from paretod_engine.interval.rounding import LARGEST
+from paretod_engine.interval.tape import (
+    CONDITION,
+    FIRST,
+    MUST_BE_FINITE,
+    OP,
+    SECOND,
+    SIDE,
+    TRAITS,
+    ZERO_IS_POSITIVE,
+    Tape,
+)
+from paretod_engine.kernel import kernel
+
+# Flags. A BREAK is a node that may itself jump, be NaN or meet an infinity in the box. ROUGH and
+# PARTIAL pass downstream: the node depends on a break, or may be NaN. VOID is NaN throughout.
+BREAK, ROUGH, PARTIAL, VOID = 1, 2, 4, 8
+_JUMP = BREAK | ROUGH
+_GAP = BREAK | ROUGH | PARTIAL
+
+
+class Enclosure(NamedTuple):
+    """`ranges[i]` holds every value but NaN that node i takes in the box."""
+
+    ranges: Floats
+    flags: Ints
+
+
+def new_enclosure(tape: Tape) -> Enclosure:
+    return Enclosure(np.zeros((len(tape.code), 2)), np.zeros(len(tape.code), np.int64))
+
+
+@kernel
+def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
+    """Nodes are confined only if `box` has rows past the variables for them."""
+    code, ranges, flags = tape.code, enclosure.ranges, enclosure.flags
+    for node in range(len(code)):
+        op, first, second = np.int64(code[node, OP]), code[node, FIRST], code[node, SECOND]
+        side = code[node, SIDE]
+        a, b = at(ranges, first), at(ranges, second)
+        inherited, own = (flags[first] | flags[second]) & ~BREAK, 0
+        if op == ops.VAR:
+            result, inherited = at(box, side), 0
+        elif op == ops.CONST:
+            value, inherited = tape.value[node], 0
+            result = (min(value, LARGEST), max(value, -LARGEST)) if value == value else EMPTY
+        elif op == ops.SELECT:
+            test = code[node, CONDITION]
+            result, inherited = _select(
+                at(ranges, test), flags[test], a, flags[first], b, flags[second]
+            )
+        elif inherited & VOID:
+            result = EMPTY
+        else:
+            if op in (ops.ADD, ops.SUB):
+                result = add(a, b if op == ops.ADD else neg(b))
+            elif op == ops.MUL:
+                result = mul(a, b)
+            elif op == ops.POWI:
+                result = whole_power(a, np.int64(tape.value[node]))
+            elif op == ops.DIV:
+                result, own = _divide(a, b, code[node, TRAITS], code[second, TRAITS])
+            else:
+                result, own = _other(op, a, b, code[first, TRAITS] & ZERO_IS_POSITIVE != 0)
+            if max(magnitude(a), magnitude(b)) == np.inf:
+                own |= _GAP if _infinity_may_give_nan(op, a, b) else _JUMP
+            if 0 < side < len(box) and meet(result, at(box, side)) != result:
+                result, own = meet(result, at(box, side)), own | _JUMP
+        if result[0] > result[1]:
+            result, own = EMPTY, own | ROUGH | PARTIAL | VOID
+        elif magnitude(result) == np.inf:
+            own |= _JUMP
+        put(ranges, node, result)
+        flags[node] = inherited | own
+
+
+@kernel
+def _select(
+    test: Interval, test_flags: int, a: Interval, a_flags: int, b: Interval, b_flags: int
+) -> tuple[Interval, int]:
+    result, flags = EMPTY, test_flags
+    if test[1] == 1:
+        result, flags = a, flags | a_flags
+    if test[0] == 0:
+        result, flags = hull(result, b), flags | b_flags
+    return result, flags & (ROUGH | PARTIAL)
+
+
+@kernel
+def _divide(a: Interval, b: Interval, traits: int, divisor_traits: int) -> tuple[Interval, int]:
+    result = div(a, b)
+    if not holds_zero(b):
+        return result, 0
+    # At a zero divisor the quotient is an infinity whose sign is that of the zero. If it must be
+    # finite, that design fails and does not count; otherwise the infinity may vanish later on.
+    if traits & MUST_BE_FINITE:
+        result = EMPTY if b == ZERO else result
+    elif b[0] < 0 or not divisor_traits & ZERO_IS_POSITIVE:
+        result = ENTIRE
+    return result, _GAP if holds_zero(a) else _JUMP
+
+
+@kernel
+def _other(op: int, a: Interval, b: Interval, zero_is_positive: bool) -> tuple[Interval, int]:
+    if op == ops.NEG:
+        return neg(a), 0
+    if op == ops.ABS:
+        return absolute(a), 0
+    if op == ops.MIN:
+        return (min(a[0], b[0]), min(a[1], b[1])), 0
+    if op == ops.MAX:
+        return (max(a[0], b[0]), max(a[1], b[1])), 0
+    if op == ops.POW:
+        result = power(a, b, zero_is_positive)
+        if a[0] < 0 and not b[0] == b[1] == np.floor(b[0]):
+            return result, _GAP
+        return result, _JUMP if holds_zero(a) and b[0] <= 0 else 0
+    if op == ops.ATAN2:
+        return atan2(a, b, zero_is_positive), _JUMP if touches_cut(a, b) else 0
+    if op == ops.SQRT or op >= ops.EXP:
+        result = sqrt(a) if op == ops.SQRT else function(op, a)
+        return result, _GAP if meet(a, domain(op)) != a else 0
+    result = _step(op, a, b)
+    return result, _JUMP if result[0] < result[1] else 0
+
+
+@kernel(inline=True)
+def _step(op: int, a: Interval, b: Interval) -> Interval:
+    if op == ops.FLOOR:
+        return float(np.floor(a[0])), float(np.floor(a[1]))
+    if op == ops.CEIL:
+        return float(np.ceil(a[0])), float(np.ceil(a[1]))
+    if op == ops.LT:
+        always, never = a[1] < b[0], a[0] >= b[1]
+    elif op == ops.LE:
+        always, never = a[1] <= b[0], a[0] > b[1]
+    else:
+        always, never = a[0] == a[1] and a == b, a[1] < b[0] or b[1] < a[0]
+    return ONE if always else ZERO if never else (0.0, 1.0)
+
+
+@kernel
+def _infinity_may_give_nan(op: int, a: Interval, b: Interval) -> bool:
+    if op in (ops.ADD, ops.SUB):
+        b = b if op == ops.ADD else neg(b)
+        return bool(min(a[1], -b[0]) == np.inf or min(-a[0], b[1]) == np.inf)
+    a_infinite, b_infinite = magnitude(a) == np.inf, magnitude(b) == np.inf
+    if op == ops.MUL:
+        return (a_infinite and holds_zero(b)) or (b_infinite and holds_zero(a))
+    if op == ops.DIV:
+        return a_infinite and b_infinite
+    return ops.SIN <= op <= ops.TAN

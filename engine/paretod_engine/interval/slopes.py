@@ -1,0 +1,166 @@
+"""Interval gradients by reverse accumulation: one pass down the graph for each output.
+
+Between any two designs of a box, a node that is no BREAK changes by the sum of its arguments'
+changes, each times some real number within `partials`: by the mean value theorem, which needs only
+continuity on the arguments' ranges, so abs, min and a square root at zero are all included. Chained,
+that gives  f(x) - f(y) = sum_j G_j (x_j - y_j)  with each G_j within the gradient, provided x and y
+agree in every pinned variable: one that feeds a break.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Bools, Floats
+from paretod_engine.formula import ops
+from paretod_engine.interval.arithmetic import (
+    ENTIRE,
+    ONE,
+    ZERO,
+    Interval,
+    add,
+    at,
+    div,
+    meet,
+    mul,
+    neg,
+    put,
+    sqrt,
+    sub,
+    whole_power,
+)
+from paretod_engine.interval.elementary import function, power
+from paretod_engine.interval.enclosure import BREAK, ROUGH, VOID, Enclosure
+from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tape
+from paretod_engine.kernel import kernel
+
+_LOG10_E = (0.4342944819032517, 0.4342944819032519)
+_EITHER = (0.0, 1.0)
+_TWO = 2
+
+
+class Slopes(NamedTuple):
+    """Rows 2i and 2i + 1 of `partials` are node i's slopes in its first and second arguments."""
+
+    partials: Floats
+    adjoints: Floats
+    feeds_break: Bools
+    pinned: Bools
+
+
+def new_slopes(tape: Tape, variable_count: int) -> Slopes:
+    nodes = len(tape.code)
+    return Slopes(
+        np.zeros((2 * nodes, 2)),
+        np.zeros((nodes, 2)),
+        np.zeros(nodes, np.bool_),
+        np.zeros(variable_count, np.bool_),
+    )
+
+
+@kernel
+def differentiate(tape: Tape, enclosure: Enclosure, slopes: Slopes) -> None:
+    """Fills `partials` and `pinned`, which all outputs share."""
+    code, ranges, flags, feeds = tape.code, enclosure.ranges, enclosure.flags, slopes.feeds_break
+    for node in range(len(code)):
+        feeds[node] = flags[node] & BREAK != 0
+    for node in range(len(code) - 1, -1, -1):
+        op, first, second = np.int64(code[node, OP]), code[node, FIRST], code[node, SECOND]
+        by_first, by_second = ZERO, ZERO
+        if op == ops.VAR:
+            slopes.pinned[code[node, SIDE]] = feeds[node]
+        elif op != ops.CONST:
+            if feeds[node]:
+                feeds[first] = feeds[second] = feeds[code[node, CONDITION]] = True
+            a, b = at(ranges, first), at(ranges, second)
+            if flags[node] & VOID:
+                pass
+            elif op in (ops.ADD, ops.SUB):
+                by_first, by_second = ONE, ONE if op == ops.ADD else neg(ONE)
+            elif op == ops.MUL:
+                by_first, by_second = b, a
+            elif op == ops.SELECT:
+                by_first = at(ranges, code[node, CONDITION])
+                by_second = (1 - by_first[1], 1 - by_first[0])
+            elif op < ops.NEG:
+                by_first, by_second = _binary_slopes(op, a, b, at(ranges, node))
+            else:
+                by_first = _unary_slope(op, a, at(ranges, node), tape.value[node])
+        put(slopes.partials, 2 * node, by_first if by_first[0] <= by_first[1] else ENTIRE)
+        put(slopes.partials, 2 * node + 1, by_second if by_second[0] <= by_second[1] else ENTIRE)
+
+
+@kernel
+def gradient(tape: Tape, enclosure: Enclosure, slopes: Slopes, output: int, out: Floats) -> None:
+    """Bounds the slopes of node `output`, after `differentiate`. One that may not exist is ENTIRE."""
+    code, adjoints = tape.code, slopes.adjoints
+    for node in range(output):
+        put(adjoints, node, ZERO)
+    put(adjoints, output, ONE)
+    rough = enclosure.flags[output] & ROUGH != 0
+    for variable in range(len(out)):
+        put(out, variable, ENTIRE if rough and slopes.pinned[variable] else ZERO)
+    for node in range(output, -1, -1):
+        adjoint = at(adjoints, node)
+        if adjoint == ZERO:
+            continue
+        if code[node, OP] == ops.VAR:
+            if not (rough and slopes.pinned[code[node, SIDE]]):
+                put(out, code[node, SIDE], adjoint)
+            continue
+        for slot in range(2):
+            partial, argument = at(slopes.partials, 2 * node + slot), code[node, FIRST + slot]
+            if partial != ZERO and code[argument, OP] != ops.CONST:
+                share = adjoint if partial == ONE else mul(adjoint, partial)
+                so_far = at(adjoints, argument)
+                put(adjoints, argument, share if so_far == ZERO else add(so_far, share))
+
+
+@kernel(inline=True)
+def _square(a: Interval) -> Interval:
+    return whole_power(a, np.int64(_TWO))
+
+
+@kernel
+def _binary_slopes(op: int, a: Interval, b: Interval, value: Interval) -> tuple[Interval, Interval]:
+    if op == ops.DIV:
+        return div(ONE, b), neg(div(value, b))
+    if op == ops.POW:
+        by_base = mul(b, power(a, sub(b, ONE), np.bool_(True)))
+        if b[0] == b[1] or a[1] <= 0:
+            return by_base, ENTIRE
+        return by_base, mul(value, function(np.int64(ops.LOG), a))
+    if op == ops.ATAN2:
+        radius_squared = add(_square(a), _square(b))
+        return div(b, radius_squared), neg(div(a, radius_squared))
+    if op in (ops.MIN, ops.MAX):
+        if a[1] <= b[0] or b[1] <= a[0]:
+            return (ONE, ZERO) if (a[1] <= b[0]) == (op == ops.MIN) else (ZERO, ONE)
+        return _EITHER, _EITHER
+    return ZERO, ZERO
+
+
+@kernel
+def _unary_slope(op: int, a: Interval, value: Interval, exponent: float) -> Interval:
+    if op == ops.POWI:
+        return mul((exponent, exponent), whole_power(a, np.int64(exponent) - 1))
+    if op == ops.NEG:
+        return neg(ONE)
+    if op == ops.ABS:
+        return ONE if a[0] >= 0 else neg(ONE) if a[1] <= 0 else (-1.0, 1.0)
+    if op == ops.EXP:
+        return value
+    if op == ops.SQRT:
+        return div((0.5, 0.5), value)
+    if op in (ops.LOG, ops.LOG10):
+        return div(ONE if op == ops.LOG else _LOG10_E, meet(a, (0.0, np.inf)))
+    if op in (ops.SIN, ops.COS, ops.SINH, ops.COSH):
+        twin = function(op + 1 if op in (ops.SIN, ops.SINH) else op - 1, a)
+        return neg(twin) if op == ops.COS else twin
+    if op in (ops.TAN, ops.TANH):
+        return add(ONE, _square(value) if op == ops.TAN else neg(_square(value)))
+    if op == ops.ATAN:
+        return div(ONE, add(ONE, _square(a)))
+    if op in (ops.ASIN, ops.ACOS):
+        return div(ONE if op == ops.ASIN else neg(ONE), sqrt(sub(ONE, _square(a))))
+    return ZERO
