@@ -1,5 +1,7 @@
 """Chooses an evenly spread sample of a front."""
 
+import functools
+
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
@@ -19,85 +21,111 @@ def thin(objectives: Floats, count: int) -> Ints:
         return np.arange(len(objectives))
     # Halves, because the difference of two huge values can overflow.
     points = np.multiply(objectives.T, 0.5, order="C")
-    ends = np.concatenate([objectives.argmin(axis=0), objectives.argmax(axis=0)])
-    extremes = np.array(list(dict.fromkeys(ends.tolist())))
-    if count <= len(extremes):
-        return np.sort(extremes[:count])
+    kept = extremes(points)
     points -= points.min(axis=1, keepdims=True)
     ranges = points.max(axis=1, keepdims=True)
     points /= np.where(ranges > 0, ranges, 1.0)
-    if len(points) == 2:
-        rows = _along_curve(points, extremes, count)
-    elif count > _MOST_POLISHED:
-        rows = _one_per_cell(points, extremes, count)
-    else:
-        pool = _one_per_cell(points, extremes, min(_CELLS_PER_POLISHED * count, len(objectives)))
-        rows = pool[_farthest_first(points.take(pool, axis=1), len(extremes), count)]
-    return np.sort(rows)
+    return even_sample(points, kept, count)
 
 
-def _along_curve(points: Floats, extremes: Ints, count: int) -> Ints:
+def extremes(points: Floats) -> list[int]:
+    """The columns that hold each row's least value, and then those that hold its greatest."""
+    return [*points.argmin(axis=1).tolist(), *points.argmax(axis=1).tolist()]
+
+
+def even_sample(points: Floats, keep: list[int], count: int) -> Ints:
+    """As `thin`, for a scaled front with a column for each design, and the columns to `keep`."""
+    width, size = points.shape
+    kept = np.array(list(dict.fromkeys(keep)), np.int64)
+    if count >= size:
+        return np.arange(size)
+    if count <= len(kept):
+        return np.sort(kept[:count])
+    if width == 2:
+        return np.sort(_along_curve(points, kept, count))
+    if count > _MOST_POLISHED:
+        return np.sort(_one_per_cell(points, kept, count))
+    cells = max(_CELLS_PER_POLISHED * count, _MOST_POLISHED)
+    if cells >= size:
+        return np.sort(_farthest_first(points, kept, count))
+    pool = _one_per_cell(points, kept, cells)
+    return np.sort(pool[_farthest_first(points.take(pool, axis=1), np.arange(len(kept)), count)])
+
+
+def _along_curve(points: Floats, kept: Ints, count: int) -> Ints:
     """Equal steps of arc length, where a gap in the front counts as one step at most."""
     order = np.argsort(points[0], kind="stable")
-    moves = np.diff(points.take(order, axis=1))
+    line = points.take(order, axis=1)
+    moves = line[:, 1:] - line[:, :-1]
     gaps = np.sqrt(moves[0] ** 2 + moves[1] ** 2) + 1e-18  # Even repeats have some length.
     # With the k widest gaps at one step each, the rest share the other steps. The least k for
     # which no other gap is wider than a step is the true one.
     by_width = np.sort(gaps)
-    steps = np.cumsum(by_width)[::-1][: count - 1] / np.arange(count - 1, 0, -1)
-    step = steps[np.argmax(by_width[::-1][: count - 1] <= steps)]
+    steps = by_width.cumsum()[::-1][: count - 1] / np.arange(count - 1, 0, -1)
+    step = steps[(by_width[::-1][: count - 1] <= steps).argmax()]
     lengths = np.minimum(gaps / step, 1.0)
     marks = np.arange(count)
-    nearest = np.searchsorted(np.cumsum(lengths) - lengths / 2, marks)
-    # Rounding may give two marks one row.
+    nearest = (lengths.cumsum() - lengths / 2).searchsorted(marks)
+    # Rounding may give two marks one design.
     places = np.minimum(np.maximum.accumulate(nearest - marks), len(order) - count) + marks
-    return _with_extremes(order[places], extremes, np.array([0, count - 1]))
+    first = line[0, places]
+    homes = ((first[:-1] + first[1:]) / 2).searchsorted(points[0, kept])
+    return _exchanged(order[places], kept, homes)
 
 
-def _one_per_cell(points: Floats, extremes: Ints, count: int) -> Ints:
-    """Halves space until `count` cells are occupied, and takes the middle row of each.
+def _one_per_cell(points: Floats, kept: Ints, count: int) -> Ints:
+    """Halves space until `count` cells are occupied, and takes the middle design of each.
 
-    In Morton order a cell is a run of rows, and the highest bit in which two neighbours differ
-    tells how early they are parted. The extremes come first in the result.
+    In Morton order a cell is a run of designs, and the highest bit in which two neighbours differ
+    tells how early they are parted.
     """
     width, size = points.shape
-    if count == size:
-        return _with_extremes(np.arange(size), extremes, extremes)
-    bits = min(63 // width, 16)
-    levels = np.arange(2**bits)
-    spread = sum((levels >> bit & 1) << bit * width for bit in range(bits))
+    spread = _spread_bits(width)
+    lows = points.min(axis=1)
+    side = (points.max(axis=1) - lows).max() or 1.0
     codes = np.zeros(size, np.int64)
-    for axis, values in enumerate(points):
-        codes |= np.take(spread << axis, (values * (2**bits - 1e-9)).astype(np.int64))
+    for values, low in zip(points, lows, strict=True):
+        codes <<= 1
+        codes |= spread.take(((values - low) / side * (len(spread) - 1e-9)).astype(np.int64))
     order = np.argsort(codes)
     ordered = codes[order]
     parted = np.frexp(ordered[1:] ^ ordered[:-1])[1]
     # Of the last level's cuts only some are made, at even intervals.
-    last = np.partition(parted, size - count)[size - count]
+    last = np.searchsorted(np.bincount(parted).cumsum(), size - count, side="right")
     cuts, optional = parted > last, np.flatnonzero(parted == last)
     wanted = count - 1 - np.count_nonzero(cuts)
     cuts[optional[(2 * np.arange(wanted) + 1) * len(optional) // (2 * wanted)]] = True
     edges = np.concatenate([[0], np.flatnonzero(cuts) + 1, [size]])
-    homes = np.searchsorted(edges, np.searchsorted(ordered, codes[extremes]), side="right") - 1
-    return _with_extremes(order[(edges[:-1] + edges[1:]) // 2], extremes, homes)
+    homes = edges.searchsorted(ordered.searchsorted(codes[kept]), side="right") - 1
+    return _exchanged(order[(edges[:-1] + edges[1:]) // 2], kept, homes)
 
 
-def _with_extremes(rows: Ints, extremes: Ints, replaced: Ints) -> Ints:
-    """As many rows, with the extremes first. Those at the places `replaced` give way to them."""
-    spare = np.zeros(len(rows), np.bool_)
-    spare[replaced] = True
-    others = (rows[:, np.newaxis] != extremes).all(axis=1)
-    return np.concatenate([extremes, rows[others & ~spare], rows[others & spare]])[: len(rows)]
+@functools.cache
+def _spread_bits(width: int) -> Ints:
+    """Each value that a coordinate can take, with `width - 1` zeros between its bits."""
+    bits = min(63 // width, 16)
+    values = np.arange(2**bits)
+    spread: Ints = np.sum([(values >> bit & 1) << bit * width for bit in range(bits)], axis=0)
+    return spread
 
 
-def _farthest_first(points: Floats, given: int, count: int) -> Ints:
-    """The first `given` points, and then always the one farthest from all those taken."""
-    taken = np.arange(count)
+def _exchanged(sample: Ints, kept: Ints, homes: Ints) -> Ints:
+    """A sample of the same size that starts with `kept`. Members at the places `homes` give way."""
+    spare = np.zeros(len(sample), np.bool_)
+    spare[homes] = True
+    others = (sample != kept[:, np.newaxis]).all(axis=0)
+    return np.concatenate([kept, sample[others & ~spare], sample[others & spare]])[: len(sample)]
+
+
+def _farthest_first(points: Floats, kept: Ints, count: int) -> Ints:
+    """The kept designs, and then always the one farthest from all those taken."""
+    taken = kept.tolist()
     room = np.full(points.shape[1], np.inf)
     for place in range(count):
-        taken[place] = chosen = place if place < given else room.argmax()
-        offsets = points - points[:, chosen, np.newaxis]
+        if place == len(taken):
+            taken.append(room.argmax())
+        offsets = points - points[:, taken[place], np.newaxis]
         offsets *= offsets
         np.minimum(room, np.add.reduce(offsets), out=room)
-        room[chosen] = -1.0
-    return taken
+        room[taken[place]] = -1.0
+    return np.array(taken)

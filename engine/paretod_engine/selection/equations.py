@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Floats, Ints
 
 DELTA_1 = 0.002
 DELTA_2 = 0.008
@@ -90,7 +90,7 @@ def largest_stress(stresses: Sequence[Floats]) -> Floats:
     return functools.reduce(np.maximum, stresses)
 
 
-def decision_fitness(rank: Floats, score: Floats) -> Floats:
+def decision_fitness(rank: Ints, score: Floats) -> Floats:
     """Eq. 10: DF, which orders by rank and then by a score of 0 or more."""
     return rank + score / (score + 1)
 

@@ -46,7 +46,7 @@ class Judge:
         self._signs = signs
         ranges = [b - a for a, b in zip(low, high, strict=True)]
         self.varying = [i for i, size in enumerate(ranges) if size > _ROUNDING * abs(low[i])]
-        self._ranges = ranges
+        self._low, self._ranges = low, ranges
         self._given_scale = bool(len(preference.ideal) or len(preference.nadir))
         self.ideal = self._halve(preference.ideal) if len(preference.ideal) else low
         self.nadir = self._halve(preference.nadir) if len(preference.nadir) else high
@@ -103,8 +103,20 @@ class Judge:
                 np.maximum(farthest, np.abs(points[i] - centre[i]) / self._ranges[i], out=farthest)
         return np.minimum(farthest, _FAR, out=farthest)
 
-    def region(self, points: Floats, pick: int, dispersion: float) -> Bools:
-        return self.distances(points, points[:, pick]) <= region_radius(dispersion)
+    def region(self, points: Floats, picks: list[int], dispersion: float) -> Bools:
+        """Which designs lie within the dispersion's radius of any pick."""
+        inside = np.zeros(points.shape[1], np.bool_)
+        inside[picks] = True
+        if dispersion > 0:
+            for pick in set(picks):
+                inside |= self.distances(points, points[:, pick]) <= region_radius(dispersion)
+        return inside
+
+    def shares(self, points: Floats) -> Floats:
+        """Designs scaled so that the front spans 0 to 1, whatever ideal and nadir were given."""
+        ranges = np.array([size or 1.0 for size in self._ranges])[:, np.newaxis]
+        with np.errstate(over="ignore"):
+            return ((points - np.array(self._low)[:, np.newaxis]) / ranges).clip(-_FAR, _FAR)
 
     def _metric(self, points: Floats, weights: list[float], method: Wmm) -> Floats:
         if method.raw:

@@ -69,13 +69,8 @@ def select(
     pick = picks[0]
 
     region = np.empty(0, np.int64)
-    if preference.dispersion == 0:
-        region = np.unique(picks)
-    elif preference.dispersion is not None:
-        inside = np.zeros(len(scores), np.bool_)
-        for centre in set(picks):
-            inside |= judge.region(points, centre, preference.dispersion)
-        region = np.flatnonzero(inside)
+    if preference.dispersion is not None:
+        region = np.flatnonzero(judge.region(points, picks, preference.dispersion))
     if rows is None:
         return Selection(pick, scores.item(pick), region, scores[region], warnings)
     return Selection(rows.item(pick), scores.item(pick), rows[region], scores[region], warnings)

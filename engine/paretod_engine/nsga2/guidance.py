@@ -1,0 +1,130 @@
+"""Survival that gathers a population in the region around the preferred design.
+
+Weights mean something only against the whole front's extent, which a contracted population no
+longer shows, and an unconverged one never did. So a few scouts stay spread over the front. They
+keep the extent true and give a later preference somewhere to start. A guided search must report
+`guide.narrow(front)`, which leaves them out.
+"""
+
+from typing import Self
+
+import moocore
+import numpy as np
+
+from paretod_engine.arrays import Bools, Floats, Ints, State
+from paretod_engine.designs import Designs
+from paretod_engine.problem import Problem
+from paretod_engine.selection import Preference, ReferencePoint
+from paretod_engine.selection.equations import decision_fitness
+from paretod_engine.selection.judge import Judge, halved
+from paretod_engine.selection.stored import load_preference, save_preference
+from paretod_engine.thinning import even_sample, extremes
+
+DEFAULT_DISPERSION = 0.1
+_MEMBERS_PER_SCOUT = 8
+# A design that gains less than this share of what it loses does not count towards the extent.
+_LEAST_TRADE = 1e-3
+
+
+class Guide:
+    """Eq. 10 of Ferreira, Fonseca and Gaspar-Cunha (2007), and R-NSGA-II (Deb and Sundar 2006)."""
+
+    def __init__(self, problem: Problem, preference: Preference, field: str) -> None:
+        preference.check(problem.maximize, field)
+        self.from_start = isinstance(preference.method, ReferencePoint)
+        self._preference = preference
+        self._signs = problem.signs.tolist()
+        given = preference.dispersion
+        self._dispersion = DEFAULT_DISPERSION if given is None else given
+        # The designs that span the best front seen, halved. They outlast a tiny population.
+        self._corners = np.empty((problem.objective_count, 0))
+
+    def fix_scale(self, front: Designs) -> None:
+        """Takes the extent from a whole front. Only better or wider-flung designs change it."""
+        if len(feasible := front.objectives[front.violation == 0]):
+            self._survey(halved(feasible))
+
+    def narrow(self, front: Designs) -> Designs:
+        """The part of a front that lies in the preferred region. Changes nothing in the guide."""
+        if len(front) == 0 or front.none_feasible or self._corners.size == 0:
+            return front
+        judge, points = self._judge(), halved(front.objectives)
+        picks = [judge.best(points, scores) for scores in judge.scores(points)]
+        return front[judge.region(points, picks, self._dispersion)]
+
+    def survivors(self, candidates: Designs, rank: Ints, count: int) -> tuple[Ints, Floats]:
+        """The `count` rows that survive, and a fitness for each: the lower wins a tournament."""
+        fitness = rank.astype(np.float64)
+        feasible = np.flatnonzero(candidates.violation == 0)
+        if len(feasible):
+            points = halved(candidates.objectives[feasible])
+            fitness[feasible] = self._fitness(points, rank[feasible], count)
+        rows = np.argsort(fitness, kind="stable")[:count]
+        return rows, fitness[rows]
+
+    def _fitness(self, points: Floats, rank: Ints, count: int) -> Floats:
+        """Eq. 10, with a design's place by score standing for the score, which orders alike.
+
+        With several reference points its best place counts, as in R-NSGA-II. The picks, the scouts
+        and an even sample of the region share the first place. The rest of the region is cleared:
+        it goes last in its rank.
+        """
+        best = np.flatnonzero(rank == 0)
+        front = points.take(best, axis=1)
+        outline = np.flatnonzero(self._survey(front))
+        judge = self._judge()
+        size = len(rank)
+        place, picks = np.full(size, size), []
+        for scores in judge.scores(points):
+            picks.append(judge.best(front, scores[best]))
+            order = np.argsort(scores, kind="stable")
+            place[order] = np.minimum(place[order], np.arange(1, size + 1))
+
+        inside = judge.region(front, picks, self._dispersion)
+        scaled = judge.shares(front)
+        scouts = _sample(scaled, outline, [], _scout_count(count, len(points)))
+        scouts = scouts[~inside[scouts]]
+        members = _sample(scaled, np.flatnonzero(inside), picks, count - len(scouts))
+        place[best[inside]] = size + 1
+        place[best[scouts]] = place[best[members]] = 0
+        return decision_fitness(rank, place / size)
+
+    def _survey(self, front: Floats) -> Bools:
+        """Updates the corners, and tells which designs make a fair trade against all others.
+
+        A poor design can be non-dominated by a hair in one objective, and would stretch the extent.
+        """
+        known = np.concatenate([front, self._corners], axis=1)
+        offsets = known - known.min(axis=1, keepdims=True)
+        ranges = offsets.max(axis=1, keepdims=True)
+        scaled = offsets / np.where(ranges > 0, ranges, 1.0)
+        fair: Bools = moocore.is_nondominated((scaled + _LEAST_TRADE * scaled.sum(axis=0)).T)
+        known = known[:, fair]
+        self._corners = known[:, extremes(known)]
+        return fair[: front.shape[1]]
+
+    def _judge(self) -> Judge:
+        low, high = self._corners.min(axis=1).tolist(), self._corners.max(axis=1).tolist()
+        return Judge(self._preference, self._signs, low, high)
+
+    def save(self) -> State:
+        return {"guide.corners": self._corners.copy()} | save_preference(self._preference, "guide")
+
+    @classmethod
+    def load(cls, problem: Problem, state: State) -> Self:
+        guide = cls(problem, load_preference(state, "guide"), "preference")
+        guide._corners = state["guide.corners"].copy()
+        return guide
+
+
+def _scout_count(size: int, objective_count: int) -> int:
+    """A fixed share, and in a small population enough for the front's ends if they leave room."""
+    return max(size // _MEMBERS_PER_SCOUT, min(objective_count, size // 3))
+
+
+def _sample(scaled: Floats, among: Ints, keep: list[int], count: int) -> Ints:
+    """An even sample of the ascending columns `among`, with `keep` and their extremes in it."""
+    if count >= len(among):
+        return among
+    points = scaled.take(among, axis=1)
+    return among[even_sample(points, among.searchsorted(keep).tolist() + extremes(points), count)]
