@@ -22,7 +22,7 @@ def read_page_token(token: str, scope: str, length: int) -> list[int]:
         found, *position = json.loads(base64.urlsafe_b64decode(token[:400]))
         whole = all(type(number) is int and 0 <= number < 2**63 for number in position)
         if found == scope and whole and len(position) == length:
-            return position
+            return list(position)
     except (ValueError, TypeError):
         pass
     raise InputError(

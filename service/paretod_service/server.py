@@ -10,6 +10,7 @@ import threading
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from paretod_service.access import Tokens, check_access_settings
 from paretod_service.api import Api
@@ -95,9 +96,9 @@ async def _serve(settings: Settings, on_ready: Callable[[Server], None]) -> None
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stop.set)
     async with _running(settings) as server:
-        stopped = asyncio.ensure_future(stop.wait())
+        stopped: asyncio.Future[Any] = asyncio.ensure_future(stop.wait())
         warm = asyncio.wrap_future(_in_background(warm_up))
-        await asyncio.wait([stopped, warm], return_when=asyncio.FIRST_COMPLETED)
+        await asyncio.wait({stopped, warm}, return_when=asyncio.FIRST_COMPLETED)
         if not stop.is_set():
             await warm
             gc.freeze()  # numba leaves many objects, and a full collection would stall every call.
@@ -115,7 +116,8 @@ def _in_background(work: Callable[[], None]) -> concurrent.futures.Future[None]:
 
     def run() -> None:
         try:
-            done.set_result(work())
+            work()
+            done.set_result(None)
         except Exception as error:
             done.set_exception(error)
 

@@ -57,7 +57,9 @@ def _written_out(message: v1.Problem) -> Statement:
         raise InputError("problem.plugin", "cannot be combined with client_evaluated; keep one")
     return Statement(
         name=message.name,
-        variables=[Variable(**{"name": ""} | set_fields(v)) for v in message.variables],
+        variables=[
+            Variable(name=v.name, **set_fields(v, skip=("name",))) for v in message.variables
+        ],
         definitions=[Definition(name=d.name, formula=d.formula) for d in message.definitions],
         objectives=[Objective(**set_fields(objective)) for objective in message.objectives],
         constraints=[Constraint(**set_fields(constraint)) for constraint in message.constraints],

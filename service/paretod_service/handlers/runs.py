@@ -12,10 +12,16 @@ from paretod_service.errors import wrong_run
 from paretod_service.handlers.base import Handlers
 from paretod_service.limits import MAX_REQUEST_ID_LENGTH, PAYLOAD_BYTES
 from paretod_service.paging import fitting, page_token, read_page_token
+from paretod_service.runs.live import LiveRun
 from paretod_service.runs.preparation import prepare
 
 _RUNS_PER_PAGE = 100
 _MOST_RUNS_PER_PAGE = 1000
+
+
+def _cancel_created(creation: asyncio.Future[LiveRun]) -> None:
+    if not (creation.cancelled() or creation.exception()):
+        creation.result().cancel()
 
 
 class RunHandlers(Handlers):
@@ -33,7 +39,7 @@ class RunHandlers(Handlers):
                 async for snapshot in snapshots:
                     yield snapshot
         finally:
-            creation.add_done_callback(lambda made: made.exception() or made.result().cancel())
+            creation.add_done_callback(_cancel_created)
         if run.failure:
             raise run.failure
 
@@ -81,7 +87,7 @@ class RunHandlers(Handlers):
         if run is None:
             await self._registry.record(request.run_id)
             raise wrong_run(
-                "this run has ended; to refine it, start one with nsga2.continue_from and a preference"
+                "this run has ended; refine it with nsga2.continue_from and a preference"
             )
         await asyncio.shield(run.steer(to_preference(request.preference)))
         return await self._run(request.run_id)

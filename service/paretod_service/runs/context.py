@@ -11,7 +11,7 @@ from paretod_service.store.database import Database
 
 @dataclass(frozen=True)
 class Context:
-    """`compute` does the runs' slices. `chores` does callers' work, so that it never waits on them."""
+    """`compute` does the runs' slices. `chores` does callers' work, which must not wait on them."""
 
     settings: Settings
     database: Database

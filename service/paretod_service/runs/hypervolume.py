@@ -18,7 +18,8 @@ def reference_beyond(minimised: Floats) -> Floats:
     with np.errstate(over="ignore"):
         extent = worst - minimised.min(axis=0)
         margin = 0.1 * np.where(extent > 0, extent, np.where(worst != 0, np.abs(worst), 1.0))
-        return np.minimum(worst + margin, np.finfo(np.float64).max)
+        reference: Floats = np.minimum(worst + margin, np.finfo(np.float64).max)
+    return reference
 
 
 def quick_hypervolume(minimised: Floats, reference: Floats) -> float | None:

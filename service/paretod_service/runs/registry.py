@@ -197,8 +197,8 @@ class Registry:
             self.scheduler.check_room()
             record.state, record.durable = self.scheduler.first_state(saved.spec), True
             record.ClearField("end_time")
-            for ending in ("stop_reason", "error"):
-                record.latest.ClearField(ending)  # type: ignore[arg-type]
+            record.latest.stop_reason = record.latest.error = ""
+            record.latest.state = record.state
             await self._database.write(partial(stored.update, record=record, history=saved.history))
             self._ended[state] -= 1
             self.scheduler.start(saved)

@@ -54,9 +54,9 @@ class Reporter:
         # Always the first population; and before it, the run id that evaluators need.
         if self._reported_steps < min(search.steps, 1):
             return True
-        if every := self._options.every_generations:
-            if search.steps == self._reported_steps or search.generation % every:
-                return False
+        every = self._options.every_generations
+        if every and (search.steps == self._reported_steps or search.generation % every):
+            return False
         return time.monotonic() >= self._not_before
 
     def _next_summary(self) -> v1.Snapshot:
@@ -108,7 +108,7 @@ class Reporter:
         out.total_solutions = len(front)
         out.front.none_feasible = front.none_feasible
         out.warnings.extend(search.warnings())
-        out.guarantee.kind = v1.GuaranteeKind.Value(f"GUARANTEE_KIND_{guarantee.kind.name}")
+        out.guarantee.kind = getattr(v1, f"GUARANTEE_KIND_{guarantee.kind.name}")
         out.guarantee.epsilon.extend(guarantee.epsilon)
         out.guarantee.confidence, out.guarantee.statement = (
             guarantee.confidence,

@@ -107,8 +107,8 @@ class Database:
                 version = _checked_version(path)
                 self._writer = opened.enter_context(closing(_connect(path)))
                 self._writer.executescript(
-                    "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON;"
-                    f"PRAGMA journal_size_limit = {64 << 20}"
+                    "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL;"
+                    f"PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = {64 << 20}"
                 )
                 _migrate(self._writer, version)
                 self._reader = opened.enter_context(closing(_connect(path)))

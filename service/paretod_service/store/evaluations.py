@@ -47,7 +47,7 @@ def register(
             row = (run_id, design_id, digest, variables)
             db.execute("INSERT INTO evaluations VALUES (?, ?, ?, ?, NULL)", row)
         ids.append(design_id)
-        if result is not None:
+        if design_id and result is not None:
             results[design_id] = v1.Result.FromString(result)
     return ids, results
 

@@ -101,7 +101,8 @@ def front(db: Connection, run_id: str) -> Designs | None:
 
 def next_snapshot(db: Connection, run_id: str, after: int) -> v1.Snapshot | None:
     row = db.execute(
-        "SELECT snapshot FROM snapshots WHERE run_id = ? AND sequence > ? ORDER BY sequence LIMIT 1",
+        "SELECT snapshot FROM snapshots WHERE run_id = ? AND sequence > ? "
+        "ORDER BY sequence LIMIT 1",
         (run_id, min(after, 2**63 - 1)),
     ).fetchone()
     return v1.Snapshot.FromString(row[0]) if row else None

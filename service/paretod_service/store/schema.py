@@ -1,7 +1,7 @@
 """The stored format. Its version is the number of migrations that have been applied.
 
 A released migration is never edited: a change is a new one at the end, with a fixture in
-tests/service/fixtures. Blobs are protobuf messages, or arrays in NumPy's .npz format without pickle.
+tests/service/fixtures. Blobs are protobuf messages, or arrays as .npz without pickle.
 """
 
 APPLICATION_ID = int.from_bytes(b"PRTD")
