@@ -47,7 +47,7 @@ class Transport(abc.ABC):
     def __init__(self, endpoint: Endpoint, library: Any) -> None:
         self.endpoint = endpoint
         self.channel = endpoint.open(library)
-        self._stub = OptimizerServiceStub(self.channel)
+        self._stub = OptimizerServiceStub(self.channel)  # type: ignore[no-untyped-call]
         self._has_answered = False
 
     async def call(self, method: str, request: Message) -> Any:

@@ -1,5 +1,7 @@
 """What a call can raise. Catch ParetodError for all of it."""
 
+from typing import Any
+
 import grpc
 
 from paretod.v1 import Snapshot
@@ -86,7 +88,8 @@ def from_rpc_error(error: grpc.RpcError, address: str) -> ParetodError:
     from google.rpc import error_details_pb2, status_pb2
 
     code, message, field = error.code(), error.details() or "", ""
-    for key, value in error.trailing_metadata() or ():  # type: ignore[misc]
+    trailers: Any = error.trailing_metadata() or ()
+    for key, value in trailers:
         if key == "grpc-status-details-bin":
             for detail in status_pb2.Status.FromString(value).details:
                 bad_request = error_details_pb2.BadRequest()

@@ -13,7 +13,7 @@ import typer
 
 from paretod import FailedPreconditionError, InvalidArgumentError, NotFoundError, ParetodError
 from paretod_engine.errors import InputError
-from paretod_service.cli import serve
+from paretod_service.cli import certify, health, plan, problems, run, runs, select, serve, worker
 from paretod_service.cli.console import NoteHandler, note, say
 from paretod_service.cli.options import with_groups
 from paretod_service.errors import StartError
@@ -29,10 +29,18 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
+    run.run,
+    select.select,
+    plan.plan,
+    certify.certify,
+    problems.problems,
+    worker.worker,
     serve.serve,
     serve.warmup,
+    health.health,
 ):
     app.command()(with_groups(command))
+app.add_typer(runs.app, name="runs")
 
 
 def _show_version(wanted: bool) -> None:

@@ -41,9 +41,9 @@ def say_json(message: Message, **extra: Any) -> None:
     say(json.dumps(fields | extra))
 
 
-def number(value: float) -> str:
-    """Six digits, or all of a whole number."""
-    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{value:.6g}"
+def number(value: float, digits: int = 6) -> str:
+    """Whole numbers are never rounded."""
+    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
 def counted(count: int, noun: str) -> str:

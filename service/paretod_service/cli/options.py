@@ -11,13 +11,27 @@ from typing import Annotated, Any
 import typer
 
 from paretod_engine.errors import InputError, quoted
+from paretod_service.files.numerals import DecimalMark
 from paretod_service.files.text import read_text
 
 Encoding = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="The code page of a file that is not Unicode, as cp1251."),
 ]
+Decimal = Annotated[
+    DecimalMark | None, typer.Option(help="The file's decimal mark, where 1.234 could be either.")
+]
+RunFile = Annotated[
+    str, typer.Argument(metavar="FILE_OR_BUILTIN", help="A run file, - for stdin, or a built-in.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the API's messages, one a line.")]
 RunId = Annotated[str, typer.Argument(metavar="RUN_ID", help="The run.", show_default=False)]
+
+
+def setting(name: str, metavar: str | None, text: str, **checks: Any) -> Any:
+    """A flag that is also a PARETOD_* variable."""
+    variable = "PARETOD_" + name.upper().replace("-", "_")
+    return typer.Option(f"--{name}", envvar=variable, metavar=metavar, help=text, **checks)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

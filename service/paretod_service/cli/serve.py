@@ -4,12 +4,10 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-import typer
-
 from paretod_engine.errors import InputError
 from paretod_service.cli.compiling import announce_compiling
 from paretod_service.cli.console import note, say
-from paretod_service.cli.options import read_tokens
+from paretod_service.cli.options import read_tokens, setting
 from paretod_service.logs import configure_logging
 from paretod_service.settings import Settings
 
@@ -21,71 +19,69 @@ log = logging.getLogger(__name__)
 LogLevel = Literal["debug", "info", "warning", "error"]
 
 
-def _flag(name: str, metavar: str | None, text: str, **checks: Any) -> Any:
-    variable = "PARETOD_" + name.upper().replace("-", "_")
-    return typer.Option(f"--{name}", envvar=variable, metavar=metavar, help=text, **checks)
-
-
 def serve(
-    host: Annotated[str, _flag("host", "ADDRESS", "Where to listen.")] = Settings.host,
+    host: Annotated[str, setting("host", "ADDRESS", "Where to listen.")] = Settings.host,
     port: Annotated[
-        int, _flag("port", "PORT", "For gRPC; 0 takes a free one.", min=0, max=65535)
+        int, setting("port", "PORT", "For gRPC; 0 takes a free one.", min=0, max=65535)
     ] = Settings.port,
     http_port: Annotated[
         int | None,
-        _flag("http-port", "PORT", "For HTTP; 0 takes a free one.", min=0, max=65535),
+        setting("http-port", "PORT", "For HTTP; 0 takes a free one.", min=0, max=65535),
     ] = Settings.http_port,
-    no_http: Annotated[bool, _flag("no-http", None, "Serve gRPC alone.")] = False,
+    no_http: Annotated[bool, setting("no-http", None, "Serve gRPC alone.")] = False,
     data_dir: Annotated[
-        Path | None, _flag("data-dir", "FOLDER", "Where runs are kept; your data folder if unset.")
+        Path | None,
+        setting("data-dir", "FOLDER", "Where runs are kept; your data folder if unset."),
     ] = None,
     retention_days: Annotated[
-        float | None, _flag("retention-days", "DAYS", "Delete runs this long after they end.")
+        float | None, setting("retention-days", "DAYS", "Delete runs this long after they end.")
     ] = None,
     tokens: Annotated[
-        list[str] | None, _flag("token", "TOKEN", "A bearer token to accept. Repeatable.")
+        list[str] | None, setting("token", "TOKEN", "A bearer token to accept. Repeatable.")
     ] = None,
     token_files: Annotated[
-        list[Path] | None, _flag("token-file", "FILE", "Tokens, one a line. Repeatable.")
+        list[Path] | None, setting("token-file", "FILE", "Tokens, one a line. Repeatable.")
     ] = None,
     allow_unauthenticated: Annotated[
-        bool, _flag("allow-unauthenticated", None, "Listen beyond loopback without a token.")
+        bool, setting("allow-unauthenticated", None, "Listen beyond loopback without a token.")
     ] = False,
-    tls_cert: Annotated[Path | None, _flag("tls-cert", "FILE", "A PEM certificate chain.")] = None,
-    tls_key: Annotated[Path | None, _flag("tls-key", "FILE", "Its PEM private key.")] = None,
+    tls_cert: Annotated[
+        Path | None, setting("tls-cert", "FILE", "A PEM certificate chain.")
+    ] = None,
+    tls_key: Annotated[Path | None, setting("tls-key", "FILE", "Its PEM private key.")] = None,
     allow_origins: Annotated[
-        list[str] | None, _flag("allow-origin", "ORIGIN", "A site that may call. Repeatable.")
+        list[str] | None, setting("allow-origin", "ORIGIN", "A site that may call. Repeatable.")
     ] = None,
     allow_hosts: Annotated[
-        list[str] | None, _flag("allow-host", "NAME", "A Host header to accept. Repeatable.")
+        list[str] | None, setting("allow-host", "NAME", "A Host header to accept. Repeatable.")
     ] = None,
     threads: Annotated[
-        int | None, _flag("threads", "N", "Compute threads; one a core if unset.", min=1)
+        int | None, setting("threads", "N", "Compute threads; one a core if unset.", min=1)
     ] = None,
     max_running: Annotated[
-        int, _flag("max-running", "N", "Runs in progress at once.", min=1)
+        int, setting("max-running", "N", "Runs in progress at once.", min=1)
     ] = Settings.max_running,
     max_queued: Annotated[
-        int, _flag("max-queued", "N", "Runs that may wait their turn.", min=0)
+        int, setting("max-queued", "N", "Runs that may wait their turn.", min=0)
     ] = Settings.max_queued,
     max_watchers: Annotated[
-        int, _flag("max-watchers", "N", "Open streams.", min=1)
+        int, setting("max-watchers", "N", "Open streams.", min=1)
     ] = Settings.max_watchers,
     plugins: Annotated[
-        list[str] | None, _flag("plugin", "NAME=MODULE:FUNCTION", "An evaluator. Repeatable.")
+        list[str] | None, setting("plugin", "NAME=MODULE:FUNCTION", "An evaluator. Repeatable.")
     ] = None,
     plugin_workers: Annotated[
-        int | None, _flag("plugin-workers", "N", "Plug-in processes; one a core if unset.", min=1)
+        int | None, setting("plugin-workers", "N", "Plug-in processes; one a core if unset.", min=1)
     ] = None,
     plugin_timeout: Annotated[
-        float, _flag("plugin-timeout", "SECONDS", "The most that one evaluation may take.")
+        float, setting("plugin-timeout", "SECONDS", "The most that one evaluation may take.")
     ] = Settings.plugin_timeout,
     dask_scheduler: Annotated[
-        str | None, _flag("dask-scheduler", "ADDRESS", "Run plug-ins and sweeps on this cluster.")
+        str | None, setting("dask-scheduler", "ADDRESS", "Run plug-ins and sweeps on this cluster.")
     ] = None,
     log_level: Annotated[
         LogLevel,
-        _flag("log-level", "LEVEL", "debug, info, warning or error.", case_sensitive=False),
+        setting("log-level", "LEVEL", "debug, info, warning or error.", case_sensitive=False),
     ] = "info",
 ) -> None:
     """Serve gRPC, HTTP and the dashboard until stopped."""

@@ -1,0 +1,52 @@
+"""Showing what a run found, for every command that follows one."""
+
+from pathlib import Path
+
+from paretod import Client, RunResult, v1
+from paretod_service.cli import priorities, report
+from paretod_service.cli.console import counted, note, say, warn
+from paretod_service.cli.outputs import save_plot, table_output
+from paretod_service.files.export import write_front
+
+
+def run_name(spec: v1.RunSpec) -> str:
+    return spec.problem.name or spec.problem.builtin
+
+
+def present(
+    client: Client,
+    result: RunResult,
+    name: str,
+    preference: v1.Preference,
+    *,
+    as_json: bool,
+    out: Path | None = None,
+    plot: Path | None = None,
+    with_guarantee: bool = True,
+) -> None:
+    """Files come first: a reader of stdout that has left must not cost the user the front."""
+    front = result.front
+    if out:
+        with table_output(out) as (file, delimiter):
+            write_front(file, front, delimiter)
+    pick = client.select(result, preference) if len(front) and not front.none_feasible else None
+    if plot and len(front):
+        save_plot(plot, front, name or "Pareto front", pick)
+    lines = [report.summary(name, result.snapshot)]
+    if len(front):
+        rows = sorted({*report.spread(len(front)), *([pick.index] if pick else [])})
+        lines += ["", *report.front_table(front, rows, pick.index if pick else None)]
+        if len(rows) < len(front):
+            lines.append(f"  ({len(rows)} of {len(front):,} shown; --out writes them all)")
+    if pick:
+        warn(pick.warnings)
+        lines += ["", f"Pick: design {pick.index + 1}, by {priorities.describe(preference)}"]
+        lines += report.design_lines(front, pick.index)
+        if pick.region:
+            first, last = pick.region[0].index + 1, pick.region[-1].index + 1
+            lines.append(f"Region: {counted(len(pick.region), 'design')} from {first} to {last}")
+    elif front.none_feasible:
+        lines += ["", "No design is feasible, so there is no pick. These miss by the least."]
+    if with_guarantee and result.snapshot.guarantee.statement:
+        lines += ["", *report.guarantee_lines(result.snapshot.guarantee, front)]
+    (note if as_json else say)(*lines)

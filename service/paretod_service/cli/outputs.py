@@ -1,0 +1,75 @@
+"""The files that a command writes. They are checked before the work, so that none is wasted."""
+
+import contextlib
+import importlib.util
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, TextIO
+
+import typer
+
+from paretod import ParetoFront, v1
+from paretod_engine.errors import InputError
+from paretod_service.cli.console import note
+
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .csv or .tsv file.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw the front: .png, .svg or .pdf.")
+]
+
+_SUFFIXES = {
+    "--out": (".csv", ".tsv", ".txt", ".dat", ""),
+    "--plot": (".png", ".svg", ".pdf", ".jpg", ".jpeg"),
+}
+
+
+def check_outputs(out: Path | None, plot: Path | None = None) -> None:
+    for flag, path in (("--out", out), ("--plot", plot)):
+        if path is None:
+            continue
+        if path.suffix.lower() not in _SUFFIXES[flag] or str(path) == "-":
+            kinds = " or ".join(_SUFFIXES[flag][:2])
+            raise InputError(flag, f"is {path}; give a file name that ends in {kinds}")
+        try:
+            existed = os.path.lexists(path)
+            # Opening a named pipe would wait for its reader, and closing it would end the reading.
+            if not path.is_fifo():
+                path.open("ab").close()
+            if not existed:
+                path.unlink()
+        except OSError as error:
+            raise InputError(flag, f"cannot write {path}: {error.strerror}") from None
+    if plot and importlib.util.find_spec("matplotlib") is None:
+        raise InputError("--plot", "needs matplotlib; run: pip install 'paretod[plot]'")
+
+
+@contextlib.contextmanager
+def table_output(out: Path | None) -> Iterator[tuple[TextIO, str]]:
+    """A file and its delimiter. Without a path, stdout."""
+    if out is None:
+        yield sys.stdout, ","
+        sys.stdout.flush()
+        return
+    with _naming(out), out.open("w", encoding="utf-8", newline="") as file:
+        yield file, "\t" if out.suffix.lower() == ".tsv" else ","
+    note(f"Wrote {out}")
+
+
+def save_plot(
+    path: Path, front: ParetoFront, title: str, pick: v1.SelectSolutionResponse | None
+) -> None:
+    from paretod_service.cli.plot import draw
+
+    with _naming(path):
+        draw(path, front, title, pick)
+    note(f"Wrote {path}")
+
+
+@contextlib.contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OSError(f"cannot write {path}: {error.strerror or error}") from None

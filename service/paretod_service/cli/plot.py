@@ -1,0 +1,113 @@
+"""A front with its pick: a scatter, four views of three objectives, or parallel axes."""
+
+import itertools
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from paretod import ParetoFront, v1
+from paretod_engine.arrays import Floats
+from paretod_engine.thinning import thin
+from paretod_service.cli.console import number, printable
+from paretod_service.files.export import directed
+
+_MOST_POINTS, _MOST_LINES = 20_000, 400
+_FRONT, _REGION, _PICK = "#3b75af", "#f0a030", "#c81e3c"
+_STYLE: Any = {
+    "text.parse_math": False,  # A name with dollar signs is a name.
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e4e4e4",
+    "svg.fonttype": "none",
+}
+
+Layers = dict[str, Floats]
+
+
+def draw(
+    path: Path, front: ParetoFront, title: str, pick: v1.SelectSolutionResponse | None
+) -> None:
+    values = front.objectives
+    names = [printable(name) for name in directed(front.objective_names, front.maximize)]
+    most = _MOST_POINTS if len(names) <= 3 else _MOST_LINES
+    layers = {"least violating designs" if front.none_feasible else "designs": values}
+    if pick is not None:
+        if len(pick.region) > 1:
+            layers["region"] = values[[member.index for member in pick.region]]
+        layers["pick"] = values[[pick.index]]
+    layers = {k: rows[thin(rows, most)] if len(rows) > most else rows for k, rows in layers.items()}
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Such as for letters that the font lacks.
+        size = {2: (7.5, 5.2), 3: (10, 8.5)}.get(len(names), (max(8, 1.3 * len(names)), 5.2))
+        figure = Figure(figsize=size, layout="constrained")
+        if len(names) == 2:
+            axes = _scatter(figure.add_subplot(), layers, names, (0, 1))
+        elif len(names) == 3:
+            axes = _four_views(figure, layers, names)
+        else:
+            axes = _parallel(figure.add_subplot(), layers, names, front)
+        handles, labels = axes.get_legend_handles_labels()
+        if pick is not None and len(names) <= 3:
+            labels[-1] += f" ({', '.join(number(value, 4) for value in layers['pick'][0])})"
+        figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
+        figure.suptitle(printable(title), wrap="$" not in title)
+        figure.savefig(path, dpi=150)
+
+
+def _scatter(axes: Any, layers: Layers, names: list[str], columns: tuple[int, ...]) -> Any:
+    size = 16 if len(next(iter(layers.values()))) <= 1000 else 4
+    for label, rows in layers.items():
+        style: dict[str, Any] = {"s": size, "color": _colour(label), "linewidths": 0}
+        if label == "pick":
+            style |= {"s": 260, "marker": "*", "edgecolors": "white", "linewidths": 0.8}
+        axes.scatter(*rows[:, columns].T, label=label, **style)
+    for letter, column in zip("xyz", columns, strict=False):
+        axes.set(**{f"{letter}label": textwrap.fill(names[column], 50)})
+    axes.grid(True)
+    return axes
+
+
+def _four_views(figure: Figure, layers: Layers, names: list[str]) -> Any:
+    # Drawn in the order given, so that the pick is never hidden behind the front.
+    solid: Any = figure.add_subplot(2, 2, 1, projection="3d", computed_zorder=False)
+    solid.view_init(elev=24, azim=45)
+    solid.set_box_aspect(None, zoom=0.9)
+    _scatter(solid, layers, names, (0, 1, 2))
+    for place, pair in enumerate(itertools.combinations(range(3), 2), 2):
+        flat = _scatter(figure.add_subplot(2, 2, place), layers, names, pair)
+    return flat
+
+
+def _parallel(axes: Any, layers: Layers, names: list[str], front: ParetoFront) -> Any:
+    low, high = front.objectives.min(axis=0), front.objectives.max(axis=0)
+    best, worst = np.where(front.maximize, high, low), np.where(front.maximize, low, high)
+    places = np.arange(len(names))
+    for label, rows in layers.items():
+        heights = np.divide(rows - worst, best - worst, np.full_like(rows, 0.5), where=low < high)
+        lines = [np.column_stack([places, row]) for row in heights]
+        width, alpha = (3.0, 1.0) if label == "pick" else (0.9, 0.35)
+        style: Any = {"colors": _colour(label), "linewidths": width, "alpha": alpha}
+        axes.add_collection(LineCollection(lines, label=label, **style))
+    for place in places.tolist():
+        axes.plot([place, place], [0, 1], color="#555555", linewidth=1)
+        axes.text(place, 1.02, number(best[place], 4), ha="center", va="bottom")
+        axes.text(place, -0.02, number(worst[place], 4), ha="center", va="top")
+    axes.set_xticks(places, [textwrap.fill(name, 14) for name in names])
+    axes.set_yticks([0, 1], ["worst", "best"])
+    axes.set(xlim=(-0.3, len(names) - 0.7), ylim=(-0.08, 1.08))
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    return axes
+
+
+def _colour(label: str) -> str:
+    return {"pick": _PICK, "region": _REGION}.get(label, _FRONT)

@@ -1,0 +1,61 @@
+"""`paretod problems`: the built-in problems, listed or written out."""
+
+import io
+from typing import Annotated
+
+import typer
+from google.protobuf import json_format
+
+from paretod import v1
+from paretod_engine.errors import InputError, suggestion
+from paretod_service.cli.connection import Connection
+from paretod_service.cli.console import aligned, say, say_json
+from paretod_service.cli.options import Json
+
+
+def problems(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Print this one as a run file to edit.")
+    ] = None,
+    *,
+    as_json: Json = False,
+    connection: Connection,
+) -> None:
+    """List the built-in problems and the plug-ins, or print one problem as a run file."""
+    with connection.open() as client:
+        known = client.list_problems()
+    if name is None:
+        _list(known, as_json)
+        return
+    by_name = {problem.name: problem for problem in known.problems}
+    if name.lower() not in by_name:
+        raise InputError(name, f"is not a built-in problem{suggestion(name, by_name)}")
+    spec = v1.RunSpec(problem=by_name[name.lower()])
+    if as_json:
+        say_json(spec)
+    else:
+        say(*_as_yaml(spec).splitlines())
+
+
+def _list(known: v1.ListProblemsResponse, as_json: bool) -> None:
+    if as_json:
+        say_json(known)
+        return
+    rows = [["name", "variables", "objectives", "constraints"]]
+    for problem in known.problems:
+        variables = sum(variable.count or 1 for variable in problem.variables)
+        counts = variables, len(problem.objectives), len(problem.constraints)
+        rows.append([problem.name, *map(str, counts)])
+    say(*aligned(rows, "<>>>"))
+    if known.plugins:
+        say("", f"Plug-ins: {', '.join(known.plugins)}")
+
+
+def _as_yaml(spec: v1.RunSpec) -> str:
+    from ruamel.yaml import YAML
+
+    writer, text = YAML(), io.StringIO()
+    writer.indent(mapping=2, sequence=4, offset=2)
+    writer.width = 10_000
+    writer.dump(json_format.MessageToDict(spec, preserving_proto_field_name=True), text)
+    return text.getvalue()

@@ -1,0 +1,125 @@
+"""Fronts, picks and guarantees as lines of text, in the user's names and units."""
+
+import shutil
+from collections.abc import Sequence
+
+import numpy as np
+from rich.cells import cell_len
+
+from paretod import ParetoFront, v1
+from paretod_service.cli.console import aligned, counted, duration, number
+from paretod_service.files.export import VIOLATION_HEADING, directed
+
+TABLE_ROWS = 11
+PICK_DIGITS = 8
+_PICK_VARIABLES = 120
+_ENDINGS = {
+    "completed": "",
+    "cancelled": "cancelled",
+    "failed": "failed",
+    "": "still going",
+}
+
+
+def state_name(state: int) -> str:
+    return v1.RunState.Name(state).removeprefix("RUN_STATE_").lower()
+
+
+def summary(name: str, snapshot: v1.Snapshot) -> str:
+    work = counted(snapshot.evaluations, "evaluation")
+    if snapshot.failed_evaluations:
+        work += f" ({snapshot.failed_evaluations:,} failed)"
+    if snapshot.boxes:
+        work += f" and {snapshot.boxes:,} boxes"
+    ending = _ENDINGS.get(snapshot.stop_reason, f"stopped by {snapshot.stop_reason}")
+    return (
+        f"{name or 'The front'}: {counted(snapshot.total_solutions, 'design')} from {work} in "
+        f"{duration(snapshot.elapsed_seconds)}, seed {snapshot.seed}{ending and ', ' + ending}"
+    )
+
+
+def spread(count: int) -> list[int]:
+    """Few enough rows for a screen, from the first to the last."""
+    return sorted(
+        set(np.linspace(0, count - 1, min(count, TABLE_ROWS)).round().astype(int).tolist())
+    )
+
+
+def front_table(front: ParetoFront, rows: Sequence[int], picked: int | None = None) -> list[str]:
+    """Every objective, and as many variables as the terminal has room for."""
+    columns = [
+        ["", *(">" * (row == picked) for row in rows)],
+        ["#", *(str(row + 1) for row in rows)],
+    ]
+    for name, values in zip(
+        directed(front.objective_names, front.maximize), front.objectives.T, strict=True
+    ):
+        columns.append([name, *(number(values[row]) for row in rows)])
+    if front.none_feasible:
+        columns.append([VIOLATION_HEADING, *(number(front.violation[row]) for row in rows)])
+    room = shutil.get_terminal_size((100, 24)).columns - 3 - sum(map(_width, columns))
+    for name, values in zip(front.variable_names, front.variables.T, strict=True):
+        column = [name, *(number(values[row]) for row in rows)]
+        if (room := room - _width(column)) < 0:
+            columns.append(["..."] * (len(rows) + 1))
+            break
+        columns.append(column)
+    return aligned(list(zip(*columns, strict=True)), ">" * len(columns))
+
+
+def objective_rows(front: ParetoFront, row: int) -> list[list[str]]:
+    """Each objective of a design, beside the range that it was picked from."""
+    names = directed(front.objective_names, front.maximize)
+    return [
+        [
+            name,
+            number(values[row], PICK_DIGITS),
+            f"in {number(min(values))} to {number(max(values))}",
+        ]
+        for name, values in zip(names, front.objectives.T.tolist(), strict=True)
+    ]
+
+
+def design_lines(front: ParetoFront, row: int) -> list[str]:
+    objectives = objective_rows(front, row)
+    pairs = [
+        [name, number(value, PICK_DIGITS)]
+        for name, value in zip(front.variable_names, front.variables[row], strict=True)
+    ]
+    if len(pairs) <= 12:
+        return indented(aligned([*objectives, *([*pair, ""] for pair in pairs)]))
+    shown = pairs[:_PICK_VARIABLES]
+    shown += [["", ""]] * (-len(shown) % 3)
+    third = len(shown) // 3
+    side_by_side = [
+        [cell for pair in shown[start::third] for cell in pair] for start in range(third)
+    ]
+    lines = aligned(objectives) + aligned(side_by_side)
+    if len(pairs) > _PICK_VARIABLES:
+        lines.append(f"and {len(pairs) - _PICK_VARIABLES:,} more variables; --out writes them all")
+    return indented(lines)
+
+
+def guarantee_lines(guarantee: v1.Guarantee, front: ParetoFront) -> list[str]:
+    """Ends with the statement, on one line, ready to be copied."""
+    lines = []
+    if guarantee.counterexamples:
+        better = ParetoFront.from_message(
+            v1.Front(
+                variable_names=front.variable_names,
+                objective_names=front.objective_names,
+                maximize=front.maximize,
+                solutions=guarantee.counterexamples,
+            )
+        )
+        lines += ["Feasible designs that the front misses by more than the epsilon asked:"]
+        lines += [*front_table(better, spread(len(better))), ""]
+    return [*lines, guarantee.statement]
+
+
+def indented(lines: Sequence[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
+
+
+def _width(column: Sequence[str]) -> int:
+    return max(map(cell_len, column)) + 2

@@ -1,0 +1,153 @@
+"""`paretod run`: optimise, then show the front and a pick."""
+
+from typing import Annotated
+
+import typer
+
+from paretod import Client, RunResult, v1
+from paretod_engine.errors import InputError
+from paretod_service.cli.certify import Proof, prove, require_formulas
+from paretod_service.cli.connection import Connection
+from paretod_service.cli.console import note, say, say_json
+from paretod_service.cli.options import Encoding, RunFile
+from paretod_service.cli.outcome import present, run_name
+from paretod_service.cli.outputs import Out, Plot, check_outputs
+from paretod_service.cli.priorities import Priorities, check_preference
+from paretod_service.cli.progress import Progress
+from paretod_service.cli.simulator import Program
+from paretod_service.cli.specs import checked_problem, load_spec
+
+
+def run(
+    source: RunFile,
+    *,
+    priorities: Priorities,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Repeats a run exactly.")
+    ] = None,
+    out: Out = None,
+    plot: Plot = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print a snapshot a line.")] = False,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Then prove how good the front is.")
+    ] = False,
+    proof: Proof,
+    detach: Annotated[
+        bool, typer.Option("--detach", help="Start a durable run on --server and print its id.")
+    ] = False,
+    program: Program,
+    encoding: Encoding = None,
+    connection: Connection,
+) -> None:
+    """Optimise a problem, then show its front and the design that fits your weights."""
+    spec = load_spec(source, encoding)
+    if seed is not None:
+        spec.seed = seed
+    if proof != Proof() and not certify:
+        raise InputError("--epsilon and --max-boxes", "set up a proof; add --certify")
+    if detach:
+        if priorities.given or out or plot or certify or program.command:
+            raise InputError(
+                "--detach",
+                "only starts the run; give the other flags to `paretod runs watch`, "
+                "`paretod certify` or `paretod worker`",
+            )
+        _detach(spec, connection, as_json)
+        return
+
+    _check_program(source, spec, program)
+    check_outputs(out, plot)
+    preference = priorities.preference(spec.nsga2.preference)
+    if certify:
+        require_formulas(spec.problem)
+    progress = Progress(as_json)
+    stored = bool(spec.nsga2.continue_from or spec.certify.run_id)
+    with connection.open(stored_runs=stored) as client:
+        if priorities.given or certify:
+            problem = checked_problem(_problem_of(client, spec))
+            check_preference(client, preference, problem.objective_names, problem.maximize)
+            proof.settings(problem.objective_count)
+        if program.command:
+            result = _simulate(client, spec, program, progress, connection)
+        else:
+            result = progress.follow(client, lambda: client.optimize(spec, on_snapshot=progress))
+            if connection.keeps_runs:
+                note(f"The run's id is {result.run_id}")
+        proving = certify and result.snapshot.state == v1.RUN_STATE_SUCCEEDED
+        present(
+            client,
+            result,
+            run_name(spec),
+            preference,
+            as_json=as_json,
+            out=out,
+            plot=plot,
+            with_guarantee=not proving,
+        )
+        progress.exit_if_cut_short(result)
+        if proving:
+            proof_spec = v1.RunSpec(certify=proof.settings(), seed=result.snapshot.seed)
+            proof_spec.certify.run_id = result.run_id
+            (note if as_json else say)("")
+            prove(client, proof_spec, as_json)
+
+
+def _problem_of(client: Client, spec: v1.RunSpec) -> v1.Problem:
+    if spec.certify.run_id and not spec.HasField("problem"):
+        return client.get_run(spec.certify.run_id).spec.problem
+    return spec.problem
+
+
+def _check_program(source: str, spec: v1.RunSpec, program: Program) -> None:
+    if spec.problem.client_evaluated and not program.command:
+        raise InputError(
+            source,
+            f"is client-evaluated, so it needs a program: `paretod run {source} -- ./simulator`; "
+            "or start it with --detach, and then `paretod worker`",
+        )
+    if program.command and not spec.problem.client_evaluated:
+        raise InputError(
+            program.command[0],
+            f"is one argument too many; a program is run only if {source} has "
+            "client_evaluated: true",
+        )
+    if program.command:
+        program.check()
+
+
+def _simulate(
+    client: Client, spec: v1.RunSpec, program: Program, progress: Progress, connection: Connection
+) -> RunResult:
+    run_id = progress.run_id = client.create_run(spec).run_id
+    if connection.keeps_runs:
+        note(
+            f"The run's id is {run_id}. If it stops, go on with `paretod runs resume` and `worker`."
+        )
+    else:
+        note("The evaluations last only as long as this command; --data-dir keeps them.")
+
+    def work() -> RunResult:
+        with program.running() as simulator:
+            return client.work(run_id, simulator, workers=program.workers, on_snapshot=progress)
+
+    try:
+        return progress.follow(client, work)
+    except (InputError, SystemExit):
+        client.cancel_run(run_id)  # Or it would wait for workers for ever.
+        raise
+
+
+def _detach(spec: v1.RunSpec, connection: Connection, as_json: bool) -> None:
+    if not connection.server:
+        raise InputError(
+            "--detach",
+            "needs a server that outlives this command; start `paretod serve`, and add "
+            "--server 127.0.0.1:50051",
+        )
+    with connection.open() as client:
+        started = client.create_run(spec)
+    if as_json:
+        say_json(started)
+    else:
+        say(started.run_id)
+    note(connection.next_step(started))

@@ -1,0 +1,38 @@
+"""From what the user typed to a RunSpec."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from paretod import v1
+from paretod_engine.errors import InputError, suggestion
+from paretod_service.files.text import STANDARD_INPUT, read_text
+
+if TYPE_CHECKING:
+    from paretod_engine.problem import Problem
+
+
+def load_spec(source: str, encoding: str | None) -> v1.RunSpec:
+    """A file of that name wins over a built-in."""
+    from paretod_engine.builtins import BUILTIN_NAMES
+
+    if source.strip().lower() in BUILTIN_NAMES and not Path(source).is_file():
+        return v1.RunSpec(problem=v1.Problem(builtin=source.strip().lower()))
+    if source != STANDARD_INPUT and not Path(source).exists():
+        nearby = [str(path) for path in Path(source).parent.glob("*.[yj]*")]
+        mend = suggestion(source, [*BUILTIN_NAMES, *nearby]) or "; `paretod problems` lists those"
+        raise InputError(source, f"is neither a file nor a built-in problem{mend}")
+
+    from paretod_service.files.run_file import parse_run_text
+
+    text = read_text(source, encoding)
+    try:
+        return parse_run_text(text)
+    except InputError as error:
+        raise InputError(source, str(error).removeprefix("run file: ")) from None
+
+
+def checked_problem(message: v1.Problem) -> "Problem":
+    """For the names of a problem before any front has them. This loads the engine."""
+    from paretod_service.convert.problem import to_problem
+
+    return to_problem(message)

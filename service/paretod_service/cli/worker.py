@@ -1,0 +1,24 @@
+"""`paretod worker`: evaluate a run's designs with a program."""
+
+from paretod_service.cli import report
+from paretod_service.cli.connection import Connection
+from paretod_service.cli.console import say
+from paretod_service.cli.options import RunId
+from paretod_service.cli.outcome import run_name
+from paretod_service.cli.progress import Progress
+from paretod_service.cli.simulator import Program
+
+
+def worker(run_id: RunId, program: Program, connection: Connection) -> None:
+    """Evaluate a run's designs with a program, until the run ends.
+
+    The program starts once for each design. It reads the variables from one line on stdin, and
+    prints the objectives, then the constraints, on its last line of stdout.
+    """
+    program.check()
+    progress = Progress(as_json=False)
+    with connection.open(stored_runs=True) as client, program.running() as simulator:
+        name = run_name(client.get_run(run_id).spec)
+        with progress.shown():
+            result = client.work(run_id, simulator, workers=program.workers, on_snapshot=progress)
+    say(report.summary(name, result.snapshot))

@@ -1,0 +1,70 @@
+"""Fronts and evaluations as CSV that spreadsheets, pandas and `paretod select` all read."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+from paretod import ParetoFront, v1
+from paretod_service.files.numerals import exact
+
+VIOLATION_HEADING = "violation (total)"
+
+# A spreadsheet would run these as formulas, and a reader would skip a first cell with # or %.
+_ACTIVE = re.compile(r"'*\s*[-=+@\t\r#%\uff1d\uff0b\uff0d\uff20]|'*//")
+
+
+def guarded(text: str) -> str:
+    """An apostrophe in front keeps a cell text."""
+    return f"'{text}" if _ACTIVE.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _ACTIVE.match(text) else text
+
+
+def directed(names: Sequence[str], maximize: Sequence[bool]) -> list[str]:
+    """Objectives' names with their directions, as in "cost (min)"."""
+    pairs = zip(names, maximize, strict=True)
+    return [f"{name} ({'max' if larger else 'min'})" for name, larger in pairs]
+
+
+def write_front(file: TextIO, front: ParetoFront, delimiter: str = ",") -> None:
+    header = [*front.variable_names, *directed(front.objective_names, front.maximize)]
+    parts = [front.variables, front.objectives]
+    if front.none_feasible:
+        header.append(VIOLATION_HEADING)
+        parts.append(front.violation[:, None])
+    rows = ([exact(v) for part in row for v in part.tolist()] for row in zip(*parts, strict=True))
+    _write(file, header, rows, delimiter)
+
+
+def write_evaluations(
+    file: TextIO,
+    evaluations: Iterable[v1.Evaluation],
+    variable_names: Sequence[str],
+    result_names: Sequence[str],
+    delimiter: str = ",",
+) -> None:
+    """`result_names` heads the objectives and then the constraints."""
+
+    def cells(evaluation: v1.Evaluation) -> list[str]:
+        results = [*map(exact, evaluation.objectives), *map(exact, evaluation.constraints)]
+        return [
+            str(evaluation.id),
+            *map(exact, evaluation.variables),
+            *(results or [""] * len(result_names)),
+            guarded(" ".join(evaluation.error.split())),
+        ]
+
+    header = ["id", *variable_names, *result_names, "error"]
+    _write(file, header, map(cells, evaluations), delimiter)
+
+
+def _write(file: TextIO, header: list[str], rows: Iterable[list[str]], delimiter: str) -> None:
+    # Excel takes a file without the mark for the local code page.
+    if not "".join(header).isascii() and file.seekable():
+        file.write("\ufeff")
+    writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
+    writer.writerow(guarded(" ".join(name.splitlines())) for name in header)
+    writer.writerows(rows)

@@ -1,0 +1,246 @@
+"""A table of designs, as any tool or person may have saved it."""
+
+import collections
+import logging
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.errors import InputError, quoted
+from paretod_service.files.numerals import (
+    DecimalMark,
+    is_missing,
+    is_number,
+    proven_marks,
+    readings,
+)
+from paretod_service.files.splitting import SPACES, Row, sample, split_rows
+
+log = logging.getLogger("paretod.files")
+
+_SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|mean|average|median|count):?")
+_UNIT = re.compile(r"|\(.*\)|\[.*\]")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """Every row has a cell for each name. Columns without a heading are called "column 3"."""
+
+    source: str
+    names: list[str]
+    has_header: bool
+    rows: list[Row]
+    numeric: list[int]  # The columns that hold numbers, a leading row counter aside.
+    delimiter: str
+    decimal: DecimalMark | None
+
+    def numbers(self, columns: Sequence[int]) -> Floats:
+        """Refuses the first cell that is not a finite number, or could be two."""
+        values = np.empty((len(self.rows), len(columns)))
+        cells = [[row.cells[column] for row in self.rows] for column in columns]
+        if not self._read_plainly(cells, values):
+            read = [[readings(cell) for cell in column] for column in cells]
+            for place, column in enumerate(columns):
+                values[:, place] = self._read_column(column, read[place])
+        if not np.isfinite(values).all():
+            row, place = np.argwhere(~np.isfinite(values))[0]
+            self._refuse(self.rows[row], columns[place], "give a finite number, or remove the row")
+        return values
+
+    def _read_plainly(self, cells: list[list[str]], values: Floats) -> bool:
+        if self.decimal == "comma" or self._expects_commas() or self._marks_in_sample() - {"point"}:
+            return False
+        try:
+            for place, column in enumerate(cells):
+                values[:, place] = [float(cell) for cell in column]
+        except ValueError:
+            return False
+        return True
+
+    def _expects_commas(self) -> bool:
+        return self.delimiter == ";" and self.decimal is None
+
+    def _marks_in_sample(self) -> set[DecimalMark]:
+        return proven_marks(readings(r.cells[c]) for r in sample(self.rows) for c in self.numeric)
+
+    def _read_column(self, column: int, read: list[dict[DecimalMark, float]]) -> list[float]:
+        marks = {self.decimal} if self.decimal else proven_marks(read) or self._marks_in_sample()
+        # With no evidence, 1.234 has a point and 1,234 a comma only where that is the custom.
+        custom: DecimalMark = "comma" if self._expects_commas() else "point"
+        values = []
+        for row, meanings in zip(self.rows, read, strict=True):
+            if self.decimal:
+                meanings = {mark: value for mark, value in meanings.items() if mark in marks}
+            if not meanings:
+                self._refuse(row, column, "give a number, or remove the row")
+            if len(set(meanings.values())) == 1:
+                values.append(next(iter(meanings.values())))
+            elif len(marks) == 1:
+                values.append(meanings[next(iter(marks))])
+            elif not marks and ("," if custom == "comma" else ".") in row.cells[column]:
+                values.append(meanings[custom])
+            else:
+                either = " or ".join(f"{value:g}" for value in meanings.values())
+                self._refuse(row, column, f"that is {either}; give --decimal point or comma")
+        return values
+
+    def _refuse(self, row: Row, column: int, mend: str) -> NoReturn:
+        cell = quoted(row.cells[column]) if row.cells[column] else "empty"
+        cause = f"line {row.line}: {quoted(self.names[column])} is {cell}; {mend}"
+        raise InputError(self.source, cause)
+
+
+def folded(name: str) -> str:
+    """A name without the differences that typing makes: case, spacing and Unicode form."""
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def parse_table(text: str, source: str, decimal: DecimalMark | None = None) -> Table:
+    rows, delimiter = split_rows(text, source)
+    width, numeric = _shape(rows, source)
+    start = _first_data_row(rows, width, numeric)
+    header = _header(rows[:start], rows[start], width, delimiter, text, source)
+    names = [(header[c] if header else "") or f"column {c + 1}" for c in range(width)]
+    data = _data_rows(rows[start:], header, width, numeric, source)
+    if header and not header[0] and numeric[0] == 0 and _is_index(data):
+        numeric = numeric[1:]
+    # A delimiter at the end of each line makes a column with nothing in it.
+    while not (header and header[len(names) - 1]) and not any(
+        r.cells[len(names) - 1] for r in data
+    ):
+        names.pop()
+    return Table(
+        source=source,
+        names=names,
+        has_header=header is not None,
+        rows=data,
+        numeric=numeric,
+        delimiter=delimiter,
+        decimal=decimal,
+    )
+
+
+def _is_comment(row: Row) -> bool:
+    """A row that starts with a label such as "#1" is data."""
+    return bool(re.match(r"(#|%|//)(?![\dA-Z]*\d|[A-Z/0]+[!?]$|N/A$)", row.cells[0]))
+
+
+def _shape(rows: list[Row], source: str) -> tuple[int, list[int]]:
+    """The width of the rows of numbers, and which columns hold them."""
+    counted = [
+        (r, [is_number(cell) for cell in r.cells]) for r in sample(rows) if not _is_comment(r)
+    ]
+    most = max((sum(flags) for _, flags in counted), default=0)
+    if most == 0:
+        cause = "has no rows of numbers" if rows else "is empty"
+        raise InputError(source, f"{cause}; give a row for each design, as CSV, TSV or plain text")
+    body = [(row, flags) for row, flags in counted if sum(flags) * 2 > most]
+    width = collections.Counter(len(row.cells) for row, _ in body).most_common(1)[0][0]
+    body = [(row, flags) for row, flags in body if len(flags) == width]
+    numeric = []
+    for column in range(width):
+        votes = [flags[column] for row, flags in body if not is_missing(row.cells[column])]
+        # A typing error must not turn a column of numbers into a label without a word.
+        if votes and sum(votes) * 2 >= len(votes):
+            numeric.append(column)
+    if not numeric:
+        raise InputError(source, "has no column of numbers; check what separates its columns")
+    return width, numeric
+
+
+def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
+    def numbers_in(row: Row) -> int:
+        cells = [] if _is_comment(row) else row.cells
+        return sum(is_number(cells[column]) for column in numeric if column < len(cells))
+
+    def is_data(row: Row) -> bool:
+        if len(row.cells) != width:
+            return sum(map(is_number, row.cells)) * 2 > len(row.cells) and not _is_comment(row)
+        placeholders = [row.cells[column] for column in numeric]
+        return numbers_in(row) > 0 or (any(placeholders) and all(map(is_missing, placeholders)))
+
+    head = sample(rows)
+    if head[0].cells == ["", *map(str, range(width - 1))] and len(head) > 1:
+        return 1  # pandas numbers the columns that have no names.
+    start = max(range(len(head)), key=lambda row: numbers_in(head[row]))
+    while start and is_data(rows[start - 1]):
+        start -= 1
+    return start
+
+
+def _header(
+    above: list[Row], first: Row, width: int, delimiter: str, text: str, source: str
+) -> list[str] | None:
+    """The names in the last row above the data. The rows before it are titles."""
+    if len(above) > 1 and all(_UNIT.fullmatch(cell) for cell in above[-1].cells):
+        above = above[:-1]
+    for row in reversed(above):
+        cells = row.cells
+        if _is_comment(row):  # numpy.savetxt writes its header as a comment.
+            bare = cells[0].lstrip("#%/ ")
+            cells = [bare, *cells[1:]] if bare or delimiter != SPACES else cells[1:]
+        if len(cells) != width and delimiter == SPACES:  # Aligned names may hold single spaces.
+            cells = re.split(r"\s{2,}|\t", text.split("\n")[row.line - 1].strip("#% \t"))
+        while len(cells) > width and not cells[-1]:
+            cells = cells[:-1]
+        if sum(map(bool, cells)) >= min(2, width):
+            if not any(first.cells[len(cells) :]) and len(cells) <= width:
+                return cells + [""] * (width - len(cells))
+            if len(cells) == width - 1 and not is_number(first.cells[0]):
+                return ["", *cells]  # R writes no name over its row names.
+            if not _is_comment(row):
+                raise InputError(source, _ragged(first, len(cells), f"line {row.line}"))
+        if not _is_comment(row):
+            log.warning("%s: line %d is taken as a title, not as names", source, row.line)
+            break
+    return None
+
+
+def _data_rows(
+    rows: list[Row], header: list[str] | None, width: int, numeric: list[int], source: str
+) -> list[Row]:
+    end = len(rows)
+    while end > 1 and _is_footer(rows[end - 1], numeric):
+        end -= 1
+    for row in rows[end:]:
+        if not _is_comment(row):
+            log.warning("%s: line %d is taken as a footer, not as a design", source, row.line)
+    data = []
+    for row in rows[:end]:
+        if row.cells == header or _is_comment(row):
+            continue
+        if len(row.cells) != width:
+            # Some tools leave out the empty cells that end a row.
+            if any(row.cells[width:]) or len(row.cells) <= numeric[-1]:
+                raise InputError(source, _ragged(row, width, "the other lines"))
+            row = Row(row.line, (row.cells + [""] * width)[:width])
+        data.append(row)
+    return data
+
+
+def _is_footer(row: Row, numeric: list[int]) -> bool:
+    if _is_comment(row) or _SUMMARY.fullmatch(row.cells[0]):
+        return True
+    if is_number(row.cells[0]) or is_missing(row.cells[0]):
+        return False
+    return not any(is_number(row.cells[c]) for c in numeric if c < len(row.cells)) and (
+        len(row.cells) <= numeric[-1] or not any(row.cells[1:]) or len(row.cells) > numeric[-1] + 2
+    )
+
+
+def _ragged(row: Row, width: int, other: str) -> str:
+    return (
+        f"line {row.line} has {len(row.cells)} cell(s), against {width} in {other}; give each line "
+        "the same columns, and put quotes round a cell that holds the separator"
+    )
+
+
+def _is_index(data: list[Row]) -> bool:
+    """Distinct whole numbers under no name, as pandas and R write before each row."""
+    cells = {row.cells[0] for row in data}
+    return len(cells) == len(data) and all(map(str.isdigit, cells))
