@@ -9,6 +9,7 @@ run: .venv/installed-plot
 test: .venv/installed-plot .venv/installed-test
 	$(BIN)/pytest -q
 
+test-browser: .venv/installed-browser
 test-cluster: .venv/installed-cluster
 test-browser test-clients test-image: .venv/installed-lint
 test-browser test-clients test-cluster test-image test-install: test-%: .venv/installed-test
