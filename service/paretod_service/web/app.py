@@ -63,11 +63,11 @@ class WebApp:
     def _turn_away(self, headers: dict[str, str]) -> Reply | None:
         host, origin = headers.get("host", ""), headers.get("origin")
         if not self._gate.knows_host(host):
-            message = f"Host {host!r} is not a name of this server; add it to PARETOD_ALLOW_HOSTS"
+            message = f"Host {host!r} is not a name of this server; add it with --allow-host"
         elif origin is None or is_own_origin(origin, host) or self._gate.lists_origin(origin):
             return None
         else:
-            message = f"Origin {origin!r} may not call this server; add it to PARETOD_ALLOW_ORIGINS"
+            message = f"Origin {origin!r} may not call this server; add it with --allow-origin"
         return refusal(HTTPStatus.FORBIDDEN, Code.PERMISSION_DENIED, message)
 
     def _route(self, verb: str, path: str, headers: dict[str, str]) -> Reply | Rpcs:

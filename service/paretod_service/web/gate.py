@@ -29,8 +29,8 @@ class Gate:
         self._origins = set(map(_listed_origin, settings.allow_origins))
         if ANY in self._origins and not settings.tokens:
             raise StartError(
-                "allow_origins: '*' would let every web page use this server; "
-                "list the origins, or set a token"
+                "--allow-origin: '*' would let every web page use this server; "
+                "list the origins, or set --token"
             )
 
     def knows_host(self, host: str) -> bool:
@@ -71,7 +71,7 @@ def _listed_host(entry: str) -> str:
     name = entry.lower() if entry == ANY or _address(entry) else _host_name(entry)
     if name is None:
         raise StartError(
-            f"allow_hosts: {entry!r} is not a host name; give one such as paretod.example.com"
+            f"--allow-host: {entry!r} is not a host name; give one such as paretod.example.com"
         )
     return name
 
@@ -83,7 +83,7 @@ def _listed_origin(entry: str) -> str:
     match = _ORIGIN.fullmatch(entry.lower().removesuffix("/"))
     if match is None:
         raise StartError(
-            f"allow_origins: {entry!r} is not an origin; give a scheme and a host with no path, "
+            f"--allow-origin: {entry!r} is not an origin; give a scheme and a host with no path, "
             "such as http://localhost:5173"
         )
     if match["port"] == _DEFAULT_PORTS.get(match["scheme"]):

@@ -59,13 +59,6 @@ async def start_web(api: Api, settings: Settings) -> WebServer:
         ssl_keyfile=settings.tls_key,
     )
     try:
-        config.load()
-    except OSError as error:
-        raise StartError(
-            f"cannot use the TLS certificate {settings.tls_cert} with the key {settings.tls_key}: "
-            f"{error}; give a matching pair of PEM files"
-        ) from None
-    try:
         sockets = _listen(settings.host, settings.http_port)
     except (OSError, OverflowError) as error:
         raise StartError(

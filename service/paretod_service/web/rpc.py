@@ -1,6 +1,7 @@
 """Every RPC of the service, over Connect and gRPC-Web."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import aclosing, contextmanager
 from dataclasses import dataclass
@@ -17,14 +18,12 @@ from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 from grpc import StatusCode
 
-from paretod.v1 import service_pb2
-from paretod_service.api import Api
+from paretod_service.api import SERVICE, Api
 from paretod_service.errors import ServiceError
 from paretod_service.limits import MAX_REQUEST_BYTES
 from paretod_service.web.asgi import Event, Receive, Reply, Send, refusal, wrong_method
 from paretod_service.web.codecs import DeferredCodec, Payload, to_native
 
-SERVICE = service_pb2.DESCRIPTOR.services_by_name["OptimizerService"]
 METHODS: dict[str, MethodDescriptor] = {
     f"/{SERVICE.full_name}/{method.name}": method for method in SERVICE.methods
 }
@@ -36,6 +35,7 @@ _STREAM_TYPES = "application/connect+json", "application/connect+proto", *_GRPC_
 
 # Below this size, handing a message to a thread takes longer than coding it.
 _SMALL_BYTES = 16 * 1024
+_REST_PER_WORK = 2
 
 Context = RequestContext[Payload, bytes]
 
@@ -88,13 +88,15 @@ class _ConnectApplication(ConnectASGIApplication[Api]):
 
 
 def _endpoints(api: Api) -> dict[str, Any]:
-    return {path: _Handler(api, method).endpoint() for path, method in METHODS.items()}
+    turn = asyncio.Lock()
+    return {path: _Handler(api, method, turn).endpoint() for path, method in METHODS.items()}
 
 
 @dataclass(frozen=True)
 class _Handler:
     api: Api
     method: MethodDescriptor
+    json_turn: asyncio.Lock  # Shared by all streams.
 
     def endpoint(self) -> Endpoint[Payload, bytes]:
         streams = self.method.server_streaming
@@ -115,7 +117,9 @@ class _Handler:
         with _connect_errors():
             request = await self._parse(payload, authorization)
             response = await self.api.unary(self.method.name, request, authorization)
-            return await _answer(payload, response)
+            if _is_slow(payload, response):
+                return await asyncio.to_thread(payload.answer, response)
+            return payload.answer(response)
 
     async def _stream(self, payload: Payload, context: Context) -> AsyncIterator[bytes]:
         authorization = context.request_headers.get("authorization")
@@ -125,20 +129,35 @@ class _Handler:
                 self.api.stream(self.method.name, request, authorization)
             ) as stream:
                 async for response in stream:
-                    yield await _answer(payload, response)
+                    if _is_slow(payload, response):
+                        yield await self._answer_in_turn(payload, response)
+                    else:
+                        yield payload.answer(response)
+
+    async def _answer_in_turn(self, payload: Payload, response: Message) -> bytes:
+        """Writing JSON holds the interpreter's lock, which runs and other calls need too.
+
+        So streams write one at a time and rest between messages. Their readers skip ahead.
+        """
+        async with self.json_turn:
+            started = time.perf_counter()
+            answer = await asyncio.to_thread(payload.answer, response)
+            await asyncio.sleep(_REST_PER_WORK * (time.perf_counter() - started))
+            return answer
 
     async def _parse(self, payload: Payload, authorization: str | None) -> Message:
-        self.api.authenticate(authorization)  # First, so that strangers cost no parsing.
         message_class = GetMessageClass(self.method.input_type)
+        try:
+            self.api.authenticate(authorization)
+        except ServiceError:
+            return message_class()  # A stranger costs no parsing. Api refuses and counts the call.
         if payload.is_json and len(payload.data) > _SMALL_BYTES:
             return await asyncio.to_thread(payload.parse, message_class)
         return payload.parse(message_class)
 
 
-async def _answer(payload: Payload, response: Message) -> bytes:
-    if payload.is_json and response.ByteSize() > _SMALL_BYTES:
-        return await asyncio.to_thread(payload.answer, response)
-    return payload.answer(response)
+def _is_slow(payload: Payload, response: Message) -> bool:
+    return payload.is_json and response.ByteSize() > _SMALL_BYTES
 
 
 @contextmanager

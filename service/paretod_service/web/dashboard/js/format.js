@@ -1,0 +1,51 @@
+// Numbers, times and states as people read them. Values use a point, as run files do.
+
+export const STATES = {
+  queued: { label: "Queued", tone: "plain" },
+  running: { label: "Running", tone: "live" },
+  succeeded: { label: "Finished", tone: "good" },
+  cancelled: { label: "Cancelled", tone: "plain" },
+  failed: { label: "Failed", tone: "bad" },
+};
+
+export const ALGORITHMS = {
+  nsga2: "NSGA-II",
+  epsilon_ga: "Epsilon GA",
+  branch_and_bound: "Branch and bound",
+  certify: "Certification",
+};
+
+export function value(x, digits = 5) {
+  if (!Number.isFinite(x)) return String(x).replace("Infinity", "∞");
+  const size = Math.abs(x);
+  if (size === 0) return "0";
+  if (size >= 1e7 || size < 1e-4) return Number(x.toPrecision(digits)).toExponential();
+  // Whole digits are never rounded away: an integer variable must read as it is.
+  return String(Number(x.toPrecision(Math.max(digits, Math.ceil(Math.log10(size))))));
+}
+
+/** An axis tick is a round number already, and needs every digit where the range is narrow. */
+export const tick = (x) => value(x, 13);
+
+/** Enough digits to tell apart values that lie between `low` and `high`. */
+export function digitsFor({ low, high }) {
+  const shared = Math.log10(Math.max(Math.abs(low), Math.abs(high)) / (high - low));
+  return Number.isFinite(shared) ? Math.min(15, Math.max(5, 4 + Math.floor(shared))) : 5;
+}
+
+export const count = (n) => (n < 1e15 ? n.toLocaleString("en-US") : value(n, 3));
+export const counted = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
+export const percent = (share) => `${Math.floor(100 * share + 1e-9)}%`;
+
+export function duration(seconds) {
+  if (seconds < 10) return `${seconds.toFixed(2)} s`;
+  if (seconds < 120) return `${seconds.toFixed(0)} s`;
+  if (seconds < 7200) return `${(seconds / 60).toFixed(1)} min`;
+  if (seconds < 172800) return `${(seconds / 3600).toFixed(1)} h`;
+  return `${(seconds / 86400).toFixed(1)} days`;
+}
+
+export function moment(date) {
+  const today = date.toDateString() === new Date().toDateString();
+  return date.toLocaleString([], today ? { timeStyle: "short" } : { dateStyle: "medium" });
+}

@@ -1,0 +1,37 @@
+// Shows the view that the address names. A view stops all its work when its signal aborts.
+
+import { byId } from "./dom.js";
+import { showCopy, showEditor } from "./editor/view.js";
+import { currentRoute } from "./routes.js";
+import { showRun } from "./run/view.js";
+import { refreshRunList, startRunList } from "./run-list.js";
+import { showWelcome } from "./welcome.js";
+
+const VIEWS = new Map([
+  ["new", showEditor],
+  ["copy", showCopy],
+  ["runs", showRun],
+]);
+let leaving = new AbortController();
+
+function showView() {
+  leaving.abort();
+  leaving = new AbortController();
+  const { page, argument } = currentRoute();
+  (VIEWS.get(page) ?? showWelcome)(leaving.signal, argument);
+}
+
+addEventListener("hashchange", () => {
+  showView();
+  refreshRunList();
+  byId("view").focus({ preventScroll: true });
+  scrollTo(0, 0);
+});
+// Leaving a view aborts its calls, which is no fault.
+addEventListener("unhandledrejection", (event) => {
+  if (event.reason?.name === "AbortError") event.preventDefault();
+});
+byId("skip").addEventListener("click", () => byId("view").focus());
+
+startRunList();
+showView();

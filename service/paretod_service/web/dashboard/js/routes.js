@@ -1,0 +1,14 @@
+// The dashboard's addresses. They live in the fragment, so the server has one page to serve.
+
+export const runLink = (id) => `#/runs/${encodeURIComponent(id)}`;
+export const copyLink = (id) => `#/copy/${encodeURIComponent(id)}`;
+export const builtinLink = (name) => `#/new/${encodeURIComponent(name)}`;
+
+export function currentRoute() {
+  const [, page = "", argument = ""] = location.hash.split("/");
+  try {
+    return { page, argument: decodeURIComponent(argument) };
+  } catch {
+    return { page, argument };
+  }
+}

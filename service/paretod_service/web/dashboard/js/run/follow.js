@@ -1,0 +1,65 @@
+// Keeps up with one run, through broken connections, restarts and resumes.
+
+import { RETRY_MILLISECONDS, callPatiently, stream } from "../api.js";
+import { isLive, readRun, readSnapshot } from "../messages.js";
+import { sleep } from "../pacing.js";
+
+// How often a run that has ended is checked for having been resumed or deleted elsewhere.
+const ENDED_MILLISECONDS = 3000;
+
+export class Follower {
+  #runId;
+  #listener;
+  #sequence = 0;
+  #round = new AbortController();
+
+  /** The listener has onRun(run), onSnapshot(snapshot) and onTrouble(error or null). */
+  constructor(runId, listener, signal) {
+    this.#runId = runId;
+    this.#listener = listener;
+    signal.addEventListener("abort", () => this.refresh());
+    document.addEventListener("visibilitychange", () => this.refresh(), { signal });
+    this.#follow(signal);
+  }
+
+  /** Drops the stream or the wait, and looks at the run afresh. */
+  refresh() {
+    this.#round.abort();
+  }
+
+  async #follow(leaving) {
+    while (!leaving.aborted) {
+      this.#round = new AbortController();
+      const { signal } = this.#round;
+      // All of a browser's tabs share about six connections, so a hidden one holds none.
+      let pause = ENDED_MILLISECONDS;
+      try {
+        if (!document.hidden) pause = await this.#catchUp(signal);
+      } catch (error) {
+        // The sidebar reports a server that is away, and GetRun asks for a token.
+        const passing = signal.aborted || ["unavailable", "unauthenticated"].includes(error.code);
+        if (!passing) this.#listener.onTrouble(error);
+        if (error.code === "not_found") return;
+        pause = RETRY_MILLISECONDS;
+      }
+      await sleep(pause, signal);
+    }
+  }
+
+  /** Returns how long to wait before looking again. */
+  async #catchUp(signal) {
+    const runId = this.#runId;
+    const run = readRun(await callPatiently("GetRun", { runId }, signal));
+    this.#listener.onRun(run);
+    const before = this.#sequence;
+    if (!isLive(run.state) && before >= run.latest.sequence) return ENDED_MILLISECONDS;
+    for await (const message of stream("WatchRun", { runId, afterSequence: before }, signal)) {
+      signal.throwIfAborted(); // Snapshots that had already arrived outlast an abort.
+      const snapshot = readSnapshot(message);
+      this.#sequence = snapshot.sequence;
+      this.#listener.onTrouble(null);
+      this.#listener.onSnapshot(snapshot);
+    }
+    return this.#sequence > before ? 0 : RETRY_MILLISECONDS;
+  }
+}

@@ -1,0 +1,73 @@
+// A run in words and figures: its heading, progress, warnings and guarantee.
+
+import { byId, definitions, notice, setChildren, setMessage, setText, setTitle } from "../dom.js";
+import { ALGORITHMS, STATES, count, duration, percent } from "../format.js";
+import { isLive } from "../messages.js";
+
+const GUARANTEES = {
+  none: { label: "None", tone: "plain" },
+  probabilistic: { label: "Probable", tone: "live" },
+  exhaustive: { label: "Whole grid searched", tone: "good" },
+  proved: { label: "Proved", tone: "good" },
+};
+const EARLY_STOPS = {
+  max_evaluations: "Stopped at its limit of evaluations.",
+  max_seconds: "Stopped at its time limit.",
+  max_boxes: "Stopped at its limit of boxes.",
+  resolution: "Stopped where its boxes could be split no further.",
+  archive_full: "Stopped because the front reached the server's size limit.",
+};
+
+function setBadge(node, { label, tone }) {
+  setText(node, label);
+  node.className = `badge ${tone}`;
+}
+
+export function showHeading(run) {
+  const seed = run.spec?.seed === undefined ? [] : [`seed ${run.spec.seed}`];
+  const about = [ALGORITHMS[run.algorithm] ?? run.algorithm, ...seed, `run ${run.id}`];
+  setTitle(run.name);
+  setText(byId("name"), run.name);
+  setText(byId("about"), about.join(" · "));
+  setBadge(byId("state"), STATES[run.state]);
+  setMessage(byId("failure"), run.state === "failed" ? `The run failed: ${run.latest.error}` : "");
+}
+
+export function showProgress(run, snapshot) {
+  const { failedEvaluations, front } = snapshot;
+  const figures = [
+    ["Progress", percent(snapshot.progress)],
+    snapshot.boxes ? ["Boxes", count(snapshot.boxes)] : ["Generation", count(snapshot.generation)],
+    ["Evaluations", count(snapshot.evaluations)],
+    ["Failed evaluations", count(failedEvaluations), failedEvaluations ? "bad-text" : ""],
+    ["Designs on the front", count(front.noneFeasible ? 0 : snapshot.totalSolutions)],
+    ["Time", duration(snapshot.elapsedSeconds)],
+  ];
+  setChildren(byId("figures"), definitions(figures));
+  byId("progress").value = snapshot.progress;
+  setText(byId("front-title"), front.noneFeasible ? "Nothing feasible found" : "Front");
+  setText(byId("front-empty"), front.solutions.length ? "" : whyEmpty(run, snapshot));
+}
+
+function whyEmpty(run, snapshot) {
+  if (!snapshot.sequence && run.latest.sequence) return "Loading…";
+  if (snapshot.sequence < run.latest.sequence) return "No designs yet.";
+  if (run.state === "queued") return "Waiting for its turn on the server.";
+  return isLive(run.state) ? "Waiting for the first designs." : "This run found no design.";
+}
+
+/** From the newest snapshot even during a replay, so that the page does not jump. */
+export function showNotes(run, { warnings, stopReason }) {
+  const notes = warnings.map((warning) => notice("warn", warning));
+  if (stopReason in EARLY_STOPS) notes.push(notice("plain", EARLY_STOPS[stopReason]));
+  if (isLive(run.state) && run.spec?.problem?.clientEvaluated) {
+    const command = `paretod worker ${run.id} --server ADDRESS -- ./simulator`;
+    notes.push(notice("live", `Your own workers evaluate this run: ${command}`));
+  }
+  setChildren(byId("notes"), notes);
+}
+
+export function showGuarantee({ kind, statement }) {
+  setBadge(byId("guarantee-kind"), GUARANTEES[kind]);
+  setText(byId("guarantee"), statement || "Nothing is promised yet.");
+}
