@@ -1,15 +1,15 @@
 """NSGA-II as an ask/tell search."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from paretod_engine.archive import Archive
 from paretod_engine.arrays import Floats, State
 from paretod_engine.designs import Designs, front_of
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.nsga2.crossover import Crossover
 from paretod_engine.nsga2.generation import Breeder, breed, evolve
 from paretod_engine.nsga2.genes import Genes, draw_uniformly
+from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.nsga2.mutation import Mutation, mutate_repeats
 from paretod_engine.nsga2.pool import Pool, new_rows
 from paretod_engine.nsga2.ranking import Ranking, rank_rows
@@ -19,30 +19,40 @@ from paretod_engine.nsga2.survival import Survival, survive
 from paretod_engine.problem import Problem
 from paretod_engine.rng import new_rng
 from paretod_engine.search import UNLIMITED, Plan, PopulationSearch
-
-if TYPE_CHECKING:
-    from paretod_engine.selection import Preference
+from paretod_engine.selection import Preference
 
 
 class Nsga2(PopulationSearch):
+    """Step 0 is the initial population, and step g is generation g."""
+
     def __init__(self, problem: Problem, settings: Nsga2Settings, seed: int) -> None:
         super().__init__(problem)
         check_population(problem, settings.population_size, "nsga2.population_size")
-        self._settings = settings
         self._size = settings.population_size
         self._starts = starting_designs(problem, settings)
         self._generations = settings.generations
+        self._guide: Guide | None = None
+        self._guided_from = UNLIMITED
+        if settings.preference is not None:
+            self._guide = Guide(problem, settings.preference, "nsga2.preference")
+            self._guided_from = 0 if self._guide.from_start else settings.generations + 1
+            self._generations += settings.decision_generations
+        self._archive: Archive | None = None
+        if settings.keep_archive:
+            self._archive = Archive(problem.variable_count, problem.objective_count)
         self._breeder = _new_breeder(problem, settings, seed)
         rows = max(2 * self._size + 1, len(self._starts))
         self._pool = Pool.allocate(rows, problem.variable_count, problem.objective_count)
         self._members = 0
-        self._ranking = Ranking.allocate(rows)
-        self._sorter = Sorter.allocate(self._pool.objectives, self._pool.variables)
+        self._ranking = Ranking.allocate(rows, problem.objective_count)
+        self._sorter = Sorter.allocate(self._pool)
         self._survival = Survival.allocate(self._pool, classic=settings.classic_crowding)
 
     @property
     def stop_reason(self) -> str | None:
-        return "completed" if self.steps > self._generations else None
+        if self.steps > self._generations:
+            return "completed"
+        return "archive_full" if self._archive is not None and self._archive.full else None
 
     @property
     def progress(self) -> float:
@@ -53,20 +63,27 @@ class Nsga2(PopulationSearch):
         return Plan(generations=self._generations, evaluations=evaluations)
 
     def front(self) -> Designs:
-        return front_of(self._pool.designs(self._members))
+        if self._archive is not None:
+            return self._archive.front()
+        front = front_of(self._pool.designs(self._members))
+        return front if self._guide is None else self._guide.narrow(front)
 
     def guarantee(self) -> Guarantee:
         return Guarantee(statement="NSGA-II does not bound how far its front is from the true one.")
 
-    def steer(self, preference: "Preference") -> None:
-        raise NotImplementedError
+    def steer(self, preference: Preference) -> None:
+        """Guides all remaining generations by this preference. Their number stays the same."""
+        self._guide = Guide(self.problem, preference, "preference")
+        self._guided_from = self.steps
 
     def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
         goal = self.steps + steps
         while self.steps < goal and not self.stop_reason and self.evaluations < max_evaluations:
             affordable = (max_evaluations - self.evaluations) // self._size
-            count = min(goal - self.steps, affordable, self._generations + 1 - self.steps)
-            if count > 0 and self.steps > 0 and self._asked is None:
+            count = min(
+                affordable, min(goal, self._generations + 1, self._guided_from) - self.steps
+            )
+            if count > 0 and self.steps > 0 and self._asked is None and self._archive is None:
                 self._evolve(count)
             else:
                 super().advance(1, max_evaluations)
@@ -92,20 +109,36 @@ class Nsga2(PopulationSearch):
         return designs
 
     def _absorb(self, told: Designs, *, whole: bool) -> None:
-        count = self._pool.write(self._members, told)
-        self._members = min(count, self._size)
-        rank_rows(self._pool.violation[:count], self._ranking, self._sorter)
-        survive(self._pool, count, self._members, self._survival, self._ranking, self._sorter)
+        if len(told) == 0:
+            return
+        if self._archive is not None:
+            self._archive.add(told)
+        pool, guide = self._pool, self._guide if self.steps >= self._guided_from else None
+        if guide is not None and self.steps == self._guided_from:
+            guide.fix_scale(front_of(pool.designs(self._members)))
+        count = pool.write(self._members, told)
+        size = self._members = min(count, self._size)
+        rank_rows(pool.violation[:count], self._ranking, self._sorter)
+        if guide is None:
+            survive(pool, count, size, self._survival, self._ranking, self._sorter)
+        else:
+            candidates, rank = pool.designs(count), self._ranking.rank[:count].astype(np.int64)
+            rows, fitness = guide.survivors(candidates, rank, size)
+            pool.write(0, candidates[rows])
+            pool.standing[:size], pool.spacing[:size] = fitness, 0.0
 
     def save(self) -> State:
         pool, members = self._pool, self._members
-        return {
+        state = {
             **super().save(),
             **pool.designs(members).save("population"),
             "standing": pool.standing[:members].copy(),
             "spacing": pool.spacing[:members].copy(),
             "rng": self._breeder.rng.copy(),
         }
+        if self._guide is not None:
+            state |= self._guide.save() | {"guided_from": np.array(self._guided_from)}
+        return state if self._archive is None else state | self._archive.save()
 
     def load(self, state: State) -> None:
         super().load(state)
@@ -113,6 +146,10 @@ class Nsga2(PopulationSearch):
         self._pool.standing[: self._members] = state["standing"]
         self._pool.spacing[: self._members] = state["spacing"]
         self._breeder.rng[:] = state["rng"]
+        self._guide = Guide.load(self.problem, state) if "guided_from" in state else None
+        self._guided_from = int(state.get("guided_from", UNLIMITED))
+        if self._archive is not None:
+            self._archive.load(state)
 
 
 def _new_breeder(problem: Problem, settings: Nsga2Settings, seed: int) -> Breeder:

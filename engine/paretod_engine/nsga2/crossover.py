@@ -42,7 +42,7 @@ class Crossover(NamedTuple):
 def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> None:
     """Crosses rows 0 and 1, 2 and 3, and so on. Each variable that differs takes part by a coin."""
     rows, columns = crossover.rows, crossover.columns
-    count, coins = 0, np.uint64(0)
+    count, coins = np.int64(0), np.uint64(0)
     for row in range(0, len(children), 2):
         if next_unit(rng) < crossover.probability:
             first, second = children[row], children[row + 1]
@@ -52,12 +52,12 @@ def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> N
                 count += np.int64(coins & np.uint64(1)) & (first[column] != second[column])
         if count >= _BATCH or row + 2 >= len(children):
             _cross_batch(children, count, crossover, genes, rng)
-            count = 0
+            count = np.int64(0)
 
 
 @kernel(inline=True)
 def _cross_batch(
-    children: Floats, count: int, crossover: Crossover, genes: Genes, rng: Words
+    children: Floats, count: np.int64, crossover: Crossover, genes: Genes, rng: Words
 ) -> None:
     """Each child lies `spread` half-gaps from the parents' middle, one on each side.
 

@@ -16,6 +16,11 @@ from paretod_engine.nsga2.crowding import DROPPED
 from paretod_engine.nsga2.pool import Rows, new_rows
 from paretod_engine.nsga2.sorting import Sorter, sort_rows
 
+# Room for any position in a pool that the limit on populations allows.
+_POSITION_BITS = 2**20 - 1
+# Ends a walk among equal points, whose distances are 0 but for the position in their last bits.
+_ABOVE_TAGGED_ZERO = 1e-300
+
 
 class Pruner(NamedTuple):
     """Scratch space, by position in the front as sorted along `axis`. Position 0 is no design.
@@ -43,7 +48,7 @@ class Pruner(NamedTuple):
             line=np.zeros((rows + 1, width + 1)),
             score=np.zeros(rows + 1),
             distances=np.zeros(width),
-            links=new_rows(rows + 1, 2),
+            links=new_rows(2, rows + 1),
             nearest=new_rows(rows + 1, width),
             heap=new_rows(rows),
         )
@@ -71,7 +76,7 @@ def prune(
         for column in range(width):
             line[i + 1, column] = points[front[i], column]
         line[i + 1, width], score[i + 1] = sorter.key[front[i]], spacing[front[i]]
-        links[i + 1, 0], links[i + 1, 1] = i, (i + 2 if i + 1 < count else 0)
+        links[0, i + 1], links[1, i + 1] = i, (i + 2 if i + 1 < count else 0)
         heap[i], nearest[i + 1, 0] = i + 1, 0
     score[0] = DROPPED
 
@@ -86,8 +91,8 @@ def prune(
             stale = score[top]
             _refresh(top, line, score, distances, links, nearest)
             if score[top] <= stale:
-                before, after = links[top, 0], links[top, 1]
-                links[before, 1], links[after, 0] = after, before
+                before, after = links[0, top], links[1, top]
+                links[1, before], links[0, after] = after, before
                 score[top] = DROPPED
                 left -= 1
                 heap[0] = heap[left]
@@ -99,7 +104,7 @@ def prune(
 
 
 @kernel
-def _sift_down(heap: Rows, score: Floats, place: int, count: int) -> None:
+def _sift_down(heap: Rows, score: Floats, place: int | np.int64, count: int) -> None:
     """Restores a heap whose top has the least score, and among equals the first position."""
     item = heap[place]
     while 2 * place + 1 < count:
@@ -121,14 +126,16 @@ def _refresh(
     if score[at] == np.inf:
         return
     if len(distances) == 2:
-        before, after = links[at, 0], links[at, 1]
+        before, after = links[0, at], links[1, at]
         gaps = (line[after, 0] - line[before, 0]) + (line[before, 1] - line[after, 1])
         score[at] = gaps if before and after else 0.0
         return
     stale = False
     for k in range(len(distances)):
         stale |= score[nearest[at, k]] == DROPPED
-    if stale:
+    if stale and len(distances) == 3:
+        score[at] = _vicinity_of_three(at, line, links, nearest)
+    elif stale:
         score[at] = _vicinity(at, line, distances, links, nearest)
 
 
@@ -141,7 +148,7 @@ def _vicinity(at: np.uint32, line: Floats, distances: Floats, links: Rows, neare
         distances[k], nearest[at, k] = width + 1.0, at
     reach = width + 1.0
     for side in range(2):
-        other = links[at, side]
+        other = links[side, at]
         while other and (line[other, width] - line[at, width]) ** 2 < reach:
             squared = 0.0
             for column in range(width):
@@ -153,8 +160,34 @@ def _vicinity(at: np.uint32, line: Floats, distances: Floats, links: Rows, neare
                     k -= 1
                 distances[k], nearest[at, k] = squared, other
                 reach = distances[width - 1]
-            other = links[other, side]
+            other = links[side, other]
     product = 1.0
     for k in range(width):
         product *= distances[k]
+    return product
+
+
+@kernel
+def _vicinity_of_three(at: np.uint32, line: Floats, links: Rows, nearest: Rows) -> float:
+    """The same walk with the three nearest in registers, and no branch that is hard to predict.
+
+    The last bits of each distance give way to the neighbour's position, so that they sort as one.
+    """
+    x, y, z, along = line[at, 0], line[at, 1], line[at, 2], line[at, 3]
+    a = b = c = np.int64(np.float64(4.0).view(np.int64) | at).view(np.float64)
+    for side in range(2):
+        other = links[side, at]
+        while other and (line[other, 3] - along) ** 2 + _ABOVE_TAGGED_ZERO < c:
+            dx, dy, dz = line[other, 0] - x, line[other, 1] - y, line[other, 2] - z
+            bits = np.float64(dx * dx + dy * dy + dz * dz).view(np.int64)
+            new = np.int64(bits & ~_POSITION_BITS | other).view(np.float64)
+            c = min(c, max(b, new))
+            b = min(b, max(a, new))
+            a = min(a, new)
+            other = links[side, other]
+    product = 1.0
+    for k, tagged in enumerate((a, b, c)):
+        bits = np.float64(tagged).view(np.int64)
+        nearest[at, k] = bits & _POSITION_BITS
+        product *= np.int64(bits & ~_POSITION_BITS).view(np.float64)
     return product

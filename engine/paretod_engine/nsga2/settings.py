@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,9 +9,7 @@ from paretod_engine import limits
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError
 from paretod_engine.problem import Problem
-
-if TYPE_CHECKING:
-    from paretod_engine.selection import Preference
+from paretod_engine.selection import Preference
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +26,7 @@ class Nsga2Settings:
     keep_archive: bool = False
     initial_solutions: Floats | None = None
     continued: Floats | None = None
-    preference: "Preference | None" = None
+    preference: Preference | None = None
     decision_generations: int = 30
 
     def __post_init__(self) -> None:

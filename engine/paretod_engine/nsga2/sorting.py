@@ -6,7 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.pool import Rows, new_rows
+from paretod_engine.nsga2.pool import Pool, Rows, new_rows
 
 
 class Sorter(NamedTuple):
@@ -19,9 +19,11 @@ class Sorter(NamedTuple):
     bucket_start: Rows
 
     @classmethod
-    def allocate(cls, objectives: Floats, variables: Floats) -> Self:
-        rows = len(objectives)
-        return cls(np.zeros(rows), objectives, variables, new_rows(rows), new_rows(rows + 1))
+    def allocate(cls, pool: Pool) -> Self:
+        rows = len(pool.violation)
+        return cls(
+            np.zeros(rows), pool.objectives, pool.variables, new_rows(rows), new_rows(rows + 1)
+        )
 
 
 @kernel(inline=True)

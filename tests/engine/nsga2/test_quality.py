@@ -1,0 +1,73 @@
+"""The fronts that NSGA-II reaches, against published and independently computed figures."""
+
+import numpy as np
+import pytest
+
+from paretod_engine import indicators
+from paretod_engine.builtins import builtin
+from paretod_engine.nsga2 import Nsga2, Nsga2Settings
+from paretod_engine.problem import Problem
+from paretod_engine.search import UNLIMITED
+from paretod_engine.selection import Preference, ReferencePoint, Wmm, Wsfm
+
+
+def new(name, seed, **settings):
+    return Nsga2(Problem(builtin(name)), Nsga2Settings(**{"crossover_index": 10} | settings), seed)
+
+
+def final_front(search):
+    search.advance(UNLIMITED)
+    return search.problem.report(search.front())
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "generations", "least"),
+    [("zdt1", 100, 300, 0.8712), ("zdt2", 100, 300, 0.5378), ("dtlz2", 200, 500, 0.755)],
+)
+def test_median_hypervolume(name, size, generations, least):
+    searches = [new(name, s, population_size=size, generations=generations) for s in range(5)]
+    fronts = [final_front(search).objectives for search in searches]
+    assert np.median([indicators.hypervolume(f, [1.1] * f.shape[1]) for f in fronts]) >= least
+
+
+@pytest.mark.parametrize(
+    ("name", "power", "convergence", "delta"),
+    [
+        ("zdt1", 0.5, 0.033482, 0.390307),
+        ("zdt2", 2, 0.072391, 0.430776),
+        ("zdt4", 0.5, 0.513053, 0.702612),
+    ],
+)
+def test_the_classic_rule_meets_the_published_means(name, power, convergence, delta):
+    """Tables II and III of Deb, Pratap, Agarwal and Meyarivan (2002)."""
+    truth = np.linspace(0, 1, 500)[:, np.newaxis] ** [1, power] * [1, -1] + [0, 1]
+    searches = [new(name, seed, crossover_index=20, classic_crowding=True) for seed in range(10)]
+    fronts = [final_front(search).objectives for search in searches]
+    assert np.mean([indicators.convergence(f, truth) for f in fronts]) <= convergence
+    assert np.mean([indicators.delta(f, indicators.end_gaps(f, truth)) for f in fronts]) <= delta
+
+
+def assert_centred(front, pick):
+    assert len(front) > 50
+    assert front.objectives.mean(axis=0) == pytest.approx(pick, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("method", "pick"),
+    [(Wsfm(), (0.7501, 0.1339)), (Wmm(), (0.6863, 0.1716)), (ReferencePoint(), (0.5943, 0.2291))],
+)
+def test_a_finished_front_is_refined_around_the_pick(method, pick):
+    whole = final_front(new("zdt1", 0))
+    preference = Preference(weights=(0.2, 0.8), method=method)
+    search = new("zdt1", 1, generations=0, continued=whole.variables, preference=preference)
+    assert_centred(final_front(search), pick)
+    assert search.generation == 30
+
+
+def test_a_steer_moves_a_population_that_has_already_contracted():
+    preference = Preference(weights=(0.2, 0.8))
+    search = new("zdt1", 0, preference=preference, decision_generations=90)
+    search.advance(281)
+    assert_centred(search.front(), (0.7501, 0.1339))
+    search.steer(Preference(weights=(0.8, 0.2)))
+    assert_centred(final_front(search), (0.1023, 0.6801))

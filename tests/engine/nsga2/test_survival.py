@@ -1,0 +1,152 @@
+"""Ranking and both survival rules, against slow and obvious versions."""
+
+import moocore
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from paretod_engine.designs import FAILED, Designs
+from paretod_engine.nsga2.pool import Pool
+from paretod_engine.nsga2.ranking import Ranking, rank_rows
+from paretod_engine.nsga2.sorting import Sorter, sort_rows
+from paretod_engine.nsga2.survival import Survival, survive
+
+seeds = st.integers(0, 2**32 - 1)
+
+
+def numbered(objectives, violation=None):
+    """Designs whose one variable is their row."""
+    objectives = np.array(objectives, np.float64)
+    rows = np.arange(len(objectives), dtype=np.float64)
+    return Designs(rows[:, None], objectives, 0 * rows if violation is None else violation)
+
+
+def ranked(designs):
+    pool = Pool.allocate(len(designs), designs.variables.shape[1], designs.objectives.shape[1])
+    pool.write(0, designs)
+    ranking, sorter = Ranking.allocate(*designs.objectives.shape), Sorter.allocate(pool)
+    rank_rows(pool.violation, ranking, sorter)
+    return pool, ranking, sorter
+
+
+def survivors(designs, size, *, classic=False):
+    """The spacing of each surviving row of `numbered` designs."""
+    pool, ranking, sorter = ranked(designs)
+    survive(pool, len(designs), size, Survival.allocate(pool, classic=classic), ranking, sorter)
+    rows = pool.variables[:size, 0].astype(int)
+    usable = designs.violation[rows] < FAILED
+    assert np.array_equal(pool.objectives[:size][usable], designs.objectives[rows][usable])
+    assert np.array_equal(pool.violation[:size], designs.violation[rows])
+    assert np.array_equal(pool.standing[:size], ranking.rank[rows])
+    assert len(set(rows)) == size
+    return dict(zip(rows.tolist(), pool.spacing[:size].tolist(), strict=True))
+
+
+def slow_ranks(designs):
+    f, v = designs.objectives, designs.violation
+    better = (f[:, None] <= f).all(axis=2) & (f[:, None] < f).any(axis=2)
+    dominates = (v[:, None] < v) | ((v[:, None] == v) & (v < FAILED) & better)
+    rank = np.full(len(designs), -1)
+    while (left := rank < 0).any():
+        rank[left & ~dominates[left].any(axis=0)] = rank.max() + 1
+    return rank
+
+
+def slow_crowding(points):
+    distance = np.zeros(len(points))
+    for column in points.T:
+        order = np.argsort(column)
+        distance[order[1:-1]] += column[order[2:]] - column[order[:-2]]
+    return distance
+
+
+def slow_vicinity(points):
+    squared = ((points[:, None] - points) ** 2).sum(axis=2)
+    return np.sort(squared, axis=1)[:, 1 : points.shape[1] + 1].prod(axis=1)
+
+
+def slow_cut(objectives, keep, measure, at_once):
+    points = (objectives - objectives.min(axis=0)) / np.ptp(objectives, axis=0)
+    extreme = ((points == 0) | (points == 1)).any(axis=1)
+    rows = np.arange(len(points))
+    while True:
+        score = np.where(extreme[rows], np.inf, measure(points[rows]))
+        if at_once or len(rows) == keep:
+            return {rows[i]: score[i] for i in np.argsort(-score)[:keep]}
+        rows = np.delete(rows, score.argmin())
+
+
+def random_front(rng, count, width):
+    points = np.abs(rng.normal(size=(count, width)))
+    return points / np.linalg.norm(points, axis=1)[:, None] * 10.0 ** rng.integers(-3, 4, width)
+
+
+@given(seeds, st.integers(0, 400), st.sampled_from([1e-320, 1.0, 1e308]), st.integers(1, 41))
+def test_rows_are_sorted_by_key_then_objectives_then_variables(seed, count, scale, skew):
+    rng = np.random.default_rng(seed)
+    pool = Pool.allocate(count, 1, 2)
+    pool.objectives[:], pool.variables[:, 0] = rng.integers(2, size=(count, 2)), rng.random(count)
+    sorter = Sorter.allocate(pool)
+    sorter.key[:] = rng.uniform(-1, 1, count).round(2) ** skew * scale
+    rows = rng.permutation(count).astype(np.uint32)
+    sort_rows(rows, sorter)
+    assert np.array_equal(
+        rows, np.lexsort((*pool.variables.T, *pool.objectives.T[::-1], sorter.key))
+    )
+
+
+@pytest.mark.parametrize("width", [2, 3, 4, 7])
+@given(seeds, st.integers(1, 120), st.sampled_from([2, 5, 1000]), st.sampled_from([0, 0.3, 1]))
+def test_ranks_follow_constrained_dominance(width, seed, count, levels, infeasible):
+    rng = np.random.default_rng(seed)
+    violation = rng.choice([0.5, 1, 2, FAILED], count) * 1.0
+    violation[rng.random(count) >= infeasible] = 0
+    designs = numbered(rng.integers(levels, size=(count, width)), violation)
+    designs.objectives[violation == FAILED] = np.nan
+    assert np.array_equal(ranked(designs)[1].rank, slow_ranks(designs))
+
+
+@pytest.mark.parametrize("width", [2, 3, 5])
+def test_ranks_of_a_large_population_match_moocore(width):
+    objectives = np.random.default_rng(0).random((5000, width)).round(3)
+    expected = moocore.pareto_rank(objectives)
+    assert np.array_equal(ranked(numbered(objectives))[1].rank, expected - expected.min())
+
+
+def test_repeats_rank_behind_distinct_designs_and_failures_last():
+    designs = numbered([(1, 1), (1, 1), (5, 5), (0, 0), (0, 0)], np.array([0, 0, 0, FAILED, 3]))
+    rank = ranked(Designs.join(designs, designs[:1], designs[2:3]))[1].rank
+    assert sorted(rank[[0, 5]]) == [0, 3]
+    assert sorted(rank[[2, 6]]) == [1, 4]
+    assert rank[[1, 4, 3]].tolist() == [0, 2, 5]
+
+
+@pytest.mark.parametrize("classic", [False, True])
+@pytest.mark.parametrize("width", [2, 3, 5])
+@pytest.mark.parametrize(("count", "keep"), [(12, 12), (40, 39), (90, 50), (150, 12)])
+def test_a_front_is_cut_as_by_the_plain_rule(classic, width, count, keep):
+    measure = slow_crowding if classic or width == 2 else slow_vicinity
+    for seed in range(3):
+        objectives = random_front(np.random.default_rng(seed), count, width)
+        expected = slow_cut(objectives, keep, measure, at_once=classic)
+        found = survivors(numbered(objectives), keep, classic=classic)
+        assert found == pytest.approx(expected, rel=1e-8, abs=0)
+
+
+@given(seeds, st.integers(2, 5), st.integers(1, 60), st.booleans(), st.data())
+def test_better_ranks_survive_whatever_the_values(seed, width, count, classic, data):
+    rng = np.random.default_rng(seed)
+    objectives = rng.choice([-1.7e308, -1, 0, 5e-324, 1, 2, 1.7e308], (count, width))
+    objectives[:, rng.random(width) < 0.3] = 7
+    designs = numbered(objectives, rng.choice([0, 0, 0, 0, 1, 1.7e308, FAILED], count))
+    size = data.draw(st.integers(1, count))
+    kept, rank = survivors(designs, size, classic=classic), slow_ranks(designs)
+    assert sorted(rank[list(kept)]) == sorted(rank)[:size]
+    assert all(spacing >= 0 for spacing in kept.values())
+
+
+@pytest.mark.parametrize("classic", [False, True])
+def test_a_constant_objective_has_no_extremes(classic):
+    designs = numbered([(4, 4, 0), (1, 9, 0), (9, 1, 0), (4.1, 3.9, 0)])
+    assert survivors(designs, 2, classic=classic) == {1: np.inf, 2: np.inf}
