@@ -106,9 +106,11 @@ class Database:
                 opened.enter_context(closing(_lock(folder)))
                 version = _checked_version(path)
                 self._writer = opened.enter_context(closing(_connect(path)))
+                if version == 0:
+                    self._writer.execute("PRAGMA auto_vacuum = FULL")  # Deleting frees disk space.
                 self._writer.executescript(
-                    "PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL;"
-                    f"PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = {64 << 20}"
+                    "PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON;"
+                    f"PRAGMA journal_size_limit = {64 << 20}"
                 )
                 _migrate(self._writer, version)
                 self._reader = opened.enter_context(closing(_connect(path)))

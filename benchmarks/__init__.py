@@ -1,0 +1,1 @@
+"""Measurements of paretod, each beside a peer or a baseline from the same run."""

@@ -1,0 +1,13 @@
+"""Runs the benchmarks that are named, or all of them. Run nothing else meanwhile."""
+
+import importlib
+import sys
+
+NAMES = ("nsga2", "grids", "proofs", "service", "scaling", "load", "plugins", "crashes")
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"no benchmark is called {', '.join(unknown)}; choose from {', '.join(NAMES)}")
+    for name in sys.argv[1:] or NAMES:
+        print(f"## {name}\n", flush=True)
+        importlib.import_module(f"benchmarks.{name}").main()

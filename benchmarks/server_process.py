@@ -1,0 +1,67 @@
+"""`paretod serve` as a child process on loopback, for benchmarks and for tests."""
+
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+import grpc
+
+from paretod import v1
+
+
+class ServerProcess:
+    """On free ports, and ready when the constructor returns. `log` is its stderr."""
+
+    def __init__(self, data_dir: Path, *flags: str, **popen: Any) -> None:
+        self.log = data_dir.with_name(data_dir.name + ".log")
+        command = [sys.executable, "-m", "paretod_service", "serve", "--data-dir", str(data_dir)]
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(
+                [*command, "--port", "0", "--http-port", "0", *flags],
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+                **popen,
+            )
+        with self.process.stdout as stdout:
+            addresses = re.findall(r"127\.0\.0\.1:\d+", stdout.readline())
+        if not addresses:
+            self.kill()
+            raise RuntimeError(f"the server did not start:\n{self.log.read_text()}")
+        self.address, self.http_address = [*addresses, None][:2]
+        self.channel = grpc.insecure_channel(self.address, [("grpc.use_local_subchannel_pool", 1)])
+        self.stub = v1.OptimizerServiceStub(self.channel)
+
+    def megabytes(self, *, peak: bool = False) -> float:
+        """Resident memory, on Linux."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.partition("VmHWM:" if peak else "VmRSS:")[2].split()[0]) / 1000
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def terminate(self) -> int:
+        self.process.terminate()
+        return self.process.wait(30)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.channel.close()
+        self.kill()
+
+
+@contextmanager
+def fresh_server(*flags: str) -> Iterator[ServerProcess]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ServerProcess(Path(folder, "store"), *flags) as it,
+    ):
+        yield it
