@@ -87,16 +87,38 @@ class _ConnectApplication(ConnectASGIApplication[Api]):
         return f"/{SERVICE.full_name}"
 
 
+class _Pacer:
+    """Writing JSON holds the interpreter's lock, which runs and other calls need too.
+
+    So streams write one large message at a time and rest in between. Their readers skip ahead.
+    """
+
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+        self._rested_at = 0.0
+
+    async def answer(self, payload: Payload, response: Message) -> bytes:
+        async with self._turn:
+            await asyncio.sleep(self._rested_at - time.monotonic())
+            return await asyncio.to_thread(self._write, payload, response)
+
+    def _write(self, payload: Payload, response: Message) -> bytes:
+        started = time.thread_time()
+        answer = payload.answer(response)
+        self._rested_at = time.monotonic() + _REST_PER_WORK * (time.thread_time() - started)
+        return answer
+
+
 def _endpoints(api: Api) -> dict[str, Any]:
-    turn = asyncio.Lock()
-    return {path: _Handler(api, method, turn).endpoint() for path, method in METHODS.items()}
+    pacer = _Pacer()
+    return {path: _Handler(api, method, pacer).endpoint() for path, method in METHODS.items()}
 
 
 @dataclass(frozen=True)
 class _Handler:
     api: Api
     method: MethodDescriptor
-    json_turn: asyncio.Lock  # Shared by all streams.
+    pacer: _Pacer
 
     def endpoint(self) -> Endpoint[Payload, bytes]:
         streams = self.method.server_streaming
@@ -130,20 +152,9 @@ class _Handler:
             ) as stream:
                 async for response in stream:
                     if _is_slow(payload, response):
-                        yield await self._answer_in_turn(payload, response)
+                        yield await self.pacer.answer(payload, response)
                     else:
                         yield payload.answer(response)
-
-    async def _answer_in_turn(self, payload: Payload, response: Message) -> bytes:
-        """Writing JSON holds the interpreter's lock, which runs and other calls need too.
-
-        So streams write one at a time and rest between messages. Their readers skip ahead.
-        """
-        async with self.json_turn:
-            started = time.perf_counter()
-            answer = await asyncio.to_thread(payload.answer, response)
-            await asyncio.sleep(_REST_PER_WORK * (time.perf_counter() - started))
-            return answer
 
     async def _parse(self, payload: Payload, authorization: str | None) -> Message:
         message_class = GetMessageClass(self.method.input_type)

@@ -10,6 +10,7 @@ const MOST_POINTS = 1000;
 export class HypervolumeChart {
   #chart;
   #trace = [];
+  #drawn = null;
 
   constructor(signal) {
     this.#chart = createChart(byId("hypervolume-chart"), signal);
@@ -26,12 +27,15 @@ export class HypervolumeChart {
   }
 
   /** Marks the moment of the snapshot that the page shows. */
-  draw({ elapsedSeconds, hypervolume, front }) {
+  draw(snapshot) {
+    if (snapshot === this.#drawn) return;
+    this.#drawn = snapshot;
+    const { elapsedSeconds, hypervolume, front, totalSolutions } = snapshot;
     const measured = !Number.isNaN(hypervolume);
-    const feasible = front.solutions.length && !front.noneFeasible;
+    const feasible = totalSolutions && !front.noneFeasible;
     const whyNone = feasible ? "Not measured for a front this large." : "Needs a feasible design.";
     setText(byId("hypervolume"), measured ? value(hypervolume) : "");
-    setText(byId("hypervolume-empty"), this.#trace.length ? "" : whyNone);
+    setText(byId("hypervolume-empty"), this.#trace.length || measured ? "" : whyNone);
     const color = colour("accent");
     const [times, volumes] = rangesOf(this.#trace.length ? this.#trace : [[0, 0]]);
     const timeAxis = spanning({ low: 0, high: times.high }, 3, 0.02);

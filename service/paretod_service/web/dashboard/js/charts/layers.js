@@ -22,7 +22,7 @@ export function layersOf({ front, guarantee }, { picks, region, reference }) {
   const crowd = (key, label, solutions) => ({ key, label, size, points: objectivesOf(solutions) });
   return [
     crowd("design", front.noneFeasible ? "Infeasible" : "Design", front.solutions),
-    { ...crowd("region", "Region", region), size: size + 1.5 },
+    { ...crowd("region", "Region", region), size: 1.25 * size },
     {
       ...crowd("counterexample", "Missed design", guarantee.counterexamples),
       paint: "bad",
@@ -69,12 +69,21 @@ export function pointTooltip({ front, ranges }, label, points) {
   return { formatter: ({ dataIndex }) => tooltip(label, points[dataIndex].map(row)) };
 }
 
+const listed = (points, place) => ({ data: points.map(place) });
+
+/** ECharts reads one flat array several times faster than a list of pairs. */
+function packed(points, place) {
+  const data = new Float64Array(2 * points.length);
+  points.forEach((point, i) => ([data[2 * i], data[2 * i + 1]] = place(point)));
+  return { data, dimensions: ["x", "y"] };
+}
+
 /** A layer as a scatter series. `place` turns objective values into the chart's coordinates. */
 export function scatterSeries(scene, layer, place) {
   const edge = layer.single ? 1 : 0;
   return {
     type: "scatter",
-    data: layer.points.map(place),
+    ...(layer.points.length < MANY_POINTS ? listed : packed)(layer.points, place),
     symbol: layer.symbol ?? "circle",
     symbolSize: layer.size,
     symbolRotate: layer.turn,

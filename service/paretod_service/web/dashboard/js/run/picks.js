@@ -1,34 +1,10 @@
-// Asks the server for each method's pick, and shows them side by side.
+// Each method's pick, side by side.
 
-import { callPatiently } from "../api.js";
 import { byId, clipped, definitions, element, notice, setChildren } from "../dom.js";
 import { digitsFor, value } from "../format.js";
-import { readSolution } from "../messages.js";
 import { METHODS } from "./preference.js";
 
-export const NO_CHOICE = { picks: {}, region: [], warnings: [], fault: "" };
 const MOST_VARIABLES = 200;
-
-/** `source` is the request's runId or front. A refusal comes back as the choice's fault. */
-export async function choose(source, controls, signal) {
-  if (controls.fault) return { ...NO_CHOICE, fault: controls.fault };
-  const methods = Object.keys(METHODS);
-  const chosen = methods.indexOf(controls.method);
-  const ask = (method) =>
-    callPatiently("SelectSolution", { ...source, preference: controls.preference(method) }, signal);
-  try {
-    const answers = await Promise.all(methods.map(ask));
-    const { region = [], warnings = [] } = answers[chosen];
-    return {
-      picks: Object.fromEntries(methods.map((key, i) => [key, readSolution(answers[i].solution)])),
-      region: region.map((member) => readSolution(member.solution)),
-      warnings,
-      fault: "",
-    };
-  } catch (error) {
-    return { ...NO_CHOICE, fault: error.message };
-  }
-}
 
 export function showChoice({ picks, warnings, fault }, method, front, ranges) {
   const cell = (key, x, digits) =>

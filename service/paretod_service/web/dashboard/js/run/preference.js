@@ -72,7 +72,6 @@ export class PreferenceControls {
     this.#onChange();
   }
 
-  /** Only the chosen method has a dispersion, as only its region is drawn. */
   preference(method = this.method) {
     const { ideal, nadir, wmm = {} } = this.#given;
     const points = this.reference ? [{ values: this.reference }] : [];
@@ -83,7 +82,7 @@ export class PreferenceControls {
     };
     return {
       weights: this.#weights.map((input) => input.valueAsNumber),
-      dispersion: method === this.method ? this.#dispersion.valueAsNumber : undefined,
+      dispersion: this.#dispersion.valueAsNumber,
       ideal,
       nadir,
       ...settings[method],

@@ -50,7 +50,7 @@ export function showProgress(run, snapshot) {
 }
 
 function whyEmpty(run, snapshot) {
-  if (!snapshot.sequence && run.latest.sequence) return "Loading…";
+  if (snapshot.totalSolutions) return "Loading…";
   if (snapshot.sequence < run.latest.sequence) return "No designs yet.";
   if (run.state === "queued") return "Waiting for its turn on the server.";
   return isLive(run.state) ? "Waiting for the first designs." : "This run found no design.";

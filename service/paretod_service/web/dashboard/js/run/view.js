@@ -7,12 +7,13 @@ import { rangesOf } from "../charts/layers.js";
 import { byId, mount, onPress, setMessage, setText } from "../dom.js";
 import { count } from "../format.js";
 import { isLive, readSnapshot } from "../messages.js";
-import { coalesced, eachFrame } from "../pacing.js";
+import { eachFrame } from "../pacing.js";
 import { copyLink, runLink } from "../routes.js";
 import { refreshRunList } from "../run-list.js";
+import { Chooser, canPickFrom } from "./chooser.js";
 import { exportFront } from "./export.js";
 import { Follower } from "./follow.js";
-import { NO_CHOICE, choose, showChoice, showNearest } from "./picks.js";
+import { showChoice, showNearest } from "./picks.js";
 import { METHODS, PreferenceControls } from "./preference.js";
 import { Replay } from "./replay.js";
 import { refine, steering } from "./steer.js";
@@ -23,7 +24,6 @@ export function showRun(signal, runId) {
   new RunView(runId, signal);
 }
 
-const canPickFrom = (front) => front.solutions.length > 0 && !front.noneFeasible;
 const extent = (front) => rangesOf(front.solutions.map((solution) => solution.objectives));
 
 class RunView {
@@ -32,13 +32,13 @@ class RunView {
   #run = null;
   #newest = readSnapshot();
   #controls = null; // Made once the objectives are known.
-  #choice = NO_CHOICE;
   #steered = "";
   #watchFailed = false;
   #redraw;
   #frontChart;
   #hypervolume;
   #replay;
+  #chooser;
   #follower;
 
   constructor(runId, signal) {
@@ -50,6 +50,7 @@ class RunView {
     });
     this.#hypervolume = new HypervolumeChart(signal);
     this.#replay = new Replay(runId, signal, this.#changed, this.#report);
+    this.#chooser = new Chooser(signal, this.#redraw);
     this.#follower = new Follower(runId, this, signal);
     this.#wireButtons();
   }
@@ -95,22 +96,19 @@ class RunView {
 
   #changed = () => {
     this.#redraw();
-    this.#pick();
-  };
-
-  #pick = coalesced(async () => {
+    if (!this.#controls) return;
     const past = this.#replay.frame?.front;
     // By its id the server picks from the whole front, not from the thinned one that is drawn.
     const source = past
       ? { front: { maximize: past.maximize, solutions: past.solutions } }
       : { runId: this.#runId };
-    const possible = canPickFrom(past ?? this.#newest.front);
-    this.#choice = possible ? await choose(source, this.#controls, this.#signal) : NO_CHOICE;
-    this.#redraw();
-  });
+    this.#chooser.update(canPickFrom(past ?? this.#newest.front) ? source : null, this.#controls);
+  };
 
   #draw() {
-    const [run, newest, controls] = [this.#run, this.#newest, this.#controls];
+    const [run, controls] = [this.#run, this.#controls];
+    // The record has every figure but the designs, so it stands in until they arrive.
+    const newest = this.#newest.sequence ? this.#newest : run.latest;
     const live = isLive(run.state);
     this.#replay.offer(!live && newest.sequence > 1 && newest.totalSolutions > 0);
     const shown = this.#replay.frame ?? newest;
@@ -126,10 +124,11 @@ class RunView {
     showProgress(run, shown);
     showGuarantee(shown.guarantee);
     this.#hypervolume.draw(shown);
-    this.#frontChart.draw(shown, { ...this.#choice, reference: controls?.reference });
+    const { picks, region } = this.#chooser;
+    this.#frontChart.draw(shown, { picks, region, reference: controls?.reference });
     if (!canPickFrom(newest.front)) return;
 
-    showChoice(this.#choice, controls.method, newest.front, extent(newest.front));
+    showChoice(this.#chooser, controls.method, newest.front, extent(newest.front));
     const { label, hint, possible } = steering(run);
     setText(byId("steer"), label);
     setText(byId("steer-hint"), (live && this.#steered) || hint);
