@@ -17,6 +17,7 @@ MAX_REFERENCE_POINTS = 100
 MAX_POPULATION = ((2, 100_000), (3, 50_000), (5, 10_000), (10, 4_000), (MAX_OBJECTIVES, 2_000))
 MAX_POPULATION_VALUES = 10_000_000
 MAX_ARCHIVE_VALUES = 40_000_000
+MAX_GRID_POPULATION = 100_000
 
 
 def check_limit(field: str, count: float, limit: int, what: str) -> None:
