@@ -19,13 +19,15 @@ def thin(objectives: Floats, count: int) -> Ints:
     """
     if count >= len(objectives):
         return np.arange(len(objectives))
-    # Halves, because the difference of two huge values can overflow.
+    # A column for each design. Halves, because the difference of two huge values can overflow.
     points = np.multiply(objectives.T, 0.5, order="C")
-    kept = extremes(points)
+    kept = np.array(list(dict.fromkeys(extremes(points))))
+    if count <= len(kept):
+        return np.sort(kept[:count])
     points -= points.min(axis=1, keepdims=True)
     ranges = points.max(axis=1, keepdims=True)
     points /= np.where(ranges > 0, ranges, 1.0)
-    return even_sample(points, kept, count)
+    return np.sort((_along_curve if len(points) == 2 else _over_surface)(points, kept, count))
 
 
 def extremes(points: Floats) -> list[int]:
@@ -33,23 +35,14 @@ def extremes(points: Floats) -> list[int]:
     return [*points.argmin(axis=1).tolist(), *points.argmax(axis=1).tolist()]
 
 
-def even_sample(points: Floats, keep: list[int], count: int) -> Ints:
-    """As `thin`, for a scaled front with a column for each design, and the columns to `keep`."""
-    width, size = points.shape
-    kept = np.array(list(dict.fromkeys(keep)), np.int64)
-    if count >= size:
-        return np.arange(size)
-    if count <= len(kept):
-        return np.sort(kept[:count])
-    if width == 2:
-        return np.sort(_along_curve(points, kept, count))
+def _over_surface(points: Floats, kept: Ints, count: int) -> Ints:
     if count > _MOST_POLISHED:
-        return np.sort(_one_per_cell(points, kept, count))
+        return _one_per_cell(points, kept, count)
     cells = max(_CELLS_PER_POLISHED * count, _MOST_POLISHED)
-    if cells >= size:
-        return np.sort(_farthest_first(points, kept, count))
+    if cells >= points.shape[1]:
+        return _farthest_first(points, kept, count)
     pool = _one_per_cell(points, kept, cells)
-    return np.sort(pool[_farthest_first(points.take(pool, axis=1), np.arange(len(kept)), count)])
+    return pool[_farthest_first(points.take(pool, axis=1), np.arange(len(kept)), count)]
 
 
 def _along_curve(points: Floats, kept: Ints, count: int) -> Ints:
@@ -81,12 +74,10 @@ def _one_per_cell(points: Floats, kept: Ints, count: int) -> Ints:
     """
     width, size = points.shape
     spread = _spread_bits(width)
-    lows = points.min(axis=1)
-    side = (points.max(axis=1) - lows).max() or 1.0
     codes = np.zeros(size, np.int64)
-    for values, low in zip(points, lows, strict=True):
+    for values in points:
         codes <<= 1
-        codes |= spread.take(((values - low) / side * (len(spread) - 1e-9)).astype(np.int64))
+        codes |= spread.take((values * (len(spread) - 1e-9)).astype(np.int64))
     order = np.argsort(codes)
     ordered = codes[order]
     parted = np.frexp(ordered[1:] ^ ordered[:-1])[1]

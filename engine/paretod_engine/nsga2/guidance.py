@@ -13,12 +13,16 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints, State
 from paretod_engine.designs import Designs
+from paretod_engine.nsga2.crowding import DROPPED
+from paretod_engine.nsga2.pool import Pool
+from paretod_engine.nsga2.pruning import Pruner, prune
+from paretod_engine.nsga2.sorting import Sorter
 from paretod_engine.problem import Problem
 from paretod_engine.selection import Preference, ReferencePoint
 from paretod_engine.selection.equations import decision_fitness
 from paretod_engine.selection.judge import Judge, halved
 from paretod_engine.selection.stored import load_preference, save_preference
-from paretod_engine.thinning import even_sample, extremes
+from paretod_engine.thinning import extremes
 
 DEFAULT_DISPERSION = 0.1
 _MEMBERS_PER_SCOUT = 8
@@ -65,9 +69,9 @@ class Guide:
     def _fitness(self, points: Floats, rank: Ints, count: int) -> Floats:
         """Eq. 10, with a design's place by score standing for the score, which orders alike.
 
-        With several reference points its best place counts, as in R-NSGA-II. The picks, the scouts
-        and an even sample of the region share the first place. The rest of the region is cleared:
-        it goes last in its rank.
+        With several reference points its best place counts, as in R-NSGA-II. Ahead of all come the
+        picks, the scouts, who are few and must breed to keep up, and an even sample of the region.
+        The rest of the region is cleared: it goes last in its rank.
         """
         best = np.flatnonzero(rank == 0)
         front = points.take(best, axis=1)
@@ -78,16 +82,18 @@ class Guide:
         for scores in judge.scores(points):
             picks.append(judge.best(front, scores[best]))
             order = np.argsort(scores, kind="stable")
-            place[order] = np.minimum(place[order], np.arange(1, size + 1))
+            place[order] = np.minimum(place[order], np.arange(size))
 
         inside = judge.region(front, picks, self._dispersion)
         scaled = judge.shares(front)
         scouts = _sample(scaled, outline, [], _scout_count(count, len(points)))
         scouts = scouts[~inside[scouts]]
         members = _sample(scaled, np.flatnonzero(inside), picks, count - len(scouts))
-        place[best[inside]] = size + 1
-        place[best[scouts]] = place[best[members]] = 0
-        return decision_fitness(rank, place / size)
+        place[best[inside]] = size
+        ahead = (members, scouts, picks)
+        for lead, group in enumerate(ahead, 1):
+            place[best[group]] = -lead
+        return decision_fitness(rank, (place + len(ahead)) / size)
 
     def _survey(self, front: Floats) -> Bools:
         """Updates the corners, and tells which designs make a fair trade against all others.
@@ -123,8 +129,20 @@ def _scout_count(size: int, objective_count: int) -> int:
 
 
 def _sample(scaled: Floats, among: Ints, keep: list[int], count: int) -> Ints:
-    """An even sample of the ascending columns `among`, with `keep` and their extremes in it."""
+    """Prunes the columns `among` to `count`, sparing those in `keep` and then the extremes."""
     if count >= len(among):
         return among
+    among = among[np.argsort(scaled[0, among], kind="stable")]
     points = scaled.take(among, axis=1)
-    return among[even_sample(points, among.searchsorted(keep).tolist() + extremes(points), count)]
+    wanted = np.flatnonzero((among == np.array(keep)[:, np.newaxis]).any(axis=0))
+    spared = list(dict.fromkeys(wanted.tolist() + extremes(points)[::-1]))
+    if count <= len(spared):
+        return among[spared[:count]]
+    # One factor for all objectives, or a flat region would be spread by its noise.
+    points -= points.min(axis=1, keepdims=True)
+    pool = Pool.allocate(len(among), 1, len(points))
+    pool.objectives[:] = points.T / (points.max() or 1.0)
+    pool.spacing[spared] = np.inf
+    scratch = Pruner.allocate(len(among), len(points)), Sorter.allocate(pool)
+    prune(np.arange(len(among), dtype=np.uint32), count, pool.objectives, pool.spacing, *scratch)
+    return among[pool.spacing != DROPPED]
