@@ -1,0 +1,175 @@
+"""Which objective vectors a set of designs covers. All values are in units of epsilon.
+
+The gap of a vector y is the least t for which some point is at most y + t in every objective.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Floats, Ints
+from paretod_engine.interval.rounding import add_up, mul_up
+from paretod_engine.kernel import kernel
+
+NO_ROW = -1
+# A slab that needs more points than this to cover it is cheaper to split.
+MAX_SLAB_QUERIES = 64
+
+
+class Covers(NamedTuple):
+    """A k-d tree that grows by insertion. `least[i]` is the lowest corner of the subtree at i."""
+
+    points: Floats
+    least: Floats
+    children: Ints
+    stack: Ints
+    size: Ints
+
+
+def new_covers(capacity: int, objective_count: int) -> Covers:
+    return Covers(
+        np.empty((capacity, objective_count)),
+        np.empty((capacity, objective_count)),
+        np.empty((capacity, 2), np.int64),
+        np.empty(capacity + 1, np.int64),
+        np.zeros(1, np.int64),
+    )
+
+
+def scattered(count: int) -> Ints:
+    """An order of insertion that keeps the tree shallow, whatever order the points came in."""
+    golden_ratio = 0.6180339887498949
+    return np.argsort(np.arange(count) * golden_ratio % 1)
+
+
+def refill(covers: Covers, points: Floats) -> None:
+    covers.points[: len(points)], covers.size[0] = points, 0
+    link_up_to(covers, len(points))
+
+
+@kernel
+def link_up_to(covers: Covers, size: int) -> None:
+    """Takes into the tree the rows of `points` that have been written past its end."""
+    points, least, children = covers.points, covers.least, covers.children
+    for row in range(covers.size[0], size):
+        children[row, 0] = children[row, 1] = NO_ROW
+        for i in range(points.shape[1]):
+            least[row, i] = points[row, i]
+        node, axis = 0, 0
+        while node != row:
+            for i in range(points.shape[1]):
+                least[node, i] = min(least[node, i], points[row, i])
+            side = int(points[row, axis] >= points[node, axis])
+            if children[node, side] == NO_ROW:
+                children[node, side] = row
+            node, axis = children[node, side], (axis + 1) % points.shape[1]
+    covers.size[0] = size
+
+
+@kernel(inline=True)
+def _excess(points: Floats, row: int, y: Floats) -> float:
+    most = -np.inf
+    for i in range(len(y)):
+        most = max(most, points[np.uint64(row), i] - y[i])
+    return most
+
+
+@kernel
+def nearest(covers: Covers, y: Floats) -> tuple[float, int]:
+    """The gap of `y`, to within one rounding, and the row that gives it."""
+    if covers.size[0] == 0:
+        return np.inf, NO_ROW
+    least, stack = covers.least, covers.stack
+    gap, best = np.inf, 0
+    stack[0], depth = 0, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        if _excess(least, node, y) >= gap:
+            continue
+        own = _excess(covers.points, node, y)
+        if own < gap:
+            gap, best = own, node
+        later, sooner = covers.children[node, 0], covers.children[node, 1]
+        if later != NO_ROW and (
+            sooner == NO_ROW or _excess(least, later, y) < _excess(least, sooner, y)
+        ):
+            later, sooner = sooner, later
+        if later != NO_ROW:
+            stack[depth], depth = later, depth + 1
+        if sooner != NO_ROW:
+            stack[depth], depth = sooner, depth + 1
+    return gap, best
+
+
+def gaps(covers: Covers, vectors: Floats) -> Floats:
+    out = np.empty(len(vectors))
+    _fill_gaps(covers, vectors, out)
+    return out
+
+
+@kernel
+def _fill_gaps(covers: Covers, vectors: Floats, out: Floats) -> None:
+    for row in range(len(vectors)):
+        out[row] = nearest(covers, vectors[row])[0]
+
+
+@kernel
+def region_gap(
+    covers: Covers, region: Floats, target: float, cells: Floats, hole: Floats
+) -> tuple[float, int]:
+    """A bound on the gap of every y with y >= low and weights . y >= level, and the queries made.
+
+    `region` is low, weights and level, end to end. The bound is the gap of the corner `low`, unless
+    several points together cover the region at `target`. To show that, the region is cut into cells:
+    a point covers an orthant of a cell, and the rest is at most one cell for each objective. If it
+    fails, `hole` is a vector of the region that is not covered.
+    """
+    count = len(hole)
+    weights, level = region[count:], region[2 * count]
+    for i in range(count):
+        hole[i] = cells[0, 0, i] = region[i]
+        cells[0, 1, i] = np.inf
+    corner_gap = nearest(covers, hole)[0]
+    if corner_gap <= target or corner_gap == np.inf or level == -np.inf:
+        return corner_gap, 1
+    depth, queries = 1, 1
+    while depth:
+        low, high = cells[depth - 1, 0], cells[depth - 1, 1]
+        if not _place_on_plane(low, high, weights, level, hole):
+            depth -= 1
+            continue
+        gap, row = nearest(covers, hole)
+        queries += 1
+        if gap >= target or queries == MAX_SLAB_QUERIES:
+            return corner_gap, queries
+        for i in range(count):
+            edge, rest = add_up(covers.points[row, i], -target), depth - 1
+            if cells[rest, 0, i] < edge:
+                for k in range(count):
+                    cells[depth, 0, k], cells[depth, 1, k] = cells[rest, 0, k], cells[rest, 1, k]
+                cells[rest, 1, i] = min(cells[rest, 1, i], edge)
+                cells[depth, 0, i] = edge
+                depth += 1
+        depth -= 1
+    return target, queries
+
+
+@kernel(inline=True)
+def _place_on_plane(low: Floats, high: Floats, weights: Floats, level: float, y: Floats) -> bool:
+    """Puts `y` amid the lowest vectors of the cell that reach the level. False if none does."""
+    most, shortfall = 0.0, level
+    for i in range(len(y)):
+        most = add_up(most, mul_up(weights[i], high[i]))
+        shortfall -= weights[i] * low[i]
+    if most < level:
+        return False
+    rise = 0.0
+    for i in range(len(y)):
+        y[i] = (
+            min(high[i] - low[i], shortfall / weights[i]) if min(weights[i], shortfall) > 0 else 0.0
+        )
+        rise += weights[i] * y[i]
+    for i in range(len(y)):
+        y[i] = low[i] + (y[i] * min(shortfall / rise, 1.0) if rise > 0 else 0.0)
+    return True

@@ -1,0 +1,133 @@
+"""The arrays of one proof, and the calls into its kernels. Gaps are in units of epsilon."""
+
+import moocore
+import numpy as np
+
+from paretod_engine.arrays import Floats, State
+from paretod_engine.proof.covers import gaps, new_covers, refill, scattered
+from paretod_engine.proof.loop import (
+    MAX_GAP,
+    MAX_TRIALS_PER_BOX,
+    UNBOUNDED,
+    new_bench,
+    offer,
+    work_through,
+)
+from paretod_engine.proof.model import Model
+from paretod_engine.proof.probing import QUERY_WORK, Pool
+from paretod_engine.proof.queue import new_queue, push
+from paretod_engine.proof.workspace import TALLY
+
+# In visits to a node: a few milliseconds.
+STEP_WORK = 250_000
+QUEUE_BYTES = 64 << 20
+ARCHIVE_BYTES = 64 << 20
+MAX_PARKED = 256
+
+_MOST_DIVE_DEPTH = 4096
+
+
+class Engine:
+    """`given` is the size of a fixed front. Without one, the designs found are the front."""
+
+    def __init__(self, model: Model, given: int | None) -> None:
+        self.model = model
+        count, variables = model.objective_count, len(model.discrete)
+        self._bench = new_bench(model)
+        length = len(self._bench.row)
+        capacity = max(QUEUE_BYTES // (8 * (length + 2)), 16)
+        self._crowded = capacity - min(_MOST_DIVE_DEPTH, capacity // 2)
+        self._queue = new_queue(capacity, length)
+        self._parked = np.full((MAX_PARKED, count), np.inf)
+
+        self._most_found = max(ARCHIVE_BYTES // (8 * (variables + 2 * count + 3)), 1)
+        # Every design tried costs work, which limits what one step can add.
+        room = self._most_found + STEP_WORK // (len(model.tape.code) + QUERY_WORK)
+        room += MAX_TRIALS_PER_BOX + 1
+        found = new_covers(room, count)
+        self.front = found if given is None else new_covers(given, count)
+        self._pool = Pool(found, np.empty((room, variables)), self.front, given is not None)
+        self._size_when_tidied = 0
+
+        self._tally = np.zeros(1, TALLY)
+        self.tally = self._tally[0]
+        self.tally["dive_base"] = capacity
+        push(self._queue, UNBOUNDED, self._bench.row)
+
+    @property
+    def found(self) -> tuple[Floats, Floats]:
+        """Views of the feasible designs found, and of upper bounds on their objectives."""
+        size = self._pool.found.size[0]
+        return self._pool.variables[:size], self._pool.found.points[:size]
+
+    @property
+    def archive_full(self) -> bool:
+        return bool(self._pool.found.size[0] >= self._most_found)
+
+    @property
+    def has_front(self) -> bool:
+        return bool(self._pool.front.size[0])
+
+    @property
+    def queued_gap(self) -> float:
+        """No queued box has a larger gap. -inf when there is none."""
+        key = float(self._queue.keys[0]) if self._queue.size[0] else -np.inf
+        return np.inf if key > MAX_GAP else key
+
+    @property
+    def parked_gap(self) -> float:
+        """As `queued_gap`, for the boxes that cannot be split."""
+        lows = self._parked[: self.tally["parked"]]
+        return float(gaps(self.front, lows).max(initial=-np.inf))
+
+    def offer(self, designs: Floats, *, given: bool) -> None:
+        """At most as many designs as one step could try."""
+        offer(self.model, self._bench, designs, given, self._pool, self._tally)
+
+    def work(self, max_boxes: int, max_evaluations: int) -> bool:
+        """Goes on with the step. False if `max_evaluations` stops it before its end."""
+        limits = (STEP_WORK, max_boxes, max_evaluations, self._crowded)
+        return work_through(
+            self.model, self._bench, self._queue, self._parked, self._pool, self._tally, limits
+        )
+
+    def end_step(self) -> int:
+        """Returns the step's work. Now and then, drops dominated designs and balances the tree."""
+        work, self.tally["work"] = int(self.tally["work"]), 0
+        variables, points = self.found
+        if len(points) >= min(self._size_when_tidied * 5 // 4 + 256, self._most_found):
+            rows = np.flatnonzero(moocore.is_nondominated(points))
+            rows = rows[scattered(len(rows))]
+            self._set_found(variables[rows], points[rows])
+            self._size_when_tidied = len(rows)
+        return work
+
+    def _set_found(self, variables: Floats, points: Floats) -> None:
+        self._pool.variables[: len(points)] = variables
+        refill(self._pool.found, points)
+
+    def save(self) -> State:
+        queue, size = self._queue, self._queue.size[0]
+        variables, points = self.found
+        return {
+            **{f"tally.{name}": np.array(self.tally[name]) for name in TALLY.names or ()},
+            "queue.keys": queue.keys[:size].copy(),
+            "queue.rows": queue.rows[queue.slots[:size]],
+            "parked": self._parked.copy(),
+            "found.variables": variables.copy(),
+            "found.points": points.copy(),
+            "given.points": self.front.points[: self.front.size[0] * self._pool.given].copy(),
+            "found.size_when_tidied": np.array(self._size_when_tidied),
+        }
+
+    def load(self, state: State) -> None:
+        for name in TALLY.names or ():
+            self.tally[name] = state[f"tally.{name}"]
+        queue, size = self._queue, len(state["queue.keys"])
+        queue.size[0], queue.slots[:] = size, np.arange(len(queue.slots))
+        queue.keys[:size], queue.rows[:size] = state["queue.keys"], state["queue.rows"]
+        self._parked[:] = state["parked"]
+        self._set_found(state["found.variables"], state["found.points"])
+        self._size_when_tidied = int(state["found.size_when_tidied"])
+        if self._pool.given:
+            refill(self.front, state["given.points"])

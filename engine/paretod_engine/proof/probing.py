@@ -1,0 +1,195 @@
+"""Tries designs in a box, to improve the archive. Only `try_design` bears on soundness."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.interval.arithmetic import at, magnitude
+from paretod_engine.kernel import kernel
+from paretod_engine.proof.bounding import FAILS, FEASIBLE, find_gradients, judge
+from paretod_engine.proof.covers import Covers, link_up_to, nearest
+from paretod_engine.proof.model import Model, legal_around
+from paretod_engine.proof.simplex import Simplex, solve
+from paretod_engine.proof.workspace import Analysis, Tally, new_analysis
+
+# The merit of a design that is not known to be feasible starts here.
+UNFIT = 1e160
+QUERY_WORK = 25
+LP_ENTRIES_PER_VISIT = 8
+MAX_STEPS = 3
+
+
+class Pool(NamedTuple):
+    """Designs proved feasible. `found.points` are upper bounds on their objectives.
+
+    `front` is the set that has to cover the boxes: `found` itself, unless a front was `given`.
+    """
+
+    found: Covers
+    variables: Floats
+    front: Covers
+    given: bool
+
+
+class Trial(NamedTuple):
+    """`design` is a box of no width. `best` and `best_values` are the box's best design so far."""
+
+    design: Floats
+    analysis: Analysis
+    best: Floats
+    best_values: Floats
+    reach: Floats
+    expected: Floats
+
+
+def new_trial(model: Model) -> Trial:
+    count, analysis = len(model.discrete), new_analysis(model)
+    return Trial(
+        np.zeros((count, 2)),
+        analysis,
+        np.zeros(count),
+        np.zeros(len(model.tape.code)),
+        np.zeros((count, 2)),
+        np.zeros(len(analysis.active)),
+    )
+
+
+@kernel
+def aim(model: Model, box: Floats, variable: int, x: float, design: Floats) -> None:
+    """Sets a variable of `design` to its value in the box that is nearest to `x`."""
+    x = min(x, box[variable, 1]) if x > box[variable, 0] else box[variable, 0]
+    under, over = legal_around(model, variable, x)
+    design[variable, 0] = design[variable, 1] = (under if x - under <= over - x else over) + 0.0
+
+
+@kernel
+def try_design(
+    model: Model, trial: Trial, hole: Floats, to_beat: float, pool: Pool, tally: Tally
+) -> float:
+    """Evaluates `trial.design`, and offers it to the pool if it is certainly feasible.
+
+    It becomes the best if its merit is no more than `to_beat`: how far it is above `hole`, or else
+    how far from feasible. Returns the lower of the two.
+    """
+    counts, row = tally[0], pool.found.size[0]
+    verdict, ranges = judge(model, trial.design, trial.analysis), trial.analysis.enclosure.ranges
+    counts["evaluations"] += 1
+    counts["failed_evaluations"] += verdict == FAILS
+    counts["work"] += len(ranges) + QUERY_WORK
+    merit = np.inf if verdict == FAILS else UNFIT
+    if verdict == FEASIBLE:
+        merit, blur, upper = -UNFIT, 0.0, pool.found.points[row]
+        for i in range(len(upper)):
+            low, upper[i] = at(ranges, model.tape.outputs[i])
+            merit, blur = max(merit, upper[i] - hole[i]), max(blur, upper[i] - low)
+        merit = min(merit, UNFIT / 2)
+        if blur <= counts["blur"]:
+            gap = nearest(pool.front, upper)[0] if pool.given else 0.0
+            if gap > counts["shown"] or nearest(pool.found, upper)[0] > counts["spacing"]:
+                counts["shown"] = max(counts["shown"], gap)
+                for j in range(len(trial.design)):
+                    pool.variables[row, j] = trial.design[j, 0]
+                link_up_to(pool.found, row + 1)
+    elif verdict != FAILS:
+        missed = 0.0
+        for k in range(len(model.band)):
+            missed += max(trial.analysis.excess[k, 1], 0.0)
+        merit *= 1 + min(missed, 1e100)
+    if merit <= to_beat:
+        for j in range(len(trial.design)):
+            trial.best[j] = trial.design[j, 0]
+        for node in range(len(ranges)):
+            trial.best_values[node] = ranges[node, 1]
+    return min(merit, to_beat)
+
+
+@kernel
+def set_reach(box: Floats, over_box: Floats, trial: Trial) -> None:
+    """How far each variable may step from the best design, whose gradients are in `trial`.
+
+    It is the distance over which a slope could fall to nothing, going by how it varies in the box.
+    """
+    for j in range(len(trial.best)):
+        share = 0.0
+        for row in range(len(over_box)):
+            slope = magnitude(at(trial.analysis.gradients[row], j))
+            if 0 < slope < np.inf:
+                share = max(share, slope / abs(over_box[row, j, 1] - over_box[row, j, 0]))
+        step = min(share, 1.0) * (box[j, 1] - box[j, 0])
+        trial.reach[j, 0] = max(trial.best[j] - step, box[j, 0])
+        trial.reach[j, 1] = min(trial.best[j] + step, box[j, 1])
+
+
+@kernel
+def pose_step(trial: Trial, rows: int, hole: Floats, lp: Simplex) -> int:
+    """The linear program for a step towards `hole`; `expected` holds each output at reach's low end."""
+    columns = 0
+    for row in range(rows):
+        lp.constants[row], columns = trial.expected[row] - (hole[row] if row < len(hole) else 0), 0
+        for j in range(len(trial.reach)):
+            width = trial.reach[j, 1] - trial.reach[j, 0]
+            if width > 0:
+                lp.table[row, columns] = slope_of(trial, row, j) * width
+                columns += 1
+    return columns
+
+
+@kernel(inline=True)
+def slope_of(trial: Trial, row: int, variable: int) -> float:
+    least, most = at(trial.analysis.gradients[row], variable)
+    return (least + most) / 2 if most - least < 1e150 else 0.0
+
+
+@kernel(inline=True)
+def descend(
+    model: Model,
+    box: Floats,
+    over_box: Analysis,
+    rows: int,
+    hole: Floats,
+    merit: float,
+    trial: Trial,
+    lp: Simplex,
+    pool: Pool,
+    tally: Tally,
+) -> float:
+    """One step of sequential linear programming from the design last tried, which is the best.
+
+    A step that breaks a constraint is taken again, aiming inside by the error that it showed.
+    """
+    objectives, active, reach = model.objective_count, over_box.active[:rows], trial.reach
+    ranges = trial.analysis.enclosure.ranges
+    find_gradients(model, active, trial.analysis)
+    set_reach(box, over_box.gradients[:rows], trial)
+    for row in range(rows):
+        value, terms = ranges[model.tape.outputs[active[row]], 1], 0.0
+        for j in range(len(reach)):
+            value -= slope_of(trial, row, j) * (trial.best[j] - reach[j, 0])
+            terms += abs(slope_of(trial, row, j) * trial.best[j])
+        trial.expected[row] = value + 1e-12 * terms
+    for _ in range(MAX_STEPS):
+        columns = pose_step(trial, rows, hole, lp)
+        if columns == 0:
+            break
+        tally[0]["work"] += solve(lp, objectives, rows, columns) // LP_ENTRIES_PER_VISIT
+        column = 0
+        for j in range(len(reach)):
+            x, width = reach[j, 0], reach[j, 1] - reach[j, 0]
+            if width > 0:
+                x, column = x + lp.solution[column] * width, column + 1
+            aim(model, box, j, x, trial.design)
+        merit = try_design(model, trial, hole, merit, pool, tally)
+        broken = False
+        for row in range(objectives, rows):
+            value, predicted = ranges[model.tape.outputs[active[row]], 1], trial.expected[row]
+            for j in range(len(reach)):
+                predicted += slope_of(trial, row, j) * (trial.design[j, 0] - reach[j, 0])
+            error = value - predicted
+            if abs(error) < 1e150:
+                margin = min(0.2 * abs(value), model.band[active[row] - objectives] / 3)
+                trial.expected[row] += error + (margin if value > 0 else 0.0)
+                broken |= value > 0
+        if not broken or lp.multipliers[:objectives].sum() == 0:
+            break
+    return merit
