@@ -1,15 +1,25 @@
-"""Where plug-in evaluations and the shards of a sweep run."""
+"""Where plug-in evaluations and the shards of a sweep run: on this machine, or on a cluster."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from grpc import StatusCode
+
 from paretod import v1
-from paretod_engine.errors import InputError, quoted
+from paretod_service.backends.catalog import Catalog
+from paretod_service.backends.local import LocalPlugins
+from paretod_service.backends.processes import Call, UnusablePluginError
+from paretod_service.errors import ServiceError, StartError
 from paretod_service.settings import Settings
 
 if TYPE_CHECKING:
     from paretod_engine.grid import Workers
+    from paretod_service.backends.cluster import Cluster
+    from paretod_service.backends.sweeps import ClusterShards
+
+# Workers come and go, so a sweep on a cluster always readies enough shards for this many.
+_CLUSTER_WIDTH = 64
 
 
 class Backend:
@@ -17,22 +27,64 @@ class Backend:
     sweep_slice_seconds = 0.1
 
     def __init__(self, settings: Settings) -> None:
-        self._threads = settings.threads
-        self.plugin_names: tuple[str, ...] = ()
+        if settings.plugin_workers < 1:
+            raise StartError(f"--plugin-workers: is {settings.plugin_workers}; give at least 1")
+        if not settings.plugin_timeout > 0:
+            raise StartError(f"--plugin-timeout: is {settings.plugin_timeout}; give more than 0")
+        self._settings = settings
+        self._catalog = Catalog(settings.plugins)
+        self._local_shards = ThreadPoolExecutor(settings.threads, "shard")
+        self._plugins: LocalPlugins | Cluster
+        self.cluster_shards: ClusterShards | None = None
+        if settings.dask_scheduler:
+            from paretod_service.backends import cluster, sweeps
+
+            self._plugins = cluster.Cluster(settings.dask_scheduler)
+            self.cluster_shards = sweeps.ClusterShards(
+                self._plugins, self._local_shards, settings.max_running
+            )
+            self.sweep_slice_seconds = 1.0  # Workers idle at the end of each slice.
+        else:
+            self._plugins = LocalPlugins(settings.plugin_workers)
+            self._plugins.start(self._catalog.flagged)
 
     @cached_property
     def workers(self) -> "Workers":
         from paretod_engine.grid import Workers
 
-        return Workers(executor=ThreadPoolExecutor(self._threads, "shard"), count=self._threads)
+        if self.cluster_shards:
+            return Workers(executor=self.cluster_shards, count=_CLUSTER_WIDTH)
+        return Workers(executor=self._local_shards, count=self._settings.threads)
+
+    @property
+    def plugin_names(self) -> tuple[str, ...]:
+        return self._catalog.names
 
     def check_plugin(self, name: str) -> None:
-        raise InputError("problem.plugin", f"{quoted(name)} is not installed on this server")
+        self._catalog.target(name)
 
-    async def evaluate(self, plugin: str, candidate: v1.Candidate) -> v1.Result:
+    async def evaluate(
+        self, run_id: str, problem: v1.Problem, candidate: v1.Candidate
+    ) -> v1.Result:
         """Waits for a free worker. A ServiceError fails the run, which can then be resumed."""
-        self.check_plugin(plugin)
-        return v1.Result()
+        call = Call(
+            run_id,
+            self._catalog.target(problem.plugin),
+            candidate.variables[:],
+            (len(problem.objectives), len(problem.constraints)),
+            self._settings.plugin_timeout,
+        )
+        try:
+            outcome = await self._plugins.evaluate(call)
+        except UnusablePluginError as error:
+            place = "every Dask worker" if self.cluster_shards else "the server"
+            cause = f"{error}; mend its installation on {place}, then resume the run"
+            raise ServiceError(
+                StatusCode.FAILED_PRECONDITION, "PLUGIN_UNUSABLE", cause, "problem.plugin"
+            ) from None
+        return v1.Result(id=candidate.id, **outcome._asdict())
 
     async def close(self) -> None:
-        pass
+        for executor in filter(None, (self.cluster_shards, self._local_shards)):
+            executor.shutdown(wait=False)
+        await self._plugins.close()

@@ -6,7 +6,6 @@ import time
 
 from paretod import v1
 from paretod_engine.arrays import Floats
-from paretod_engine.errors import InputError
 from paretod_engine.search import PopulationSearch, Search
 from paretod_service.errors import as_service_error
 from paretod_service.runs.board import Board
@@ -83,20 +82,14 @@ class ExternalRun(LiveRun):
         return not board.waiting
 
     async def _call_plugin(self, search: Search) -> None:
+        backend = self._context.backend
         try:
             while leased := self.board.lease(1, math.inf):
-                result = await self._context.backend.evaluate(self.spec.problem.plugin, leased[0])
-                await self._keep(result, search)
+                result = await backend.evaluate(self.run_id, self.spec.problem, leased[0])
+                await self.board.tell([result], search.problem)
         except Exception as error:
             self.failure = self.failure or as_service_error(error)
             self._changed.fire()
-
-    async def _keep(self, result: v1.Result, search: Search) -> None:
-        try:
-            await self.board.tell([result], search.problem)
-        except InputError as error:
-            cause = f"the plug-in's {error.field.partition('.')[2]} {error.cause}"
-            await self.board.tell([v1.Result(id=result.id, error=cause)], search.problem)
 
     async def _total_failure(self, search: Search) -> str | None:
         told, failed = self.board.tally

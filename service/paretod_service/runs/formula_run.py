@@ -20,8 +20,15 @@ class FormulaRun(LiveRun):
         while not (reason := self._must_stop(search)):
             if slicer.out_of_evaluations:
                 return "max_evaluations"
-            await self._take_turn(search, one_slice)
+            if sweeps and (cluster := self._context.backend.cluster_shards):
+                await cluster.run_slice(self.run_id, one_slice, self._interrupted)
+                await self._take_turn(search, lambda: None)
+            else:
+                await self._take_turn(search, one_slice)
         return reason
+
+    def _interrupted(self) -> bool:
+        return bool(self._stop_reason) or self._seconds_left <= 0
 
     async def _total_failure(self, search: Search) -> str | None:
         if not 0 < search.evaluations == search.failed_evaluations:
