@@ -3,11 +3,12 @@
 import numpy as np
 
 from paretod_engine import limits
-from paretod_engine.archive.members import SIZE, USED, Members, admit, house, tie_width
+from paretod_engine.archive.members import Members, admit, house, tie_width
+from paretod_engine.archive.tree import COUNT, ROOT
 from paretod_engine.arrays import Floats, State
 from paretod_engine.designs import Designs
 
-_LEAST_ROOM = 256
+_LEAST_ROOM = 1024
 
 
 def kernel_arrays(designs: Designs) -> list[Floats]:
@@ -29,7 +30,7 @@ class Archive:
         self._members = house(Designs.empty(variable_count, objective_count), _LEAST_ROOM)
 
     def __len__(self) -> int:
-        return int(self._members.counts[SIZE])
+        return int(self._members.tree.nodes[ROOT, COUNT])
 
     @property
     def none_feasible(self) -> bool:
@@ -39,8 +40,8 @@ class Archive:
         """For each objective, the most that a member can be worse than a design it kept out."""
         tree = self._members.tree
         if len(self) == 0:
-            return np.zeros(tree.keys.shape[1])
-        return tie_width(np.maximum(-tree.best[1], tree.worst[1]))
+            return np.zeros(tree.best.shape[1])
+        return tie_width(np.maximum(-tree.best[ROOT], tree.worst[ROOT]))
 
     @property
     def full(self) -> bool:
@@ -57,14 +58,14 @@ class Archive:
 
     def reserve(self, rows: int) -> Members:
         """The arrays for a kernel to `admit` into, with room for this many more rows."""
-        if self._members.counts[USED] + rows > len(self._members.alive):
+        if self._members.used[0] + rows > len(self._members.alive):
             self._members = house(self.front(), max(2 * rows, len(self) // 2, _LEAST_ROOM))
         return self._members
 
     def front(self) -> Designs:
         """A copy of the members, oldest first."""
         members = self._members
-        rows = np.flatnonzero(members.alive[: members.counts[USED]])
+        rows = np.flatnonzero(members.alive[: members.used[0]])
         return Designs(
             members.variables.take(rows, axis=0),
             members.objectives.take(rows, axis=0),

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.archive.tree import (
+    COUNT,
     HIGHEST,
-    VACANT,
+    ROOT,
     Tree,
-    append,
-    arrange,
-    dominates,
+    build,
     find_dominator,
+    insert,
     new_tree,
     remove_dominated,
 )
@@ -19,13 +19,12 @@ from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.designs import FAILED, Designs
 from paretod_engine.kernel import kernel
 
-USED, SIZE = 0, 1
-
+_VACANT = -1
 _DROPPED_BITS = 13
 
 
 class Members(NamedTuple):
-    """Rows up to `counts[USED]` have held a member, and `counts[SIZE]` of them still do.
+    """Rows up to `used[0]` have held a member, and those that are `alive` still do.
 
     All members share `violation[0]`. `table` finds a row from its variables, by open addressing.
     `sentry` is the key that last dominated a newcomer, and `key` is scratch space.
@@ -35,7 +34,7 @@ class Members(NamedTuple):
     objectives: Floats
     violation: Floats
     alive: Bools
-    counts: Ints
+    used: Ints
     table: Ints
     sentry: Ints
     key: Ints
@@ -51,8 +50,8 @@ def house(front: Designs, room: int) -> Members:
         objectives=np.empty((slots, width)),
         violation=np.array([front.violation.min(initial=FAILED)]),
         alive=np.arange(slots) < size,
-        counts=np.array([size, size]),
-        table=np.full(2 * slots, VACANT),
+        used=np.array([size]),
+        table=np.full(2 * slots, _VACANT),
         sentry=np.full(width, HIGHEST),
         key=np.empty(width, np.int64),
         tree=new_tree(slots, width),
@@ -61,6 +60,8 @@ def house(front: Designs, room: int) -> Members:
         members.variables[:size] = front.variables
         members.objectives[:size] = front.objectives
         _index(members)
+        members.tree.nodes[ROOT, COUNT] = size
+        build(members.tree, ROOT)
     return members
 
 
@@ -75,7 +76,8 @@ def tie_key(value: float) -> int:
 def tie_width(keys: Ints) -> Floats:
     """No two values that share one of these keys, or a key nearer to 0, are further apart."""
     exponents = np.maximum(keys >> (52 - _DROPPED_BITS), 1) - 1023
-    return np.ldexp(1.0, exponents - 52 + _DROPPED_BITS)
+    widths: Floats = np.ldexp(1.0, exponents - 52 + _DROPPED_BITS)
+    return widths
 
 
 @kernel
@@ -83,51 +85,66 @@ def admit(
     members: Members, variables: Floats, objectives: Floats, violation: Floats, entered: Bools
 ) -> int:
     """Offers each row in turn, noting which entered. Returns how many, all unless room ran out."""
-    key, sentry = members.key, members.sentry
     for row in range(len(violation)):
         entered[row] = False
-        if not violation[row] <= members.violation[0] or violation[row] == FAILED:
-            continue
-        for i in range(len(key)):
-            key[i] = tie_key(objectives[row, i])
-        # Most rows end here, at the price of one comparison.
-        if violation[row] == members.violation[0] and dominates(sentry, key):
-            continue
-        if members.counts[USED] == len(members.alive):
+    row = 0
+    while True:
+        row += _turned_away(members.sentry, members.violation[0], objectives[row:], violation[row:])
+        if row == len(violation) or members.used[0] == len(members.alive):
             return row
         entered[row] = _offer(members, variables[row], objectives[row], violation[row])
+        row += 1
+
+
+@kernel
+def _turned_away(sentry: Ints, least: float, objectives: Floats, violation: Floats) -> int:
+    """How many leading rows failed, violate more, or are dominated by the sentry.
+
+    Most rows end here, without a search of the tree.
+    """
+    for row in range(len(violation)):
+        if violation[row] < least:
+            return row
+        if violation[row] == least < FAILED:
+            first, second = tie_key(objectives[row, 0]), tie_key(objectives[row, 1])
+            better = (first < sentry[0]) | (second < sentry[1])
+            worse = (first > sentry[0]) | (second > sentry[1])
+            for i in range(2, len(sentry)):
+                better |= tie_key(objectives[row, i]) < sentry[i]
+                worse |= tie_key(objectives[row, i]) > sentry[i]
+            if better >= worse:
+                return row
     return len(violation)
 
 
 @kernel(inline=True)
 def _offer(members: Members, design: Floats, objectives: Floats, violation: float) -> bool:
-    """On entry `members.key` is the design's key, and its violation is no worse than theirs."""
-    tree, key, sentry, counts = members.tree, members.key, members.sentry, members.counts
+    """On entry there is room for a row, and the violation is no worse than the members'."""
+    tree, key, sentry = members.tree, members.key, members.sentry
+    for i in range(len(key)):
+        key[i] = tie_key(objectives[i])
     if violation < members.violation[0]:
         members.violation[0] = violation
         for i in range(len(key)):
             sentry[i] = -HIGHEST
-        counts[SIZE] -= remove_dominated(tree, sentry, members.alive)
+        remove_dominated(tree, sentry, members.alive)
         for i in range(len(key)):
             sentry[i] = HIGHEST
-    slot = find_dominator(tree, key)
-    if slot != VACANT:
-        for i in range(len(key)):
-            sentry[i] = tree.keys[slot, i]
+    if find_dominator(tree, key, sentry):
         return False
     place = _place(members.table, members.variables, design)
-    if members.table[place] != VACANT and members.alive[members.table[place]]:
+    if members.table[place] != _VACANT and members.alive[members.table[place]]:
         return False
 
-    row = members.table[place] = counts[USED]
-    counts[USED] += 1
-    counts[SIZE] += 1 - remove_dominated(tree, key, members.alive)
+    row = members.table[place] = members.used[0]
+    members.used[0] += 1
+    remove_dominated(tree, key, members.alive)
     members.alive[row] = True
     for j in range(len(design)):
         members.variables[row, j] = design[j]
     for i in range(len(key)):
         members.objectives[row, i] = objectives[i]
-    append(tree, key, row)
+    insert(tree, key, row)
     return True
 
 
@@ -139,7 +156,7 @@ def _place(table: Ints, variables: Floats, design: Floats) -> int:
         mixed ^= np.float64(design[j] + 0.0).view(np.uint64)
         mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
     place = int(np.int64(mixed >> np.uint64(32))) & (len(table) - 1)
-    while table[place] != VACANT:
+    while table[place] != _VACANT:
         same = True
         for j in range(len(design)):
             same &= variables[table[place], j] == design[j]
@@ -151,11 +168,10 @@ def _place(table: Ints, variables: Floats, design: Floats) -> int:
 
 @kernel
 def _index(members: Members) -> None:
-    """Fills the table and the tree from rows that are all alive."""
-    tree, size = members.tree, members.counts[USED]
-    for row in range(size):
+    """Fills the table, and the tree's loose entries, from rows that are all alive."""
+    tree, width = members.tree, len(members.key)
+    for row in range(members.used[0]):
         members.table[_place(members.table, members.variables, members.variables[row])] = row
-        tree.rows[row] = row
-        for i in range(len(members.key)):
-            tree.keys[row, i] = tie_key(members.objectives[row, i])
-    arrange(tree, np.int64(0), size)  # type: ignore[arg-type]  # A literal would recompile it.
+        for i in range(width):
+            tree.loose[row, i] = tie_key(members.objectives[row, i])
+        tree.loose[row, width] = row

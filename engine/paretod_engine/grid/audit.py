@@ -17,23 +17,14 @@ from paretod_engine.problem import Problem
 _MAX_CELLS = 4096
 _MAX_VALUES = 1 << 17
 _POINTS_ACROSS_A_CELL = 3
+# A check costs as much as a small formula, so a long run on formulas checks only a sample.
+_ENOUGH_CHECKS = 1 << 18
+_LEAST_SAMPLE = 16
 
 # What rounding may explain: a share of the values, and a share of the error that the grid allows.
 _FORMULA_NOISE = 1e-12
 _EXTERNAL_NOISE = 5e-6  # A simulator may print six digits.
 _NEGLIGIBLE_ERROR = 1e-3
-
-
-class Terms(NamedTuple):
-    """The cells, and what a pair is held to. Unless `wanted`, there is nothing to check."""
-
-    wanted: bool
-    constants: Floats
-    noise: float
-    negligible: Floats
-    lower: Floats
-    cells_per_unit: Floats
-    cells: Ints
 
 
 class Audit(NamedTuple):
@@ -43,16 +34,16 @@ class Audit(NamedTuple):
     the latest design of cell c, and `previous[0]` is the row written last.
     """
 
-    terms: Terms
+    sample: int  # How many designs of each step are checked, from its first.
+    noise: float
+    negligible: Floats
+    lower: Floats
+    cells_per_unit: Floats
+    cells: Ints
     seen: Floats
     previous: Ints
     steepest: Floats
     witnesses: Floats
-
-    def merge(self, steepest: Floats, witnesses: Floats) -> None:
-        steeper = steepest > self.steepest
-        self.steepest[steeper] = steepest[steeper]
-        self.witnesses[steeper] = witnesses[steeper]
 
     def save(self) -> State:
         return {f"audit.{name}": getattr(self, name).copy() for name in _SAVED}
@@ -65,7 +56,7 @@ class Audit(NamedTuple):
 _SAVED = ("seen", "previous", "steepest", "witnesses")
 
 
-def terms_of(problem: Problem, layout: Layout) -> Terms:
+def new_audit(problem: Problem, layout: Layout, steps: int, step_size: int) -> Audit:
     space, divisions = layout.grid
     given = layout.slopes if layout.assumed else None
     constants = np.zeros(problem.objective_count) if given is None else given.max_norm
@@ -77,39 +68,32 @@ def terms_of(problem: Problem, layout: Layout) -> Terms:
     for done, j in enumerate(np.argsort(wanted, kind="stable")):
         cells[j] = min(wanted[j], int(budget ** (1 / (len(cells) - done)) + 1e-9))
         budget //= int(cells[j])
-    return Terms(
-        wanted=layout.assumed,
-        constants=constants,
+    sample = step_size if problem.external else max(_ENOUGH_CHECKS // steps, _LEAST_SAMPLE)
+    return Audit(
+        sample=min(sample, step_size) if layout.assumed else 0,
         noise=_EXTERNAL_NOISE if problem.external else _FORMULA_NOISE,
         negligible=constants * min(_NEGLIGIBLE_ERROR * layout.radius, 1.0),
         lower=space.lower,
         cells_per_unit=cells / np.maximum(space.upper - space.lower, 1e-300),
         cells=cells,
-    )
-
-
-def new_audit(terms: Terms) -> Audit:
-    n, m = len(terms.cells), len(terms.constants)
-    return Audit(
-        terms=terms,
-        seen=np.full((2 * terms.cells.prod() if terms.wanted else 0, n + m), np.nan),
+        seen=np.full((2 * cells.prod() if layout.assumed else 0, width), np.nan),
         previous=np.zeros(1, np.int64),
-        steepest=terms.constants.copy(),
-        witnesses=np.full((m, 2, n), np.nan),
+        steepest=constants.copy(),
+        witnesses=np.full((problem.objective_count, 2, problem.variable_count), np.nan),
     )
 
 
 @kernel
 def observe(audit: Audit, variables: Floats, objectives: Floats, violation: Floats) -> None:
-    terms, seen, n = audit.terms, audit.seen, variables.shape[1]
-    for row in range(len(violation) if terms.wanted else 0):
+    seen, n = audit.seen, variables.shape[1]
+    for row in range(min(len(violation), audit.sample)):
         if violation[row] == FAILED:
             continue
         design, values = variables[row], objectives[row]
         cell = 0
         for j in range(n):
-            along = int((design[j] - terms.lower[j]) * terms.cells_per_unit[j])
-            cell = cell * terms.cells[j] + min(along, terms.cells[j] - 1)
+            along = int((design[j] - audit.lower[j]) * audit.cells_per_unit[j])
+            cell = cell * audit.cells[j] + min(along, audit.cells[j] - 1)
         if np.isnan(seen[2 * cell, 0]):
             _compare(audit, design, values, seen[audit.previous[0]])
             target = 2 * cell
@@ -134,7 +118,7 @@ def _compare(audit: Audit, design: Floats, values: Floats, other: Floats) -> Non
     for i in range(len(values)):
         a, b = values[i], other[np.uint64(n + i)]
         if abs(a - b) > audit.steepest[i] * distance:
-            excuse = audit.terms.noise * (abs(a) + abs(b)) + audit.terms.negligible[i]
+            excuse = audit.noise * (abs(a) + abs(b)) + audit.negligible[i]
             if abs(a - b) - excuse > audit.steepest[i] * distance:
                 audit.steepest[i] = abs(a - b) / distance
                 for j in range(n):

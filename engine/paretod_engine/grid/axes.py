@@ -19,7 +19,7 @@ class Axis(ABC):
         self.most = most  # With this many divisions, every value of the variable is on the grid.
 
     def radius(self, divisions: float) -> float:
-        """No value is further than this from one that `points.coordinate` gives."""
+        """No value is further than this from one that `points.place` gives."""
         return 0.0 if divisions >= self.most else self._radius(divisions)
 
     def divisions_for(self, radius: float) -> float:

@@ -2,10 +2,13 @@
 
 from abc import abstractmethod
 
+import numpy as np
+
 from paretod_engine.archive import Archive
-from paretod_engine.arrays import State
+from paretod_engine.arrays import Ints, State
 from paretod_engine.designs import Designs
-from paretod_engine.grid.audit import new_audit, terms_of
+from paretod_engine.errors import InputError
+from paretod_engine.grid.audit import new_audit
 from paretod_engine.grid.claims import Claims
 from paretod_engine.grid.layout import Layout
 from paretod_engine.guarantee import Guarantee
@@ -20,7 +23,7 @@ class GridSearch(PopulationSearch):
         self._total_steps = steps
         self._total_evaluations = evaluations
         self._archive = Archive(problem.variable_count, problem.objective_count)
-        self._audit = new_audit(terms_of(problem, layout))
+        self._audit = new_audit(problem, layout, steps, -(-evaluations // steps))
 
     @abstractmethod
     def _confidence(self) -> float:
@@ -77,10 +80,18 @@ class GridSearch(PopulationSearch):
             advice=tuple(advice),
         )
 
+    def _shape(self) -> Ints:
+        return np.append(self._layout.grid.divisions, self._total_steps)
+
     def save(self) -> State:
-        return super().save() | self._archive.save() | self._audit.save()
+        return super().save() | self._archive.save() | self._audit.save() | {"shape": self._shape()}
 
     def load(self, state: State) -> None:
+        # Derived bounds may differ on another machine, and half of two grids proves nothing.
+        if not np.array_equal(state["shape"], self._shape()):
+            raise InputError(
+                "epsilon_ga", "now gives another grid than the one this run began on; run it anew"
+            )
         super().load(state)
         self._archive.load(state)
         self._audit.load(state)

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.archive.members import SIZE, USED, Members, admit
+from paretod_engine.archive.members import Members, admit
+from paretod_engine.archive.tree import COUNT, ROOT
 from paretod_engine.arrays import Bools, Floats, Ints, Words
 from paretod_engine.designs import FAILED
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
 from paretod_engine.grid.audit import Audit, observe
-from paretod_engine.grid.points import Grid, coordinate
+from paretod_engine.grid.points import Grid, place
 from paretod_engine.kernel import kernel
 from paretod_engine.rng import next_unit, next_word
 
@@ -95,8 +96,7 @@ def breed(grid: Grid, nursery: Nursery, first: bool) -> None:
             for j in range(len(child)):
                 child[j] = parents.positions[mother if next_unit(rng) < 0.5 else father, j]
             _creep(rng, grid.divisions, child)
-        for j in range(len(child)):
-            nursery.variables[row, j] = coordinate(grid, j, child[j])
+    place(grid, nursery.children.positions, nursery.variables)
 
 
 @kernel
@@ -132,8 +132,8 @@ def run_generations(
     _, objectives, violation = nursery.children
     failed = 0
     for step in range(steps):
-        room = len(members.alive) - members.counts[USED]
-        if room < len(variables) or members.counts[SIZE] > archive_limit:
+        room = len(members.alive) - members.used[0]
+        if room < len(variables) or members.tree.nodes[ROOT, COUNT] > archive_limit:
             return step, failed
         breed(grid, nursery, step < 0)  # Never first, and a literal would recompile it.
         evaluate_rows(program, registers, variables, objectives, violation)

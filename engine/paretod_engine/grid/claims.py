@@ -87,7 +87,7 @@ class Claims:
 
     def _obstacle(self) -> str:
         if self.failed_evaluations:
-            return "some evaluations failed"
+            return "some evaluations failed, and those points are left out"
         return self.layout.obstacle or "nothing is feasible"
 
     def _assumption(self) -> str:
@@ -106,10 +106,11 @@ class Claims:
         return np.flatnonzero(~np.isnan(self.audit.witnesses[:, 0, 0])).tolist()
 
     def _contradiction(self, objective: int) -> str:
+        assert self.layout.slopes is not None
         one, other = map(self.problem.describe_design, self.audit.witnesses[objective])
         derive = "" if self.problem.external else ", or leave lipschitz out to have it derived"
         return (
-            f"epsilon_ga.lipschitz is {self.audit.terms.constants[objective]:g} for "
+            f"epsilon_ga.lipschitz is {self.layout.slopes.max_norm[objective]:g} for "
             f"{quoted(self.problem.objective_names[objective])}, but evaluations contradict it "
             f"with a slope of {self.audit.steepest[objective]:g} between ({one}) and ({other}), "
             f"so the guarantee is withdrawn; raise the constant{derive}"

@@ -103,33 +103,34 @@ def _chosen_divisions(
             "epsilon_ga.epsilon",
             "is missing; give the tolerance for each objective, or give divisions",
         )
-    if slopes is None:
-        slopes, obstacle = _try_to_derive(problem)
-    if slopes is not None:
-        return smallest_grid(axes, slopes, asked), slopes
-    if discrete:
-        return everything, None
+    try:
+        slopes = slopes or _derive(problem)
+    except InputError:
+        if discrete:
+            return everything, None
+        raise
+    return smallest_grid(axes, slopes, asked), slopes
+
+
+def _derive(problem: Problem) -> Slopes:
     if problem.external:
         raise InputError(
             "epsilon_ga.lipschitz",
             "is missing, and there are no formulas to derive it from; give a constant for each "
             "objective, or give divisions for the exact front of that grid",
         )
-    raise InputError(
-        "epsilon_ga.epsilon",
-        f"no grid can promise it, because {obstacle}; give divisions for the exact front of "
-        "that grid, or use branch_and_bound",
-    )
+    # Imported here so that a run with given constants never loads the interval kernels.
+    from paretod_engine.interval.lipschitz import slope_bounds
+
+    bounds = slope_bounds(problem)
+    return Slopes(bounds.max_norm, bounds.per_variable)
 
 
 def _try_to_derive(problem: Problem) -> tuple[Slopes | None, str]:
     if problem.external:
         return None, "no Lipschitz constants were given"
-    # Imported here so that a run with given constants never loads the interval kernels.
-    from paretod_engine.interval.lipschitz import slope_bounds
-
     try:
-        bounds = slope_bounds(problem)
+        return _derive(problem), ""
     except InputError as error:
-        return None, str(error)
-    return Slopes(bounds.max_norm, bounds.per_variable), ""
+        without_mend = error.cause.rsplit("; ", 1)[0]
+        return None, f"a Lipschitz constant {without_mend}"

@@ -22,39 +22,63 @@ class Grid(NamedTuple):
         return math.prod(k + 1 for k in self.divisions.tolist())
 
 
+@kernel
+def place(grid: Grid, positions: Ints, variables: Floats) -> None:
+    """Writes the design at each row of positions."""
+    for j in range(len(grid.divisions)):
+        _coordinates(grid, j, positions[:, j], variables[:, j])
+
+
 @kernel(inline=True)
-def coordinate(grid: Grid, variable: int, position: int) -> float:
+def _coordinates(grid: Grid, variable: int, positions: Ints, values: Floats) -> None:
     """Eq. 30. Integers, and positions in a list of choices, are rounded to the nearest."""
-    space, k = grid.space, grid.divisions[variable]
+    space, k = grid.space, max(grid.divisions[variable], 1)
     lower, upper = space.lower[variable], space.upper[variable]
-    if position == 0 or position == k:
-        return float(upper if position else lower)
-    first, stop = space.choice_start[variable], space.choice_start[variable + 1]
-    if first < stop:
-        return float(space.choices[first + int(np.rint(position * ((stop - first - 1) / k)))])
-    if space.integer[variable]:
-        return float(lower + np.rint(position * ((upper - lower) / k)))
-    # As a weighted mean it rounds only once for round bounds, so 0.16 is 0.16, and it is exactly
-    # symmetric about 0. Scaling by a power of two changes no digit and keeps the products finite.
-    scale = 2.0**-64 if max(-lower, upper) > 1e200 else 1.0
-    value = (lower * ((k - position) * scale) + upper * (position * scale)) / (k * scale)
-    return float(min(max(value, lower), upper))
+    choices = space.choices[space.choice_start[variable] : space.choice_start[variable + 1]]
+    if len(choices):
+        step = (len(choices) - 1) / k
+        for i in range(len(values)):
+            values[i] = choices[int(np.rint(positions[i] * step))]
+    elif space.integer[variable]:
+        step = (upper - lower) / k
+        for i in range(len(values)):
+            values[i] = upper if positions[i] == k else lower + np.rint(positions[i] * step)
+    else:
+        # A weighted mean rounds only once for round bounds, so 0.16 is 0.16, and it is exactly
+        # symmetric about 0. Scaling by a power of two changes no digit and avoids overflow.
+        scale = 2.0**-64 if max(-lower, upper) > 1e200 else 1.0
+        for i in range(len(values)):
+            t = positions[i]
+            value = (lower * ((k - t) * scale) + upper * (t * scale)) / (k * scale)
+            values[i] = (
+                lower if t == 0 or value < lower else upper if t == k or value > upper else value
+            )
 
 
 @kernel(inline=True)
-def fill_run(grid: Grid, number: int, variables: Floats) -> None:
-    """Writes consecutive points from this one. The last variable changes fastest."""
+def fill_run(grid: Grid, number: int, positions: Ints, values: Floats, variables: Floats) -> None:
+    """Writes consecutive points from this one, with the last variable changing fastest.
+
+    `positions` and `values` are scratch space. Most variables take one value for the whole run,
+    and it is worked out once.
+    """
     # Variable j keeps each value for a spell of points, and is `ahead` points into the first.
-    spell, ahead = 1, 0
+    spell, ahead, rows = 1, 0, len(variables)
     for j in range(len(grid.divisions) - 1, -1, -1):
-        count = grid.divisions[j] + 1
-        position, row, end = number % count, 0, spell - ahead
-        ahead += position * spell
-        number //= count
-        while row < len(variables):
-            value = coordinate(grid, j, position)
-            for i in range(row, min(end, len(variables))):
-                variables[np.uint64(i), np.uint64(j)] = value
-            row, end = end, end + spell
+        count, column = grid.divisions[j] + 1, variables[:, j]
+        position = number % count
+        spells = 1 if ahead + rows <= spell else (ahead + rows - 1) // spell + 1
+        for i in range(spells):
+            positions[i] = position
             position = position + 1 if position + 1 < count else 0
+        if spell == 1:
+            _coordinates(grid, j, positions, column)
+        else:
+            _coordinates(grid, j, positions, values[:spells])
+            for i in range(spells):
+                value = values[i]
+                for row in range(max(i * spell - ahead, 0), min((i + 1) * spell - ahead, rows)):
+                    column[np.uint64(row)] = value
+        ahead += positions[0] * spell
         spell *= count
+        number //= count

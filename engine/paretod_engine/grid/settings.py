@@ -47,18 +47,15 @@ class EpsilonGaSettings:
                 f"is {self.confidence}; give a probability above 0 and below 1, such as 0.99, "
                 "or use search: SEARCH_SWEEP for certainty",
             )
-        if self.population_size < 2:
-            raise InputError(
-                "epsilon_ga.population_size", f"is {self.population_size}; give at least 2"
-            )
 
     def check_against(self, problem: Problem) -> None:
-        limits.check_limit(
-            "epsilon_ga.population_size",
-            self.population_size * (problem.variable_count + problem.objective_count),
-            limits.MAX_POPULATION_VALUES,
-            "values in a population",
-        )
+        width = problem.variable_count + problem.objective_count
+        most = min(limits.MAX_GRID_POPULATION, limits.MAX_POPULATION_VALUES // width)
+        if not 2 <= self.population_size <= most:
+            raise InputError(
+                "epsilon_ga.population_size",
+                f"is {self.population_size:,}; give at least 2 and at most {most:,}",
+            )
 
 
 def one_each(values: Sequence[float], count: int, name: str, what: str) -> Floats | None:

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretod_engine.archive import Archive
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Floats, Ints
 from paretod_engine.designs import FAILED, Designs
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
-from paretod_engine.grid.audit import Terms, new_audit, observe
 from paretod_engine.grid.points import Grid, fill_run
 from paretod_engine.kernel import kernel
 
@@ -33,14 +32,17 @@ class Route(NamedTuple):
     def fill(self, first: int, variables: Floats) -> None:
         """Writes the points from the `first` visited, which begins a run."""
         ordinal = first // self.run
-        _fill(self, ordinal, ordinal * self.stride % max(self.runs, 1), variables)
+        scattered = ordinal * self.stride % max(self.runs, 1)
+        _fill(self, ordinal, scattered, np.empty(self.run, np.int64), np.empty(self.run), variables)
 
 
 @kernel
-def _fill(route: Route, ordinal: int, scattered: int, variables: Floats) -> None:
+def _fill(
+    route: Route, ordinal: int, scattered: int, positions: Ints, values: Floats, variables: Floats
+) -> None:
     for row in range(0, len(variables), route.run):
         start = (scattered if ordinal < route.runs else route.runs) * route.run
-        fill_run(route.grid, start, variables[row : row + route.run])
+        fill_run(route.grid, start, positions, values, variables[row : row + route.run])
         ordinal += 1
         scattered += route.stride
         if scattered >= route.runs:
@@ -57,17 +59,19 @@ def route_through(grid: Grid, run: int) -> Route:
 
 class Findings(NamedTuple):
     front: Designs
+    sample: Designs
     evaluations: int
     failed: int
-    steepest: Floats
-    witnesses: Floats
 
 
-def sweep_shard(route: Route, program: Program, terms: Terms, first: int, count: int) -> Findings:
-    """Evaluates `count` points, a block at a time. It may run in another process."""
-    route, program, audit = _writable(route), _writable(program), new_audit(_writable(terms))
+def sweep_shard(route: Route, program: Program, sample: int, first: int, count: int) -> Findings:
+    """Evaluates `count` points a block at a time, perhaps in another process.
+
+    Besides their front it returns the first `sample` of them, for the audit.
+    """
+    route, program = _writable(route), _writable(program)
     n, m = len(route.grid.divisions), program.objective_count
-    block = min(count, max(_BLOCK_VALUES // (n + m) // route.run, 1) * route.run)
+    block = min(count, (max(_BLOCK_VALUES // (n + m), sample) // route.run + 1) * route.run)
     buffer = Designs(np.empty((block, n)), np.empty((block, m)), np.empty(block))
     registers, archive, failed = program.new_registers(), Archive(n, m), 0
     for done in range(0, count, block):
@@ -75,13 +79,14 @@ def sweep_shard(route: Route, program: Program, terms: Terms, first: int, count:
         route.fill(first + done, rows.variables)
         evaluate_rows(program, registers, rows.variables, rows.objectives, rows.violation)
         archive.add(rows)
-        observe(audit, rows.variables, rows.objectives, rows.violation)
         failed += int(np.count_nonzero(rows.violation == FAILED))
-    return Findings(archive.front(), count, failed, audit.steepest, audit.witnesses)
+        if done == 0:
+            sampled = Designs.join(rows[:sample])
+    return Findings(archive.front(), sampled, count, failed)
 
 
 def _writable(value: Any) -> Any:
     """Arrays may come off the wire read-only, for which every kernel would be compiled again."""
     if isinstance(value, tuple):
         return type(value)(*map(_writable, value))
-    return np.require(value, requirements=("C", "W")) if isinstance(value, np.ndarray) else value
+    return value.copy() if isinstance(value, np.ndarray) and not value.flags.writeable else value

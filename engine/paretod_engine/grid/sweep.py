@@ -21,8 +21,10 @@ from paretod_engine.grid.shards import Findings, route_through, sweep_shard
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED
 
-_SHARD_SECONDS = 0.015
+_SHARD_SECONDS = 0.02
 _RUN = 64
+_ENOUGH_SHARDS = 64
+_SMALL_SHARD = 4096
 _SHARDS_PER_WORKER = 3
 
 
@@ -41,7 +43,9 @@ class Sweep(GridSearch):
         self, problem: Problem, layout: Layout, settings: EpsilonGaSettings, workers: Workers | None
     ) -> None:
         self._points = layout.grid.size
-        self._batch = settings.population_size if problem.external else _shard_size(problem)
+        self._batch = (
+            settings.population_size if problem.external else _shard_size(problem, self._points)
+        )
         self._route = route_through(layout.grid, 1 if problem.external else min(_RUN, self._batch))
         self._workers = workers
         steps = -(-self._points // self._batch)
@@ -71,7 +75,7 @@ class Sweep(GridSearch):
         with contextlib.closing(self._run(shards)) as results:
             for found in results:
                 self._archive.add(found.front)
-                self._audit.merge(found.steepest, found.witnesses)
+                observe(self._audit, *kernel_arrays(found.sample))
                 self._asked = None
                 whole = min(self._batch, self._points - self.steps * self._batch)
                 self.steps += found.evaluations == whole
@@ -82,7 +86,7 @@ class Sweep(GridSearch):
 
     def _run(self, shards: Iterable[tuple[int, int]]) -> Generator[Findings, None, None]:
         """Keeps a few shards ahead of each worker, which bounds memory."""
-        shared = self._route, self.problem.program, self._audit.terms
+        shared = self._route, self.problem.program, self._audit.sample
         if self._workers is None:
             yield from (sweep_shard(*shared, *shard) for shard in shards)
             return
@@ -99,9 +103,13 @@ class Sweep(GridSearch):
                 future.cancel()
 
 
-def _shard_size(problem: Problem) -> int:
-    """A power of two. Smaller for more objectives, where a larger share of it joins the front."""
+def _shard_size(problem: Problem, points: int) -> int:
+    """A power of two that depends on the request alone.
+
+    A point that joins the front costs far more than one that does not, so shards are smaller where
+    that may be most of them: on a small grid, or with many objectives.
+    """
     by_time = _SHARD_SECONDS / seconds_per_evaluation(problem)
-    by_front = 2 ** max(22 - 2 * problem.objective_count, 12)
+    by_front = max(min(points / _ENOUGH_SHARDS, 4 ** (11 - problem.objective_count)), _SMALL_SHARD)
     by_memory = 2**22 / (problem.variable_count + problem.objective_count)
     return 1 << int(math.log2(max(min(by_time, by_front, by_memory), 1)))

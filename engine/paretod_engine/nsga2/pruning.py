@@ -1,8 +1,7 @@
 """Prunes a front one design at a time, after Kukkonen and Deb (2006).
 
 The most crowded design goes, and its neighbours are measured again before the next is chosen. The
-measure is crowding distance for two objectives. For M objectives it is the product of the squared
-distances to the M nearest designs.
+measure is crowding distance for two objectives, and nearest neighbours for more.
 """
 
 import math
@@ -13,43 +12,37 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.kernel import kernel
 from paretod_engine.nsga2.crowding import DROPPED
+from paretod_engine.nsga2.neighbours import NEIGHBOURS, shifted_vicinity, vicinity
 from paretod_engine.nsga2.pool import Rows, new_rows
 from paretod_engine.nsga2.sorting import Sorter, sort_rows
 
-# Room for any position in a pool that the limit on populations allows.
-_POSITION_BITS = 2**20 - 1
-# Ends a walk among equal points, whose distances are 0 but for the position in their last bits.
-_ABOVE_TAGGED_ZERO = 1e-300
+# Any unit vector gives the same neighbours. One that lies along typical fronts, at no round angle,
+# spreads the points widely even when some objectives are constant or take few values.
+_AXIS = tuple(math.sqrt(2 / 3) * math.cos(0.4 + 2 * math.pi * k / 3) for k in range(3))
 
 
 class Pruner(NamedTuple):
-    """Scratch space, by position in the front as sorted along `axis`. Position 0 is no design.
+    """Scratch space, by position in the front, from 1. Position 0 is no design.
 
-    Each row of `line` is a point followed by its place on the axis. `links` holds the positions
-    before and after a design that have not been dropped, and `nearest` its nearest neighbours.
+    `line` has a row for each scaled objective, and one for the projection on the axis. `links`
+    holds the positions before and after a design that have not been dropped.
     """
 
-    axis: Floats
     line: Floats
     score: Floats
-    distances: Floats
+    squared: Floats
     links: Rows
     nearest: Rows
     heap: Rows
 
     @classmethod
     def allocate(cls, rows: int, width: int) -> Self:
-        # Any unit vector gives the same neighbours. One that lies along typical fronts and favours
-        # no objective spreads the points widely, even when some objectives take few values.
-        axis = np.cos(math.pi * (3 - math.sqrt(5)) * np.arange(width))
-        axis -= axis.mean()
         return cls(
-            axis=axis / np.linalg.norm(axis),
-            line=np.zeros((rows + 1, width + 1)),
+            line=np.zeros((width + 1, rows + 1)),
             score=np.zeros(rows + 1),
-            distances=np.zeros(width),
+            squared=np.zeros(rows + 1),
             links=new_rows(2, rows + 1),
-            nearest=new_rows(rows + 1, width),
+            nearest=new_rows(rows + 1, NEIGHBOURS),
             heap=new_rows(rows),
         )
 
@@ -63,25 +56,26 @@ def prune(
     A front of two objectives must be sorted by the first. A removal can only raise the scores of
     the others, so a stale score stays in the heap until it comes to the top.
     """
-    axis, line, score, distances, links, nearest, heap = pruner
+    line, score, squared, links, nearest, heap = pruner
     count, width = len(front), points.shape[1]
-    if width > 2:
+    squared = squared[: count + 1]
+    if width == 3:
         for row in front:
-            along = 0.0
-            for column in range(width):
-                along += axis[column] * points[row, column]
-            sorter.key[row] = along
+            x, y, z = points[row, 0], points[row, 1], points[row, 2]
+            sorter.key[row] = _AXIS[0] * x + _AXIS[1] * y + _AXIS[2] * z
         sort_rows(front, sorter)
     for i in range(count):
         for column in range(width):
-            line[i + 1, column] = points[front[i], column]
-        line[i + 1, width], score[i + 1] = sorter.key[front[i]], spacing[front[i]]
+            line[column, i + 1] = points[front[i], column]
+        line[width, i + 1] = sorter.key[front[i]]
+        # Extremes are kept, except with many objectives, where most of them merely lag behind.
+        score[i + 1] = spacing[front[i]] if width <= 3 else 0.0
         links[0, i + 1], links[1, i + 1] = i, (i + 2 if i + 1 < count else 0)
         heap[i], nearest[i + 1, 0] = i + 1, 0
     score[0] = DROPPED
 
     for i in range(count):
-        _refresh(heap[i], line, score, distances, links, nearest)
+        _refresh(heap[i], line, score, squared, links, nearest)
     if keep < count:
         for i in range(count // 2 - 1, -1, -1):
             _sift_down(heap, score, i, count)
@@ -89,16 +83,16 @@ def prune(
         while left > keep:
             top = heap[0]
             stale = score[top]
-            _refresh(top, line, score, distances, links, nearest)
+            _refresh(top, line, score, squared, links, nearest)
             if score[top] <= stale:
                 before, after = links[0, top], links[1, top]
                 links[1, before], links[0, after] = after, before
-                score[top] = DROPPED
+                score[top], line[0, top] = DROPPED, np.inf
                 left -= 1
                 heap[0] = heap[left]
             _sift_down(heap, score, np.int64(0), left)
         for i in range(keep):
-            _refresh(heap[i], line, score, distances, links, nearest)
+            _refresh(heap[i], line, score, squared, links, nearest)
     for i in range(count):
         spacing[front[i]] = score[i + 1]
 
@@ -121,73 +115,20 @@ def _sift_down(heap: Rows, score: Floats, place: int | np.int64, count: int) -> 
 
 @kernel(inline=True)
 def _refresh(
-    at: np.uint32, line: Floats, score: Floats, distances: Floats, links: Rows, nearest: Rows
+    at: np.uint32, line: Floats, score: Floats, squared: Floats, links: Rows, nearest: Rows
 ) -> None:
+    width = len(line) - 1
     if score[at] == np.inf:
         return
-    if len(distances) == 2:
+    if width == 2:
         before, after = links[0, at], links[1, at]
-        gaps = (line[after, 0] - line[before, 0]) + (line[before, 1] - line[after, 1])
+        gaps = (line[0, after] - line[0, before]) + (line[1, before] - line[1, after])
         score[at] = gaps if before and after else 0.0
         return
     stale = False
-    for k in range(len(distances)):
+    for k in range(NEIGHBOURS):
         stale |= score[nearest[at, k]] == DROPPED
-    if stale and len(distances) == 3:
-        score[at] = _vicinity_of_three(at, line, links, nearest)
+    if stale and width == 3:
+        score[at] = vicinity(at, line, links, nearest)
     elif stale:
-        score[at] = _vicinity(at, line, distances, links, nearest)
-
-
-@kernel
-def _vicinity(at: np.uint32, line: Floats, distances: Floats, links: Rows, nearest: Rows) -> float:
-    """Walks each way along the axis, until the gap on the axis alone rules out a nearer design."""
-    width = len(distances)
-    for k in range(width):
-        # Farther than any two scaled points, and stands in where the neighbours run out.
-        distances[k], nearest[at, k] = width + 1.0, at
-    reach = width + 1.0
-    for side in range(2):
-        other = links[side, at]
-        while other and (line[other, width] - line[at, width]) ** 2 < reach:
-            squared = 0.0
-            for column in range(width):
-                squared += (line[other, column] - line[at, column]) ** 2
-            if squared < reach:
-                k = width - 1
-                while k > 0 and distances[k - 1] > squared:
-                    distances[k], nearest[at, k] = distances[k - 1], nearest[at, k - 1]
-                    k -= 1
-                distances[k], nearest[at, k] = squared, other
-                reach = distances[width - 1]
-            other = links[side, other]
-    product = 1.0
-    for k in range(width):
-        product *= distances[k]
-    return product
-
-
-@kernel
-def _vicinity_of_three(at: np.uint32, line: Floats, links: Rows, nearest: Rows) -> float:
-    """The same walk with the three nearest in registers, and no branch that is hard to predict.
-
-    The last bits of each distance give way to the neighbour's position, so that they sort as one.
-    """
-    x, y, z, along = line[at, 0], line[at, 1], line[at, 2], line[at, 3]
-    a = b = c = np.int64(np.float64(4.0).view(np.int64) | at).view(np.float64)
-    for side in range(2):
-        other = links[side, at]
-        while other and (line[other, 3] - along) ** 2 + _ABOVE_TAGGED_ZERO < c:
-            dx, dy, dz = line[other, 0] - x, line[other, 1] - y, line[other, 2] - z
-            bits = np.float64(dx * dx + dy * dy + dz * dz).view(np.int64)
-            new = np.int64(bits & ~_POSITION_BITS | other).view(np.float64)
-            c = min(c, max(b, new))
-            b = min(b, max(a, new))
-            a = min(a, new)
-            other = links[side, other]
-    product = 1.0
-    for k, tagged in enumerate((a, b, c)):
-        bits = np.float64(tagged).view(np.int64)
-        nearest[at, k] = bits & _POSITION_BITS
-        product *= np.int64(bits & ~_POSITION_BITS).view(np.float64)
-    return product
+        score[at] = shifted_vicinity(at, line, squared, nearest)

@@ -99,13 +99,31 @@ def rank_rows(violation: Floats, ranking: Ranking, sorter: Sorter) -> None:
         else:
             head[low] = kd_tree_insert(objectives, kd_trees, links, head[low], row)
 
-    last = 0
-    for i in range(usable):
-        if rank[order[i]] >= count:
-            rank[order[i]] -= count - fronts
-        last = max(last, rank[order[i]] + 1)
+    last = _rank_repeats(rank[:count], order[:usable], head[:fronts])
     for i in range(usable, count):
         rank[order[i]] = last
+
+
+@kernel(inline=True)
+def _rank_repeats(rank: Rows, usable: Rows, moved: Rows) -> int:
+    """A repeat comes with its design's rank plus `len(rank)`. Returns the first unused rank.
+
+    `moved` is scratch space for each front. No rank is skipped, so all stay below the row count.
+    """
+    count, unused = len(rank), len(moved)
+    for front in range(len(moved)):
+        moved[front] = 0
+    for row in usable:
+        if rank[row] >= count:
+            moved[rank[row] - count] = 1
+    for front in range(len(moved)):
+        if moved[front]:
+            moved[front] = unused
+            unused += 1
+    for row in usable:
+        if rank[row] >= count:
+            rank[row] = moved[rank[row] - count]
+    return unused
 
 
 @kernel(inline=True)

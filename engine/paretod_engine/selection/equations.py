@@ -32,7 +32,8 @@ def weighted_metric(losses: Floats, weights: Sequence[float], p: float) -> Float
     terms = _column(weights) ** (1 / p) * losses
     largest: Floats = terms.max(axis=0)
     shares = np.maximum(terms, 0.0) / np.where(largest > 0, largest, 1.0)
-    return largest * np.maximum((shares**p).sum(axis=0), 1.0) ** (1 / p)  # type: ignore[no-any-return]
+    total: Floats = np.maximum((shares**p).sum(axis=0), 1.0)
+    return largest * total ** (1 / p)
 
 
 def chebyshev(losses: Floats, weights: Sequence[float]) -> Floats:
@@ -45,16 +46,23 @@ def stress(loss: Floats, weight: float) -> Floats:
     """Eq. 4, for one objective's losses from 0 to 1."""
     if weight == 0:
         return np.zeros_like(loss)
-    shortfall = loss - (1 - weight)  # The paper's w - x.
-    phi, xi = _phi(weight), _xi(weight)
-    # At weight 1 the second branch is 0 / 0, and no loss reaches it.
-    second = xi / math.tan(math.pi / phi * (1 - weight)) if weight < 1 else 0.0
-    first_branch = (shortfall >= 0).view(np.uint8)
-    shortfall *= np.array((math.pi / phi, math.pi / _psi(weight))).take(first_branch)
-    result: Floats = np.tan(shortfall, out=shortfall)
-    result *= np.array((second, weight / 2)).take(first_branch)
+    rates, heights, xi = _branches(weight)
+    result = loss - (1 - weight)  # The paper's w - x.
+    branch = np.signbit(result).astype(np.intp)
+    result *= rates[branch]
+    np.tan(result, out=result)
+    result *= heights[branch]
     result += xi
     return result
+
+
+@functools.lru_cache
+def _branches(weight: float) -> tuple[Floats, Floats, float]:
+    """Each branch of eq. 4 is height * tan(rate * (w - x)) + xi."""
+    rates, xi = (math.pi / _psi(weight), math.pi / _phi(weight)), _xi(weight)
+    # At weight 1 the second branch is 0 / 0, and no loss reaches it.
+    second = xi / math.tan(rates[1] * (1 - weight)) if weight < 1 else 0.0
+    return np.array(rates), np.array((weight / 2, second)), xi
 
 
 def extended_stress(loss: Floats, weight: float) -> Floats:

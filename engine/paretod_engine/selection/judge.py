@@ -45,13 +45,13 @@ class Judge:
         self._method = preference.method
         self._signs = signs
         ranges = [b - a for a, b in zip(low, high, strict=True)]
-        self.varying = [i for i, size in enumerate(ranges) if size > _ROUNDING * abs(low[i])]
+        self._varying = [i for i, size in enumerate(ranges) if size > _ROUNDING * abs(low[i])]
         self._low, self._ranges = low, ranges
         self._given_scale = bool(len(preference.ideal) or len(preference.nadir))
-        self.ideal = self._halve(preference.ideal) if len(preference.ideal) else low
-        self.nadir = self._halve(preference.nadir) if len(preference.nadir) else high
+        self._ideal = self._halve(preference.ideal) if len(preference.ideal) else low
+        self._nadir = self._halve(preference.nadir) if len(preference.nadir) else high
         # Of a single point, the score says how it stands against whatever the caller gave.
-        self._used = self.varying or list(range(len(low)))
+        self._used = self._varying or list(range(len(low)))
         weights = [preference.weights[i] if len(preference.weights) else 1.0 for i in self._used]
         self.weights_ignored = not any(weights)
         largest = max(weights)
@@ -59,6 +59,11 @@ class Judge:
         total = sum(weights)
         self._weights = {i: weight / total for i, weight in zip(self._used, weights, strict=True)}
         self._weighted = [i for i in self._used if self._weights[i] > 0]
+
+    def unmeasurable(self) -> list[int]:
+        """The objectives whose ideal and nadir are the wrong way round, or all but equal."""
+        units = {i: self._nadir[i] - self._ideal[i] for i in self._varying if self._given_scale}
+        return [i for i, unit in units.items() if unit * _FAR <= self._ranges[i]]
 
     def scores(self, points: Floats) -> Iterator[Floats]:
         """Every design's score, lower being better: once, or once for each reference point."""
@@ -68,7 +73,7 @@ class Judge:
             return
         weights = [self._weights[i] for i in self._weighted]
         if isinstance(method, ReferencePoint):
-            for target in [self._halve(point) for point in method.points] or [self.ideal]:
+            for target in [self._halve(point) for point in method.points] or [self._ideal]:
                 offsets = np.array([self._scaled(points, i, target) for i in self._weighted])
                 yield equations.reference_distance(offsets, weights)
         else:
@@ -79,7 +84,7 @@ class Judge:
         bounded = within_front and not self._given_scale
         stress = equations.stress if bounded else equations.extended_stress
         return [
-            stress(self._scaled(points, i, self.ideal, bounded=bounded), weight)
+            stress(self._scaled(points, i, self._ideal, bounded=bounded), weight)
             for i, weight in self._weights.items()
         ]
 
@@ -95,21 +100,22 @@ class Judge:
         least = scores.item(scores.argmin())
         return int((scores <= least + _TIE * abs(least)).argmax())
 
-    def distances(self, points: Floats, centre: Floats) -> Floats:
-        """The largest difference from `centre` in any objective, as a share of the front's range."""
-        farthest = np.zeros(points.shape[1])
-        with np.errstate(over="ignore"):
-            for i in self.varying:
-                np.maximum(farthest, np.abs(points[i] - centre[i]) / self._ranges[i], out=farthest)
-        return np.minimum(farthest, _FAR, out=farthest)
+    def gains(self, points: Floats, old: int, new: int) -> list[float]:
+        """What moving between two designs gains in each objective, as a share of its range."""
+        return [
+            (points.item(i, old) - points.item(i, new)) / self._ranges[i] for i in self._varying
+        ]
 
     def region(self, points: Floats, picks: list[int], dispersion: float) -> Bools:
         """Which designs lie within the dispersion's radius of any pick."""
         inside = np.zeros(points.shape[1], np.bool_)
         inside[picks] = True
-        if dispersion > 0:
-            for pick in set(picks):
-                inside |= self.distances(points, points[:, pick]) <= region_radius(dispersion)
+        radius = region_radius(dispersion)
+        for pick in set(picks) if dispersion > 0 else ():
+            near = np.ones_like(inside)
+            for i in self._varying:
+                near &= np.abs(points[i] - points[i, pick]) <= radius * self._ranges[i]
+            inside |= near
         return inside
 
     def shares(self, points: Floats) -> Floats:
@@ -120,9 +126,9 @@ class Judge:
 
     def _metric(self, points: Floats, weights: list[float], method: Wmm) -> Floats:
         if method.raw:
-            losses = np.array([points[i] - self.ideal[i] for i in self._weighted])
+            losses = np.array([points[i] - self._ideal[i] for i in self._weighted])
         else:
-            losses = np.array([self._scaled(points, i, self.ideal) for i in self._weighted])
+            losses = np.array([self._scaled(points, i, self._ideal) for i in self._weighted])
         with np.errstate(over="ignore", under="ignore"):
             if method.p is None or method.p == math.inf:
                 scores = equations.chebyshev(losses, weights)
@@ -135,7 +141,7 @@ class Judge:
         self, points: Floats, i: int, origin: list[float], *, bounded: bool = False
     ) -> Floats:
         """Objective i, measured from `origin` in units of nadir minus ideal."""
-        unit = self.nadir[i] - self.ideal[i]
+        unit = self._nadir[i] - self._ideal[i]
         if unit <= 0:  # The front is one point, or has yet to cross the one bound that was given.
             unit = self._ranges[i] or 0.5
         offsets: Floats = points[i] - origin[i]

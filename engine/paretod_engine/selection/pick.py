@@ -14,9 +14,8 @@ from paretod_engine.selection.equations import largest_stress
 from paretod_engine.selection.judge import Judge, halved
 from paretod_engine.selection.preference import Preference, Wmm, Wsfm
 
-# The minimax pick is clearly different when it is this far away and relieves this much stress.
-_CLEAR_DISTANCE = 0.05
-_CLEAR_RELIEF = 0.1
+_CLEAR_DISTANCE = 0.05  # As a share of an objective's range.
+_CLEAR_BARGAIN = 10  # What is gained in one objective, over what is lost in another.
 _WEIGHTLESS_P = 20
 
 
@@ -50,7 +49,7 @@ def select(
     low, high = _extent(points)
     if not all(map(math.isfinite, low + high)):
         raise _not_finite(objectives)
-    rows = _candidates(minimised, violation, is_front=is_front)
+    rows = _candidates(minimised, violation, is_front=is_front or _is_staircase(points))
     if rows is not None:
         points = points.take(rows, axis=1)
         low, high = _extent(points)
@@ -109,6 +108,17 @@ def _not_finite(objectives: Floats) -> InputError:
     )
 
 
+def _is_staircase(points: Floats) -> bool:
+    """Whether these are two objectives in strictly opposite orders, as most fronts arrive."""
+    if len(points) != 2:
+        return False
+    rising, falling = (0, 1) if points.item(0, 0) < points.item(0, -1) else (1, 0)
+    steps = (points[rising, :-1] < points[rising, 1:]) & (
+        points[falling, :-1] > points[falling, 1:]
+    )
+    return np.count_nonzero(steps) == len(steps)
+
+
 def _candidates(minimised: Floats, violation: Floats, *, is_front: bool) -> Ints | None:
     """The feasible rows that no other feasible row dominates. None stands for every row."""
     rows = _feasible(violation) if np.count_nonzero(violation) else None
@@ -137,19 +147,16 @@ def _feasible(violation: Floats) -> Ints:
 
 
 def _check_scale(judge: Judge, preference: Preference) -> None:
-    """An ideal or a nadir given alone must leave room for the one that the front supplies."""
-    for column in judge.varying:
-        if judge.ideal[column] >= judge.nadir[column]:
-            name, other, side = (
-                ("ideal", "nadir", "better")
-                if len(preference.ideal)
-                else ("nadir", "ideal", "worse")
-            )
-            raise InputError(
-                f"preference.{name}[{column}]",
-                f"{getattr(preference, name)[column]} is no {side} than any design on the front; "
-                f"give a {side} value, or give the {other} too",
-            )
+    """A given ideal or nadir must leave room to measure the front in."""
+    for column in judge.unmeasurable():
+        if not len(preference.nadir):
+            name, fault = "ideal", "is no better than any design on the front; give a better value"
+        elif not len(preference.ideal):
+            name, fault = "nadir", "is no worse than any design on the front; give a worse value"
+        else:
+            name, fault = "ideal", "is too near the nadir to measure the front by; move them apart"
+        value = getattr(preference, name)[column]
+        raise InputError(f"preference.{name}[{column}]", f"{value} {fault}")
 
 
 def _preference_warnings(judge: Judge, preference: Preference) -> list[str]:
@@ -179,18 +186,21 @@ def _nearest_scores(judge: Judge, points: Floats) -> tuple[Floats, list[int]]:
 
 
 def _clearly_better(judge: Judge, points: Floats, stresses: list[Floats], pick: int) -> int | None:
-    """The minimax pick, if it is clearly another design."""
+    """The minimax pick, if it is more than a neighbour of the pick or gains much for little."""
     largest = largest_stress(stresses)
     other = int(largest.argmin())
-    if largest.item(pick) - largest.item(other) <= _CLEAR_RELIEF * abs(largest.item(pick)):
+    if math.isclose(largest.item(other), largest.item(pick)):
         return None
-    apart = judge.distances(points[:, other : other + 1], points[:, pick]).item()
-    return other if apart > _CLEAR_DISTANCE else None
+    gains = judge.gains(points, pick, other)
+    gain, cost = max(gains, default=0.0), -min(gains, default=0.0)
+    spacing = len(largest) ** (-1 / max(len(gains) - 1, 1))
+    far = max(gain, cost) > max(_CLEAR_DISTANCE, 2 * spacing)
+    return other if far or gain > max(_CLEAR_DISTANCE, _CLEAR_BARGAIN * cost) else None
 
 
 def _gap_warning(objectives: Floats, row: int) -> str:
     values = ", ".join(f"{value:.6g}" for value in objectives[row])
     return (
-        "The front has no design that balances the stresses, as happens at a gap. With "
+        "No design balances the stresses, as happens where a front is sparse or has a gap. With "
         f"wsfm.minimax the pick is index {row}, at ({values}), which may suit you better."
     )

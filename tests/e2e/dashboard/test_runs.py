@@ -66,7 +66,7 @@ def test_each_built_in_and_a_copy_read_back_unchanged(dashboard, server, stub):
         dashboard.page.get_by_label("Start from").select_option(problem.name)
         assert edited().problem == problem
 
-    problem = formulas("min(x, 2)", "1") | {"name": "no: #1"}
+    problem = formulas("min(x, 2)", "-x") | {"name": "no: #1"}
     run_id = create(stub, problem=problem, seed=0, limits={"max_evaluations": 2**60})
     dashboard.open(server, f"runs/{run_id}")
     dashboard.page.get_by_role("link", name="Edit a copy").click()
@@ -113,7 +113,7 @@ def test_the_keyboard_alone_starts_a_run_and_chooses(dashboard, server, stub):
     [
         ({"problem": formulas("sqrt(-1 - x)", "x")}, "The run failed: every evaluation failed"),
         ({"problem": formulas("x", "-x", constraints=["x >= 2"])}, "Constraints missed by"),
-        ({"problem": formulas("x", "2 * x")}, "WSFM"),
+        ({"problem": formulas("x", "2 * x"), "nsga2": {"generations": 0}}, "WSFM"),
         ({"problem": formulas("1e308 * x", "-1e308 * x", lower=-1.7, upper=1.7)}, "WSFM"),
         ({"problem": formulas("5e-324 * x", "-x", "1", upper=3)}, "WSFM"),
         ({"problem": formulas("x", "-x"), "branch_and_bound": {"epsilon": [0.1]}}, "Proved"),

@@ -47,6 +47,15 @@ def test_the_classic_rule_meets_the_published_means(name, power, convergence, de
     assert np.mean([indicators.delta(f, indicators.end_gaps(f, truth)) for f in fronts]) <= delta
 
 
+@pytest.mark.parametrize("objective_count", [4, 8])
+def test_many_objectives_converge_and_spread(objective_count):
+    """DTLZ2's front is the unit sphere, and spans 0 to 1 in each objective."""
+    problem = Problem(builtin("dtlz2", objective_count=objective_count))
+    front = final_front(Nsga2(problem, Nsga2Settings(), 0)).objectives
+    assert np.linalg.norm(front, axis=1).mean() < 1.02
+    assert np.ptp(front, axis=0).min() > 0.9
+
+
 def assert_centred(front, pick):
     assert len(front) > 50
     assert front.objectives.mean(axis=0) == pytest.approx(pick, abs=0.03)

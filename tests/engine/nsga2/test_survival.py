@@ -62,13 +62,14 @@ def slow_crowding(points):
 
 
 def slow_vicinity(points):
-    squared = ((points[:, None] - points) ** 2).sum(axis=2)
-    return np.sort(squared, axis=1)[:, 1 : points.shape[1] + 1].prod(axis=1)
+    offsets = points - points[:, None]
+    shifted = offsets if points.shape[1] == 3 else offsets.clip(min=0)
+    return np.sort((shifted**2).sum(axis=2), axis=1)[:, 1:4].prod(axis=1)
 
 
 def slow_cut(objectives, keep, measure, at_once):
     points = (objectives - objectives.min(axis=0)) / np.ptp(objectives, axis=0)
-    extreme = ((points == 0) | (points == 1)).any(axis=1)
+    extreme = ((points == 0) | (points == 1)).any(axis=1) & (at_once or points.shape[1] <= 3)
     rows = np.arange(len(points))
     while True:
         score = np.where(extreme[rows], np.inf, measure(points[rows]))
