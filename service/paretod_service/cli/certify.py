@@ -79,7 +79,7 @@ def certify(
     decimal: Decimal = None,
     connection: Connection,
 ) -> None:
-    """Prove how much any feasible design could improve on a run's front, or on given designs."""
+    """Prove how close a run's front, or any designs, come to the best."""
     spec = v1.RunSpec(certify=proof.settings())
     if designs is not None:
         stated = load_spec(source, encoding)

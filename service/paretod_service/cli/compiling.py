@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-_NOTICE = "Compiling the numerical kernels. This happens once; later runs start at once."
+_NOTICE = "compiling numerical kernels on their first use; they are cached for later runs"
 
 
 def announce_compiling(announce: Callable[[str], None]) -> None:

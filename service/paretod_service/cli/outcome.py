@@ -43,8 +43,10 @@ def present(
         lines += ["", f"Pick: design {pick.index + 1}, by {priorities.describe(preference)}"]
         lines += report.design_lines(front, pick.index)
         if pick.region:
-            first, last = pick.region[0].index + 1, pick.region[-1].index + 1
-            lines.append(f"Region: {counted(len(pick.region), 'design')} from {first} to {last}")
+            region = [member.index for member in pick.region]
+            shown = sorted({pick.index, *(region[row] for row in report.spread(len(region)))})
+            lines += ["", f"Region: {counted(len(region), 'design')} around the pick"]
+            lines += report.front_table(front, shown, pick.index)
     elif front.none_feasible:
         lines += ["", "No design is feasible, so there is no pick. These miss by the least."]
     if with_guarantee and result.snapshot.guarantee.statement:

@@ -21,7 +21,7 @@ def problems(
     as_json: Json = False,
     connection: Connection,
 ) -> None:
-    """List the built-in problems and the plug-ins, or print one problem as a run file."""
+    """List built-in problems and plug-ins, or print one to edit."""
     with connection.open() as client:
         known = client.list_problems()
     if name is None:

@@ -39,7 +39,7 @@ def run(
     encoding: Encoding = None,
     connection: Connection,
 ) -> None:
-    """Optimise a problem, then show its front and the design that fits your weights."""
+    """Optimise a problem, then show its front and a pick."""
     spec = load_spec(source, encoding)
     if seed is not None:
         spec.seed = seed

@@ -17,7 +17,7 @@ from paretod_service.cli.outputs import Out, Plot, check_outputs, table_output
 from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress, status
 from paretod_service.cli.specs import checked_problem
-from paretod_service.files.export import directed, write_evaluations, write_front
+from paretod_service.files.export import write_evaluations, write_front
 
 app = typer.Typer(rich_markup_mode=None)
 
@@ -174,10 +174,8 @@ def _export_evaluations(client: Client, run_id: str, out: Out) -> None:
             "are kept only where a client or a plug-in evaluates; this run has formulas, so "
             "export its front",
         )
-    results = [*directed(problem.objective_names, problem.maximize), *problem.constraint_names]
     with table_output(out) as (file, delimiter):
-        told = client.list_evaluations(run_id)
-        write_evaluations(file, told, problem.variable_names, results, delimiter)
+        write_evaluations(file, client.list_evaluations(run_id), problem, delimiter)
 
 
 def _created(run: v1.Run) -> str:

@@ -1,5 +1,6 @@
 """`paretod serve` and `paretod warmup`."""
 
+import gc
 import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -115,6 +116,7 @@ def serve(
     )
 
     def announce_ready(started: "Server") -> None:
+        gc.set_threshold(700)  # Back from the start-up setting: a server wants short pauses.
         http = started.http_address
         if http:
             log.info("the dashboard is at %s://%s/", "https" if tls_cert else "http", http)

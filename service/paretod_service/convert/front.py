@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from paretod_engine.thinning import thin
 
 from paretod import v1
 from paretod.arrays import add_solutions, solution_arrays, solution_bytes
@@ -13,6 +12,7 @@ from paretod_engine.designs import Designs
 from paretod_engine.errors import InputError, quoted, suggestion
 from paretod_engine.limits import MAX_VARIABLES, check_limit
 from paretod_engine.problem import Problem
+from paretod_engine.thinning import thin
 from paretod_service.limits import PAYLOAD_BYTES
 
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from paretod_engine.selection import Preference, ReferencePoint, Wmm, Wsfm, select
-from paretod_engine.thinning import thin
 
 from paretod import v1
 from paretod.arrays import solution_bytes
 from paretod_engine.designs import Designs
+from paretod_engine.selection import Preference, ReferencePoint, Wmm, Wsfm, select
+from paretod_engine.thinning import thin
 from paretod_service.convert.fields import set_fields
 from paretod_service.limits import PAYLOAD_BYTES
 

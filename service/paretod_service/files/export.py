@@ -3,10 +3,15 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
+
+import numpy as np
 
 from paretod import ParetoFront, v1
 from paretod_service.files.numerals import exact
+
+if TYPE_CHECKING:
+    from paretod_engine.problem import Problem
 
 VIOLATION_HEADING = "violation (total)"
 
@@ -40,24 +45,26 @@ def write_front(file: TextIO, front: ParetoFront, delimiter: str = ",") -> None:
 
 
 def write_evaluations(
-    file: TextIO,
-    evaluations: Iterable[v1.Evaluation],
-    variable_names: Sequence[str],
-    result_names: Sequence[str],
-    delimiter: str = ",",
+    file: TextIO, evaluations: Iterable[v1.Evaluation], problem: "Problem", delimiter: str = ","
 ) -> None:
-    """`result_names` heads the objectives and then the constraints."""
+    """The total violation is there so that `paretod select` never picks an infeasible row."""
+    result_names = directed(problem.objective_names, problem.maximize)
+    if problem.constraint_names:
+        result_names += [*problem.constraint_names, VIOLATION_HEADING]
 
-    def cells(evaluation: v1.Evaluation) -> list[str]:
-        results = [*map(exact, evaluation.objectives), *map(exact, evaluation.constraints)]
+    def cells(told: v1.Evaluation) -> list[str]:
+        results = [*told.objectives, *told.constraints]
+        if told.constraints:
+            parts = (np.array([p]) for p in (told.variables, told.objectives, told.constraints))
+            results += problem.from_results(*parts).violation.tolist()
         return [
-            str(evaluation.id),
-            *map(exact, evaluation.variables),
-            *(results or [""] * len(result_names)),
-            guarded(" ".join(evaluation.error.split())),
+            str(told.id),
+            *map(exact, told.variables),
+            *(map(exact, results) if results else [""] * len(result_names)),
+            guarded(" ".join(told.error.split())),
         ]
 
-    header = ["id", *variable_names, *result_names, "error"]
+    header = ["id", *problem.variable_names, *result_names, "error"]
     _write(file, header, map(cells, evaluations), delimiter)
 
 

@@ -12,7 +12,8 @@ _MISSING = re.compile(
     r"|#(n/a|#+|[\w/]+[!?])"
 )
 _CURRENCY = "[$\u00a3\u00a5\u20ac\u20b9]"
-_PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+# Typographic and full-width minus signs, spaces, apostrophes and marks.
+_PLAIN = str.maketrans("\u2212\u2013\uff0d\u202f\u2009\u2019\uff0e\uff0c", "---  '.,")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:

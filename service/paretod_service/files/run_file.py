@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 from typing import Any
 
 from paretod._mapping import MappingError, to_message
@@ -15,8 +16,8 @@ def parse_run_text(text: str) -> RunSpec:
     """Raises InputError, with the path as its field and the line in its cause."""
     if len(text) > MAX_CHARACTERS:
         raise refuse("", f"is past the limit of {MAX_CHARACTERS:,} characters; shorten it", None)
-    # Text pasted from a page is indented with no-break spaces, which YAML takes for letters.
-    text = plain_lines(text).replace("\N{NO-BREAK SPACE}", " ")
+    # Text pasted from a page brings no-break spaces, which YAML takes for letters, and fences.
+    text = re.sub(r"(?m)^```\w*$", "", plain_lines(text).replace("\N{NO-BREAK SPACE}", " "))
     tree = _read_json(text)
     if tree is None:
         return _spec(read_yaml(text))

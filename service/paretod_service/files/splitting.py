@@ -26,7 +26,7 @@ class Row(NamedTuple):
 
 def split_rows(text: str, source: str) -> tuple[list[Row], str]:
     """The rows that are not blank, and their delimiter."""
-    text = _INVISIBLE.sub("", text)
+    text = _INVISIBLE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
     if declared := re.match(r'(?i)\s*"?sep=(.)"?[^\w\n]*\n', text):  # Excel's own hint.
         delimiter, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     else:

@@ -24,7 +24,11 @@ from paretod_service.files.splitting import SPACES, Row, sample, split_rows
 log = logging.getLogger("paretod.files")
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|mean|average|median|count):?")
-_UNIT = re.compile(r"|\(.*\)|\[.*\]")
+_SYMBOL = (
+    r"([GMkcmn\u00b5]?(m|g|s|N|Nm|Pa|W|Wh|J|V|A|K|Hz|[lL]|t)|min|h|in|ft|lbs?|psi|bar|rpm|dB"
+    r"|deg|\u00b0[CF]?|USD|EUR|GBP|1)\^?[23\u00b2\u00b3]?"
+)
+_UNIT = re.compile(rf"\W*|\(.*\)|\[.*\]|{_SYMBOL}([/*]{_SYMBOL})*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,9 +180,11 @@ def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
 def _header(
     above: list[Row], first: Row, width: int, delimiter: str, text: str, source: str
 ) -> list[str] | None:
-    """The names in the last row above the data. The rows before it are titles."""
-    if len(above) > 1 and all(_UNIT.fullmatch(cell) for cell in above[-1].cells):
-        above = above[:-1]
+    """The names in the last row above the data, or above its units. Earlier rows are titles."""
+    if len(above) > 1 and len(above[-2].cells) == width and all(above[-2].cells):
+        units = [cell for cell in above[-1].cells if _UNIT.fullmatch(cell)]
+        if len(units) * 2 > len(above[-1].cells):
+            above = above[:-1]
     for row in reversed(above):
         cells = row.cells
         if _is_comment(row):  # numpy.savetxt writes its header as a comment.

@@ -20,6 +20,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Only the bytes that are not UTF-8 are read as Windows-1252, since edited files mix the two.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -54,17 +58,18 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         if known:
             cause = f"line {line} is not valid {known}; save the file as UTF-8"
             raise InputError(source, cause) from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         if "\0" not in text:
             # A code page cannot be told from its bytes. It changes only names, never numbers.
             log.warning(
-                "%s: line %d is not UTF-8, so the file is read as Windows-1252; if names look "
+                "%s: line %d is not UTF-8, so it is read as Windows-1252; if names look "
                 "wrong, give --encoding (such as cp1251) or save it as UTF-8",
                 source,
                 line,
             )
     if "\0" in text:
-        raise InputError(source, "is not a text file; save it as UTF-8 text")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(source, f"is not text: line {line} holds a NUL; save it as UTF-8 text")
     return plain_lines(text)
 
 

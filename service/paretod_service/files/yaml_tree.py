@@ -52,6 +52,8 @@ def _syntax_error(error: MarkedYAMLError, text: str) -> InputError:
     before = "".join(line)[: mark.column + 1]
     if "\t" in before:
         mend = "YAML does not allow tabs here; use spaces"
+    elif re.search(r"(?m)^[ \t]*(//|/\*)", text[: mark.index]):
+        mend = "comments start with #, not with // or /*"
     elif "flow" in str(error.context) and re.search(r"(?i)formula\s*:\s*[^\s\"']", before[-1000:]):
         mend = _QUOTE_FORMULA
     else:

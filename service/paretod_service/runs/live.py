@@ -8,12 +8,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from grpc import StatusCode
-from paretod_engine.selection import Preference
 
 from paretod import v1
 from paretod_engine.arrays import State
 from paretod_engine.nsga2 import Nsga2
 from paretod_engine.search import UNLIMITED, Search
+from paretod_engine.selection import Preference
 from paretod_service.convert.front import WholeFront
 from paretod_service.convert.search import to_search
 from paretod_service.errors import ServiceError, as_service_error, stopping, wrong_run
