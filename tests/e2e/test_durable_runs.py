@@ -51,6 +51,15 @@ def test_a_finished_run_keeps_a_bounded_even_history_and_resumes_a_watcher(stub)
     assert watch(stub, last.run_id, 2**64 - 1) == []
 
 
+def test_the_history_shows_growth_that_was_too_quick_for_the_stream(stub):
+    spec = {"problem": {"builtin": "zdt1"}, "snapshots": {"min_interval_seconds": 3600}}
+    stream = optimize(stub, **spec, nsga2={"generations": 100})
+    history = watch(stub, stream[0].run_id)
+    assert [snapshot.generation for snapshot in stream] == [0, 100]
+    assert [snapshot.generation for snapshot in history] == [0, 3, 9, 27, 81, 100]
+    assert history[1].hypervolume < history[3].hypervolume < history[5].hypervolume
+
+
 def test_a_request_id_makes_one_run_however_often_it_is_sent(stub):
     with ThreadPoolExecutor(6) as pool:
         assert len(set(pool.map(lambda _: create(stub, "once", **SMALL), range(6)))) == 1

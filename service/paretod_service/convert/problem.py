@@ -1,7 +1,6 @@
 """Problems, and the catalogue of built-in ones."""
 
 import dataclasses
-import functools
 
 from paretod import v1
 from paretod_engine.builtins import BUILTIN_NAMES, builtin
@@ -13,21 +12,8 @@ from paretod_engine.statement import Constraint, Definition, Objective, Statemen
 from paretod_service.convert.fields import set_fields
 from paretod_service.limits import MAX_NAMES_BYTES
 
-_CACHED_BYTES = 4096
-
 
 def to_problem(message: v1.Problem) -> Problem:
-    """Small problems are remembered, since studies send the same one with seed after seed."""
-    wire = message.SerializeToString()
-    return _remembered(wire) if len(wire) <= _CACHED_BYTES else _checked(message)
-
-
-@functools.lru_cache(maxsize=8)
-def _remembered(wire: bytes) -> Problem:
-    return _checked(v1.Problem.FromString(wire))
-
-
-def _checked(message: v1.Problem) -> Problem:
     problem = Problem(_builtin(message) if message.builtin else _written_out(message))
     names = (*problem.variable_names, *problem.objective_names, *problem.constraint_names)
     size = sum(len(name.encode()) + 3 for name in names)

@@ -77,8 +77,10 @@ class EvaluationHandlers(Handlers):
             raise wrong_run(
                 "the server evaluates this run; Ask and Tell need problem.client_evaluated"
             )
-        problem = to_problem(spec.problem)
         run = self._registry.live(run_id)
+        if not (problem := run.problem if run else None):
+            problem = await self._context.chores(to_problem, spec.problem)
+            run = self._registry.live(run_id)
         return problem, run if isinstance(run, ExternalRun) else None
 
     async def _state(self, run_id: str) -> v1.RunState:

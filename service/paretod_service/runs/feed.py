@@ -37,8 +37,8 @@ class Feed:
     def keeps_next(self) -> bool:
         return self._since_kept + 1 >= self._stride
 
-    def publish(self, snapshot: v1.Snapshot, size: int, keepsake: v1.Snapshot | None) -> None:
-        """`keepsake` is a small version for the history, wanted whenever `keeps_next` is true."""
+    def remember(self, keepsake: v1.Snapshot | None) -> None:
+        """Takes each snapshot's small version, which is wanted whenever `keeps_next` is true."""
         self._since_kept += 1
         if keepsake is not None:
             self._since_kept = 0
@@ -46,6 +46,8 @@ class Feed:
             if len(self.history) > HISTORY_LENGTH:
                 self.history = self.history[::2]
                 self._stride *= 2
+
+    def publish(self, snapshot: v1.Snapshot, size: int) -> None:
         now, recent = time.monotonic(), self._recent
         recent.append(_Recent(snapshot, size, now))
         self._recent_bytes += size

@@ -41,7 +41,9 @@ class Journal:
 
     def publish(self, frame: Frame) -> None:
         self.latest = frame.summary
-        self.feed.publish(frame.snapshot, frame.size, frame.keepsake)
+        self.feed.remember(frame.keepsake)
+        if frame.for_watchers:
+            self.feed.publish(frame.snapshot, frame.size)
 
     @property
     def checkpoint_due(self) -> bool:
@@ -87,7 +89,7 @@ class Journal:
             last = v1.Snapshot.FromString(last.SerializeToString())
             last.warnings.extend(set(self.warnings) - set(last.warnings))
         self._record, self.state, self.latest = record, record.state, frame.summary
-        self.feed.publish(last, frame.size, None)
+        self.feed.publish(last, frame.size)
         self.feed.close()
 
     @property

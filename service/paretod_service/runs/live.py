@@ -12,6 +12,7 @@ from grpc import StatusCode
 from paretod import v1
 from paretod_engine.arrays import State
 from paretod_engine.nsga2 import Nsga2
+from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, Search
 from paretod_engine.selection import Preference
 from paretod_service.convert.front import WholeFront
@@ -62,6 +63,11 @@ class LiveRun(ABC):
     def _conclude(self, search: Search) -> None:  # noqa: B027
         """Gives a search that will not go on whatever it has not yet been told."""
 
+    @property
+    def problem(self) -> Problem | None:
+        """Known while the run holds its search."""
+        return self._search.problem if self._search else None
+
     def admit(self) -> None:
         self.journal.state = v1.RUN_STATE_RUNNING
         self._changed.fire()
@@ -103,6 +109,7 @@ class LiveRun(ABC):
             except Exception as error:
                 self.failure, self._search = as_service_error(error), None
                 await self._end("failed")
+            self._search = None  # A stalled caller may keep this run in memory for a long time.
             self.ended.set()
             self._changed.fire()
 
@@ -155,9 +162,10 @@ class LiveRun(ABC):
             work()
             if search.stop_reason and search.steps > 1:
                 return None  # The last snapshot comes next.
-            if not self._reporter.due(search):
-                return None
-            return self._reporter.frame(search, self._facts(), keep=self.journal.feed.keeps_next)
+            if self._reporter.due(search):
+                keep = self.journal.feed.keeps_next
+                return self._reporter.frame(search, self._facts(), keep=keep)
+            return self._reporter.milestone(search, self._facts)
 
         async with self._turn:
             if frame := await self._context.compute(work_and_report):

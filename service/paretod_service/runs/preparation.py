@@ -64,20 +64,21 @@ def plan_of(prepared: Prepared) -> v1.Plan:
         warnings=search.warnings(),
     )
     if evaluations and not search.problem.external:
-        seconds = evaluations * _seconds_per_evaluation(search)
+        seconds = evaluations * _seconds_per_evaluation(spec, search)
         message.estimated_seconds = min(seconds, limits.max_seconds or seconds)
     return message
 
 
-def _seconds_per_evaluation(search: Search) -> float:
+def _seconds_per_evaluation(spec: v1.RunSpec, search: Search) -> float:
     """From the fastest slice, since the first ones may include loading or compiling kernels."""
-    slicer = Slicer(search, UNLIMITED, SLICE_SECONDS, divisible=False)
+    sweeps = spec.epsilon_ga.search == v1.SEARCH_SWEEP
+    slicer = Slicer(search, UNLIMITED, SLICE_SECONDS, divisible=not sweeps)
     rates: list[float] = []
     spent = 0.0
     while not search.stop_reason and (len(rates) < 3 or spent < _TRIAL_SECONDS):
-        before, started = search.evaluations, time.perf_counter()
+        before, started = slicer.evaluations, time.perf_counter()
         slicer.work(UNLIMITED, SLICE_SECONDS)
         seconds = time.perf_counter() - started
-        rates.append(seconds / max(search.evaluations - before, 1))
+        rates.append(seconds / max(slicer.evaluations - before, 1))
         spent += seconds
     return min(rates[1:] or rates, default=0.0)

@@ -26,6 +26,11 @@ class Slicer:
         self._in_parts = divisible and plan.evaluations > self._part_size * (plan.generations + 1)
         self._parts: list[Designs] = []
 
+    @property
+    def evaluations(self) -> int:
+        """With those that the search has not been told yet."""
+        return self._search.evaluations + sum(map(len, self._parts))
+
     def work(self, max_steps: int, max_seconds: float) -> None:
         search = self._search
         if self._in_parts and isinstance(search, PopulationSearch):

@@ -2,7 +2,8 @@
 
 import math
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from paretod_service.runs.hypervolume import quick_hypervolume, reference_beyond
 
 _DEFAULT_INTERVAL = 0.1
 _WORK_PER_SNAPSHOT = 8  # By default a run works at least this many times as long as it reports.
+_MILESTONE_RATIO = 3
 _KEEPSAKE_BYTES = 64 << 10
 _KEEPSAKE_SOLUTIONS = 50  # Rather than show fewer, the history leaves out the variables.
 _COUNTEREXAMPLE_BYTES = 256 << 10
@@ -27,6 +29,7 @@ class Frame:
     keepsake: v1.Snapshot | None  # Small enough for the history.
     front: WholeFront | None
     size: int
+    for_watchers: bool = True
 
 
 class Reporter:
@@ -40,13 +43,15 @@ class Reporter:
         )
         self._not_before = -math.inf
         self._reported_steps = -1
+        self._next_milestone = _MILESTONE_RATIO
 
     def steps_to_next(self, search: Search) -> int:
         """How far the search may go before a snapshot could be due."""
         if search.steps == 0:
             return 1
-        every = self._options.every_generations
-        return every - search.generation % every if every else UNLIMITED
+        if every := self._options.every_generations:
+            return every - search.generation % every
+        return max(self._next_milestone - search.generation, 1)
 
     def due(self, search: Search) -> bool:
         if search.steps == 0 and not search.problem.external:
@@ -72,8 +77,20 @@ class Reporter:
 
     def frame(self, search: Search, facts: v1.Snapshot, *, keep: bool) -> Frame:
         """`facts` has what the search does not know, and overrides what it does."""
-        started, summary = time.monotonic(), self._next_summary()
-        problem = search.problem
+        started = time.monotonic()
+        frame = self._compose(search, facts, keep)
+        self._reported_steps = search.steps
+        self._not_before = time.monotonic() + self._interval(time.monotonic() - started)
+        return frame
+
+    def milestone(self, search: Search, facts: Callable[[], v1.Snapshot]) -> Frame | None:
+        """For the history alone. Most of a front's growth can pass between two timed snapshots."""
+        if self._options.every_generations or search.generation < self._next_milestone:
+            return None
+        return replace(self._compose(search, facts(), keep=True), for_watchers=False)
+
+    def _compose(self, search: Search, facts: v1.Snapshot, keep: bool) -> Frame:
+        summary, problem = self._next_summary(), search.problem
         front = WholeFront.of(problem, problem.report(search.front()), self.sequence)
         counterexamples = self._describe(search, front.designs, summary)
         if problem.external:  # The search also counts the repeats that the ledger answered.
@@ -91,8 +108,7 @@ class Reporter:
         if keep:
             fits = size <= _KEEPSAKE_BYTES
             keepsake = snapshot if fits else _keepsake(summary, front, count, variables)
-        self._reported_steps = search.steps
-        self._not_before = time.monotonic() + self._interval(time.monotonic() - started)
+        self._next_milestone = _MILESTONE_RATIO * max(search.generation, 1)
         return Frame(snapshot, summary, keepsake, front, size)
 
     def _interval(self, cost: float) -> float:

@@ -151,3 +151,11 @@ def test_better_ranks_survive_whatever_the_values(seed, width, count, classic, d
 def test_a_constant_objective_has_no_extremes(classic):
     designs = numbered([(4, 4, 0), (1, 9, 0), (9, 1, 0), (4.1, 3.9, 0)])
     assert survivors(designs, 2, classic=classic) == {1: np.inf, 2: np.inf}
+
+
+@given(seeds, st.integers(2, 5), st.integers(1, 40), st.integers(1, 40))
+def test_ranks_have_no_gaps_however_many_designs_repeat(seed, width, distinct, repeats):
+    rng = np.random.default_rng(seed)
+    chain = numbered(np.arange(distinct)[:, None] + rng.integers(2, size=(distinct, width)))
+    rank = ranked(Designs.join(chain, chain[rng.integers(distinct, size=repeats)]))[1].rank
+    assert np.array_equal(np.unique(rank), np.arange(rank.max() + 1))
