@@ -28,7 +28,7 @@ stubs: .venv/installed-test
 papers: .venv/installed-plot
 	$(BIN)/python -m benchmarks.papers
 
-bench: .venv/installed-bench
+bench: .venv/installed-bench .venv/installed-cluster
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
