@@ -3,11 +3,11 @@
 import moocore
 import numpy as np
 
+from benchmarks.papers.expected import GRIDS
 from benchmarks.server_process import fresh_server
 from benchmarks.timing import alternate, duration, last_snapshot, print_table
 
-PAPER = {"epsilon": [0.6], "lipschitz": [3], "divisions": [50]}
-PAPER_GENERATIONS = 10_878
+PAPER = GRIDS["fon"]
 SWEEP = {"divisions": [300], "search": "SEARCH_SWEEP"}
 
 
@@ -20,7 +20,7 @@ def _merged(front: np.ndarray, designs: np.ndarray) -> np.ndarray:
 
 def numpy_algorithm_1(seed: int) -> np.ndarray:
     rng, front = np.random.default_rng(seed), np.empty((0, 2))
-    for _ in range(PAPER_GENERATIONS + 1):
+    for _ in range(PAPER.generations + 1):
         front = _merged(front, rng.integers(0, 51, (200, 3)) * 0.16 - 4)
     return front
 
@@ -37,7 +37,7 @@ def main() -> None:
     rows = []
     with fresh_server() as server:
         for name, settings, plain in (
-            ("Algorithm 1 on FON, 51^3 points", PAPER, numpy_algorithm_1),
+            ("Algorithm 1 on FON, 51^3 points", PAPER.settings, numpy_algorithm_1),
             ("sweep of FON, 301^3 points", SWEEP, numpy_sweep),
         ):
 

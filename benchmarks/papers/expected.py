@@ -29,16 +29,27 @@ def pick(problem: str, weights: Vector, method: str) -> Vector:
     return PICKS[problem, weights][list(METHODS).index(method)]
 
 
-def preference(weights: Sequence[float], method: str, dispersion: float | None) -> dict[str, Any]:
+def preference(
+    weights: Vector, method: str, dispersion: float | None, origin: Sequence[float] = ()
+) -> dict[str, Any]:
     """A Preference message's fields. The reference point is the origin, as in the paper."""
-    options = {"points": [{"values": [0] * len(weights)}]} if method == "reference_point" else {}
+    points = [{"values": origin or [0] * len(weights)}]
+    options = {"points": points} if method == "reference_point" else {}
     return {"weights": weights, "dispersion": dispersion, method: options}
 
 
-def guided_settings(problem: str) -> dict[str, Any]:
-    """NSGA-II as Ferreira, Fonseca and Gaspar-Cunha set it up."""
+def guided_spec(
+    problem: str, weights: Vector, method: str, dispersion: float, seed: int
+) -> dict[str, Any]:
+    """A run as Ferreira, Fonseca and Gaspar-Cunha set it up."""
     size, generations = (200, 500) if problem == "dtlz2" else (100, 300)
-    return {"population_size": size, "generations": generations, "crossover_index": 10}
+    settings = {
+        "population_size": size,
+        "generations": generations,
+        "crossover_index": 10,
+        "preference": preference(weights, method, dispersion),
+    }
+    return {"problem": {"builtin": problem}, "nsga2": settings, "seed": seed}
 
 
 class Grid(NamedTuple):
@@ -56,18 +67,31 @@ class Grid(NamedTuple):
     variance: float
 
 
-def _grid(epsilon: Vector, lipschitz: Vector, divisions: int) -> dict[str, Any]:
-    return {"epsilon": epsilon, "lipschitz": lipschitz, "divisions": [divisions]}
-
-
 GRIDS = {
     "sch": Grid(
-        _grid((50, 50), (2004, 2004), 64000), 5016, 65, (1155, 1330), 0.1014490343, 0.09539251009
+        {"epsilon": [50, 50], "lipschitz": [2004, 2004], "divisions": [64000]},
+        generations=5016,
+        designs=65,
+        settled=(1155, 1330),
+        mean=0.1014490343,
+        variance=0.09539251009,
     ),
     "fon": Grid(
-        _grid((0.6, 0.6), (3, 3), 50), 10878, 57, (3475, 3500), 0.06078996663, 0.4859115201
+        {"epsilon": [0.6, 0.6], "lipschitz": [3, 3], "divisions": [50, 50, 50]},
+        generations=10878,
+        designs=57,
+        settled=(3475, 3500),
+        mean=0.06078996663,
+        variance=0.4859115201,
     ),
-    "pol": Grid(_grid((2.5, 1), (68, 26), 100), 706, 75, (285, 350), 0.5021982345, 0.7382353788),
+    "pol": Grid(
+        {"epsilon": [2.5, 1], "lipschitz": [68, 26], "divisions": [100, 100]},
+        generations=706,
+        designs=75,
+        settled=(285, 350),
+        mean=0.5021982345,
+        variance=0.7382353788,
+    ),
 }
 
 # The d_f and d_l that they print for each piece of a front.

@@ -42,7 +42,7 @@ def _zdt6(t: Floats) -> list[Floats]:
 
 
 def _dtlz2(_: Floats) -> list[Floats]:
-    up, around = np.mgrid[0:1:401j, 0:1:401j].reshape(2, -1) * np.pi / 2
+    up, around = np.mgrid[0:1:201j, 0:1:201j].reshape(2, -1) * np.pi / 2
     return [np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)]
 
 

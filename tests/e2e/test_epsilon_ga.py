@@ -6,8 +6,11 @@ import itertools
 import numpy as np
 import pytest
 
+from benchmarks.papers.expected import END_GAPS, GRIDS
+from benchmarks.papers.true_fronts import pieces, true_front
 from paretod import v1
 from paretod.arrays import solution_arrays
+from paretod_engine import indicators
 from paretod_engine.builtins import builtin
 from paretod_engine.problem import Problem
 from support.calls import create, evaluate_all, optimize, refused, watch
@@ -55,6 +58,43 @@ def test_the_designs_are_the_papers_to_the_last_bit(stub):
     assert sorted(found.tolist()) == (np.array(steps) * 16 / 100).tolist()
 
 
+@pytest.mark.parametrize("name", ["sch", "fon"])
+def test_the_printed_mean_and_variance_are_the_mean_gap_and_delta(stub, name):
+    front = solution_arrays(run(stub, name).front)[1]
+    ends = indicators.end_gaps(front, true_front(name))
+    assert ends == pytest.approx(END_GAPS[name][0], abs=1e-9)
+    assert indicators.mean_gap(front) == pytest.approx(GRIDS[name].mean, rel=1e-8)
+    assert indicators.delta(front, ends) == pytest.approx(GRIDS[name].variance, rel=1e-8)
+
+
+def test_delta_of_the_two_pieces_of_pol(stub):
+    parts = pieces(solution_arrays(run(stub, "pol").front)[1], true_front("pol"))
+    assert [len(part) for part in parts] == [26, 49]
+    deltas = list(map(indicators.delta, parts, END_GAPS["pol"]))
+    assert deltas == pytest.approx([0.2758, 0.4414], abs=1e-4)
+
+
+@pytest.mark.parametrize("name", PAPER)
+def test_epsilon_alone_gives_a_front_that_covers_the_true_one(stub, name):
+    last = run(stub, name, lipschitz=[], divisions=[], search="SEARCH_SWEEP")
+    epsilon = np.array(PAPER[name]["epsilon"])
+    assert (last.guarantee.epsilon, last.warnings) == (epsilon.tolist(), [])
+    front = solution_arrays(last.front)[1]
+    assert indicators.additive_epsilon(front / epsilon, true_front(name) / epsilon) < 1
+
+
+def test_coarse_divisions_warn_and_report_the_epsilon_that_holds(stub):
+    last = run(stub, "sch", divisions=[1000])
+    assert last.guarantee.epsilon == pytest.approx([2004, 2004], rel=1e-9)
+    assert "too coarse" in last.warnings[0]
+
+
+def test_a_contradicted_constant_withdraws_the_guarantee(stub):
+    last = run(stub, "pol", lipschitz=[6.8, 26])
+    assert (last.guarantee.kind, last.guarantee.epsilon) == (v1.GUARANTEE_KIND_NONE, [])
+    assert "withdrawn" in last.warnings[0]
+
+
 def test_a_run_cut_short_reports_the_confidence_reached(stub):
     last = run(stub, "pol", limits={"max_evaluations": 110_050})
     assert (last.evaluations, last.stop_reason) == (110_050, "max_evaluations")
@@ -76,14 +116,28 @@ def test_a_grid_that_would_take_years_is_refused(stub):
         optimize(stub, problem={"builtin": "zdt1"}, epsilon_ga={"divisions": [9]})
 
 
+SIMULATED = {
+    "variables": [{"name": "x", "lower": 0, "upper": 4}],
+    "objectives": [{"name": "cost"}, {"name": "gain", "maximize": True}],
+    "client_evaluated": True,
+}
+
+
+def test_a_client_that_stops_one_design_short_is_promised_nothing(stub):
+    """Every point is on this front. Repeats are free, so the count of draws would mislead."""
+    spec = {"problem": SIMULATED, "epsilon_ga": {"divisions": [4], "population_size": 2}}
+    assert stub.PlanRun(v1.PlanRunRequest(spec=spec)).evaluations == 5
+    for seed in range(12):
+        run_id = create(stub, **spec, limits={"max_evaluations": 4}, seed=seed)
+        evaluate_all(stub, run_id, lambda x: {"objectives": [x, x]})
+        last = watch(stub, run_id)[-1]
+        assert last.total_solutions == 4
+        assert last.guarantee.confidence == 0 or last.stop_reason == "completed"
+
+
 def test_a_client_can_evaluate_a_sweep(stub):
-    problem = {
-        "variables": [{"name": "x", "lower": 0, "upper": 4}],
-        "objectives": [{"name": "cost"}, {"name": "gain", "maximize": True}],
-        "client_evaluated": True,
-    }
     settings = {"divisions": [16], "lipschitz": [1], "population_size": 5, "search": "SEARCH_SWEEP"}
-    run_id = create(stub, problem=problem, epsilon_ga=settings)
+    run_id = create(stub, problem=SIMULATED, epsilon_ga=settings)
     asked = evaluate_all(stub, run_id, lambda x: {"objectives": [x, -abs(x - 1)]})
     last = watch(stub, run_id)[-1]
     assert len(asked) == last.evaluations == 17

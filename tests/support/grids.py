@@ -6,17 +6,14 @@ from fractions import Fraction
 import moocore
 import numpy as np
 
+from benchmarks.papers.expected import GRIDS
 from paretod_engine.builtins import builtin
 from paretod_engine.grid import EpsilonGaSettings, grid_search
 from paretod_engine.problem import Problem
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Objective, Statement
 
-PAPER = {
-    "sch": {"epsilon": [50, 50], "lipschitz": [2004, 2004], "divisions": [64000]},
-    "fon": {"epsilon": [0.6, 0.6], "lipschitz": [3, 3], "divisions": [50, 50, 50]},
-    "pol": {"epsilon": [2.5, 1], "lipschitz": [68, 26], "divisions": [100, 100]},
-}
+PAPER = {name: grid.settings for name, grid in GRIDS.items()}
 UNIT_X = Variable(name="x", lower=0, upper=1)
 UNIT_Y = Variable(name="y", lower=0, upper=1)
 

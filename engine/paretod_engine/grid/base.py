@@ -55,11 +55,14 @@ class GridSearch(PopulationSearch):
 
     def plan(self) -> Plan:
         layout, points = self._layout, self._layout.grid.size
+        # Whoever evaluates outside is never asked for a design twice.
+        evaluations = points if self.problem.external else self._total_evaluations
         advice = []
-        if (saving := self._total_evaluations / points) > 1:
+        if self._total_evaluations > points:
+            saving = f", {evaluations / points:,.1f} times fewer" if evaluations > points else ""
             advice.append(
                 f"search: SEARCH_SWEEP finds the same front with certainty in {points:,} "
-                f"evaluations, {saving:,.1f} times fewer"
+                f"evaluations{saving}"
             )
         if (coarser := layout.coarser_grid()) is not None:
             advice.append(
@@ -73,7 +76,7 @@ class GridSearch(PopulationSearch):
             )
         return Plan(
             generations=self._total_steps - 1,
-            evaluations=self._total_evaluations,
+            evaluations=evaluations,
             divisions=tuple(layout.grid.divisions.tolist()),
             lipschitz=() if layout.slopes is None else tuple(layout.slopes.max_norm.tolist()),
             grid_points=float(points),

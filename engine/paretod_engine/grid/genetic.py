@@ -37,9 +37,13 @@ class GeneticSearch(GridSearch):
         )
 
     def _confidence(self) -> float:
-        # Which part of a population a client finished may depend on the designs: no fair draw.
-        draws = self.steps * self._size if self.problem.external else self.evaluations
-        reached = stopping.confidence_reached(self._layout.grid.size, self._beta, draws)
+        if self.stop_reason == "completed":
+            return self._wanted
+        # Eq. 15 needs a number of draws that does not depend on what was drawn. A full archive
+        # stops on a new design, and a run evaluated elsewhere waits, and stops, only for new ones.
+        if self._archive.full or self.problem.external:
+            return 0.0
+        reached = stopping.confidence_reached(self._layout.grid.size, self._beta, self.evaluations)
         return min(reached, self._wanted)
 
     def _propose(self) -> Floats:

@@ -65,20 +65,21 @@ def fill_run(grid: Grid, number: int, positions: Ints, values: Floats, variables
     # Variable j keeps each value for a spell of points, and is `ahead` points into the first.
     spell, ahead, rows = 1, 0, len(variables)
     for j in range(len(grid.divisions) - 1, -1, -1):
-        count, column = grid.divisions[j] + 1, variables[:, j]
+        count, column = grid.divisions[j] + 1, np.uint64(j)
         position = number % count
         spells = 1 if ahead + rows <= spell else (ahead + rows - 1) // spell + 1
         for i in range(spells):
             positions[i] = position
             position = position + 1 if position + 1 < count else 0
+        _coordinates(grid, j, positions, values[:spells])  # Contiguous, so that it vectorises.
         if spell == 1:
-            _coordinates(grid, j, positions, column)
+            for row in range(rows):
+                variables[row, column] = values[row]
         else:
-            _coordinates(grid, j, positions, values[:spells])
             for i in range(spells):
                 value = values[i]
                 for row in range(max(i * spell - ahead, 0), min((i + 1) * spell - ahead, rows)):
-                    column[np.uint64(row)] = value
+                    variables[np.uint64(row), column] = value
         ahead += positions[0] * spell
         spell *= count
         number //= count

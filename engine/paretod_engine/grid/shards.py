@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretod_engine.archive import Archive
-from paretod_engine.arrays import Floats, Ints
+from paretod_engine.archive.members import Members, admit
+from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.designs import FAILED, Designs
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
@@ -14,7 +15,7 @@ from paretod_engine.grid.points import Grid, fill_run
 from paretod_engine.kernel import kernel
 
 _GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
-_BLOCK_VALUES = 1 << 17
+_BLOCK_VALUES = 1 << 12
 
 
 class Route(NamedTuple):
@@ -29,24 +30,35 @@ class Route(NamedTuple):
     runs: int
     stride: int
 
-    def fill(self, first: int, variables: Floats) -> None:
-        """Writes the points from the `first` visited, which begins a run."""
+    def cursor(self, first: int) -> "Cursor":
+        """At the `first` point visited, which begins a run."""
         ordinal = first // self.run
-        scattered = ordinal * self.stride % max(self.runs, 1)
-        _fill(self, ordinal, scattered, np.empty(self.run, np.int64), np.empty(self.run), variables)
+        at = np.array([ordinal, ordinal * self.stride % max(self.runs, 1)])
+        return Cursor(at, np.empty(self.run, np.int64), np.empty(self.run))
+
+    def fill(self, first: int, variables: Floats) -> None:
+        """Writes the points from the `first` visited."""
+        _fill(self, self.cursor(first), variables)
+
+
+class Cursor(NamedTuple):
+    """`at` holds how many runs are behind, and which comes next. The rest is scratch space."""
+
+    at: Ints
+    positions: Ints
+    values: Floats
 
 
 @kernel
-def _fill(
-    route: Route, ordinal: int, scattered: int, positions: Ints, values: Floats, variables: Floats
-) -> None:
+def _fill(route: Route, cursor: Cursor, variables: Floats) -> None:
+    at, positions, values = cursor
     for row in range(0, len(variables), route.run):
-        start = (scattered if ordinal < route.runs else route.runs) * route.run
+        start = (at[1] if at[0] < route.runs else route.runs) * route.run
         fill_run(route.grid, start, positions, values, variables[row : row + route.run])
-        ordinal += 1
-        scattered += route.stride
-        if scattered >= route.runs:
-            scattered -= route.runs
+        at[0] += 1
+        at[1] += route.stride
+        if at[1] >= route.runs:
+            at[1] -= route.runs
 
 
 def route_through(grid: Grid, run: int) -> Route:
@@ -64,6 +76,16 @@ class Findings(NamedTuple):
     failed: int
 
 
+class _Block(NamedTuple):
+    """Room for a whole number of runs, small enough to stay in the processor's cache."""
+
+    variables: Floats
+    objectives: Floats
+    violation: Floats
+    entered: Bools
+    registers: Floats
+
+
 def sweep_shard(route: Route, program: Program, sample: int, first: int, count: int) -> Findings:
     """Evaluates `count` points a block at a time, perhaps in another process.
 
@@ -71,18 +93,43 @@ def sweep_shard(route: Route, program: Program, sample: int, first: int, count: 
     """
     route, program = _writable(route), _writable(program)
     n, m = len(route.grid.divisions), program.objective_count
-    block = min(count, (max(_BLOCK_VALUES // (n + m), sample) // route.run + 1) * route.run)
-    buffer = Designs(np.empty((block, n)), np.empty((block, m)), np.empty(block))
-    registers, archive, failed = program.new_registers(), Archive(n, m), 0
-    for done in range(0, count, block):
-        rows = buffer[: count - done]
-        route.fill(first + done, rows.variables)
-        evaluate_rows(program, registers, rows.variables, rows.objectives, rows.violation)
-        archive.add(rows)
-        failed += int(np.count_nonzero(rows.violation == FAILED))
-        if done == 0:
-            sampled = Designs.join(rows[:sample])
+    size = min(count, (max(_BLOCK_VALUES // (n + m), sample) // route.run + 1) * route.run)
+    rows = Designs(np.empty((size, n)), np.empty((size, m)), np.empty(size))
+    block = _Block(
+        rows.variables,
+        rows.objectives,
+        rows.violation,
+        np.empty(size, np.bool_),
+        program.new_registers(),
+    )
+    archive, cursor = Archive(n, m), route.cursor(first)
+
+    done, failed = _visit(route, cursor, program, block, archive.reserve(size), size)
+    sampled = Designs.join(rows[:sample])
+    while done < count:
+        visited, more = _visit(route, cursor, program, block, archive.reserve(size), count - done)
+        done, failed = done + visited, failed + more
     return Findings(archive.front(), sampled, count, failed)
+
+
+@kernel
+def _visit(
+    route: Route, cursor: Cursor, program: Program, block: _Block, members: Members, count: int
+) -> tuple[int, int]:
+    """Returns the points visited, all unless the archive needs more room, and how many failed."""
+    size, failed = len(block.violation), 0
+    for done in range(0, count, size):
+        if len(members.alive) - members.used[0] < size:
+            return done, failed
+        rows = min(size, count - done)
+        variables, objectives = block.variables[:rows], block.objectives[:rows]
+        violation = block.violation[:rows]
+        _fill(route, cursor, variables)
+        evaluate_rows(program, block.registers, variables, objectives, violation)
+        admit(members, variables, objectives, violation, block.entered)
+        for row in range(rows):
+            failed += violation[row] == FAILED
+    return count, failed
 
 
 def _writable(value: Any) -> Any:

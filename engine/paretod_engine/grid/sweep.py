@@ -22,7 +22,7 @@ from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED
 
 _SHARD_SECONDS = 0.02
-_RUN = 64
+_RUN = 256
 _ENOUGH_SHARDS = 64
 _SMALL_SHARD = 4096
 _SHARDS_PER_WORKER = 3

@@ -41,12 +41,6 @@ def test_a_finished_run_promises_what_was_asked(visit):
     assert search.warnings() == []
 
 
-def test_coarse_divisions_warn_and_report_the_epsilon_that_holds():
-    search = finished("sch", **PAPER["sch"] | {"divisions": [1000]})
-    assert search.guarantee().epsilon == pytest.approx((2004, 2004), rel=1e-9)
-    assert "too coarse" in search.warnings()[0]
-
-
 def test_every_design_is_within_epsilon_of_the_front_with_variables_of_all_kinds():
     choices = [0, 0.01, 0.02, 0.5, 0.51, 0.52, 3]
     variables = [

@@ -107,6 +107,14 @@ def test_a_full_archive_stops_the_run_at_one_place(monkeypatch, visit):
     assert at_once.guarantee().kind == GuaranteeKind.NONE
 
 
+def test_an_archive_that_fills_one_design_short_promises_nothing(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ARCHIVE_SIZE", 19)
+    for seed in range(20):
+        request = {"divisions": [20], "lipschitz": [1], "population_size": 2}
+        search = finished(problem_of("x", "-x"), seed=seed, **request)
+        assert (search.stop_reason, search.guarantee().confidence) == ("archive_full", 0)
+
+
 @every_visit
 def test_a_client_is_asked_for_legal_designs_in_populations(visit):
     variables = (

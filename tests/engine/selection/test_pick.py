@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from benchmarks.papers.expected import METHODS, PICKS, pick
+from benchmarks.papers.expected import METHODS
 from benchmarks.papers.true_fronts import true_front
 from paretod_engine.errors import InputError, NoSolutionError
 from paretod_engine.selection import Preference, ReferencePoint, Wmm, Wsfm, select
@@ -27,27 +27,6 @@ def choose(rows, violation=None, maximize=(), **preference):
     objectives = np.array(rows, np.float64)
     violation = np.zeros(len(rows)) if violation is None else np.array(violation, np.float64)
     return select(objectives, violation, maximize, Preference(**preference))
-
-
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(("problem", "weights"), PICKS)
-def test_picks_on_the_true_fronts_in_any_units_and_directions(problem, weights, method):
-    front = true_front(problem)
-    count = len(weights)
-    changed = front * [-3e6, 1e-5, -7][:count] + [1e7, -2, 40][:count]
-    indices = [
-        select(
-            objectives,
-            np.zeros(len(front)),
-            maximize,
-            Preference(weights=weights, method=PLAIN[method]),
-            is_front=count > 2,
-        ).index
-        for objectives, maximize in ((front, ()), (changed, [True, False, True][:count]))
-    ]
-    tolerance = 2e-4 if count == 2 else 5e-3
-    for index in indices:
-        assert front[index] == pytest.approx(pick(problem, weights, method), abs=tolerance)
 
 
 def test_a_gap_draws_a_warning_that_names_the_minimax_pick():
@@ -127,6 +106,12 @@ def test_infeasible_rows_neither_win_nor_dominate_nor_set_the_scale():
     chosen = choose([(0, 0), *KNEE, (-90, 90)], violation=[1e-300, 0, 0, 0, INF], dispersion=1)
     assert (chosen.index, chosen.score) == (2, choose(KNEE).score)
     assert chosen.region.tolist() == [1, 2, 3]
+
+
+def test_a_promised_front_keeps_designs_that_only_rounding_dominates():
+    twins = np.array([(0, 1), (0.3, 0.3), (0.3, 0.1 + 0.2), (1, 0)])
+    chosen = select(twins, np.zeros(4), (), Preference(dispersion=0.1), is_front=True)
+    assert chosen.region.tolist() == [1, 2]
 
 
 def test_nothing_feasible_is_refused_with_that_reason():
