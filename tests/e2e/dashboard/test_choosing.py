@@ -99,6 +99,20 @@ def test_refining_fills_in_round_the_same_pick(dashboard, server, stub, method):
     eventually(lambda: dashboard.pick(method)[:1] == pytest.approx([wanted], abs=1.5))
 
 
+def test_a_finished_front_is_certified_and_can_then_be_refined(dashboard, server, stub):
+    first = finished(stub, problem=formulas("x", "1 - sqrt(x)"))
+    dashboard.open_run(server, first)
+    dashboard.press("Prove how good this front is")
+    second = dashboard.run_id(other_than=first)
+    assert get(stub, second).spec.certify.run_id == first
+    dashboard.sees(watch(stub, second)[-1].guarantee.statement)
+    dashboard.sees("Proved", "#guarantee-kind")
+    assert dashboard.page.locator("#certify").is_hidden()
+    dashboard.sees("Finished", "#state")
+    dashboard.press("Refine here")
+    assert watch(stub, dashboard.run_id(other_than=second))[-1].state == v1.RUN_STATE_SUCCEEDED
+
+
 def test_steering_moves_a_live_run(dashboard, server, stub):
     def front():
         solutions = stub.GetFront(v1.GetFrontRequest(run_id=run_id)).front.solutions

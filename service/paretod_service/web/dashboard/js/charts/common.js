@@ -39,10 +39,10 @@ export function fitted(text, width) {
   return format.truncateText(text.replace(/\s+/g, " "), width, font, "…");
 }
 
-export const direction = (front, i) => (front.maximize[i] ? "max" : "min");
+export const direction = (front, i) => (front.maximize[i] ? "maximise" : "minimise");
 
 export const axisName = (front, i, width) =>
-  `${fitted(front.objectiveNames[i], width - 44)} (${direction(front, i)})`;
+  `${fitted(front.objectiveNames[i], width - 80)} (${direction(front, i)})`;
 
 export function valueAxis(settings) {
   return {

@@ -7,7 +7,7 @@ nsga2: {population_size: 100, generations: 250}
 # For a proved front, use this instead of nsga2. Epsilon is in the objectives' units.
 # branch_and_bound: {epsilon: [0.01]}
 
-# Enough snapshots to replay even a run that is over in a blink.
+# A smooth replay, even of a run that is over in a blink.
 snapshots: {every_generations: 10}
 `;
 

@@ -42,19 +42,24 @@ function openEditor(signal) {
   let pause;
   const sheet = new Sheet(() => {
     keepDraft(sheet.text);
+    planBox.ariaBusy = "true";
     clearTimeout(pause);
     pause = setTimeout(check, PAUSE_MILLISECONDS);
   });
   const parse = async (text) => (await call("ParseRunFile", { text }, signal)).spec ?? {};
+
+  const showVerdict = (plan, fault) => {
+    sheet.showFault(fault);
+    setChildren(planBox, plan ? describePlan(plan) : [notice("bad", "This cannot run yet.")]);
+    planBox.ariaBusy = "false";
+  };
 
   const check = coalesced(async () => {
     const text = sheet.text;
     const [plan, fault] = await parse(text)
       .then((spec) => call("PlanRun", { spec }, signal))
       .then((answer) => [answer, null], (error) => [null, error]);
-    if (text !== sheet.text) return;
-    sheet.showFault(fault);
-    setChildren(planBox, plan ? describePlan(plan) : [notice("bad", "This cannot run yet.")]);
+    if (text === sheet.text) showVerdict(plan, fault);
   });
 
   const start = async () => {
@@ -62,7 +67,7 @@ function openEditor(signal) {
     if (!signal.aborted) location.hash = runLink(runId);
   };
   onPress(byId("start"), start, (error) => {
-    sheet.showFault(error);
+    showVerdict(null, error);
     sheet.goToFault();
   });
   byId("run-file").addEventListener("keydown", (event) => {

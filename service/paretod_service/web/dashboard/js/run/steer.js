@@ -1,7 +1,7 @@
 // The one button that sends the search to the pick: by steering, or by a new run that refines.
 
-import { call, createRun } from "../api.js";
-import { isLive, readRun, specOf } from "../messages.js";
+import { createRun } from "../api.js";
+import { isLive, specOf } from "../messages.js";
 
 /** The button's label and explanation, and whether it can be pressed. */
 export function steering(run) {
@@ -19,9 +19,9 @@ export function steering(run) {
 
 /** Returns the new run's id. `ranges` are those of the run's last front. */
 export async function refine(run, preference, ranges, maximize) {
-  const { limits, snapshots, nsga2, seed } = specOf(run);
+  const { problem, limits, snapshots, nsga2, seed } = specOf(run);
   return createRun({
-    problem: await problemOf(run),
+    problem,
     seed,
     limits,
     snapshots,
@@ -45,10 +45,4 @@ function scale(ranges, maximize) {
     ideal: ranges.map(({ low, high }, i) => (maximize[i] ? high : low)),
     nadir: ranges.map(({ low, high }, i) => (maximize[i] ? low : high)),
   };
-}
-
-/** A certification may leave its problem to the run that it is about. */
-async function problemOf(run) {
-  const { problem, certify } = specOf(run);
-  return problem ?? problemOf(readRun(await call("GetRun", { runId: certify.runId })));
 }

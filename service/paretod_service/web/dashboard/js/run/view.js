@@ -1,6 +1,6 @@
 // One run's page. Everything that changes asks for a redraw, and a redraw shows the whole state.
 
-import { call } from "../api.js";
+import { call, createRun } from "../api.js";
 import { FrontChart } from "../charts/front.js";
 import { HypervolumeChart } from "../charts/hypervolume.js";
 import { rangesOf } from "../charts/layers.js";
@@ -25,6 +25,11 @@ export function showRun(signal, runId) {
 }
 
 const extent = (front) => rangesOf(front.solutions.map((solution) => solution.objectives));
+
+function canCertify(run, { front, guarantee }) {
+  const { clientEvaluated, plugin } = run.spec?.problem ?? {};
+  return canPickFrom(front) && guarantee.kind !== "proved" && !clientEvaluated && !plugin;
+}
 
 class RunView {
   #runId;
@@ -118,6 +123,7 @@ class RunView {
     byId("resume").hidden = live || run.state === "succeeded";
     byId("export").hidden = !newest.totalSolutions;
     byId("choice").hidden = !canPickFrom(newest.front);
+    byId("certify").hidden = live || !canCertify(run, newest);
     showNearest(newest.front);
     showHeading(run);
     showNotes(run, newest);
@@ -148,6 +154,7 @@ class RunView {
       resume: change("ResumeRun"),
       export: () => exportFront(this.#run, this.#signal),
       delete: () => this.#delete(),
+      certify: async () => this.#goTo(runLink(await createRun({ certify: { runId } }))),
       steer: () => (isLive(this.#run.state) ? this.#steer() : this.#refine()),
     };
     for (const [id, action] of Object.entries(actions)) {
