@@ -24,6 +24,12 @@ PICKS: dict[tuple[str, Vector], tuple[Vector, Vector, Vector]] = {
     ("dtlz2", (0.5, 0.3, 0.2)): ((0.394, 0.594, 0.701), (0.316, 0.526, 0.790), (0, 0, 1)),
 }
 
+# The only picks for which the paper gives numbers, which it reads off its figure 6.
+READ_OFF: dict[tuple[str, Vector, str], Vector] = {
+    ("zdt1", (0.8, 0.2), "wsfm"): (0.1, 0.7),
+    ("zdt1", (0.8, 0.2), "reference_point"): (0.2, 0.55),
+}
+
 
 def pick(problem: str, weights: Vector, method: str) -> Vector:
     return PICKS[problem, weights][list(METHODS).index(method)]
