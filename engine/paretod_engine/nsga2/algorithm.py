@@ -6,7 +6,7 @@ from paretod_engine.archive import Archive
 from paretod_engine.arrays import Floats, State
 from paretod_engine.designs import Designs, front_of
 from paretod_engine.guarantee import Guarantee
-from paretod_engine.nsga2.crossover import Crossover
+from paretod_engine.nsga2.crossover import Crossover, usual_line_share
 from paretod_engine.nsga2.generation import Breeder, breed, evolve
 from paretod_engine.nsga2.genes import Genes, draw_uniformly
 from paretod_engine.nsga2.guidance import Guide
@@ -157,9 +157,13 @@ def _new_breeder(problem: Problem, settings: Nsga2Settings, seed: int) -> Breede
     chance = settings.mutation_probability
     if chance is None:
         chance = min(1 / width, 0.5)
+    genes, line_share = Genes.of(problem.space), settings.line_crossover_share
+    if line_share is None:
+        line_share = 0.0 if settings.classic_crowding else usual_line_share(genes)
+    crossing = settings.crossover_probability, settings.crossover_index, line_share
     return Breeder(
-        Genes.of(problem.space),
-        Crossover.allocate(settings.crossover_probability, settings.crossover_index, width),
+        genes,
+        Crossover.allocate(*crossing, width),
         Mutation.allocate(chance, settings.mutation_index, size, width),
         new_rows(size),
         new_rng(seed),

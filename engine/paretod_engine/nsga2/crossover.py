@@ -1,4 +1,4 @@
-"""Bounded simulated binary crossover (SBX; Deb and Agrawal 1995)."""
+"""Simulated binary crossover (SBX; Deb and Agrawal 1995), gene by gene or along a line."""
 
 from typing import NamedTuple, Self
 
@@ -14,12 +14,16 @@ from paretod_engine.rng import next_unit, next_word
 # Genes that are crossed together: enough to fill the vector loops, and few enough for the cache.
 _BATCH = 256
 
+_LINE_SHARE = 0.2
+_FEW_VALUES = 8
+
 
 class Crossover(NamedTuple):
     """The settings, and a batch of crossing genes. `spread` has two entries for each of them."""
 
     probability: float
     distribution_index: float
+    line_share: float
     rows: Rows
     columns: Rows
     middle: Floats
@@ -28,24 +32,33 @@ class Crossover(NamedTuple):
     spread: Floats
 
     @classmethod
-    def allocate(cls, probability: float, index: float, variable_count: int) -> Self:
+    def allocate(
+        cls, probability: float, index: float, line_share: float, variable_count: int
+    ) -> Self:
         room = _BATCH + variable_count
         rows, columns = new_rows(2, room)
         middle, half_gap, chance = np.zeros((3, room))
         spread = np.zeros(2 * room)
-        return cls(
-            float(probability), float(index), rows, columns, middle, half_gap, chance, spread
-        )
+        settings = float(probability), float(index), float(line_share)
+        return cls(*settings, rows, columns, middle, half_gap, chance, spread)
+
+
+def usual_line_share(genes: Genes) -> float:
+    """Less where variables have few values, since a line there only leads back to the parents."""
+    coarse = genes.discrete & (genes.high - genes.low <= _FEW_VALUES)
+    return _LINE_SHARE * np.count_nonzero(~coarse[genes.free]) / max(len(genes.free), 1)
 
 
 @kernel
 def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> None:
-    """Crosses rows 0 and 1, 2 and 3, and so on. Each variable that differs takes part by a coin."""
+    """Crosses rows 0 and 1, 2 and 3, and so on. Off a line, each variable takes part by a coin."""
     rows, columns = crossover.rows, crossover.columns
     count, coins = np.int64(0), np.uint64(0)
     for row in range(0, len(children), 2):
-        if next_unit(rng) < crossover.probability:
-            first, second = children[row], children[row + 1]
+        first, second, draw = children[row], children[row + 1], next_unit(rng)
+        if draw < crossover.probability * crossover.line_share:
+            _cross_along_line(first, second, genes, rng)
+        elif draw < crossover.probability:
             for column in range(len(first)):
                 coins = next_word(rng) if column % 64 == 0 else coins >> np.uint64(1)
                 rows[np.uint32(count)], columns[np.uint32(count)] = row, column
@@ -53,6 +66,22 @@ def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> N
         if count >= _BATCH or row + 2 >= len(children):
             _cross_batch(children, count, crossover, genes, rng)
             count = np.int64(0)
+
+
+@kernel
+def _cross_along_line(first: Floats, second: Floats, genes: Genes, rng: Words) -> None:
+    """One spread, of index 0, for all variables, so the children lie on their parents' line.
+
+    A step taken gene by gene falls off any ridge or constraint that is not parallel to an axis.
+    This one follows it. A value beyond a bound is put on that bound.
+    """
+    chance = next_unit(rng)
+    spread = 2.0 * chance if chance <= 0.5 else 0.5 / (1.0 - chance)
+    for column in genes.free:
+        a, b = position_of(genes, column, first[column]), position_of(genes, column, second[column])
+        middle, step = 0.5 * (a + b), spread * (0.5 * (a - b))
+        first[column] = value_at(genes, column, middle + step)
+        second[column] = value_at(genes, column, middle - step)
 
 
 @kernel(inline=True)
@@ -65,7 +94,7 @@ def _cross_batch(
     the distribution off there. For a uniform u, spread^(index + 1) is u alpha up to 1, and
     1 / (2 - u alpha) beyond.
     """
-    _, index, rows, columns, middle, half_gap, chance, spread = crossover
+    _, index, _, rows, columns, middle, half_gap, chance, spread = crossover
     below, above = spread[:count], spread[count : 2 * count]
     for i in range(count):
         row, column = rows[i], columns[i]

@@ -1,7 +1,9 @@
 """Prunes a front one design at a time, after Kukkonen and Deb (2006).
 
 The most crowded design goes, and its neighbours are measured again before the next is chosen. The
-measure is crowding distance for two objectives, and nearest neighbours for more.
+measure is nearest neighbours for three objectives or more, and crowding distance for two. That
+depends on a design's neighbours alone, so it is weighted by the area that only the design itself
+dominates: of two close designs, the one that lags then goes.
 """
 
 import math
@@ -123,7 +125,9 @@ def _refresh(
     if width == 2:
         before, after = links[0, at], links[1, at]
         gaps = (line[0, after] - line[0, before]) + (line[1, before] - line[1, after])
-        score[at] = gaps if before and after else 0.0
+        area = (line[0, after] - line[0, at]) * (line[1, before] - line[1, at])
+        # With a lower power, the area would thin out the flat ends of a front.
+        score[at] = gaps**4 * area if before and after else 0.0
         return
     stale = False
     for k in range(NEIGHBOURS):

@@ -20,6 +20,7 @@ class Nsga2Settings:
     generations: int = 250
     crossover_probability: float = 0.9
     crossover_index: float = 15.0
+    line_crossover_share: float | None = None
     mutation_probability: float | None = None
     mutation_index: float = 20.0
     classic_crowding: bool = False
@@ -37,7 +38,7 @@ class Nsga2Settings:
         ):
             if (count := getattr(self, name)) < least:
                 raise InputError(f"nsga2.{name}", f"is {count}; give at least {least}")
-        for name in ("crossover_probability", "mutation_probability"):
+        for name in ("crossover_probability", "line_crossover_share", "mutation_probability"):
             if (chance := getattr(self, name)) is not None and not 0 <= chance <= 1:
                 raise InputError(f"nsga2.{name}", f"is {chance}; give a number from 0 to 1")
         for name in ("crossover_index", "mutation_index"):

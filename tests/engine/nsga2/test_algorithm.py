@@ -276,3 +276,23 @@ def test_the_population_limit_falls_with_objectives_and_variables():
         new(Problem(builtin("dtlz2", objective_count=6)), population_size=4001)
     with pytest.raises(InputError, match="1,000 variables; give at most 10,000"):
         new(Problem(builtin("zdt1", variable_count=1000)), population_size=10_001)
+
+
+def test_line_crossover_follows_a_thin_slanted_constraint():
+    """The best first objective on the simplex is 1, at the corner where x[1] is 1."""
+    statement = Statement(
+        variables=[Variable(name="x", lower=0, upper=1, count=4)],
+        objectives=[
+            Objective(formula="sum(i, 1, 4, i * x[i])"),
+            Objective(formula="sum(i, 1, 4, x[i]^2 / i)"),
+        ],
+        constraints=[Constraint(formula="sum(i, 1, 4, x[i]) == 1", tolerance=1e-3)],
+    )
+
+    def median_best(**settings):
+        searches = [Nsga2(Problem(statement), Nsga2Settings(**settings), s) for s in range(9)]
+        for search in searches:
+            search.advance(UNLIMITED)
+        return np.median([search.front().objectives[:, 0].min() for search in searches])
+
+    assert median_best() < 1.1 < 1.3 < median_best(line_crossover_share=0)

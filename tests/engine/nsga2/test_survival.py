@@ -61,6 +61,10 @@ def slow_crowding(points):
     return distance
 
 
+def slow_weighted_crowding(points):
+    return slow_crowding(points) ** 4 * moocore.hv_contributions(points, ref=2)
+
+
 def slow_vicinity(points):
     offsets = points - points[:, None]
     shifted = offsets if points.shape[1] == 3 else offsets.clip(min=0)
@@ -127,7 +131,8 @@ def test_repeats_rank_behind_distinct_designs_and_failures_last():
 @pytest.mark.parametrize("width", [2, 3, 5])
 @pytest.mark.parametrize(("count", "keep"), [(12, 12), (40, 39), (90, 50), (150, 12)])
 def test_a_front_is_cut_as_by_the_plain_rule(classic, width, count, keep):
-    measure = slow_crowding if classic or width == 2 else slow_vicinity
+    pruning = slow_weighted_crowding if width == 2 else slow_vicinity
+    measure = slow_crowding if classic else pruning
     for seed in range(3):
         objectives = random_front(np.random.default_rng(seed), count, width)
         expected = slow_cut(objectives, keep, measure, at_once=classic)

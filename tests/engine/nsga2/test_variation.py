@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from paretod_engine.nsga2.crossover import Crossover, cross
+from paretod_engine.nsga2.crossover import Crossover, cross, usual_line_share
 from paretod_engine.nsga2.genes import Genes, draw_uniformly
 from paretod_engine.nsga2.mating import copy_winners
 from paretod_engine.nsga2.mutation import Mutation, mutate, mutate_repeats
@@ -20,9 +20,9 @@ def genes_of(**variable):
     return Genes.of(build_space([Variable(name="x", **variable)]))
 
 
-def crossed(genes, a, b, probability=1.0, index=10.0):
+def crossed(genes, a, b, probability=1.0, index=10.0, line_share=0.0):
     children = np.tile(np.array([a, b], np.float64), (SAMPLES, 1))
-    cross(children, Crossover.allocate(probability, index, len(a)), genes, new_rng(1))
+    cross(children, Crossover.allocate(probability, index, line_share, len(a)), genes, new_rng(1))
     return children[0::2], children[1::2]
 
 
@@ -75,6 +75,31 @@ def test_pairs_cross_as_often_as_asked_and_each_variable_by_its_own_coin(probabi
         assert (moved[:, 0] & moved[:, other]).mean() == pytest.approx(probability / 4, abs=0.01)
 
 
+def test_a_line_crossing_spreads_the_children_along_their_parents_line():
+    genes = genes_of(lower=-1e9, upper=1e9, count=2)
+    first, second = crossed(genes, [2, 13], [0, 7], line_share=1.0)
+    spread = first[:, 0] - 1
+    assert_distributed_as(spread, textbook_spread(np.inf, 0))
+    assert first[:, 1] == pytest.approx(10 + 3 * spread)
+    assert np.allclose(first + second, [2, 20])
+
+
+def test_line_crossings_come_as_often_as_asked_and_stay_within_the_bounds():
+    genes = genes_of(lower=0, upper=1, count=40)
+    first, second = crossed(genes, [0.2] * 40, [0.7] * 40, probability=0.5, line_share=0.4)
+    on_line = (first == first[:, :1]).all(axis=1) & (first[:, 0] != 0.2)
+    assert on_line.mean() == pytest.approx(0.2, abs=0.01)
+    assert (first.min(), second.max()) == (0, 1)
+
+
+def test_variables_with_few_values_are_seldom_crossed_along_a_line():
+    flags = Variable(name="flag", lower=0, upper=1, integer=True, count=2)
+    others = [Variable(name=n, lower=0, upper=8, integer=n == "n") for n in ("x", "n")]
+    fixed = Variable(name="fixed", lower=1, upper=1)
+    mixes = [flags], [flags, *others], [*others, fixed], [fixed]
+    assert [usual_line_share(Genes.of(build_space(mix))) for mix in mixes] == [0, 0.1, 0.2, 0]
+
+
 @pytest.mark.parametrize("index", [0.0, 20.0])
 @pytest.mark.parametrize("value", [-2.9, 1.0, 4.5])
 def test_mutation_follows_the_bounded_distribution(value, index):
@@ -107,7 +132,9 @@ def test_discrete_variables_take_only_legal_values_and_mutation_moves_them(varia
     for value in legal:
         assert set(mutated(genes, [value], index=0.0).ravel()) == set(legal) - {value}
         assert value not in mutated(genes, [value], index=1000.0)
-    assert set(np.ravel(crossed(genes, legal[:1], legal[-1:], index=0.0))) == set(legal)
+    for line_share in (0.0, 1.0):
+        children = crossed(genes, legal[:1], legal[-1:], index=0.0, line_share=line_share)
+        assert set(np.ravel(children)) == set(legal)
 
 
 @pytest.mark.parametrize("variable", [{"choices": [1, 2, 4, 99]}, {"lower": 0, "upper": 3}])
