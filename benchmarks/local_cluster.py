@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Self
 
 # Even without a dashboard each process serves HTTP, by default on every interface.
-_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+LOOPBACK_FLAGS = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 _START_SECONDS = 120
 
 
@@ -22,10 +22,11 @@ class LocalCluster:
         self.address = "tcp://127.0.0.1:0"
 
     def start_scheduler(self) -> subprocess.Popen[bytes]:
-        """A later scheduler takes the address of the first."""
+        """It listens at `address`, so a later scheduler takes the place of the first."""
         contact = self._folder / f"scheduler-{len(self._processes)}.json"
-        port = self.address.rpartition(":")[2]
-        arguments = ("scheduler", "--port", port, "--scheduler-file", str(contact))
+        protocol, _, port = self.address.split(":")
+        place = ("--protocol", protocol, "--port", port)
+        arguments = ("scheduler", *place, "--scheduler-file", str(contact))
         process = self._start(arguments, lambda _: contact.exists() and contact.stat().st_size > 0)
         self.address = json.loads(contact.read_text())["address"]
         return process
@@ -39,7 +40,7 @@ class LocalCluster:
     ) -> subprocess.Popen[bytes]:
         log = self._folder / f"{arguments[0]}-{len(self._processes)}.log"
         with log.open("w") as output:
-            command = [sys.executable, "-m", "dask", *arguments, *_LOOPBACK]
+            command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK_FLAGS]
             process = subprocess.Popen(command, stdout=output, stderr=output, env=self._environment)
         self._processes.append(process)
         deadline = time.monotonic() + _START_SECONDS

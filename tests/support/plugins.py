@@ -60,6 +60,7 @@ MOODS = [
     (_noisy, ""),
     (lambda: os._exit(3), "exited with status 3"),
     (_crash_leaving_a_fork, "died of signal 9 (Killed); its last output was: out of cheese"),
+    (lambda: os.kill(os.getpid(), signal.SIGTERM), "died of signal 15"),
     (lambda: sys.exit(0), "exited with status 0"),
     (lambda: 1 / 0, "ZeroDivisionError: division by zero"),
     (_refuse, "the mesh folded"),

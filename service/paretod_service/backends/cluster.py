@@ -57,7 +57,7 @@ class Cluster:
             from paretod_service.backends.link import Link  # Dask takes a second to import.
 
             _adopt_dask_logs()
-            self._link = Link(self._address)
+            self._link = Link(self._address, reached_before=bool(self._link and self._link.reached))
         return await self._link.run(run_id, work)
 
     async def evaluate(self, call: Call) -> Outcome:

@@ -32,8 +32,9 @@ class Link:
     it drops that work, and would keep later work waiting without end.
     """
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, *, reached_before: bool) -> None:
         self._address = address
+        self.reached = reached_before
         self._client: Any = None
         self._slots = Slots(0)
         self.ended: asyncio.Future[None] = asyncio.get_running_loop().create_future()
@@ -77,14 +78,15 @@ class Link:
         return _unavailable(f"{cause}; {mend or 'see its log'}")
 
     async def _keep(self) -> None:
-        fate = "cannot be reached"
+        # A loss between two pieces of work is first felt by the link that follows.
+        fate = "was lost and cannot be reached" if self.reached else "cannot be reached"
         try:
             async with asyncio.timeout(PATIENCE_SECONDS):
                 self._client = distributed.Client(
                     self._address, asynchronous=True, set_as_default=False, name="paretod"
                 )
                 await self._client
-            fate = "was lost"
+            self.reached, fate = True, "was lost"
             await self._follow_workers()
         except TimeoutError:
             fate += f" (no answer in {PATIENCE_SECONDS:g} s)"

@@ -23,7 +23,7 @@ _IMPORT_SECONDS = 300.0
 _LINE_BYTES = 2000
 # Leads the process group, and kills all of it when its input closes, as it does if we die. A thread
 # in the plug-in's process could not: a plug-in may hang while it holds the GIL.
-_GUARD = ("/bin/sh", "-c", "read line; kill -s KILL 0")
+_GUARD = ("/bin/sh", "-c", "trap '' TERM; read line; kill -s KILL 0")
 _HOST = (sys.executable, "-P", "-u", "-m", "paretod_service.backends.plugin_host")
 
 Unwanted = Callable[[], bool]
@@ -89,8 +89,13 @@ class _Process:
     def alive(self) -> bool:
         return self._host.poll() is None
 
+    @property
+    def terminated(self) -> bool:
+        return self._host.returncode == -signal.SIGTERM
+
     def ask(self, request: object, timeout: float, unwanted: Unwanted) -> Any:
         """Raises EvaluationError if the process dies or takes too long."""
+        self._last_line = ""
         deadline = time.monotonic() + timeout
         with contextlib.suppress(EOFError, ConnectionError):
             self._connection.send(request)
@@ -133,7 +138,7 @@ class PluginProcesses:
         self._lock = threading.Lock()
         self._idle: dict[str, list[_Process]] = {}
 
-    def evaluate(self, call: Call, unwanted: Unwanted) -> Outcome:
+    def evaluate(self, call: Call, unwanted: Unwanted, *, may_repeat: bool = True) -> Outcome:
         process = self._take_idle(call.target) or self._start(call.target, call.timeout, unwanted)
         process.run_id = call.run_id
         try:
@@ -142,6 +147,10 @@ class PluginProcesses:
             process.kill()
             if not isinstance(fate, EvaluationError):
                 raise
+            # systemd and batch queues stop a service by SIGTERM to all of its processes. That must
+            # not fail a design for good: the second attempt is abandoned as we stop in our turn.
+            if process.terminated and may_repeat:
+                return self.evaluate(call, unwanted, may_repeat=False)
             self._log.warning("the plug-in %s", fate, extra={"run_id": call.run_id})
             return Outcome([], [], f"the plug-in {fate}")
         self._keep(call.target, process)

@@ -1,3 +1,5 @@
+import json
+import os
 import signal
 import socket
 
@@ -7,8 +9,9 @@ from benchmarks.local_cluster import LocalCluster
 from paretod import v1
 from support import plugins
 from support.calls import cancel, create, eventually, get, optimize, watch
+from support.certificates import self_signed
 from support.plugins import flags, running, spec
-from support.servers import own_server
+from support.servers import ServerProcess, own_server
 
 pytestmark = pytest.mark.cluster
 
@@ -105,6 +108,19 @@ def test_a_lost_scheduler_fails_a_run_that_resumes(cluster, scheduler, serve, on
         assert outcome(stub, run_id) == on_one_machine[kind]
 
 
+def test_a_scheduler_lost_between_runs_fails_the_next(cluster, scheduler, serve):
+    cluster.start_worker()
+    with serve() as stub:
+        outcome(stub, create(stub, **spec("slow_curve", 4, 0)))
+        scheduler.kill()
+        # The first may still find the old connection.
+        for _ in range(2):
+            error = failure(stub, create(stub, **RUNS["plugin"]))
+            if "cannot be reached" in error:
+                break
+    assert "was lost and cannot be reached" in error
+
+
 def test_a_scheduler_that_falls_silent_fails_the_run(cluster, scheduler, serve):
     cluster.start_worker()
     with serve() as stub:
@@ -172,6 +188,22 @@ def test_a_worker_with_another_paretod_fails_the_run(cluster, scheduler, serve, 
     monkeypatch.setattr("paretod_service.backends.remote._version", lambda: "0.0.1")
     with serve() as stub:
         assert "the server has 0.0.1" in failure(stub, create(stub, **SWEEP))
+
+
+def test_dask_settings_turn_on_tls(tmp_path, on_one_machine):
+    cert, key = self_signed(tmp_path)
+    prefix = "DASK_DISTRIBUTED__COMM__"
+    tls = {f"{prefix}REQUIRE_ENCRYPTION": "True", f"{prefix}TLS__CA_FILE": str(cert)}
+    for role in ("CLIENT", "SCHEDULER", "WORKER"):
+        tls |= {f"{prefix}TLS__{role}__CERT": str(cert), f"{prefix}TLS__{role}__KEY": str(key)}
+    with LocalCluster(tmp_path, tls) as cluster:
+        cluster.address = "tls://127.0.0.1:0"
+        cluster.start_scheduler()
+        cluster.start_worker(threads=2)
+        flag = f"--dask-scheduler={cluster.address}"
+        with ServerProcess(tmp_path / "store", flag, env=os.environ | tls) as server:
+            assert outcome(server.stub, create(server.stub, **SWEEP)) == on_one_machine["sweep"]
+    assert all(json.loads(line)["level"] for line in server.log.read_text().splitlines())
 
 
 def test_every_listener_of_the_test_cluster_is_on_loopback(cluster, scheduler):

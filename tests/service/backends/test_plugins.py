@@ -72,8 +72,13 @@ def test_cancelling_or_stopping_ends_the_work_and_fails_no_evaluation(tmp_path, 
         eventually(lambda: not running(notes))
         stub.ResumeRun(v1.ResumeRunRequest(run_id=run_id))
         eventually(lambda: len(running(notes)) == 2)
+        # As a service manager does, a moment before the server acts on its own SIGTERM.
+        signalled = set(running(notes))
+        os.killpg(os.getpgid(min(signalled)), signal.SIGTERM)
+        eventually(lambda: len(set(running(notes)) - signalled) == 2)
     eventually(lambda: not running(notes))
     with own_server(tmp_path / "store") as stub:
+        assert "'hang' is not installed" in watch(stub, run_id)[-1].error
         assert not stub.ListEvaluations(v1.ListEvaluationsRequest(run_id=run_id)).evaluations
 
 
