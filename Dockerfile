@@ -1,16 +1,16 @@
-# Any base with apt and Python 3.11 or newer in its archive will do.
+# Any base with apt, and with Python 3.11 or newer in its archive, will do.
 ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS runtime
 RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-        ca-certificates python3 \
+        ca-certificates python3 tini \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --home-dir /data --shell /usr/sbin/nologin paretod \
     && install -d -o paretod -g root -m 0770 /data
 COPY scripts/container_launcher.sh /usr/local/bin/paretod
 RUN chmod 0755 /usr/local/bin/paretod && ln -s paretod /usr/local/bin/dask
-ENV PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin:/opt/paretod/bin \
+ENV PATH=/usr/local/sbin:/usr/local/bin:/opt/paretod/bin:/usr/sbin:/usr/bin:/sbin:/bin \
     NUMBA_CACHE_DIR=/data/kernels
 
 FROM runtime AS build
@@ -18,13 +18,12 @@ RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends python3-venv \
     && python3 -m venv /opt/paretod
 WORKDIR /source
-COPY pyproject.toml constraints.txt README.md ./
-COPY client client
-COPY engine engine
-COPY service service
-ARG PIP_INDEX_URL
-RUN pip install --no-cache-dir --only-binary :all: --constraint constraints.txt '.[cluster]' \
-    && paretod warmup
+COPY . .
+# The secrets are optional. They name a package index of your own, and leave no trace in the image.
+RUN --mount=type=secret,id=pip-config --mount=type=secret,id=pip-cert \
+    PIP_CONFIG_FILE=/run/secrets/pip-config \
+    pip install --no-cache-dir --only-binary :all: --constraint constraints.txt '.[cluster]'
+RUN paretod warmup
 
 FROM runtime
 COPY --from=build /opt/paretod /opt/paretod

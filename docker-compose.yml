@@ -6,7 +6,6 @@ name: paretod
 
 x-container: &container
   build: .
-  init: true # Reaps what a killed plug-in leaves behind.
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
@@ -21,6 +20,12 @@ x-dask: &dask
   healthcheck:
     disable: true # The image's check is for the server.
 
+x-plugins: &plugins
+  type: bind
+  source: ${PLUGIN_FOLDER:-./examples/plugin}
+  target: /plugins
+  read_only: true
+
 services:
   paretod:
     <<: *container
@@ -33,8 +38,10 @@ services:
       PARETOD_TOKEN: ${PARETOD_TOKEN:-}
       PARETOD_PLUGIN: ${PARETOD_PLUGIN:-}
       PARETOD_DASK_SCHEDULER: ${PARETOD_DASK_SCHEDULER:-}
+      PYTHONPATH: /plugins
     volumes:
       - data:/data
+      - *plugins
     networks: [default, cluster]
     stop_grace_period: 20s
 
@@ -46,6 +53,10 @@ services:
     <<: *dask
     entrypoint: [dask, worker, "tcp://scheduler:8786", --no-dashboard]
     command: [--nthreads, "1"]
+    environment:
+      PYTHONPATH: /plugins
+    volumes:
+      - *plugins
     depends_on: [scheduler]
 
 networks:

@@ -13,4 +13,10 @@ fi
 if [ -n "$baseline" ] && [ "${NUMBA_CPU_NAME:-$baseline}" = "$baseline" ]; then
     export NUMBA_CPU_NAME="$baseline" NUMBA_CPU_FEATURES="" NUMBA_CACHE_DIR=/opt/paretod/kernels
 fi
-exec "/opt/paretod/bin/${0##*/}" "$@"
+
+set -- "/opt/paretod/bin/${0##*/}" "$@"
+# Process 1 must reap what a killed plug-in leaves, and is deaf to SIGTERM until Python has started.
+if [ $$ -eq 1 ]; then
+    set -- tini -- "$@"
+fi
+exec "$@"

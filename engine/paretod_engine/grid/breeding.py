@@ -11,7 +11,7 @@ from paretod_engine.designs import FAILED
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
 from paretod_engine.grid.audit import Audit, observe
-from paretod_engine.grid.points import Grid, place
+from paretod_engine.grid.points import Column, Grid, place
 from paretod_engine.kernel import kernel
 from paretod_engine.rng import next_unit, next_word
 
@@ -37,6 +37,7 @@ class Nursery(NamedTuple):
     children: Population
     variables: Floats
     entered: Bools
+    scratch: Column
 
 
 @kernel(inline=True)
@@ -96,7 +97,7 @@ def breed(grid: Grid, nursery: Nursery, first: bool) -> None:
             for j in range(len(child)):
                 child[j] = parents.positions[mother if next_unit(rng) < 0.5 else father, j]
             _creep(rng, grid.divisions, child)
-    place(grid, nursery.children.positions, nursery.variables)
+    place(grid, nursery.children.positions, nursery.scratch, nursery.variables)
 
 
 @kernel

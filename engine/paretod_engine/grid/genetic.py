@@ -11,6 +11,7 @@ from paretod_engine.grid.audit import observe
 from paretod_engine.grid.base import GridSearch
 from paretod_engine.grid.breeding import Nursery, Population, breed, run_generations, succeed
 from paretod_engine.grid.layout import Layout
+from paretod_engine.grid.points import new_column
 from paretod_engine.grid.settings import EpsilonGaSettings, Visit
 from paretod_engine.problem import Problem
 from paretod_engine.rng import new_rng
@@ -34,6 +35,7 @@ class GeneticSearch(GridSearch):
             children=_vacant_population(problem, size),
             variables=np.empty((size, problem.variable_count)),
             entered=np.empty(size, np.bool_),
+            scratch=new_column(size),
         )
 
     def _confidence(self) -> float:

@@ -22,11 +22,26 @@ class Grid(NamedTuple):
         return math.prod(k + 1 for k in self.divisions.tolist())
 
 
+class Column(NamedTuple):
+    """Scratch space for one variable. Being contiguous, it lets eq. 30 use vector instructions."""
+
+    positions: Ints
+    values: Floats
+
+
+def new_column(rows: int) -> Column:
+    return Column(np.empty(rows, np.int64), np.empty(rows))
+
+
 @kernel
-def place(grid: Grid, positions: Ints, variables: Floats) -> None:
+def place(grid: Grid, positions: Ints, column: Column, variables: Floats) -> None:
     """Writes the design at each row of positions."""
     for j in range(len(grid.divisions)):
-        _coordinates(grid, j, positions[:, j], variables[:, j])
+        for row in range(len(positions)):
+            column.positions[row] = positions[row, j]
+        _coordinates(grid, j, column.positions, column.values)
+        for row in range(len(positions)):
+            variables[row, j] = column.values[row]
 
 
 @kernel(inline=True)
@@ -56,12 +71,12 @@ def _coordinates(grid: Grid, variable: int, positions: Ints, values: Floats) -> 
 
 
 @kernel(inline=True)
-def fill_run(grid: Grid, number: int, positions: Ints, values: Floats, variables: Floats) -> None:
+def fill_run(grid: Grid, number: int, scratch: Column, variables: Floats) -> None:
     """Writes consecutive points from this one, with the last variable changing fastest.
 
-    `positions` and `values` are scratch space. Most variables take one value for the whole run,
-    and it is worked out once.
+    Most variables take one value for the whole run, and it is worked out once.
     """
+    positions, values = scratch
     # Variable j keeps each value for a spell of points, and is `ahead` points into the first.
     spell, ahead, rows = 1, 0, len(variables)
     for j in range(len(grid.divisions) - 1, -1, -1):
@@ -71,7 +86,7 @@ def fill_run(grid: Grid, number: int, positions: Ints, values: Floats, variables
         for i in range(spells):
             positions[i] = position
             position = position + 1 if position + 1 < count else 0
-        _coordinates(grid, j, positions, values[:spells])  # Contiguous, so that it vectorises.
+        _coordinates(grid, j, positions, values[:spells])
         if spell == 1:
             for row in range(rows):
                 variables[row, column] = values[row]

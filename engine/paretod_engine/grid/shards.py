@@ -11,7 +11,7 @@ from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.designs import FAILED, Designs
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
-from paretod_engine.grid.points import Grid, fill_run
+from paretod_engine.grid.points import Column, Grid, fill_run, new_column
 from paretod_engine.kernel import kernel
 
 _GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
@@ -34,7 +34,7 @@ class Route(NamedTuple):
         """At the `first` point visited, which begins a run."""
         ordinal = first // self.run
         at = np.array([ordinal, ordinal * self.stride % max(self.runs, 1)])
-        return Cursor(at, np.empty(self.run, np.int64), np.empty(self.run))
+        return Cursor(at, new_column(self.run))
 
     def fill(self, first: int, variables: Floats) -> None:
         """Writes the points from the `first` visited."""
@@ -42,19 +42,18 @@ class Route(NamedTuple):
 
 
 class Cursor(NamedTuple):
-    """`at` holds how many runs are behind, and which comes next. The rest is scratch space."""
+    """`at` holds how many runs are behind, and which comes next."""
 
     at: Ints
-    positions: Ints
-    values: Floats
+    scratch: Column
 
 
 @kernel
 def _fill(route: Route, cursor: Cursor, variables: Floats) -> None:
-    at, positions, values = cursor
+    at, scratch = cursor
     for row in range(0, len(variables), route.run):
         start = (at[1] if at[0] < route.runs else route.runs) * route.run
-        fill_run(route.grid, start, positions, values, variables[row : row + route.run])
+        fill_run(route.grid, start, scratch, variables[row : row + route.run])
         at[0] += 1
         at[1] += route.stride
         if at[1] >= route.runs:
@@ -86,10 +85,13 @@ class _Block(NamedTuple):
     registers: Floats
 
 
-def sweep_shard(route: Route, program: Program, sample: int, first: int, count: int) -> Findings:
+def sweep_shard(
+    route: Route, program: Program, known: Designs, sample: int, first: int, count: int
+) -> Findings:
     """Evaluates `count` points a block at a time, perhaps in another process.
 
-    Besides their front it returns the first `sample` of them, for the audit.
+    Returns the front of those and the `known` designs, which turn most points away from the start.
+    The first `sample` points come back too, for the audit.
     """
     route, program = _writable(route), _writable(program)
     n, m = len(route.grid.divisions), program.objective_count
@@ -103,6 +105,7 @@ def sweep_shard(route: Route, program: Program, sample: int, first: int, count: 
         program.new_registers(),
     )
     archive, cursor = Archive(n, m), route.cursor(first)
+    archive.add(known)
 
     done, failed = _visit(route, cursor, program, block, archive.reserve(size), size)
     sampled = Designs.join(rows[:sample])

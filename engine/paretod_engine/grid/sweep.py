@@ -26,6 +26,7 @@ _RUN = 256
 _ENOUGH_SHARDS = 64
 _SMALL_SHARD = 4096
 _SHARDS_PER_WORKER = 3
+_POINTS_PER_KNOWN = 512
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Sweep(GridSearch):
 
     def _run(self, shards: Iterable[tuple[int, int]]) -> Generator[Findings, None, None]:
         """Keeps a few shards ahead of each worker, which bounds memory."""
-        shared = self._route, self.problem.program, self._audit.sample
+        shared = self._route, self.problem.program, self._known(), self._audit.sample
         if self._workers is None:
             yield from (sweep_shard(*shared, *shard) for shard in shards)
             return
@@ -101,6 +102,13 @@ class Sweep(GridSearch):
         finally:
             for future in pending:
                 future.cancel()
+
+    def _known(self) -> Designs:
+        """Part of the front, for shards to start from. It changes their speed and not the result."""
+        wanted = self._batch // _POINTS_PER_KNOWN
+        if not 0 < len(self._archive) <= 16 * wanted:  # A large front is dear to copy.
+            return Designs.empty(self.problem.variable_count, self.problem.objective_count)
+        return self._archive.front()[:: -(-len(self._archive) // wanted)]
 
 
 def _shard_size(problem: Problem, points: int) -> int:

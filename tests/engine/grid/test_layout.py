@@ -12,7 +12,7 @@ from paretod_engine.builtins import builtin
 from paretod_engine.errors import InputError
 from paretod_engine.grid import Visit
 from paretod_engine.grid.axes import RealAxis, axes_of, radii
-from paretod_engine.grid.points import Grid, place
+from paretod_engine.grid.points import Grid, new_column, place
 from paretod_engine.grid.shards import route_through
 from paretod_engine.grid.sizing import Slopes, smallest_grid
 from paretod_engine.problem import Problem
@@ -23,7 +23,7 @@ from support.grids import PAPER, UNIT_X, UNIT_Y, external_problem, problem_of, s
 def axis_values(variable, divisions):
     grid = Grid(build_space([variable]), np.array([divisions]))
     values = np.empty((divisions + 1, 1))
-    place(grid, np.arange(divisions + 1).reshape(-1, 1), values)
+    place(grid, np.arange(divisions + 1).reshape(-1, 1), new_column(divisions + 1), values)
     return values.ravel()
 
 
