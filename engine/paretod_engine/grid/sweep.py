@@ -104,7 +104,7 @@ class Sweep(GridSearch):
                 future.cancel()
 
     def _known(self) -> Designs:
-        """Part of the front, for shards to start from. It changes their speed and not the result."""
+        """Part of the front, for shards to start from. It changes their speed, not the result."""
         wanted = self._batch // _POINTS_PER_KNOWN
         if not 0 < len(self._archive) <= 16 * wanted:  # A large front is dear to copy.
             return Designs.empty(self.problem.variable_count, self.problem.objective_count)

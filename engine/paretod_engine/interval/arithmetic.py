@@ -104,7 +104,7 @@ def div(a: Interval, b: Interval) -> Interval:
 
 @kernel
 def whole_power(a: Interval, exponent: int) -> Interval:
-    """For an exponent of 1 or more. It multiplies in the interpreter's order, to hold its double."""
+    """For an exponent of 1 or more. Multiplies in the interpreter's order, to hold its double."""
     if exponent % 2 == 0:
         a = absolute(a)
     low, high = a

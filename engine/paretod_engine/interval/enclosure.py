@@ -104,6 +104,14 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
 
 
 @kernel
+def image(op: int, exponent: float, a: Interval, b: Interval) -> Interval:
+    """The range of any operation but a sum, a product, a quotient or a SELECT."""
+    if op == ops.POWI:
+        return whole_power(a, np.int64(exponent))
+    return _other(op, a, b, np.bool_(False))[0]
+
+
+@kernel
 def _select(
     test: Interval, test_flags: int, a: Interval, a_flags: int, b: Interval, b_flags: int
 ) -> tuple[Interval, int]:

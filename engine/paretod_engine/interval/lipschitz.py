@@ -68,7 +68,7 @@ def slope_bounds(problem: Problem) -> SlopeBounds:
 
 
 def _loosest(bounds: Floats, seen: Floats, widths: Floats) -> Ints:
-    """Rows worth splitting, worst first. Among unbounded ones, the smallest close in on the cause."""
+    """Rows worth splitting, worst first. Of unbounded ones, the smallest locate the cause."""
     with np.errstate(all="ignore"):
         excess = np.where(bounds > 0, bounds / seen, 0.0).max(axis=(1, 2))
     order = np.lexsort((widths.sum(axis=1), -excess))

@@ -2,9 +2,9 @@
 
 Between any two designs of a box, a node that is no BREAK changes by the sum of its arguments'
 changes, each times some real number within `partials`: by the mean value theorem, which needs only
-continuity on the arguments' ranges, so abs, min and a square root at zero are all included. Chained,
-that gives  f(x) - f(y) = sum_j G_j (x_j - y_j)  with each G_j within the gradient, provided x and y
-agree in every pinned variable: one that feeds a break.
+continuity on the arguments' ranges, so abs, min and a square root at zero are all included.
+Chained, that gives  f(x) - f(y) = sum_j G_j (x_j - y_j)  with each G_j within the gradient,
+provided x and y agree in every pinned variable: one that feeds a break.
 """
 
 from typing import NamedTuple
@@ -82,17 +82,15 @@ def differentiate(tape: Tape, enclosure: Enclosure, slopes: Slopes) -> None:
             elif op == ops.SELECT:
                 by_first = at(ranges, code[node, CONDITION])
                 by_second = (1 - by_first[1], 1 - by_first[0])
-            elif op < ops.NEG:
-                by_first, by_second = _binary_slopes(op, a, b, at(ranges, node))
             else:
-                by_first = _unary_slope(op, a, at(ranges, node), tape.value[node])
+                by_first, by_second = node_slopes(op, tape.value[node], a, b, at(ranges, node))
         put(slopes.partials, 2 * node, by_first if by_first[0] <= by_first[1] else ENTIRE)
         put(slopes.partials, 2 * node + 1, by_second if by_second[0] <= by_second[1] else ENTIRE)
 
 
 @kernel
 def gradient(tape: Tape, enclosure: Enclosure, slopes: Slopes, output: int, out: Floats) -> None:
-    """Bounds the slopes of node `output`, after `differentiate`. One that may not exist is ENTIRE."""
+    """Bounds node `output`'s slopes, after `differentiate`. One that may not exist is ENTIRE."""
     code, adjoints = tape.code, slopes.adjoints
     for node in range(output):
         put(adjoints, node, ZERO)
@@ -122,12 +120,17 @@ def _square(a: Interval) -> Interval:
 
 
 @kernel
-def _binary_slopes(op: int, a: Interval, b: Interval, value: Interval) -> tuple[Interval, Interval]:
+def node_slopes(
+    op: int, exponent: float, a: Interval, b: Interval, value: Interval
+) -> tuple[Interval, Interval]:
+    """For any operation but a sum, a product or a SELECT, whose range is `value`."""
+    if op >= ops.NEG:
+        return _unary_slope(op, a, value, exponent), ZERO
     if op == ops.DIV:
         return div(ONE, b), neg(div(value, b))
     if op == ops.POW:
         by_base = mul(b, power(a, sub(b, ONE), np.bool_(True)))
-        if b[0] == b[1] or a[1] <= 0:
+        if a[1] <= 0:
             return by_base, ENTIRE
         return by_base, mul(value, function(np.int64(ops.LOG), a))
     if op == ops.ATAN2:
@@ -140,7 +143,7 @@ def _binary_slopes(op: int, a: Interval, b: Interval, value: Interval) -> tuple[
     return ZERO, ZERO
 
 
-@kernel
+@kernel(inline=True)
 def _unary_slope(op: int, a: Interval, value: Interval, exponent: float) -> Interval:
     if op == ops.POWI:
         return mul((exponent, exponent), whole_power(a, np.int64(exponent) - 1))

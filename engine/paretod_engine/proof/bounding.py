@@ -1,15 +1,15 @@
 """What intervals show about a box: where its designs' objectives lie, and which can be ignored.
 
-With covers.py and the bookkeeping in loop.py, this is all that a proof rests on.
+With covers.py and the bookkeeping in examination.py and loop.py, this is all that a proof rests on.
 """
 
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import ZERO, add, at, magnitude, mul, put, sub
+from paretod_engine.interval.arithmetic import at, magnitude, put
 from paretod_engine.interval.enclosure import PARTIAL, VOID, Enclosure, enclose
-from paretod_engine.interval.rounding import add_down, mul_down
+from paretod_engine.interval.relaxation import Relaxation, clear_weights, forget_planes, lower_bound
 from paretod_engine.interval.slopes import differentiate, gradient
 from paretod_engine.interval.tape import FIRST, OP, SECOND, SIDE
 from paretod_engine.kernel import kernel
@@ -18,9 +18,6 @@ from paretod_engine.proof.simplex import Simplex
 from paretod_engine.proof.workspace import Analysis
 
 FAILS, INFEASIBLE, UNDECIDED, FEASIBLE = range(4)
-
-# A constraint's linear bound is eased by this much of its terms, to keep what passes in doubles.
-_ROUNDING = 2.0**-44
 
 
 @kernel
@@ -80,7 +77,7 @@ def _evaluate_discrete_parts(model: Model, enclosure: Enclosure, doubles: Floats
 @kernel
 def snap_to_legal(model: Model, box: Floats) -> bool:
     """Moves discrete sides inwards to values that they can take. False if one has none."""
-    for j in range(len(model.discrete)):
+    for j in range(model.variable_count):
         if model.discrete[j]:
             box[j, 0] = legal_around(model, j, box[j, 0])[1]
             box[j, 1] = legal_around(model, j, box[j, 1])[0]
@@ -137,82 +134,50 @@ def fix_monotone_sides(found: Analysis, rows: int, box: Floats) -> bool:
 
 
 @kernel
-def linearize(
+def pose_relaxation(
     model: Model,
     found: Analysis,
     rows: int,
+    relaxation: Relaxation,
     box: Floats,
-    centre: Floats,
-    at_centre: Enclosure,
     low: Floats,
-    bases: Floats,
-) -> None:
-    """Makes each active output at least `bases[r] + gradients[r] . (x - centre)` over the box.
-
-    That is the mean value form; where it does not hold, the row becomes the output's plain lower
-    bound. It also raises `low`, the objectives' lower bounds.
-    """
-    for row in range(rows):
-        node, slopes = model.tape.outputs[found.active[row]], found.gradients[row]
-        value, terms, fall = at(at_centre.ranges, node), 0.0, 0.0
-        for j in range(len(slopes)):
-            if box[j, 0] == box[j, 1]:
-                put(slopes, j, ZERO)
-            elif at(slopes, j) != ZERO:
-                terms += magnitude(at(slopes, j)) * magnitude(at(box, j))
-                fall = add_down(fall, mul(at(slopes, j), sub(at(box, j), at(centre, j)))[0])
-        is_objective = row < model.objective_count
-        if at_centre.flags[node] & PARTIAL or not terms + magnitude(value) < 1e150:
-            bases[row] = low[row] if is_objective else found.enclosure.ranges[node, 0]
-            for j in range(len(slopes)):
-                put(slopes, j, ZERO)
-        elif is_objective:
-            bases[row] = value[0]
-            low[row] = max(low[row], add_down(value[0], fall))
-        else:
-            bases[row] = add_down(value[0], -(4 * (value[1] - value[0]) + _ROUNDING * terms))
-
-
-@kernel
-def pose_relaxation(
-    gradients: Floats, box: Floats, centre: Floats, bases: Floats, low: Floats, lp: Simplex
+    lp: Simplex,
 ) -> int:
     """The linear program whose multipliers lift the box's objectives furthest above `low`.
 
-    Returns its number of columns: one for each side that has a width.
+    Raises `low` on the way, and returns the number of columns: one for each side with a width.
     """
+    forget_planes(relaxation)
     columns = 0
-    for row in range(len(bases)):
-        constant, columns = bases[row] - (low[row] if row < len(low) else 0.0), 0
-        for j in range(len(centre)):
+    for row in range(rows):
+        clear_weights(relaxation)
+        relaxation.weights[model.tape.outputs[found.active[row]]] = 1.0
+        constant = lower_bound(model.tape, found.enclosure, found.slopes.partials, relaxation, box)
+        bounded, columns = constant > -1e150, 0
+        if row < len(low):
+            low[row] = max(low[row], constant)
+            constant -= low[row]
+        for j in range(len(relaxation.coefficients)):
             if box[j, 0] < box[j, 1]:
-                least, most = at(gradients[row], j)
-                down, up = centre[j, 0] - box[j, 0], box[j, 1] - centre[j, 0]
-                constant -= most * down
-                lp.table[row, columns] = least * up + most * down
-                columns += 1
-        lp.constants[row] = max(constant, -1e150)
+                rise = relaxation.coefficients[j] * (box[j, 1] - box[j, 0]) if bounded else 0.0
+                lp.table[row, columns], columns = rise, columns + 1
+                constant -= min(rise, 0.0)
+        lp.constants[row] = constant if bounded else -1e150
     return columns
 
 
 @kernel
 def combined_bound(
-    gradients: Floats, box: Floats, centre: Floats, bases: Floats, multipliers: Floats
+    model: Model, found: Analysis, multipliers: Floats, relaxation: Relaxation, box: Floats
 ) -> float:
     """A lower bound over the box for a sum of the active outputs, with multipliers of 0 or more.
 
     At a feasible design the constraints add nothing above 0, so it bounds the objectives' part too.
     Near the true front their slopes cancel, and the bound's error is of second order in the box.
     """
-    level = 0.0
-    for row in range(len(bases)):
-        level = add_down(level, mul_down(multipliers[row], bases[row]))
-    for j in range(len(centre)):
-        if box[j, 0] < box[j, 1]:
-            slope = ZERO
-            for row in range(len(bases)):
-                if multipliers[row] > 0:
-                    weight = (multipliers[row], multipliers[row])
-                    slope = add(slope, mul(weight, at(gradients[row], j)))
-            level = add_down(level, mul(slope, sub(at(box, j), at(centre, j)))[0])
-    return level
+    clear_weights(relaxation)
+    for row in range(len(multipliers)):
+        # Each objective has a node of its own. Of two constraints that share one, the last counts.
+        if multipliers[row] > 0:
+            relaxation.weights[model.tape.outputs[found.active[row]]] = multipliers[row]
+    return lower_bound(model.tape, found.enclosure, found.slopes.partials, relaxation, box)

@@ -1,18 +1,20 @@
 """Where to split a box. Any choice is sound; this one decides how long a proof takes.
 
-A box stays open because its lower bounds lie below its best design. That distance is blamed on each
-node's arguments, in proportion to their slope times how far their own range extends past the design,
-all the way down to the variables. So a variable that is steep, but already at its best, gets none:
-the widest-side and steepest-side rules both waste their splits on such variables.
+A box stays open because its bounds lie below its best design. That distance is the sum of what each
+node's plane loses and of what each variable could still gain. A node's part is blamed on its
+arguments, by their slope times how far their range extends past the design, all the way down to the
+variables. So a variable that is steep, but already at its best, gets none: the widest-side and
+steepest-side rules both waste their splits on such variables.
 """
 
 import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import ZERO, at, put
+from paretod_engine.interval.arithmetic import ZERO, Interval, at, magnitude, put
 from paretod_engine.interval.enclosure import BREAK
-from paretod_engine.interval.tape import CONDITION, FIRST, OP, SIDE
+from paretod_engine.interval.relaxation import LOSS, P, Q, Relaxation
+from paretod_engine.interval.tape import CONDITION, FIRST, OP, SIDE, STEPS
 from paretod_engine.kernel import kernel
 from paretod_engine.proof.model import Model, legal_around
 from paretod_engine.proof.workspace import Analysis
@@ -24,20 +26,27 @@ _NARROWEST = 2.0**-100
 # Blame can be misplaced, so no side gets this much narrower than another that may matter.
 _THINNEST = 2.0**-24
 _HUGE = 1e100
+_HUB_REACH = 16
+# Tuned on some twenty test and engineering problems: the weight of what a variable could still
+# gain, the least multiplier of an objective, the share of the target blamed on a design's distance
+# from the hole, and the exponent that favours wide sides.
+_GAIN_WEIGHT, _LEAST_MULTIPLIER, _DISTANCE_WEIGHT, _WIDTH_EXPONENT = 0.3, 0.05, 0.5, 0.1
 
 
 @kernel
 def spread_blame(
     model: Model, found: Analysis, values: Floats, blame: Floats, box: Floats, scores: Floats
 ) -> None:
-    """Adds to `scores`, by side. `blame[i]` is for node i reaching below, and above, `values[i]`."""
+    """Scores each side. `blame[i]` is for node i reaching below, and above, `values[i]`."""
     code, ranges, partials = model.tape.code, found.enclosure.ranges, found.slopes.partials
+    for side in range(len(box)):
+        scores[side] = 0.0
     for node in range(len(code) - 1, -1, -1):
         below, above = at(blame, node)
         op, side = code[node, OP], code[node, SIDE]
         if below + above == 0 or op == ops.CONST:
             continue
-        if op == ops.VAR or (side and ranges[node, 1] - ranges[node, 0] == 1):
+        if op == ops.VAR or (side and _takes_blame(op, at(ranges, node), values[node])):
             scores[side] += below + above
             if op != ops.VAR:
                 put(box, side, at(ranges, node))
@@ -65,6 +74,21 @@ def spread_blame(
 
 
 @kernel(inline=True)
+def _takes_blame(op: int, bounds: Interval, value: float) -> bool:
+    """A step is split when it has two values. A hub is, unless no design has been found near it."""
+    width = bounds[1] - bounds[0]
+    if op in STEPS:
+        return width == 1
+    wide = 2.0**-40 * magnitude(bounds) < width < np.inf
+    return wide and bounds[0] - _HUB_REACH * width <= value <= bounds[1] + _HUB_REACH * width
+
+
+@kernel(inline=True)
+def _above(value: float, level: float) -> float:
+    return 0.0 if value <= level else min(_HUGE, value - level)
+
+
+@kernel(inline=True)
 def _overhang(bounds: tuple[float, float], value: float) -> tuple[float, float]:
     if not bounds[0] < bounds[1]:
         return 0.0, 0.0
@@ -77,43 +101,66 @@ def _overhang(bounds: tuple[float, float], value: float) -> tuple[float, float]:
 def seed_blame(
     model: Model,
     found: Analysis,
-    values: Floats,
+    relaxation: Relaxation,
     multipliers: Floats,
-    low: Floats,
+    hole: Floats,
+    target: float,
     blame: Floats,
 ) -> None:
-    """Objectives by their distance, constraints by their multipliers, and above all those broken."""
-    ranges, outputs, total = found.enclosure.ranges, model.tape.outputs, 0.0
+    """After `combined_bound`, whose reference is the best design."""
+    code, outputs, ranges = model.tape.code, model.tape.outputs, found.enclosure.ranges
+    values, total = relaxation.reference, 0.0
     for node in range(len(blame)):
         put(blame, node, ZERO)
-    for row in range(len(multipliers)):
-        node = outputs[found.active[row]]
-        if row < len(low):
-            share = _overhang((low[row], ranges[node, 1]), values[node])[0]
-        else:
-            share = min(multipliers[row], _HUGE) * _overhang(at(ranges, node), values[node])[0]
-        blame[node, 0] += min(share, _HUGE)
-        total += min(share, _HUGE)
-    for node in outputs[len(low) :]:
-        if values[node] > 0 and ranges[node, 1] > 0:
-            blame[node, 0] += max(total, 1.0)
     for node in range(len(blame)):
-        if (
-            found.enclosure.flags[node] & BREAK
-            and not ranges[node, 0] <= values[node] <= ranges[node, 1]
-        ):
-            blame[node, 0] += max(total, 1.0)
+        weight = relaxation.weights[node]
+        if not 0 < abs(weight) < _HUGE:
+            continue
+        end = int(weight < 0)
+        plane = relaxation.planes[2 * node + end]
+        p, q, loss = plane[P], plane[Q], plane[LOSS]
+        if code[node, OP] == ops.VAR or (code[node, SIDE] and (p != 0 or q != 0)):
+            p = q = 0.0
+            loss = _overhang(at(ranges, node), values[node])[end] * _GAIN_WEIGHT
+        loss *= abs(weight)
+        total += loss
+        if p == q == 0:
+            blame[node, end] += loss
+        elif loss > 0:
+            first, second = code[node, FIRST], code[node, FIRST + 1]
+            shared = ranges[first, 0] < ranges[first, 1] and ranges[second, 0] < ranges[second, 1]
+            for argument in (first, second):
+                under, over = _overhang(at(ranges, argument), values[argument])
+                if under + over > 0:
+                    part = (loss / 2 if shared else loss) / (under + over)
+                    blame[argument, 0] += part * under
+                    blame[argument, 1] += part * over
+    distance = 0.0
+    for i in range(len(hole)):
+        distance += (multipliers[i] + _LEAST_MULTIPLIER) * _above(values[outputs[i]], hole[i])
+    extent = _DISTANCE_WEIGHT * min(target, distance)
+    for i in range(len(hole) if distance > 0 else 0):
+        share = (multipliers[i] + _LEAST_MULTIPLIER) * _above(values[outputs[i]], hole[i])
+        blame[outputs[i], 0] += extent * share / distance
+    total = max(total + extent, 1.0)
+    for node in outputs[len(hole) :]:
+        if values[node] > 0 and ranges[node, 1] > 0:
+            blame[node, 0] += total
+    for node in range(len(blame)):
+        outside = not ranges[node, 0] <= values[node] <= ranges[node, 1]
+        if found.enclosure.flags[node] & BREAK and outside:
+            blame[node, 0] += total
 
 
 @kernel
 def halves(model: Model, box: Floats, side: int) -> tuple[float, float]:
     """Where the lower half of a side ends, and where the upper half starts."""
     low, high = at(box, side)
-    if side >= len(model.discrete):
-        return low, high
     middle = low + (high - low) / 2
     if not model.discrete[side]:
         return middle, middle
+    if side >= model.variable_count:
+        return low, high
     under = legal_around(model, side, middle if middle < high else low)[0]
     return under, legal_around(model, side, np.nextafter(under, np.inf))[1]
 
@@ -126,13 +173,14 @@ def choose_side(model: Model, box: Floats, scores: Floats) -> int:
     for side in range(len(box)):
         low, high = at(box, side)
         share = 1.0
-        if side < len(model.discrete):
+        if side < model.variable_count:
             share = (high - low) / (model.whole[side, 1] - model.whole[side, 0])
             divisible = share > _NARROWEST and low < low + (high - low) / 2 < high
             if not (low < high if model.discrete[side] else divisible):
                 continue
             if widest == NO_SIDE or share > widest_share:
                 widest, widest_share = side, share
-        if scores[side] > best_score:
-            best, best_score, best_share = side, scores[side], share
+        score = scores[side] * share**_WIDTH_EXPONENT
+        if score > best_score:
+            best, best_score, best_share = side, score, share
     return best if best != NO_SIDE and best_share >= _THINNEST * widest_share else widest

@@ -58,7 +58,7 @@ class Certify(Prover):
         return self._guarantee(max(self._gap, 0.0), unfit, self._counterexamples())
 
     def _counterexamples(self) -> Designs | None:
-        """A spread of the designs that are further than epsilon from the front, with the furthest."""
+        """A spread of the designs further than epsilon from the front, with the furthest."""
         if not self._proving or self._engine.tally["shown"] <= 1:
             return None
         variables, points = self._engine.found

@@ -121,9 +121,9 @@ def region_gap(
     """A bound on the gap of every y with y >= low and weights . y >= level, and the queries made.
 
     `region` is low, weights and level, end to end. The bound is the gap of the corner `low`, unless
-    several points together cover the region at `target`. To show that, the region is cut into cells:
-    a point covers an orthant of a cell, and the rest is at most one cell for each objective. If it
-    fails, `hole` is a vector of the region that is not covered.
+    several points together cover the region at `target`. To show that, the region is cut into
+    cells: a point covers an orthant of a cell, and the rest is at most one cell for each objective.
+    If it fails, `hole` is a vector of the region that is not covered.
     """
     count = len(hole)
     weights, level = region[count:], region[2 * count]

@@ -5,16 +5,10 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, State
 from paretod_engine.proof.covers import gaps, new_covers, refill, scattered
-from paretod_engine.proof.loop import (
-    MAX_GAP,
-    MAX_TRIALS_PER_BOX,
-    UNBOUNDED,
-    new_bench,
-    offer,
-    work_through,
-)
+from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, new_bench
+from paretod_engine.proof.loop import MAX_GAP, UNBOUNDED, work_through
 from paretod_engine.proof.model import Model
-from paretod_engine.proof.probing import QUERY_WORK, Pool
+from paretod_engine.proof.probing import QUERY_WORK, Pool, offer
 from paretod_engine.proof.queue import new_queue, push
 from paretod_engine.proof.workspace import TALLY
 
@@ -32,7 +26,7 @@ class Engine:
 
     def __init__(self, model: Model, given: int | None) -> None:
         self.model = model
-        count, variables = model.objective_count, len(model.discrete)
+        count, variables = model.objective_count, model.variable_count
         self._bench = new_bench(model)
         length = len(self._bench.row)
         capacity = max(QUEUE_BYTES // (8 * (length + 2)), 16)
@@ -82,7 +76,15 @@ class Engine:
 
     def offer(self, designs: Floats, *, given: bool) -> None:
         """At most as many designs as one step could try."""
-        offer(self.model, self._bench, designs, given, self._pool, self._tally)
+        spacing = self.tally["spacing"]
+        if given:
+            # No gap counts until the front is whole, and it may take only half of the archive.
+            self.tally["shown"] = np.inf
+            if 2 * (self._pool.found.size[0] + len(designs)) > self._most_found:
+                self.tally["spacing"] = np.inf
+        offer(self.model, self._bench.trial, designs, given, self._pool, self._tally)
+        if given:
+            self.tally["shown"], self.tally["spacing"] = 0.0, spacing
 
     def work(self, max_boxes: int, max_evaluations: int) -> bool:
         """Goes on with the step. False if `max_evaluations` stops it before its end."""

@@ -12,19 +12,22 @@ from paretod_engine.kernel import kernel
 from paretod_engine.problem import Problem
 
 _MAX_CONFINED = 64
+_LEAST_HUB_VARIABLES = 4
 
 
 class Model(NamedTuple):
-    """A box has a side for each variable, then one for each `floor`, `ceil` and comparison.
+    """A box has a side for each variable, then one for each step and each hub of the formulas.
 
-    Splitting such a side separates the cases of a jump, which no split of the variables can do. A
-    design belongs to a box if its variables do, and each of those nodes is within its side or NaN.
+    Splitting a step (`floor`, `ceil`, a comparison) separates the cases of a jump, which no split
+    of the variables can do. Splitting a hub, such as a total, does the work of splitting all its
+    variables. A design is in a box if its variables are, and these nodes are in their sides or NaN.
 
     `band[k]` is how far below 0 constraint k may go: finite for the two halves of an equality.
     """
 
     tape: Tape
     objective_count: int
+    variable_count: int
     whole: Floats
     has_discrete: bool
     discrete: Bools
@@ -36,17 +39,29 @@ class Model(NamedTuple):
 def build_model(problem: Problem, epsilon: Floats) -> Model:
     space = problem.space
     graph, band = _rewritten(problem.graph, epsilon)
-    confined = np.flatnonzero(np.isin(graph.op, STEPS))[:_MAX_CONFINED]
+    confined = np.flatnonzero(np.isin(graph.op, STEPS) | _hubs(graph))[:_MAX_CONFINED]
     return Model(
         tape=record(graph, space, confined),
         objective_count=problem.objective_count,
+        variable_count=problem.variable_count,
         whole=np.concatenate([whole_box(space), np.tile([-np.inf, np.inf], (len(confined), 1))]),
         has_discrete=bool((space.integer | space.listed).any()),
-        discrete=space.integer | space.listed,
+        discrete=np.concatenate([space.integer | space.listed, np.isin(graph.op[confined], STEPS)]),
         choice_start=space.choice_start,
         choices=space.choices,
         band=band,
     )
+
+
+def _hubs(graph: Graph) -> Bools:
+    """Nodes that are used more than once, and are the only use of several variables."""
+    uses = np.bincount(graph.args[graph.args != NO_NODE], minlength=len(graph))
+    own = [*(graph.op == ops.VAR).tolist(), 0]  # The last entry is read for NO_NODE.
+    single = [*(uses == 1).tolist(), False]
+    for node, arguments in enumerate(graph.args.tolist()):
+        own[node] += sum(own[argument] for argument in arguments if single[argument])
+    hubs: Bools = (uses > 1) & (np.array(own[:-1]) >= _LEAST_HUB_VARIABLES)
+    return hubs & (graph.op != ops.SELECT)
 
 
 def _rewritten(graph: Graph, epsilon: Floats) -> tuple[Graph, Floats]:

@@ -43,13 +43,13 @@ class Trial(NamedTuple):
     expected: Floats
 
 
-def new_trial(model: Model) -> Trial:
-    count, analysis = len(model.discrete), new_analysis(model)
+def new_trial(model: Model, best_values: Floats) -> Trial:
+    count, analysis = model.variable_count, new_analysis(model)
     return Trial(
         np.zeros((count, 2)),
         analysis,
         np.zeros(count),
-        np.zeros(len(model.tape.code)),
+        best_values,
         np.zeros((count, 2)),
         np.zeros(len(analysis.active)),
     )
@@ -84,7 +84,7 @@ def try_design(
             low, upper[i] = at(ranges, model.tape.outputs[i])
             merit, blur = max(merit, upper[i] - hole[i]), max(blur, upper[i] - low)
         merit = min(merit, UNFIT / 2)
-        if blur <= counts["blur"]:
+        if blur <= counts["blur"] and row + 1 < len(pool.variables):
             gap = nearest(pool.front, upper)[0] if pool.given else 0.0
             if gap > counts["shown"] or nearest(pool.found, upper)[0] > counts["spacing"]:
                 counts["shown"] = max(counts["shown"], gap)
@@ -123,7 +123,7 @@ def set_reach(box: Floats, over_box: Floats, trial: Trial) -> None:
 
 @kernel
 def pose_step(trial: Trial, rows: int, hole: Floats, lp: Simplex) -> int:
-    """The linear program for a step towards `hole`; `expected` holds each output at reach's low end."""
+    """The program for a step towards `hole`. `expected` has each output at reach's low end."""
     columns = 0
     for row in range(rows):
         lp.constants[row], columns = trial.expected[row] - (hole[row] if row < len(hole) else 0), 0
@@ -154,12 +154,19 @@ def descend(
     pool: Pool,
     tally: Tally,
 ) -> float:
-    """One step of sequential linear programming from the design last tried, which is the best.
+    """One step of sequential linear programming from the best design.
 
     A step that breaks a constraint is taken again, aiming inside by the error that it showed.
     """
     objectives, active, reach = model.objective_count, over_box.active[:rows], trial.reach
     ranges = trial.analysis.enclosure.ranges
+    stale = False
+    for j in range(len(reach)):
+        stale |= trial.design[j, 0] != trial.best[j]
+        trial.design[j, 0] = trial.design[j, 1] = trial.best[j]
+    if stale:
+        judge(model, trial.design, trial.analysis)
+    tally[0]["work"] += (rows + 2) * len(ranges)
     find_gradients(model, active, trial.analysis)
     set_reach(box, over_box.gradients[:rows], trial)
     for row in range(rows):
@@ -190,6 +197,27 @@ def descend(
                 margin = min(0.2 * abs(value), model.band[active[row] - objectives] / 3)
                 trial.expected[row] += error + (margin if value > 0 else 0.0)
                 broken |= value > 0
-        if not broken or lp.multipliers[:objectives].sum() == 0:
+        attainable = False
+        for i in range(objectives):
+            attainable |= lp.multipliers[i] > 0
+        if not (broken and attainable):
             break
     return merit
+
+
+@kernel
+def offer(
+    model: Model, trial: Trial, designs: Floats, given: bool, pool: Pool, tally: Tally
+) -> None:
+    """Tries each design. One that was `given`, and is feasible in doubles, also joins the front."""
+    ranges, front, anywhere = trial.analysis.enclosure.ranges, pool.front, trial.expected
+    for row in range(len(designs)):
+        for j in range(designs.shape[1]):
+            aim(model, model.whole, j, designs[row, j], trial.design)
+        try_design(model, trial, anywhere, -np.inf, pool, tally)
+        bounded = given
+        for i in range(model.objective_count if given else 0):
+            front.points[front.size[0], i] = ranges[model.tape.outputs[i], 1]
+            bounded &= abs(front.points[front.size[0], i]) < np.inf
+        if bounded:
+            link_up_to(front, front.size[0] + 1)

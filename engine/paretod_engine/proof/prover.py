@@ -23,8 +23,9 @@ from paretod_engine.search import UNLIMITED, Search
 _DEFAULT_BOXES_TIMES_SIZE = 3_000_000_000
 _SEEDING_EFFORT = 30_000_000
 _SEEDING_GENERATIONS = 100
-# Once the goal is met, refining it may take as much work again, and this much more.
-_REFINING_ALLOWANCE = 10 * STEP_WORK
+# A met goal is refined in stages. The first may multiply the work by this; others must start early.
+_REFINING_FACTOR = 8
+_EARLY = 24 * STEP_WORK
 # Beside a box that cannot be split, others are refined only to about its gap.
 _BESIDE_PARKED = 1.05
 # The archive is kept finer than the gap, so that it is never what holds the proof up.
@@ -33,12 +34,12 @@ _LEAST_BLUR = 2.0**-10
 
 
 class Prover(Search):
-    """Seeds an archive with NSGA-II, brings every box to the goal, then refines while that is cheap.
+    """Seeds an archive with NSGA-II, brings every box to the goal, then refines while it is cheap.
 
     Gaps are in units of epsilon. `_gap` is the least that has been proved.
     """
 
-    _NUMBERS = ("_offered", "_work", "_refine_until", "_gap", "_first_gap", "_progress")
+    _NUMBERS = ("_offered", "_work", "_stage", "_refine_until", "_gap", "_first_gap", "_progress")
 
     def __init__(
         self,
@@ -65,7 +66,7 @@ class Prover(Search):
         self._offered = 0
         self._work = 0
         self._refine_until = UNLIMITED
-        self._gap = self._first_gap = math.inf
+        self._gap = self._first_gap = self._stage = math.inf
         self._progress = 0.0
         self._stop_reason: str | None = None
 
@@ -169,8 +170,6 @@ class Prover(Search):
         if len(batch) > room:
             return False
         engine.offer(batch, given=first_seed < 0)
-        if first_seed < 0:
-            engine.tally["shown"] = 0.0  # It was measured against part of the front.
         self._offered += count
         return True
 
@@ -182,9 +181,9 @@ class Prover(Search):
         self._gap = min(self._gap, max(queued, parked, settled))
         needed, finest = self._goals()
         met = self._gap <= needed
-        if met and self._refine_until == UNLIMITED:
-            self._refine_until = 2 * self._work + _REFINING_ALLOWANCE
-        goal = finest if met else needed
+        if met and self._gap <= self._stage:
+            self._begin_stage(finest)
+        goal = max(finest, self._stage) if met else needed
         if engine.has_front or tally["parked"] >= MAX_PARKED:
             goal = max(goal, parked * _BESIDE_PARKED, settled)
         tally["goal"], tally["finest"] = goal, finest
@@ -200,6 +199,12 @@ class Prover(Search):
         if self._stop_reason and met and (self._margin < 0.5 or self._gap == -math.inf):
             self._stop_reason = "completed"
 
+    def _begin_stage(self, finest: float) -> None:
+        """A stage that is cut short gains nothing, as the largest gap is what counts."""
+        if self._stage == math.inf or self._work < _EARLY:
+            self._stage = finest + (self._gap - finest) / 3 if self._gap > finest + 0.3 else finest
+            self._refine_until = _REFINING_FACTOR * self._work + _EARLY
+
     def _note_progress(self, needed: float) -> None:
         """Halving the gap counts the same at every stage."""
         if self._first_gap == math.inf:
@@ -214,7 +219,7 @@ class Prover(Search):
         """For a front that is within `gap`, unless `no_front` says why nothing can be."""
         if not self._proving:
             return statements.unproved("the proof has not begun")
-        # Within rounding of a constraint, doubles may pass a design that exact arithmetic rules out.
+        # Within rounding of a constraint, doubles may pass a design that exact numbers rule out.
         if self._gap == -math.inf and not (self.front().violation == 0).any():
             return statements.NOTHING_FEASIBLE
         if no_front:

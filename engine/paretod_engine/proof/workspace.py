@@ -38,8 +38,8 @@ TALLY = np.dtype(
 class Analysis(NamedTuple):
     """What is known over one box, or at one design.
 
-    `excess[k]` bounds constraint k. `gradients[r]` belongs to output `active[r]`: the objectives come
-    first, then undecided constraints.
+    `excess[k]` bounds constraint k. `gradients[r]` belongs to output `active[r]`: the objectives
+    come first, then undecided constraints.
     """
 
     enclosure: Enclosure
@@ -50,7 +50,7 @@ class Analysis(NamedTuple):
 
 
 def new_analysis(model: Model) -> Analysis:
-    variables, constraints = len(model.discrete), len(model.band)
+    variables, constraints = model.variable_count, len(model.band)
     rows = model.objective_count + min(constraints, MAX_ACTIVE_CONSTRAINTS)
     return Analysis(
         new_enclosure(model.tape),

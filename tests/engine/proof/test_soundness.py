@@ -1,0 +1,147 @@
+"""Tries to refute proofs."""
+
+import numpy as np
+import pytest
+from support.problems import ROUGH, SMOOTH, problem, random_problem, sample
+from support.proofs import assert_claim_holds, certify, prove, worst_gap
+
+from paretod_engine.builtins import builtin
+from paretod_engine.guarantee import GuaranteeKind
+from paretod_engine.problem import Problem
+from paretod_engine.proof import engine, prover
+from paretod_engine.proof.covers import gaps, new_covers, refill, region_gap
+
+
+@pytest.fixture
+def unseeded(monkeypatch):
+    """With NSGA-II's help most fronts are right already, and a false proof would go unnoticed."""
+    monkeypatch.setattr(prover, "_SEEDING_GENERATIONS", 0)
+
+
+def random_cases(seed, count):
+    rng = np.random.default_rng(seed)
+    for _ in range(count):
+        forms = SMOOTH + ROUGH * rng.integers(2)
+        shape = {"constraints": rng.integers(3), "objectives": rng.choice([2, 2, 3])}
+        stated = random_problem(rng, forms, discrete=True, **shape)
+        yield rng, stated, sample(rng, stated.space, 20_000)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sampling_breaks_no_proof(seed, unseeded):
+    claims = 0
+    for rng, stated, designs in random_cases(seed, 60):
+        search = prove(stated, 10 ** rng.uniform(-2.3, -0.5), max_boxes=rng.choice([20, 1500]))
+        claims += assert_claim_holds(search, designs)
+    assert claims > 40
+
+
+@pytest.mark.parametrize("seed", range(3, 6))
+def test_sampling_breaks_no_certificate(seed, unseeded):
+    """A certificate is nearly exact, so that even a slightly wrong bound shows."""
+    claims = 0
+    for _, stated, designs in random_cases(seed, 60):
+        if np.isfinite(stated.evaluate(designs[:8]).violation).any():
+            search = certify(stated, designs[:8], 0.02, max_boxes=1500)
+            claims += assert_claim_holds(search, designs)
+    assert claims > 30
+
+
+def test_a_full_queue_breaks_no_proof(monkeypatch, unseeded):
+    monkeypatch.setattr(engine, "QUEUE_BYTES", 10_000)
+    stated = Problem(builtin("pol"))
+    search = prove(stated, 0.05)
+    assert search.stop_reason == "completed"
+    assert len(search.save()["queue.keys"]) < 100
+    assert assert_claim_holds(search, sample(np.random.default_rng(0), stated.space, 200_000))
+
+
+def _on_zdt_front(count):
+    return np.column_stack([np.linspace(0, 1, count) ** 2, np.zeros((count, 29))])
+
+
+def _on_dtlz2_front(count):
+    return np.column_stack([np.random.default_rng(0).random((count, 2)), np.full((count, 10), 0.5)])
+
+
+def _on_constr_front(count):
+    x = np.linspace(0.39, 1, count)
+    return np.column_stack([x, np.maximum(6 - 9 * x + 1e-12, 0)])
+
+
+def _on_tnk_front(count):
+    angle = np.linspace(0.01, 1.56, count)
+    radius = np.sqrt(1 + 0.1 * np.cos(16 * angle)) + 1e-12
+    return np.column_stack([radius * np.sin(angle), radius * np.cos(angle)])
+
+
+@pytest.mark.parametrize(
+    ("name", "epsilon", "optimal"),
+    [
+        ("fon", 0.003, lambda n: np.linspace([-(3**-0.5)] * 3, [3**-0.5] * 3, n)),
+        ("pol", 0.01, lambda n: np.random.default_rng(0).uniform(-np.pi, np.pi, (100 * n, 2))),
+        (
+            "kur",
+            0.05,
+            lambda n: np.random.default_rng(0).uniform(-2, 0.5, (100 * n, 3)).clip(max=0),
+        ),
+        ("zdt1", 0.001, _on_zdt_front),
+        ("zdt2", 0.001, _on_zdt_front),
+        ("zdt3", 0.01, _on_zdt_front),
+        ("dtlz2", 0.02, _on_dtlz2_front),
+        ("constr", 0.01, _on_constr_front),
+        ("tnk", 0.01, _on_tnk_front),
+    ],
+)
+def test_known_fronts_are_proved_and_covered(name, epsilon, optimal):
+    search = prove(Problem(builtin(name)), epsilon)
+    assert search.stop_reason == "completed"
+    assert set(search.guarantee().epsilon) == {epsilon}
+    assert assert_claim_holds(search, optimal(5000))
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints"),
+    [
+        ("1 - x - exp(-((y - 0.7123456)^2 + (z - 0.3141592)^2) * 1e14)", []),
+        ("1 - x - if(abs(y - 0.7123456) + abs(z - 0.3141592) < 1e-7, 1, 0)", []),
+        ("1.7 - x - y", ["min(y - 0.5, abs(y - 0.9) + abs(z - 0.1) - 1e-8) <= 0"]),
+    ],
+)
+def test_an_optimum_that_sampling_cannot_find_is_found(objective, constraints):
+    stated = problem(["x", objective], constraints, x=(0, 1), y=(0, 1), z=(0, 1))
+    sampled = stated.evaluate(sample(np.random.default_rng(0), stated.space, 200_000))
+    best_sampled = sampled.objectives[sampled.violation == 0].sum(axis=1).min()
+    search = prove(stated, 0.01)
+    assert search.stop_reason == "completed"
+    assert search.front().objectives.sum(axis=1).min() < best_sampled - 0.35
+
+
+@pytest.mark.parametrize("objective", ["1 / (x - 0.3)", "log(x)", "tan(3 * x)"])
+def test_an_objective_without_a_floor_gets_no_proof(objective):
+    search = prove(problem(["x", objective], x=(0, 1)), 0.01, max_boxes=20_000)
+    assert search.guarantee().kind == GuaranteeKind.NONE
+    assert "Nothing is proved" in search.guarantee().statement
+
+
+def test_gaps_match_their_definition():
+    rng = np.random.default_rng(0)
+    for count in (2, 3, 5):
+        points, vectors = rng.random((300, count)), rng.random((50, count))
+        covers = new_covers(*points.shape)
+        refill(covers, points)
+        assert gaps(covers, vectors).tolist() == [worst_gap(points, v[None], 1) for v in vectors]
+
+
+def test_a_region_is_covered_only_if_all_of_it_is():
+    rng, helped = np.random.default_rng(0), 0
+    for count in rng.integers(2, 5, 300):
+        weights, low = rng.dirichlet(np.ones(count)), np.zeros(count)
+        points = rng.dirichlet(np.ones(count), 12) * 0.3 / weights
+        covers = new_covers(*points.shape)
+        refill(covers, points)
+        region, cells = np.array([*low, *weights, 0.3]), np.zeros((64 * count + 2, 2, count))
+        gap, _ = region_gap(covers, region, rng.uniform(0, 0.4), cells, np.zeros(count))
+        assert gaps(covers, rng.dirichlet([0.5] * count, 2000) * 0.3 / weights).max() <= gap + 1e-12
+        helped += gap < gaps(covers, low[None])[0]
+    assert helped > 30
