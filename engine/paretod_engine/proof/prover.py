@@ -26,7 +26,7 @@ _SEEDING_GENERATIONS = 100
 # A met goal is refined in stages. The first may multiply the work by this; others must start early.
 _REFINING_FACTOR = 8
 _EARLY = 24 * STEP_WORK
-# Beside a box that cannot be split, others are refined only to about its gap.
+# Beside a box that cannot be split and misses the goal, others are refined only to about its gap.
 _BESIDE_PARKED = 1.05
 # The archive is kept finer than the gap, so that it is never what holds the proof up.
 _SPACINGS_PER_GAP = 8
@@ -185,7 +185,7 @@ class Prover(Search):
             self._begin_stage(finest)
         goal = max(finest, self._stage) if met else needed
         if engine.has_front or tally["parked"] >= MAX_PARKED:
-            goal = max(goal, parked * _BESIDE_PARKED, settled)
+            goal = max(goal, parked * (_BESIDE_PARKED if parked > needed else 1), settled)
         tally["goal"], tally["finest"] = goal, finest
         tally["spacing"] = min(max(self._gap, finest), 1.0) / _SPACINGS_PER_GAP
         self._note_progress(needed)

@@ -42,7 +42,7 @@ def check_outputs(out: Path | None, plot: Path | None = None) -> None:
         except OSError as error:
             raise InputError(flag, f"cannot write {path}: {error.strerror}") from None
     if plot and importlib.util.find_spec("matplotlib") is None:
-        raise InputError("--plot", "needs matplotlib; run: pip install 'paretod[plot]'")
+        raise InputError("--plot", "needs matplotlib; run: pip install matplotlib")
 
 
 @contextlib.contextmanager

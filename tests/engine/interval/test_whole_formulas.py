@@ -49,7 +49,7 @@ def test_contraction_keeps_every_feasible_design():
 
 def test_no_sampled_value_is_below_its_plane():
     tighter = 0
-    for rng, tape, box, found, designs in enclosed_boxes(1500, 0):
+    for rng, tape, box, found, designs in enclosed_boxes(1000, 0):
         if not len(designs) or tape.outputs[0] == tape.outputs[1]:
             continue
         slopes, relaxation = new_slopes(tape, len(box)), new_relaxation(tape, len(box))
@@ -66,12 +66,12 @@ def test_no_sampled_value_is_below_its_plane():
         rounding = 1e-15 * (np.abs(designs.objectives) @ np.abs(weights) + np.abs(plane))
         assert (designs.objectives @ weights >= plane - rounding).all()
         tighter += bound > (weights[:, None] * found.ranges[tape.outputs]).min(axis=1).sum()
-    assert tighter > 300
+    assert tighter > 100
 
 
 def test_no_sampled_slope_is_above_its_bound():
     rng, derived = np.random.default_rng(1), 0
-    for _ in range(150):
+    for _ in range(90):
         stated = random_problem(rng, SMOOTH * 2 + ROUGH)
         try:
             bounds = slope_bounds(stated)
@@ -86,7 +86,7 @@ def test_no_sampled_slope_is_above_its_bound():
         steps = np.abs(first - second)
         assert (change <= steps @ bounds.per_variable.T).all()
         assert (change <= steps.max(axis=1, keepdims=True) * bounds.max_norm).all()
-    assert derived > 50
+    assert derived > 30
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
 """What branch and bound and certification return, beyond being right."""
 
-import itertools
-
 import numpy as np
 import pytest
 from support.problems import problem, sample
@@ -123,7 +121,8 @@ def test_saving_and_loading_changes_nothing(given):
     assert (whole.boxes, whole.guarantee().epsilon) == (resumed.boxes, resumed.guarantee().epsilon)
 
 
-@pytest.mark.parametrize(("count", "raised"), itertools.product([3, 11, 101], [0, 0.1]))
+@pytest.mark.parametrize("count", [3, 11, 101])
+@pytest.mark.parametrize("raised", [0, 0.1])
 def test_a_certificate_is_close_to_the_true_gap(count, raised):
     true_gap = max((1 / (count - 1) + raised) / 2, raised)
     guarantee = certify(LINE, np.linspace([0, raised], [1, raised], count), 0.01).guarantee()
