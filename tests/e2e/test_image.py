@@ -20,7 +20,8 @@ from benchmarks.local_cluster import LOOPBACK_FLAGS
 from paretod import v1
 from paretod_service.files.run_file import parse_run_text
 from support.calls import ENDLESS, create, eventually, get, optimize, watch
-from support.images import ROOT, Buildah, Docker, docker_answers, output_of
+from support.commands import ROOT, output_of
+from support.images import Buildah, Docker, docker_answers
 
 pytestmark = [pytest.mark.image, pytest.mark.timeout(1800)]
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="emulates x86-64 processors")

@@ -15,14 +15,9 @@ import uuid
 from contextlib import contextmanager
 from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+from support.commands import ROOT, output_of
+
 _PIP_SOURCES = ("index-url", "extra-index-url", "trusted-host", "proxy", "timeout")
-
-
-def output_of(*command):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
-    assert done.returncode == 0, f"{command} failed:\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
-    return done.stdout.strip()
 
 
 def docker_answers():

@@ -22,7 +22,7 @@ def certify(problem, designs, *epsilon, max_boxes=None):
 
 
 def worst_gap(front, rivals, epsilon):
-    """How far the front is from covering the rivals, in units of epsilon, by the plain definition."""
+    """How far the front is from covering the rivals. In units of epsilon."""
     rivals = rivals[moocore.is_nondominated(rivals)]
     return max(((front - rival) / epsilon).max(axis=1).min() for rival in rivals)
 

@@ -14,6 +14,7 @@ from paretod_engine.problem import Problem
 from paretod_engine.proof import statements
 from paretod_engine.proof.covers import scattered
 from paretod_engine.proof.engine import MAX_PARKED, STEP_WORK, Engine
+from paretod_engine.proof.loop import MAX_GAP
 from paretod_engine.proof.model import build_model
 from paretod_engine.proof.probing import QUERY_WORK
 from paretod_engine.proof.settings import ProofSettings, check_max_boxes
@@ -186,6 +187,7 @@ class Prover(Search):
         goal = max(finest, self._stage) if met else needed
         if engine.has_front or tally["parked"] >= MAX_PARKED:
             goal = max(goal, parked * (_BESIDE_PARKED if parked > needed else 1), settled)
+        goal = goal if goal <= MAX_GAP else math.inf  # The queue takes such a gap for unbounded.
         tally["goal"], tally["finest"] = goal, finest
         tally["spacing"] = min(max(self._gap, finest), 1.0) / _SPACINGS_PER_GAP
         self._note_progress(needed)

@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.problems import problem
 
 from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.interval import rounding
 from paretod_engine.interval.enclosure import PARTIAL, enclose, new_enclosure
 from paretod_engine.interval.tape import record
+from support.problems import problem
 
 LARGEST = sys.float_info.max
 NOTABLE = [0, 5e-324, 1e-310, 1e-160, 1e-17, 0.5, 1, 2, 3, 709.8, 1e15, 1e155, LARGEST, math.inf]

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from support.problems import ROUGH, SMOOTH, problem, random_problem, sample
 
 from paretod_engine.builtins import builtin
 from paretod_engine.errors import InputError
@@ -13,6 +12,7 @@ from paretod_engine.interval.relaxation import lower_bound, new_relaxation
 from paretod_engine.interval.slopes import differentiate, new_slopes
 from paretod_engine.interval.tape import record, whole_box
 from paretod_engine.problem import Problem
+from support.problems import ROUGH, SMOOTH, problem, random_problem, sample
 
 
 def enclosed_boxes(count, constraints):

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from support.problems import problem, sample
-from support.proofs import assert_claim_holds, certify, prove, worst_gap
 
 from paretod_engine.builtins import builtin
 from paretod_engine.errors import InputError
@@ -12,6 +10,8 @@ from paretod_engine.problem import Problem
 from paretod_engine.proof import BranchAndBound, Certify, ProofSettings, engine
 from paretod_engine.proof.sparse_cover import sparse_cover
 from paretod_engine.proof.statements import rounded_up
+from support.problems import problem, sample
+from support.proofs import assert_claim_holds, certify, prove, worst_gap
 
 LINE = problem(["x", "1 - x + y"], x=(0, 1), y=(0, 1))
 

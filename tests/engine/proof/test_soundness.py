@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from support.problems import ROUGH, SMOOTH, problem, random_problem, sample
-from support.proofs import assert_claim_holds, certify, prove, worst_gap
 
 from paretod_engine.builtins import builtin
 from paretod_engine.guarantee import GuaranteeKind
 from paretod_engine.problem import Problem
 from paretod_engine.proof import engine, prover
 from paretod_engine.proof.covers import gaps, new_covers, refill, region_gap
+from support.problems import ROUGH, SMOOTH, problem, random_problem, sample
+from support.proofs import assert_claim_holds, certify, prove, worst_gap
 
 
 @pytest.fixture
@@ -122,6 +122,13 @@ def test_an_objective_without_a_floor_gets_no_proof(objective):
     search = prove(problem(["x", objective], x=(0, 1)), 0.01, max_boxes=20_000)
     assert search.guarantee().kind == GuaranteeKind.NONE
     assert "Nothing is proved" in search.guarantee().statement
+
+
+@pytest.mark.parametrize("objective", ["exp(tan(x))", "sinh(sinh(sinh(x)))"])
+def test_an_objective_that_overflows_ends_the_proof(objective):
+    stated = problem(["x", f"max {objective}"], x=(0.3, 2.8))
+    for search in (prove(stated, 0.02, max_boxes=3000), certify(stated, [[0.5]], max_boxes=3000)):
+        assert search.guarantee().kind == GuaranteeKind.NONE
 
 
 def test_gaps_match_their_definition():
