@@ -21,6 +21,7 @@ lint: .venv/installed-lint .venv/installed-plot .venv/installed-cluster
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+	$(BIN)/buf breaking --against protos/released.binpb
 
 stubs: .venv/installed-test
 	$(BIN)/python scripts/generate_stubs.py

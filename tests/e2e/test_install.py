@@ -1,0 +1,54 @@
+"""The package as users install it, far from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from support.commands import ROOT, output_of, python
+
+pytestmark = [pytest.mark.install, pytest.mark.timeout(1200)]
+
+
+def source_copy(folder):
+    for name in output_of("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    return folder
+
+
+def wheel(source):
+    python("-m", "pip", "wheel", "--no-deps", "--wheel-dir", source / "dist", source)
+    return next((source / "dist").glob("*.whl"))
+
+
+def git_url(source):
+    author = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    for arguments in (["init"], ["add", "."], [*author, "commit", "--message=test"]):
+        output_of("git", *arguments, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [wheel, git_url])
+def test_it_runs_once_installed_and_compiles_only_the_first_time(package, tmp_path):
+    home = tmp_path / "environment"
+    output_of(sys.executable, "-m", "venv", home)
+    requirement = package(source_copy(tmp_path / "source"))
+    output_of(
+        home / "bin" / "pip", "install", "--constraint", ROOT / "constraints.txt", requirement
+    )
+    shutil.rmtree(tmp_path / "source")
+    assert list(home.glob("lib/*/site-packages/paretod_service/web/dashboard/index.html"))
+
+    clean = {
+        k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "PARETOD", "PYTHON"))
+    }
+    for first in (True, False):
+        command = [home / "bin" / "paretod", "run", "zdt1"]
+        run = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=clean)
+        assert run.returncode == 0, run.stderr
+        assert "Pick:" in run.stdout
+        assert ("compiling" in run.stderr) == first
