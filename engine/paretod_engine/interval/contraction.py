@@ -26,6 +26,7 @@ from paretod_engine.interval.arithmetic import (
     sqrt,
     sub,
 )
+from paretod_engine.interval.casts import as_bool, as_int
 from paretod_engine.interval.elementary import domain, function, power
 from paretod_engine.interval.enclosure import BREAK, Enclosure
 from paretod_engine.interval.tape import (
@@ -63,7 +64,7 @@ def contract(
     for node in range(len(code) - 1, -1, -1):
         if not due[node]:
             continue
-        op, value = np.int64(code[node, OP]), at(ranges, node)
+        op, value = as_int(code[node, OP]), at(ranges, node)
         if value[0] > value[1]:
             return False
         if op == ops.VAR:
@@ -145,7 +146,7 @@ def _root(value: Interval, exponent: float) -> Interval:
         return sqrt(value)
     if value[1] < 0:
         return np.inf, -np.inf
-    return power(meet(value, _POSITIVE), div(ONE, (exponent, exponent)), np.bool_(True))
+    return power(meet(value, _POSITIVE), div(ONE, (exponent, exponent)), as_bool(True))
 
 
 @kernel

@@ -26,6 +26,7 @@ from paretod_engine.interval.arithmetic import (
     sqrt,
     whole_power,
 )
+from paretod_engine.interval.casts import as_bool, as_int
 from paretod_engine.interval.elementary import atan2, domain, function, power, touches_cut
 from paretod_engine.interval.rounding import LARGEST
 from paretod_engine.interval.tape import (
@@ -64,7 +65,7 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
     """Nodes are confined only if `box` has rows past the variables for them."""
     code, ranges, flags = tape.code, enclosure.ranges, enclosure.flags
     for node in range(len(code)):
-        op, first, second = np.int64(code[node, OP]), code[node, FIRST], code[node, SECOND]
+        op, first, second = as_int(code[node, OP]), code[node, FIRST], code[node, SECOND]
         side = code[node, SIDE]
         a, b = at(ranges, first), at(ranges, second)
         inherited, own = (flags[first] | flags[second]) & ~BREAK, 0
@@ -86,9 +87,11 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
             elif op == ops.MUL:
                 result = mul(a, b)
             elif op == ops.POWI:
-                result = whole_power(a, np.int64(tape.value[node]))
+                result = whole_power(a, as_int(tape.value[node]))
             elif op == ops.DIV:
                 result, own = _divide(a, b, code[node, TRAITS], code[second, TRAITS])
+            elif op in (ops.LOG, ops.LOG10) and a[1] <= 0 and code[node, TRAITS] & MUST_BE_FINITE:
+                result = EMPTY
             else:
                 result, own = _other(op, a, b, code[first, TRAITS] & ZERO_IS_POSITIVE != 0)
             if max(magnitude(a), magnitude(b)) == np.inf:
@@ -107,8 +110,8 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
 def image(op: int, exponent: float, a: Interval, b: Interval) -> Interval:
     """The range of any operation but a sum, a product, a quotient or a SELECT."""
     if op == ops.POWI:
-        return whole_power(a, np.int64(exponent))
-    return _other(op, a, b, np.bool_(False))[0]
+        return whole_power(a, as_int(exponent))
+    return _other(op, a, b, as_bool(False))[0]
 
 
 @kernel

@@ -72,7 +72,7 @@ def _loosest(bounds: Floats, seen: Floats, widths: Floats) -> Ints:
     with np.errstate(all="ignore"):
         excess = np.where(bounds > 0, bounds / seen, 0.0).max(axis=(1, 2))
     order = np.lexsort((widths.sum(axis=1), -excess))
-    return order[excess[order] > _TIGHT]
+    return order[np.flatnonzero(excess[order] > _TIGHT)]
 
 
 def _halves(boxes: Floats, sides: Ints) -> Floats:

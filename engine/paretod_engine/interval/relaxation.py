@@ -12,6 +12,7 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.formula import ops
 from paretod_engine.interval.arithmetic import ONE, ZERO, Interval, at, magnitude
+from paretod_engine.interval.casts import as_int
 from paretod_engine.interval.enclosure import BREAK, Enclosure
 from paretod_engine.interval.planes import (
     Plane,
@@ -128,7 +129,7 @@ def _make_plane(
 ) -> None:
     node, sign = row // 2, 1.0 - 2 * (row % 2)
     code, ranges, reference = tape.code, relaxation.ranges, relaxation.reference
-    op, first, second = np.int64(code[node, OP]), code[node, FIRST], code[node, SECOND]
+    op, first, second = as_int(code[node, OP]), code[node, FIRST], code[node, SECOND]
     if op == ops.SELECT:
         test = at(ranges, code[node, CONDITION])
         first = second = first if test == ONE else second

@@ -29,6 +29,7 @@ from paretod_engine.interval.arithmetic import (
     sub,
     whole_power,
 )
+from paretod_engine.interval.casts import as_bool, as_int
 from paretod_engine.interval.elementary import function, power
 from paretod_engine.interval.enclosure import BREAK, ROUGH, VOID, Enclosure
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tape
@@ -36,7 +37,6 @@ from paretod_engine.kernel import kernel
 
 _LOG10_E = (0.4342944819032517, 0.4342944819032519)
 _EITHER = (0.0, 1.0)
-_TWO = 2
 
 
 class Slopes(NamedTuple):
@@ -65,7 +65,7 @@ def differentiate(tape: Tape, enclosure: Enclosure, slopes: Slopes) -> None:
     for node in range(len(code)):
         feeds[node] = flags[node] & BREAK != 0
     for node in range(len(code) - 1, -1, -1):
-        op, first, second = np.int64(code[node, OP]), code[node, FIRST], code[node, SECOND]
+        op, first, second = as_int(code[node, OP]), code[node, FIRST], code[node, SECOND]
         by_first, by_second = ZERO, ZERO
         if op == ops.VAR:
             slopes.pinned[code[node, SIDE]] = feeds[node]
@@ -116,7 +116,7 @@ def gradient(tape: Tape, enclosure: Enclosure, slopes: Slopes, output: int, out:
 
 @kernel(inline=True)
 def _square(a: Interval) -> Interval:
-    return whole_power(a, np.int64(_TWO))
+    return whole_power(a, as_int(2))
 
 
 @kernel
@@ -129,10 +129,10 @@ def node_slopes(
     if op == ops.DIV:
         return div(ONE, b), neg(div(value, b))
     if op == ops.POW:
-        by_base = mul(b, power(a, sub(b, ONE), np.bool_(True)))
+        by_base = mul(b, power(a, sub(b, ONE), as_bool(True)))
         if a[1] <= 0:
             return by_base, ENTIRE
-        return by_base, mul(value, function(np.int64(ops.LOG), a))
+        return by_base, mul(value, function(as_int(ops.LOG), a))
     if op == ops.ATAN2:
         radius_squared = add(_square(a), _square(b))
         return div(b, radius_squared), neg(div(a, radius_squared))
@@ -146,7 +146,7 @@ def node_slopes(
 @kernel(inline=True)
 def _unary_slope(op: int, a: Interval, value: Interval, exponent: float) -> Interval:
     if op == ops.POWI:
-        return mul((exponent, exponent), whole_power(a, np.int64(exponent) - 1))
+        return mul((exponent, exponent), whole_power(a, as_int(exponent) - 1))
     if op == ops.NEG:
         return neg(ONE)
     if op == ops.ABS:

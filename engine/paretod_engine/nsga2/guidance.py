@@ -90,7 +90,7 @@ class Guide:
         scouts = scouts[~inside[scouts]]
         members = _sample(scaled, np.flatnonzero(inside), picks, count - len(scouts))
         place[best[inside]] = size
-        ahead = (members, scouts, picks)
+        ahead = (members, scouts, np.asarray(picks))
         for lead, group in enumerate(ahead, 1):
             place[best[group]] = -lead
         return decision_fitness(rank, (place + len(ahead)) / size)
@@ -145,4 +145,4 @@ def _sample(scaled: Floats, among: Ints, keep: list[int], count: int) -> Ints:
     pool.spacing[spared] = np.inf
     scratch = Pruner.allocate(len(among), len(points)), Sorter.allocate(pool)
     prune(np.arange(len(among), dtype=np.uint32), count, pool.objectives, pool.spacing, *scratch)
-    return among[pool.spacing != DROPPED]
+    return among[np.flatnonzero(pool.spacing != DROPPED)]

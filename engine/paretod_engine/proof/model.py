@@ -60,8 +60,9 @@ def _hubs(graph: Graph) -> Bools:
     single = [*(uses == 1).tolist(), False]
     for node, arguments in enumerate(graph.args.tolist()):
         own[node] += sum(own[argument] for argument in arguments if single[argument])
-    hubs: Bools = (uses > 1) & (np.array(own[:-1]) >= _LEAST_HUB_VARIABLES)
-    return hubs & (graph.op != ops.SELECT)
+    gathers = np.array(own[:-1]) >= _LEAST_HUB_VARIABLES
+    hubs: Bools = (uses > 1) & gathers & (graph.op != ops.SELECT)
+    return hubs
 
 
 def _rewritten(graph: Graph, epsilon: Floats) -> tuple[Graph, Floats]:

@@ -80,8 +80,8 @@ class Prover(Search):
         """Made in the first step that needs it, since that may compile kernels."""
         given = len(self._given) if self._fixed_front else None
         engine = Engine(build_model(self.problem, self._epsilon), given)
-        typical = np.median(np.abs(self._seeds.objectives), axis=0) if len(self._seeds) else 0.0
         with np.errstate(over="ignore"):
+            typical = np.median(np.abs(self._seeds.objectives), axis=0) if len(self._seeds) else 0.0
             rounding = 2.0**-42 * float(np.max(typical / self._epsilon))
         engine.tally["blur"] = min(max(_LEAST_BLUR, rounding), 1e100)
         engine.tally["spacing"] = 1 / _SPACINGS_PER_GAP

@@ -68,7 +68,8 @@ def _branches(weight: float) -> tuple[Floats, Floats, float]:
 def extended_stress(loss: Floats, weight: float) -> Floats:
     """Stress for any loss. Past the ideal and the nadir the tangents wrap, so a line takes over."""
     inside = loss.clip(0.0, 1.0)
-    return stress(inside, weight) + weight * (loss - inside)
+    extended: Floats = stress(inside, weight) + weight * (loss - inside)
+    return extended
 
 
 def _phi(weight: float) -> float:

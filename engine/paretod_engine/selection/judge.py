@@ -122,7 +122,8 @@ class Judge:
         """Designs scaled so that the front spans 0 to 1, whatever ideal and nadir were given."""
         ranges = np.array([size or 1.0 for size in self._ranges])[:, np.newaxis]
         with np.errstate(over="ignore"):
-            return ((points - np.array(self._low)[:, np.newaxis]) / ranges).clip(-_FAR, _FAR)
+            scaled: Floats = (points - np.array(self._low)[:, np.newaxis]) / ranges
+        return scaled.clip(-_FAR, _FAR)
 
     def _metric(self, points: Floats, weights: list[float], method: Wmm) -> Floats:
         if method.raw:

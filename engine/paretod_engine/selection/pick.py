@@ -116,7 +116,7 @@ def _is_staircase(points: Floats) -> bool:
     steps = (points[rising, :-1] < points[rising, 1:]) & (
         points[falling, :-1] > points[falling, 1:]
     )
-    return np.count_nonzero(steps) == len(steps)
+    return bool(np.count_nonzero(steps) == len(steps))
 
 
 def _candidates(minimised: Floats, violation: Floats, *, is_front: bool) -> Ints | None:

@@ -24,10 +24,11 @@ LINE = problem(["x", "1 - x + y"], x=(0, 1), y=(0, 1))
         problem(["sqrt(x)", "-log(1 + x) + acos(y)"], x=(-1, 1), y=(-3, 3)),
         problem(["x", "if(x < 0.5, 1 - x, 0.2 * y - x)"], x=(0, 1), y=(0, 1)),
         problem(["x", "1 / x"], x=(0, 1)),
+        problem(["n", "exp(-n)"], ["log(n) <= 1"], n=range(5)),
         problem(["x", "y"], x=(2, 2), y=(0, 1)),
         problem(["1e9 + x", "1e-3 * (1 - x)"], x=(0, 1)),
     ],
-    ids=["discrete", "kinks", "partly undefined", "jump", "pole", "fixed", "offset"],
+    ids=["discrete", "kinks", "partly undefined", "jump", "pole", "log of 0", "fixed", "offset"],
 )
 def test_awkward_problems_are_proved(stated):
     search = prove(stated, 0.05)

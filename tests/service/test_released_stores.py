@@ -1,0 +1,34 @@
+"""A store of each released format opens whole, and its unfinished runs go on."""
+
+import json
+import lzma
+from pathlib import Path
+
+import pytest
+
+from paretod import v1
+from paretod_service.store.schema import MIGRATIONS
+from support.calls import evaluate_all, watch
+from support.servers import own_server
+from support.stores import contents
+
+
+@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
+def test_a_released_store_opens(version, tmp_path):
+    fixture = Path(__file__).with_name("fixtures") / f"format-{version}.json"
+    store = lzma.decompress(fixture.with_suffix(".db.xz").read_bytes())
+    (tmp_path / "paretod.db").write_bytes(store)
+    expected = json.loads(fixture.read_text())
+    with own_server(tmp_path) as stub:
+        assert {run.run_id for run in stub.ListRuns(v1.ListRunsRequest()).runs} == set(expected)
+        for run_id, held in expected.items():
+            assert contents(stub, run_id) == held
+            if "told" in held:
+                told = stub.ListEvaluations(v1.ListEvaluationsRequest(run_id=run_id)).evaluations
+                asked = evaluate_all(stub, run_id, lambda x: {"objectives": [x, -x]})
+                assert not {e.id for e in told} & {candidate.id for candidate in asked}
+            elif held["state"] == "RUN_STATE_CANCELLED":
+                resumed = stub.ResumeRun(v1.ResumeRunRequest(run_id=run_id))
+                later = watch(stub, run_id, after=resumed.latest.sequence)
+                assert min(snapshot.evaluations for snapshot in later) >= held["evaluations"]
+            assert watch(stub, run_id)[-1].stop_reason == "completed", held["name"]
