@@ -24,9 +24,11 @@ _RUNS: list[tuple[str, dict[str, Any]]] = [
 def warm_up() -> None:
     backend = Backend(Settings(threads=1))
     for name, algorithm in _RUNS:
-        search = to_search(v1.RunSpec(problem={"builtin": name}, **algorithm), None, backend)
-        if isinstance(search, PopulationSearch):
-            search.tell(search.problem.evaluate(search.ask()))
+        spec = v1.RunSpec(problem={"builtin": name}, **algorithm)
+        told, search = (to_search(spec, None, backend) for _ in range(2))
+        if isinstance(told, PopulationSearch):
+            told.tell(told.problem.evaluate(told.ask()))
         search.advance(_STEPS)
+        search.load(search.save())
         search.front()
         search.guarantee()
