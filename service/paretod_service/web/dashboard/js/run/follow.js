@@ -11,6 +11,7 @@ export class Follower {
   #runId;
   #listener;
   #sequence = 0;
+  #paused = false;
   #round = new AbortController();
 
   /** The listener has onRun(run), onSnapshot(snapshot) and onTrouble(error or null). */
@@ -27,6 +28,12 @@ export class Follower {
     this.#round.abort();
   }
 
+  /** While paused it makes no calls. */
+  pause(paused) {
+    this.#paused = paused;
+    this.refresh();
+  }
+
   async #follow(leaving) {
     while (!leaving.aborted) {
       this.#round = new AbortController();
@@ -34,7 +41,7 @@ export class Follower {
       // All of a browser's tabs share about six connections, so a hidden one holds none.
       let pause = ENDED_MILLISECONDS;
       try {
-        if (!document.hidden) pause = await this.#catchUp(signal);
+        if (!document.hidden && !this.#paused) pause = await this.#catchUp(signal);
       } catch (error) {
         // The sidebar reports a server that is away, and GetRun asks for a token.
         const passing = signal.aborted || ["unavailable", "unauthenticated"].includes(error.code);

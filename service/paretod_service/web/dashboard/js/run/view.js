@@ -165,7 +165,13 @@ class RunView {
 
   async #delete() {
     if (!confirm("Delete this run and all its results? This cannot be undone.")) return;
-    await call("DeleteRun", { runId: this.#runId });
+    this.#follower.pause(true); // Or it would report the run as missing.
+    try {
+      await call("DeleteRun", { runId: this.#runId });
+    } catch (error) {
+      this.#follower.pause(false);
+      throw error;
+    }
     this.#goTo("#/");
   }
 
