@@ -24,6 +24,12 @@ def slow_curve(x):
     return curve(x)
 
 
+def fickle_curve(x):
+    """Instant, unless a caller's bounds go past 2."""
+    time.sleep(0.3 * (x[0] > 2))
+    return curve(x)
+
+
 def hang(x=None):
     """Starts a program, then blocks without releasing the GIL."""
     helper = subprocess.Popen(["sleep", "600"])

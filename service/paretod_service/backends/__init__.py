@@ -1,5 +1,6 @@
 """Where plug-in evaluations and the shards of a sweep run: on this machine, or on a cluster."""
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -63,26 +64,31 @@ class Backend:
     def check_plugin(self, name: str) -> None:
         self._catalog.target(name)
 
+    def batch_sizes(self, plugin: str, designs: int) -> list[int]:
+        """How best to divide this many designs between calls of `evaluate`."""
+        count = self._plugins.batch_count(self._catalog.target(plugin), designs)
+        return [designs // count + (batch < designs % count) for batch in range(count)]
+
     async def evaluate(
-        self, run_id: str, problem: v1.Problem, candidate: v1.Candidate
-    ) -> v1.Result:
-        """Waits for a free worker. A ServiceError fails the run, which can then be resumed."""
-        call = Call(
-            run_id,
-            self._catalog.target(problem.plugin),
-            candidate.variables[:],
-            (len(problem.objectives), len(problem.constraints)),
-            self._settings.plugin_timeout,
-        )
+        self, run_id: str, problem: v1.Problem, candidates: Sequence[v1.Candidate]
+    ) -> list[v1.Result]:
+        """Waits for a free worker, and gives the results of the first candidate or more.
+
+        A ServiceError fails the run, which can then be resumed.
+        """
+        target, timeout = self._catalog.target(problem.plugin), self._settings.plugin_timeout
+        counts = len(problem.objectives), len(problem.constraints)
+        calls = [Call(run_id, target, one.variables[:], counts, timeout) for one in candidates]
         try:
-            outcome = await self._plugins.evaluate(call)
+            outcomes = await self._plugins.evaluate(calls)
         except UnusablePluginError as error:
             place = "every Dask worker" if self.cluster_shards else "the server"
             cause = f"{error}; mend its installation on {place}, then resume the run"
             raise ServiceError(
                 StatusCode.FAILED_PRECONDITION, "PLUGIN_UNUSABLE", cause, "problem.plugin"
             ) from None
-        return v1.Result(id=candidate.id, **outcome._asdict())
+        pairs = zip(candidates, outcomes, strict=False)
+        return [v1.Result(id=candidate.id, **outcome._asdict()) for candidate, outcome in pairs]
 
     async def close(self) -> None:
         for executor in filter(None, (self.cluster_shards, self._local_shards)):

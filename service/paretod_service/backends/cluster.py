@@ -3,16 +3,17 @@
 import asyncio
 import importlib.util
 import logging
+import math
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from paretod_engine.errors import quoted
 from paretod_service.backends.processes import Call, Outcome
-from paretod_service.backends.remote import evaluate_on_worker
+from paretod_service.backends.remote import BATCH_SECONDS, evaluate_on_worker
 from paretod_service.errors import StartError
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Cluster:
             )
         self._address = address
         self._link: Link | None = None
+        self._seconds_each: dict[str, float] = {}  # By plug-in, as last seen.
         self._loop = asyncio.new_event_loop()
         self._closing = asyncio.Event()
         self._thread = threading.Thread(target=self._serve, name="cluster", daemon=True)
@@ -60,9 +62,17 @@ class Cluster:
             self._link = Link(self._address, reached_before=bool(self._link and self._link.reached))
         return await self._link.run(run_id, work)
 
-    async def evaluate(self, call: Call) -> Outcome:
-        work = partial(evaluate_on_worker, call)
-        return await asyncio.wrap_future(self.submit(call.run_id, work))
+    def batch_count(self, target: str, designs: int) -> int:
+        """The same number for every worker thread, so that they end together."""
+        if not (self._link and self._link.threads and target in self._seconds_each):
+            return designs
+        seconds = self._seconds_each[target] * designs / self._link.threads
+        return min(self._link.threads * math.ceil(seconds / BATCH_SECONDS), designs) or designs
+
+    async def evaluate(self, calls: Sequence[Call]) -> list[Outcome]:
+        work = self.submit(calls[0].run_id, partial(evaluate_on_worker, calls))
+        outcomes, self._seconds_each[calls[0].target] = await asyncio.wrap_future(work)
+        return outcomes
 
     async def close(self) -> None:
         self._loop.call_soon_threadsafe(self._closing.set)

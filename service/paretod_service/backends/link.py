@@ -35,6 +35,7 @@ class Link:
     def __init__(self, address: str, *, reached_before: bool) -> None:
         self._address = address
         self.reached = reached_before
+        self.threads = 0
         self._client: Any = None
         self._slots = Slots(0)
         self.ended: asyncio.Future[None] = asyncio.get_running_loop().create_future()
@@ -103,7 +104,7 @@ class Link:
             async with asyncio.timeout(PATIENCE_SECONDS):
                 threads = (await self._client.scheduler.identity(n_workers=0))["total_threads"]
             if threads != known:
-                known = threads
+                known = self.threads = threads
                 level = logging.INFO if threads else logging.WARNING
                 _log.log(level, "the Dask cluster has %d worker threads", threads)
                 # Some work goes out even to no workers, so that an adaptive cluster starts some.

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from paretod_service.backends.processes import (
@@ -50,14 +50,18 @@ class LocalPlugins:
                 f"{faults[0]}; it must be installed, on PYTHONPATH or in the working folder"
             )
 
-    async def evaluate(self, call: Call) -> Outcome:
+    def batch_count(self, target: str, designs: int) -> int:
+        return designs
+
+    async def evaluate(self, calls: Sequence[Call]) -> list[Outcome]:
+        call = calls[0]
         async with self._slots.one_for(call.run_id):
             left = threading.Event()
             work = self._threads.submit(
                 self._processes.evaluate, call, lambda: left.is_set() or self._closing
             )
             try:
-                return await asyncio.wrap_future(work)
+                return [await asyncio.wrap_future(work)]
             finally:
                 left.set()
 

@@ -3,11 +3,15 @@
 import functools
 import logging
 import pickle
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from importlib import metadata
 from typing import Any
 
 from paretod_service.backends.processes import AbandonedError, Call, Outcome, PluginProcesses
+
+# A task costs Dask several milliseconds, so quick evaluations share one, up to about this long.
+BATCH_SECONDS = 0.25
 
 # Under Dask's logger, since that is the one that a worker prints.
 _processes = PluginProcesses(logging.getLogger("distributed.paretod"))
@@ -38,7 +42,8 @@ def _open(server_version: str, work: bytes) -> bytes:
     return pickle.dumps(pickle.loads(work)())
 
 
-def evaluate_on_worker(call: Call) -> Outcome:
+def evaluate_on_worker(calls: Sequence[Call]) -> tuple[list[Outcome], float]:
+    """The outcomes, and the mean seconds of one. A batch that proves slow is cut short."""
     import distributed
 
     worker = distributed.get_worker()
@@ -49,7 +54,12 @@ def evaluate_on_worker(call: Call) -> Outcome:
         task = worker.state.tasks.get(key)
         return task is None or task.state == "cancelled" or worker.status.name == "closing"
 
-    try:
-        return _processes.evaluate(call, unwanted)
-    except AbandonedError:
-        raise distributed.Reschedule from None
+    outcomes, started = [], time.monotonic()
+    for call in calls:
+        try:
+            outcomes.append(_processes.evaluate(call, unwanted))
+        except AbandonedError:
+            raise distributed.Reschedule from None
+        if time.monotonic() - started > 2 * BATCH_SECONDS:
+            break
+    return outcomes, (time.monotonic() - started) / len(outcomes)

@@ -3,6 +3,7 @@
 import asyncio
 import math
 import time
+from collections.abc import Iterator
 
 from paretod import v1
 from paretod_engine.arrays import Floats
@@ -16,7 +17,7 @@ from paretod_service.store.runs import SavedRun
 
 _ASK_WAIT_SECONDS = 1.0
 _RETRY_SECONDS = 1.0
-_PLUGIN_CALLS = 512  # Evaluations handed to the backend at once.
+_PLUGIN_CALLS = 512  # Batches handed to the backend at once.
 _HOPELESS = 200  # This many failures and no success mean that the evaluator is broken.
 
 
@@ -65,8 +66,12 @@ class ExternalRun(LiveRun):
     async def _gather(self, search: Search) -> bool:
         """Waits for the posted designs. Returns false if the run must stop first."""
         board = self.board
-        calls = min(board.waiting, _PLUGIN_CALLS) if self.spec.problem.plugin else 0
-        callers = [asyncio.create_task(self._call_plugin(search)) for _ in range(calls)]
+        plugin = self.spec.problem.plugin
+        sizes = self._context.backend.batch_sizes(plugin, board.waiting) if plugin else []
+        shared = iter(sizes)
+        callers = [
+            asyncio.create_task(self._call_plugin(search, shared)) for _ in sizes[:_PLUGIN_CALLS]
+        ]
         try:
             while board.waiting and not (self._must_stop(search) or self.failure):
                 behind = board.tally.told != self.journal.latest.evaluations
@@ -81,12 +86,16 @@ class ExternalRun(LiveRun):
             raise self.failure
         return not board.waiting
 
-    async def _call_plugin(self, search: Search) -> None:
-        backend = self._context.backend
+    async def _call_plugin(self, search: Search, sizes: Iterator[int]) -> None:
+        for size in sizes:
+            if not self.failure and (leased := self.board.lease(size, math.inf)):
+                await self._evaluate(search, leased)
+
+    async def _evaluate(self, search: Search, batch: list[v1.Candidate]) -> None:
         try:
-            while leased := self.board.lease(1, math.inf):
-                result = await backend.evaluate(self.run_id, self.spec.problem, leased[0])
-                await self.board.tell([result], search.problem)
+            results = await self._context.backend.evaluate(self.run_id, self.spec.problem, batch)
+            await self.board.tell(results, search.problem)
+            await asyncio.gather(*(self._evaluate(search, [one]) for one in batch[len(results) :]))
         except Exception as error:
             self.failure = self.failure or as_service_error(error)
             self._changed.fire()

@@ -15,7 +15,7 @@ from support.servers import ServerProcess, own_server
 
 pytestmark = pytest.mark.cluster
 
-PLUGINS = flags("slow_curve", "moody", "hang")
+PLUGINS = flags("slow_curve", "moody", "hang", "fickle_curve")
 SWEEP = {
     "problem": {"builtin": "fon"},
     "epsilon_ga": {"divisions": [600], "search": "SEARCH_SWEEP"},
@@ -106,6 +106,18 @@ def test_a_lost_scheduler_fails_a_run_that_resumes(cluster, scheduler, serve, on
         assert get(stub, run_id).latest.evaluations >= done > 0
         cluster.start_worker(threads=2)
         assert outcome(stub, run_id) == on_one_machine[kind]
+
+
+def test_a_batch_that_proves_slow_is_still_evaluated_whole(cluster, scheduler, serve):
+    cluster.start_worker()
+    quick, slow = spec("fickle_curve"), spec("fickle_curve", 6, 0)
+    slow["problem"]["variables"] = [{"name": "x", "lower": 3, "upper": 4, "count": 2}]
+    with serve() as stub:
+        optimize(stub, **quick)
+        run_id = optimize(stub, **slow)[-1].run_id
+        told = stub.ListEvaluations(v1.ListEvaluationsRequest(run_id=run_id)).evaluations
+    assert len(told) == 6
+    assert all(one.objectives == plugins.curve(one.variables)[0] for one in told)
 
 
 def test_a_scheduler_lost_between_runs_fails_the_next(cluster, scheduler, serve):
