@@ -20,6 +20,7 @@ from paretod_engine.proof.bounding import (
 )
 from paretod_engine.proof.branching import seed_blame, spread_blame
 from paretod_engine.proof.covers import MAX_SLAB_QUERIES, NO_ROW, nearest, region_gap
+from paretod_engine.proof.ghosts import Ghost, new_ghost, use_ghost
 from paretod_engine.proof.model import Model
 from paretod_engine.proof.probing import (
     LP_ENTRIES_PER_VISIT,
@@ -55,6 +56,7 @@ class Bench(NamedTuple):
     region: Floats
     analysis: Analysis
     trial: Trial
+    ghost: Ghost
     lp: Simplex
     hole: Floats
     cells: Floats
@@ -77,6 +79,7 @@ def new_bench(model: Model) -> Bench:
         region=row[2 * sides :],
         analysis=analysis,
         trial=new_trial(model, relaxation.reference),
+        ghost=new_ghost(model),
         lp=new_simplex(rows, model.variable_count),
         hole=np.zeros(count),
         cells=np.zeros((MAX_SLAB_QUERIES * count + 2, 2, count)),
@@ -102,7 +105,8 @@ def examine(model: Model, bench: Bench, target: float, pool: Pool, tally: Tally)
 
     # The relaxation is tightest at the box's best design, so a better one earns a second try.
     merit = _sample(model, bench, pool, tally)
-    for turn in range(2):
+    ghostly = use_ghost(bench.ghost, box, trial.best, trial.best_values, pool.front, target)
+    for turn in range(1 if ghostly else 2):
         size = pool.found.size[0]
         if turn:
             before = merit = _merit_at_hole(model, bench, merit)

@@ -109,13 +109,15 @@ def set_reach(box: Floats, over_box: Floats, trial: Trial) -> None:
     """How far each variable may step from the best design, whose gradients are in `trial`.
 
     It is the distance over which a slope could fall to nothing, going by how it varies in the box.
+    Where that is unknown, as it is past a jump or a hub's side, it is the whole box.
     """
     for j in range(len(trial.best)):
         share = 0.0
         for row in range(len(over_box)):
             slope = magnitude(at(trial.analysis.gradients[row], j))
             if 0 < slope < np.inf:
-                share = max(share, slope / abs(over_box[row, j, 1] - over_box[row, j, 0]))
+                spread = abs(over_box[row, j, 1] - over_box[row, j, 0])
+                share = max(share, slope / spread if spread < np.inf else 1.0)
         step = min(share, 1.0) * (box[j, 1] - box[j, 0])
         trial.reach[j, 0] = max(trial.best[j] - step, box[j, 0])
         trial.reach[j, 1] = min(trial.best[j] + step, box[j, 1])

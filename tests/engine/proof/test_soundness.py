@@ -8,7 +8,7 @@ from paretod_engine.guarantee import GuaranteeKind
 from paretod_engine.problem import Problem
 from paretod_engine.proof import engine, prover
 from paretod_engine.proof.covers import gaps, new_covers, refill, region_gap
-from support.problems import ROUGH, SMOOTH, problem, random_problem, sample
+from support.problems import ROUGH, SMOOTH, problem, random_formula, random_problem, sample
 from support.proofs import assert_claim_holds, certify, prove, worst_gap
 
 
@@ -45,6 +45,28 @@ def test_sampling_breaks_no_certificate(seed, unseeded):
             search = certify(stated, designs[:8], 0.02, max_boxes=1500)
             claims += assert_claim_holds(search, designs)
     assert claims > 30
+
+
+def test_sampling_breaks_no_proof_that_splits_a_shared_total(unseeded):
+    rng, claims = np.random.default_rng(0), 0
+    bounds = dict.fromkeys("xabcd", (-0.5, 0.7))
+    for _ in range(60):
+        total = str(rng.choice(["(a + b + c + d)", "(a * b - c + d^2)", "sqrt(a + b + c + d)"]))
+        f, g, h = (random_formula(rng, ["x", total], SMOOTH * 2 + ROUGH, 2) for _ in range(3))
+        stated = problem([f"{f} + {total}", f"{g} - x * {total}"], [f"{h} <= 0.8"], **bounds)
+        designs = sample(rng, stated.space, 20_000)
+        claims += assert_claim_holds(prove(stated, 0.02, max_boxes=1000), designs)
+        if np.isfinite(stated.evaluate(designs[:8]).violation).any():
+            claims += assert_claim_holds(certify(stated, designs[:8], max_boxes=1000), designs)
+    assert claims > 60
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_shared_total_costs_few_boxes_whatever_the_seed(seed):
+    total = "(1 + " + " + ".join(f"({name} - 0.3)^2" for name in "abcdefgh") + ")"
+    shape = f"{total} * (1 - sqrt(x / {total}) - x / {total} * sin(10 * pi * x))"
+    stated = problem(["x", shape], **dict.fromkeys("xabcdefgh", (0, 1)))
+    assert prove(stated, 0.001, seed=seed, max_boxes=10_000).stop_reason == "completed"
 
 
 def test_a_full_queue_breaks_no_proof(monkeypatch, unseeded):
@@ -87,7 +109,7 @@ def _on_tnk_front(count):
         ),
         ("zdt1", 0.001, _on_zdt_front),
         ("zdt2", 0.001, _on_zdt_front),
-        ("zdt3", 0.01, _on_zdt_front),
+        ("zdt3", 0.001, _on_zdt_front),
         ("dtlz2", 0.02, _on_dtlz2_front),
         ("constr", 0.01, _on_constr_front),
         ("tnk", 0.01, _on_tnk_front),
