@@ -11,6 +11,7 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.designs import FAILED, Designs
 from paretod_engine.formula import ops
+from paretod_engine.formula.exponential import exp
 from paretod_engine.formula.program import ADD_VIOLATION, STORE_OBJECTIVE, Program
 from paretod_engine.kernel import kernel
 
@@ -86,7 +87,7 @@ def _apply(op: int, value: float, n: int, out: Floats, a: Floats, b: Floats, c: 
                 out[i] *= a[i]
     elif op == ops.EXP:
         for i in range(n):
-            out[i] = math.exp(a[i])
+            out[i] = exp(a[i])
     elif op == ops.SELECT:
         for i in range(n):
             out[i] = b[i] if a[i] == 1.0 else c[i] if a[i] == 0.0 else np.nan

@@ -1,0 +1,33 @@
+"""exp in plain arithmetic. Unlike a call to the C library, it vectorises."""
+
+import math
+
+import numpy as np
+
+from paretod_engine.kernel import kernel
+
+# ln 2 in two parts. The first has few digits, so that a whole multiple of it is exact.
+_LN2_HIGH = float.fromhex("0x1.62e42feep-1")
+_LN2_LOW = 1.9082149292705877e-10
+_LOG2_E = 1 / math.log(2)
+# Adding this rounds to a whole number, and leaves it plus two exponent biases in the low bits.
+_ROUNDER = 1.5 * 2.0**52 + 2 * 1023
+_TAYLOR = tuple(1 / math.factorial(n) for n in range(13, 1, -1))
+
+
+@kernel(inline=True)
+def exp(x: float) -> float:
+    """2^k exp(r), with |r| <= ln 2 / 2. It is within one unit in the last place."""
+    x = -750.0 if x < -750.0 else 710.0 if x > 710.0 else x
+    rounded = x * _LOG2_E + _ROUNDER
+    k = rounded - _ROUNDER
+    r = (x - k * _LN2_HIGH) - k * _LN2_LOW
+    tail = 0.0
+    for coefficient in _TAYLOR:
+        tail = tail * r + coefficient
+    # 2^k comes as two factors, so that underflow and overflow happen as they should.
+    both = np.float64(rounded).view(np.uint64) & np.uint64(0xFFF)
+    half, shift = both >> np.uint64(1), np.uint64(52)
+    first = np.uint64(half << shift).view(np.float64)
+    second = np.uint64((both - half) << shift).view(np.float64)
+    return float((1 + (r + r * r * tail)) * first * second)
