@@ -7,7 +7,7 @@ run: .venv/installed-plot
 	$(BIN)/paretod run examples/welded_beam.yaml --weights 0.5,0.5
 
 test: .venv/installed-plot .venv/installed-test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 test-browser: .venv/installed-browser
 test-cluster: .venv/installed-cluster

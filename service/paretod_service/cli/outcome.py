@@ -39,7 +39,7 @@ def present(
         if len(rows) < len(front):
             lines.append(f"  ({len(rows)} of {len(front):,} shown; --out writes them all)")
     if pick:
-        warn(pick.warnings)
+        warn(priorities.pick_warnings(pick))
         lines += ["", f"Pick: design {pick.index + 1}, by {priorities.describe(preference)}"]
         lines += report.design_lines(front, pick.index)
         if pick.region:

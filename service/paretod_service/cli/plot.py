@@ -57,7 +57,7 @@ def draw(
             axes = _parallel(figure.add_subplot(), layers, names, front)
         handles, labels = axes.get_legend_handles_labels()
         if pick is not None and len(names) <= 3:
-            labels[-1] += f" ({', '.join(number(value, 4) for value in layers['pick'][0])})"
+            labels[-1] += f" ({', '.join(number(value) for value in layers['pick'][0])})"
         figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
         figure.suptitle(printable(title), wrap="$" not in title)
         figure.savefig(path, dpi=150)
@@ -82,6 +82,10 @@ def _four_views(figure: Figure, layers: Layers, names: list[str]) -> Any:
     solid.view_init(elev=24, azim=45)
     solid.set_box_aspect(None, zoom=0.9)
     _scatter(solid, layers, names, (0, 1, 2))
+    solid.tick_params(labelsize=8)
+    for letter in "xyz":
+        solid.locator_params(axis=letter, nbins=3)
+        getattr(solid, f"{letter}axis").labelpad = 8
     for place, pair in enumerate(itertools.combinations(range(3), 2), 2):
         flat = _scatter(figure.add_subplot(2, 2, place), layers, names, pair)
     return flat

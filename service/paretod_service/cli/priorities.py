@@ -1,5 +1,6 @@
 """The flags that state a preference, and the pick that it gives."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
@@ -96,6 +97,15 @@ def check_preference(
         flag = "--reference" if "reference_point" in path else f"--{path[-1]}"
         cause = str(error).removeprefix(f"{error.field}: ")
         raise InputError(flag, f"{cause} (the objectives are {', '.join(names)})") from None
+
+
+def pick_warnings(pick: v1.SelectSolutionResponse) -> list[str]:
+    """In the command line's terms: with flags, and with designs counted from 1."""
+    pattern = re.compile(r"wsfm\.minimax the pick is index (\d+)")
+    return [
+        pattern.sub(lambda found: f"--minimax the pick is design {int(found[1]) + 1}", warning)
+        for warning in pick.warnings
+    ]
 
 
 def describe(preference: v1.Preference) -> str:

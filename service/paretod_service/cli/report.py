@@ -112,7 +112,7 @@ def guarantee_lines(guarantee: v1.Guarantee, front: ParetoFront) -> list[str]:
                 solutions=guarantee.counterexamples,
             )
         )
-        lines += ["Feasible designs that the front misses by more than the epsilon asked:"]
+        lines += ["Feasible designs that the front misses by more than epsilon:"]
         lines += [*front_table(better, spread(len(better))), ""]
     return [*lines, guarantee.statement]
 

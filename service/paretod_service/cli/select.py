@@ -11,7 +11,7 @@ from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, counted, note, number, say, say_json, warn
 from paretod_service.cli.options import Decimal, Encoding
 from paretod_service.cli.outputs import Plot, check_outputs, save_plot
-from paretod_service.cli.priorities import Priorities, check_preference, describe
+from paretod_service.cli.priorities import Priorities, check_preference, describe, pick_warnings
 from paretod_service.files.columns import TableFront, table_front
 from paretod_service.files.export import directed
 from paretod_service.files.table import Table, parse_table
@@ -47,7 +47,7 @@ def select(
     with connection.open() as client:
         check_preference(client, preference, front.objective_names, front.maximize)
         pick = client.select(front, preference)
-    warn(pick.warnings)
+    warn(pick_warnings(pick))
     if plot:
         save_plot(plot, front, Path(source).name, pick)
     used = ", ".join(directed(front.objective_names, front.maximize))
