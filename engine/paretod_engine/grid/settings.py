@@ -68,4 +68,4 @@ def one_each(values: Sequence[float], count: int, name: str, what: str) -> Float
             f"has {len(values)} values, and there are {count} {what}s; "
             f"give one for each {what}, or one for all",
         )
-    return np.resize(np.array(values, np.float64), count)
+    return np.resize(np.array(values, np.float64), count) + 0.0  # Never -0, as it may divide.

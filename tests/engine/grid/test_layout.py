@@ -194,3 +194,10 @@ def test_epsilon_alone_is_refused_where_no_constant_can_be_derived():
         search_of(problem_of("x", "y - sqrt(x)", variables=[UNIT_X, UNIT_Y]), epsilon=[0.1])
     with pytest.raises(InputError, match=r"lipschitz: is missing"):
         search_of(external_problem(UNIT_X), epsilon=[0.1])
+
+
+@pytest.mark.parametrize("zero", [0.0, -0.0])
+def test_a_constant_of_zero_needs_only_the_ends(zero):
+    whole = Variable(name="x", lower=0, upper=5, integer=True)
+    search = search_of(problem_of("1", "2", variables=[whole]), epsilon=[0.1], lipschitz=[zero])
+    assert search.plan().divisions == (1,)
