@@ -11,7 +11,8 @@ from paretod_engine.builtins import builtin
 from paretod_engine.grid import EpsilonGaSettings, grid_search
 from paretod_engine.problem import Problem
 from paretod_engine.space import Variable
-from paretod_engine.statement import Constraint, Objective, Statement
+from paretod_engine.statement import Objective, Statement
+from support.problems import problem_over
 
 PAPER = {name: grid.settings for name, grid in GRIDS.items()}
 UNIT_X = Variable(name="x", lower=0, upper=1)
@@ -19,13 +20,7 @@ UNIT_Y = Variable(name="y", lower=0, upper=1)
 
 
 def problem_of(*formulas, variables=(UNIT_X,), constraints=()):
-    return Problem(
-        Statement(
-            variables=variables,
-            objectives=[Objective(formula=text) for text in formulas],
-            constraints=[Constraint(formula=text) for text in constraints],
-        )
-    )
+    return problem_over(variables, formulas, constraints)
 
 
 def external_problem(*variables):

@@ -20,11 +20,11 @@ ROUGH = [
 ]
 
 
-def problem(objectives, constraints=(), **variables):
-    """A variable is (lower, upper), a range of integers, or a list of choices."""
+def problem_over(variables, objectives, constraints=()):
+    """An objective that starts with "max " is maximised."""
     return Problem(
         Statement(
-            variables=[_variable(name, values) for name, values in variables.items()],
+            variables=variables,
             objectives=[
                 Objective(formula=text.removeprefix("max "), maximize=text.startswith("max "))
                 for text in objectives
@@ -32,6 +32,12 @@ def problem(objectives, constraints=(), **variables):
             constraints=[Constraint(formula=text) for text in constraints],
         )
     )
+
+
+def problem(objectives, constraints=(), **variables):
+    """A variable is (lower, upper), a range of integers, or a list of choices."""
+    stated = [_variable(name, values) for name, values in variables.items()]
+    return problem_over(stated, objectives, constraints)
 
 
 def _variable(name, values):

@@ -16,19 +16,15 @@ from paretod_engine.search import UNLIMITED
 from paretod_engine.selection import Preference, ReferencePoint
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Objective, Statement
+from support.problems import problem_over
 
 ZDT1 = Problem(builtin("zdt1", variable_count=4))
 
 
 def problem_of(*objectives, constraints=(), **variables):
     variables = variables or {"x": {"lower": 0, "upper": 1}}
-    return Problem(
-        Statement(
-            variables=[Variable(name=name, **fields) for name, fields in variables.items()],
-            objectives=[Objective(formula=formula) for formula in objectives],
-            constraints=[Constraint(formula=formula) for formula in constraints],
-        )
-    )
+    stated = [Variable(name=name, **fields) for name, fields in variables.items()]
+    return problem_over(stated, objectives, constraints)
 
 
 MIXED = problem_of(
