@@ -1,24 +1,33 @@
-"""numba's disk cache, mended in two ways.
+"""A disk cache for compiled kernels, in place of numba's own.
 
 numba recompiles a kernel only when its own file changes, so an upgrade could leave it calling old
-code from another file: here the key covers every engine module that it imports. And numba refuses
-a folder it cannot write: here a read-only cache is still read, and a failed write costs nothing.
+code from another file: here the key covers every engine module that it imports. numba also writes
+an index and the machine code apart, so a failure between the two pairs a new index with old code:
+here an entry is one file, named after its whole key. A read-only cache is still read, and a failed
+write costs nothing.
 """
 
 import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import re
+import time
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numba
 import platformdirs
-from numba.core import caching
+from numba.core import caching, serialize
 
 _ENGINE = Path(__file__).parent
 _ENGINE_IMPORT = re.compile(rb"^from paretod_engine([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+# Two versions of paretod may share a folder, so the other's entries are not removed at once.
+_KEEP_OTHER_VERSIONS_SECONDS = 30 * 86400
 
 # Each is called before a kernel is compiled, so that the user can be told about the wait.
 compile_listeners: list[Callable[[], None]] = []
@@ -41,7 +50,9 @@ def _source_and_imports(path: Path) -> tuple[bytes, list[Path]]:
         base = _ENGINE.joinpath(*module.decode().split("."))
         imported.append(base.with_suffix(".py"))
         if base.is_dir():
-            imported += [base / f"{name}.py" for name in re.findall(r"\w+", names.decode())]
+            for name in re.findall(r"\w+", names.decode()):
+                submodule = base / f"{name}.py"
+                imported.append(submodule if submodule.is_file() else base / "__init__.py")
     return source, [candidate for candidate in imported if candidate.is_file()]
 
 
@@ -77,16 +88,60 @@ class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
     _locator_classes = (_Locator,)
 
 
+class _Entries:
+    """One kernel's compiled forms: a file for each signature and processor."""
+
+    def __init__(self, kernel_name: str, source: Path) -> None:
+        self._name, self._source = kernel_name, source
+
+    def _prefix(self) -> str:
+        return f"{self._name}.{_short_hash(_fingerprint(self._source), numba.__version__)}"
+
+    def _path(self, key: Any) -> Path:
+        return _folder() / f"{self._prefix()}.{_short_hash(key)}.kernel"
+
+    def load(self, key: Any) -> Any:
+        stored = self._path(key).read_bytes()
+        checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+        if hashlib.sha256(content).digest() != checksum:
+            return None
+        stored_key, compiled = pickle.loads(content)
+        return compiled if stored_key == key else None
+
+    def save(self, key: Any, compiled: Any) -> None:
+        content, path = serialize.dumps((key, compiled)), self._path(key)
+        unfinished = path.with_name(f"{self._name}.{uuid.uuid4().hex[:12]}.tmp")
+        try:
+            unfinished.write_bytes(hashlib.sha256(content).digest() + content)
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+        self._remove_outdated()
+
+    def _remove_outdated(self) -> None:
+        prefix, limit = self._prefix(), time.time() - _KEEP_OTHER_VERSIONS_SECONDS
+        for path in _folder().iterdir():
+            outdated = path.name.startswith(f"{self._name}.") and not path.name.startswith(prefix)
+            if outdated and path.stat().st_mtime < limit:
+                path.unlink()
+
+
+def _short_hash(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+
+
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Storage
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file = _Entries(self._impl.filename_base, Path(function.__code__.co_filename))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             compiled = super().load_overload(sig, target_context)
-        except Exception:  # A damaged entry can raise anything, and compiling again mends it.
+        except Exception:  # A missing or unusable entry can raise anything. Compiling replaces it.
             compiled = None
-            with contextlib.suppress(OSError):
-                self.flush()
         if compiled is None:
             for listener in compile_listeners:
                 listener()

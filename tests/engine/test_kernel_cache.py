@@ -1,3 +1,4 @@
+import contextlib
 import os
 import shutil
 import subprocess
@@ -21,6 +22,18 @@ from paretod_engine import caller, kernel_cache
 kernel_cache.compile_listeners.append(lambda: print("compiling", end=" "))
 print(caller.answer())
 """
+# An index of the cache would fit under this limit, and machine code does not.
+FULL_DISK = """
+import resource
+resource.setrlimit(resource.RLIMIT_FSIZE, (2048, 2048))
+"""
+KILL_AT_THE_LARGE_FILE = """
+import os, sys
+def kill(event, arguments):
+    if event == "os.rename" and os.path.getsize(arguments[0]) > 2048:
+        os._exit(9)
+sys.addaudithook(kill)
+"""
 
 
 @pytest.fixture
@@ -34,10 +47,14 @@ def engine(tmp_path):
     return copy
 
 
-def run(engine, cache):
+def run(engine, cache, before=""):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-    command = [sys.executable, "-B", "-c", SCRIPT]
+    command = [sys.executable, "-B", "-c", before + SCRIPT]
     return subprocess.check_output(command, cwd=engine.parent, env=environment, text=True).strip()
+
+
+def entries(cache):
+    return [path for path in cache.rglob("*") if path.is_file()]
 
 
 def test_a_kernel_is_compiled_again_only_when_its_imports_change_or_the_cache_breaks(engine):
@@ -46,9 +63,40 @@ def test_a_kernel_is_compiled_again_only_when_its_imports_change_or_the_cache_br
     assert run(engine, cache) == "1"
     (engine / "callee.py").write_text("ANSWER = 2")
     assert run(engine, cache) == "compiling 2"
-    for index in cache.rglob("*.nbi"):
-        index.write_bytes(b"torn")
+    for entry in entries(cache):
+        content = entry.read_bytes()
+        entry.write_bytes(content[:1000] + bytes(100) + content[1100:])
     assert run(engine, cache) == "compiling 2"
+
+
+@pytest.mark.parametrize("fault", [FULL_DISK, KILL_AT_THE_LARGE_FILE], ids=["full disk", "kill"])
+def test_a_write_that_fails_after_an_upgrade_never_brings_back_the_old_code(engine, fault):
+    cache = engine.parent / "cache"
+    assert run(engine, cache) == "compiling 1"
+    (engine / "callee.py").write_text("ANSWER = 2")
+    with contextlib.suppress(subprocess.CalledProcessError):
+        run(engine, cache, before=fault)
+    assert run(engine, cache) == "compiling 2"
+
+
+def test_a_name_imported_through_a_package_counts_as_an_import(engine):
+    cache = engine.parent / "cache"
+    (engine / "callee.py").unlink()
+    (engine / "callee").mkdir()
+    for answer in (1, 2):
+        (engine / "callee" / "__init__.py").write_text(f"ANSWER = {answer}")
+        assert run(engine, cache) == f"compiling {answer}"
+
+
+def test_entries_of_another_version_are_removed_once_they_are_old(engine):
+    cache = engine.parent / "cache"
+    run(engine, cache)
+    (old,) = entries(cache)
+    os.utime(old, (0, 0))
+    (engine / "callee.py").write_text("ANSWER = 2")
+    run(engine, cache)
+    assert len(entries(cache)) == 1
+    assert not old.exists()
 
 
 def test_kernels_run_without_a_writable_cache(engine):
