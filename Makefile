@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint stubs papers bench test-browser test-clients test-cluster test-image test-install
+.PHONY: run test test-slow lint stubs papers bench test-browser test-clients test-cluster test-image test-install
 
 run: .venv/installed-plot
 	$(BIN)/paretod run examples/welded_beam.yaml --weights 0.5,0.5
 
 test: .venv/installed-plot .venv/installed-test
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
+
+test-slow: .venv/installed-plot .venv/installed-test
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -m slow
 
 test-browser: .venv/installed-browser
 test-cluster: .venv/installed-cluster
