@@ -5,17 +5,18 @@ import numpy as np
 from paretod_engine.archive import Archive
 from paretod_engine.arrays import Floats, State
 from paretod_engine.designs import Designs, front_of
+from paretod_engine.evolution.breeding import Breeder, breed
+from paretod_engine.evolution.crossover import Crossover, usual_line_share
+from paretod_engine.evolution.genes import Genes, draw_uniformly
+from paretod_engine.evolution.mutation import Mutation, mutate_repeats
+from paretod_engine.evolution.population import Population, new_rows
+from paretod_engine.evolution.ranking import Ranking, rank_rows
+from paretod_engine.evolution.sorting import Sorter
+from paretod_engine.evolution.survival import Survival, survive
 from paretod_engine.guarantee import Guarantee
-from paretod_engine.nsga2.crossover import Crossover, usual_line_share
-from paretod_engine.nsga2.generation import Breeder, breed, evolve
-from paretod_engine.nsga2.genes import Genes, draw_uniformly
+from paretod_engine.nsga2.generation import evolve
 from paretod_engine.nsga2.guidance import Guide
-from paretod_engine.nsga2.mutation import Mutation, mutate_repeats
-from paretod_engine.nsga2.pool import Pool, new_rows
-from paretod_engine.nsga2.ranking import Ranking, rank_rows
 from paretod_engine.nsga2.settings import Nsga2Settings, check_population, starting_designs
-from paretod_engine.nsga2.sorting import Sorter
-from paretod_engine.nsga2.survival import Survival, survive
 from paretod_engine.problem import Problem
 from paretod_engine.rng import new_rng
 from paretod_engine.search import UNLIMITED, Plan, PopulationSearch
@@ -42,11 +43,13 @@ class Nsga2(PopulationSearch):
             self._archive = Archive(problem.variable_count, problem.objective_count)
         self._breeder = _new_breeder(problem, settings, seed)
         rows = max(2 * self._size + 1, len(self._starts))
-        self._pool = Pool.allocate(rows, problem.variable_count, problem.objective_count)
+        self._population = Population.allocate(
+            rows, problem.variable_count, problem.objective_count
+        )
         self._members = 0
         self._ranking = Ranking.allocate(rows, problem.objective_count)
-        self._sorter = Sorter.allocate(self._pool)
-        self._survival = Survival.allocate(self._pool, classic=settings.classic_crowding)
+        self._sorter = Sorter.allocate(self._population)
+        self._survival = Survival.allocate(self._population, classic=settings.classic_crowding)
 
     @property
     def stop_reason(self) -> str | None:
@@ -65,7 +68,7 @@ class Nsga2(PopulationSearch):
     def front(self) -> Designs:
         if self._archive is not None:
             return self._archive.front()
-        front = front_of(self._pool.designs(self._members))
+        front = front_of(self._population.designs(self._members))
         return front if self._guide is None else self._guide.narrow(front)
 
     def guarantee(self) -> Guarantee:
@@ -90,15 +93,15 @@ class Nsga2(PopulationSearch):
 
     def _evolve(self, generations: int) -> None:
         program = self.problem.program
-        parts = self._pool, self._breeder, self._survival, self._ranking, self._sorter
+        parts = self._population, self._breeder, self._survival, self._ranking, self._sorter
         self.failed_evaluations += evolve(generations, program, program.new_registers(), *parts)
         self.steps += generations
         self.evaluations += generations * self._size
 
     def _propose(self) -> Floats:
         if self.steps > 0:
-            breed(self._pool, self._breeder)
-            return self._pool.variables[self._size : 2 * self._size].copy()
+            breed(self._population, self._breeder)
+            return self._population.variables[self._size : 2 * self._size].copy()
         genes, _, mutation, _, rng = self._breeder
         given = len(self._starts)
         designs = np.tile(self.problem.space.lower, (max(self._size, given), 1))
@@ -113,27 +116,33 @@ class Nsga2(PopulationSearch):
             return
         if self._archive is not None:
             self._archive.add(told)
-        pool, guide = self._pool, self._guide if self.steps >= self._guided_from else None
+        population, guide = (
+            self._population,
+            self._guide if self.steps >= self._guided_from else None,
+        )
         if guide is not None and self.steps == self._guided_from:
-            guide.fix_scale(front_of(pool.designs(self._members)))
-        count = pool.write(self._members, told)
+            guide.fix_scale(front_of(population.designs(self._members)))
+        count = population.write(self._members, told)
         size = self._members = min(count, self._size)
-        rank_rows(pool.violation[:count], self._ranking, self._sorter)
+        rank_rows(population.violation[:count], self._ranking, self._sorter)
         if guide is None:
-            survive(pool, count, size, self._survival, self._ranking, self._sorter)
+            survive(population, count, size, self._survival, self._ranking, self._sorter)
         else:
-            candidates, rank = pool.designs(count), self._ranking.rank[:count].astype(np.int64)
+            candidates, rank = (
+                population.designs(count),
+                self._ranking.rank[:count].astype(np.int64),
+            )
             rows, fitness = guide.survivors(candidates, rank, size)
-            pool.write(0, candidates[rows])
-            pool.standing[:size], pool.spacing[:size] = fitness, 0.0
+            population.write(0, candidates[rows])
+            population.standing[:size], population.spacing[:size] = fitness, 0.0
 
     def save(self) -> State:
-        pool, members = self._pool, self._members
+        population, members = self._population, self._members
         state = {
             **super().save(),
-            **pool.designs(members).save("population"),
-            "standing": pool.standing[:members].copy(),
-            "spacing": pool.spacing[:members].copy(),
+            **population.designs(members).save("population"),
+            "standing": population.standing[:members].copy(),
+            "spacing": population.spacing[:members].copy(),
             "rng": self._breeder.rng.copy(),
         }
         if self._guide is not None:
@@ -142,9 +151,9 @@ class Nsga2(PopulationSearch):
 
     def load(self, state: State) -> None:
         super().load(state)
-        self._members = self._pool.write(0, Designs.load(state, "population"))
-        self._pool.standing[: self._members] = state["standing"]
-        self._pool.spacing[: self._members] = state["spacing"]
+        self._members = self._population.write(0, Designs.load(state, "population"))
+        self._population.standing[: self._members] = state["standing"]
+        self._population.spacing[: self._members] = state["spacing"]
         self._breeder.rng[:] = state["rng"]
         self._guide = Guide.load(self.problem, state) if "guided_from" in state else None
         self._guided_from = int(state.get("guided_from", UNLIMITED))

@@ -13,10 +13,10 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints, State
 from paretod_engine.designs import Designs
-from paretod_engine.nsga2.crowding import DROPPED
-from paretod_engine.nsga2.pool import Pool
-from paretod_engine.nsga2.pruning import Pruner, prune
-from paretod_engine.nsga2.sorting import Sorter
+from paretod_engine.evolution.crowding import DROPPED
+from paretod_engine.evolution.population import Population
+from paretod_engine.evolution.pruning import Pruner, prune
+from paretod_engine.evolution.sorting import Sorter
 from paretod_engine.problem import Problem
 from paretod_engine.selection import Preference, ReferencePoint
 from paretod_engine.selection.equations import decision_fitness
@@ -140,9 +140,15 @@ def _sample(scaled: Floats, among: Ints, keep: list[int], count: int) -> Ints:
         return among[spared[:count]]
     # One factor for all objectives, or a flat region would be spread by its noise.
     points -= points.min(axis=1, keepdims=True)
-    pool = Pool.allocate(len(among), 1, len(points))
-    pool.objectives[:] = points.T / (points.max() or 1.0)
-    pool.spacing[spared] = np.inf
-    scratch = Pruner.allocate(len(among), len(points)), Sorter.allocate(pool)
-    prune(np.arange(len(among), dtype=np.uint32), count, pool.objectives, pool.spacing, *scratch)
-    return among[np.flatnonzero(pool.spacing != DROPPED)]
+    population = Population.allocate(len(among), 1, len(points))
+    population.objectives[:] = points.T / (points.max() or 1.0)
+    population.spacing[spared] = np.inf
+    scratch = Pruner.allocate(len(among), len(points)), Sorter.allocate(population)
+    prune(
+        np.arange(len(among), dtype=np.uint32),
+        count,
+        population.objectives,
+        population.spacing,
+        *scratch,
+    )
+    return among[np.flatnonzero(population.spacing != DROPPED)]

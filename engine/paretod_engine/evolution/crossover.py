@@ -5,16 +5,18 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats, Words
+from paretod_engine.evolution.genes import Genes, position_of, value_at
+from paretod_engine.evolution.population import Rows, new_rows
+from paretod_engine.evolution.power import raise_to
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.genes import Genes, position_of, value_at
-from paretod_engine.nsga2.pool import Rows, new_rows
-from paretod_engine.nsga2.power import raise_to
 from paretod_engine.rng import next_unit, next_word
 
 # Genes that are crossed together: enough to fill the vector loops, and few enough for the cache.
 _BATCH = 256
 
+# The share of crossings made along a line, chosen on benchmarks/fronts.py.
 _LINE_SHARE = 0.2
+# A discrete variable with no more values than this has too few to follow a line.
 _FEW_VALUES = 8
 
 

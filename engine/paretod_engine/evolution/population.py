@@ -17,8 +17,8 @@ def new_rows(*shape: int) -> Rows:
     return np.zeros(shape, np.uint32)
 
 
-class Pool(NamedTuple):
-    """The population in the first rows, and its children after it. Columns are as in Designs.
+class Population(NamedTuple):
+    """The parents in the first rows, and their children after them. Columns are as in Designs.
 
     The lower `standing` wins a tournament, and between equals the larger `spacing`.
     """

@@ -12,11 +12,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.evolution.crowding import DROPPED
+from paretod_engine.evolution.neighbours import NEIGHBOURS, shifted_vicinity, vicinity
+from paretod_engine.evolution.population import Rows, new_rows
+from paretod_engine.evolution.sorting import Sorter, sort_rows
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.crowding import DROPPED
-from paretod_engine.nsga2.neighbours import NEIGHBOURS, shifted_vicinity, vicinity
-from paretod_engine.nsga2.pool import Rows, new_rows
-from paretod_engine.nsga2.sorting import Sorter, sort_rows
 
 # Any unit vector gives the same neighbours. One that lies along typical fronts, at no round angle,
 # spreads the points widely even when some objectives are constant or take few values.

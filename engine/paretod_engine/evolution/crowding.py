@@ -3,9 +3,9 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.evolution.population import Rows
+from paretod_engine.evolution.sorting import Sorter, sort_rows
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.pool import Rows
-from paretod_engine.nsga2.sorting import Sorter, sort_rows
 
 DROPPED = -1.0
 

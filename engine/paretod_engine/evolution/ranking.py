@@ -10,8 +10,7 @@ from typing import NamedTuple, Self
 
 from paretod_engine.arrays import Floats
 from paretod_engine.designs import FAILED
-from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.front_trees import (
+from paretod_engine.evolution.front_trees import (
     NO_ROW,
     KdTrees,
     kd_tree_dominates,
@@ -20,8 +19,9 @@ from paretod_engine.nsga2.front_trees import (
     priority_tree_dominates,
     priority_tree_insert,
 )
-from paretod_engine.nsga2.pool import Rows, new_rows
-from paretod_engine.nsga2.sorting import Sorter, compare_rows, sort_rows
+from paretod_engine.evolution.population import Rows, new_rows
+from paretod_engine.evolution.sorting import Sorter, compare_rows, sort_rows
+from paretod_engine.kernel import kernel
 
 
 class Ranking(NamedTuple):

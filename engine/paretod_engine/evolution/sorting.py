@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.evolution.population import Population, Rows, new_rows
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.pool import Pool, Rows, new_rows
 
 
 class Sorter(NamedTuple):
@@ -19,10 +19,14 @@ class Sorter(NamedTuple):
     bucket_start: Rows
 
     @classmethod
-    def allocate(cls, pool: Pool) -> Self:
-        rows = len(pool.violation)
+    def allocate(cls, population: Population) -> Self:
+        rows = len(population.violation)
         return cls(
-            np.zeros(rows), pool.objectives, pool.variables, new_rows(rows), new_rows(rows + 1)
+            np.zeros(rows),
+            population.objectives,
+            population.variables,
+            new_rows(rows),
+            new_rows(rows + 1),
         )
 
 

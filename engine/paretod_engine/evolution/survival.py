@@ -5,16 +5,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.evolution.crowding import DROPPED, cut_by_crowding, scale_front
+from paretod_engine.evolution.population import Population, Rows, copy_row, new_rows
+from paretod_engine.evolution.pruning import Pruner, prune
+from paretod_engine.evolution.ranking import Ranking
+from paretod_engine.evolution.sorting import Sorter
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.crowding import DROPPED, cut_by_crowding, scale_front
-from paretod_engine.nsga2.pool import Pool, Rows, copy_row, new_rows
-from paretod_engine.nsga2.pruning import Pruner, prune
-from paretod_engine.nsga2.ranking import Ranking
-from paretod_engine.nsga2.sorting import Sorter
 
 
 class Survival(NamedTuple):
-    """The rule, and scratch space for one pool."""
+    """The rule, and scratch space for one population."""
 
     classic: bool
     points: Floats
@@ -23,24 +23,29 @@ class Survival(NamedTuple):
     pruner: Pruner
 
     @classmethod
-    def allocate(cls, pool: Pool, *, classic: bool) -> Self:
-        rows, width = pool.objectives.shape
+    def allocate(cls, population: Population, *, classic: bool) -> Self:
+        rows, width = population.objectives.shape
         points, pruner = np.zeros((rows, width)), Pruner.allocate(rows, width)
         return cls(classic, points, new_rows(rows), new_rows(rows + 1), pruner)
 
 
 @kernel
 def survive(
-    pool: Pool, count: int, size: int, survival: Survival, ranking: Ranking, sorter: Sorter
+    population: Population,
+    count: int,
+    size: int,
+    survival: Survival,
+    ranking: Ranking,
+    sorter: Sorter,
 ) -> None:
-    """Leaves the best `size` of `count` ranked rows at the top of the pool, ready to be parents."""
+    """Leaves the best `size` of `count` ranked rows in the first rows, ready to be parents."""
     classic, points, by_front, front_end, pruner = survival
-    rank, spacing = ranking.rank, pool.spacing
+    rank, spacing = ranking.rank, population.spacing
     for i in range(count + 1):
         front_end[i] = 0
     for row in range(count):
         front_end[rank[row] + 1] += 1
-        pool.standing[row], spacing[row] = rank[row], DROPPED
+        population.standing[row], spacing[row] = rank[row], DROPPED
     for i in range(count):
         front_end[i + 1] += front_end[i]
     for row in ranking.order[:count]:
@@ -51,7 +56,7 @@ def survive(
     while taken < size:
         front = by_front[taken : front_end[rank[by_front[taken]]]]
         keep = min(len(front), size - taken)
-        scale_front(front, pool.objectives, points, spacing)
+        scale_front(front, population.objectives, points, spacing)
         if classic:
             cut_by_crowding(front, keep, points, spacing, sorter)
         else:
@@ -59,13 +64,16 @@ def survive(
         taken += keep
 
     # Surviving children fill the places of dropped parents, so that most rows never move.
-    hole = 0
+    vacant = 0
     for row in range(size, count):
         if spacing[row] == DROPPED:
             continue
-        while spacing[hole] != DROPPED:
-            hole += 1
-        copy_row(pool.variables[row], pool.variables[hole])
-        copy_row(pool.objectives[row], pool.objectives[hole])
-        pool.violation[hole], pool.standing[hole] = pool.violation[row], pool.standing[row]
-        spacing[hole] = spacing[row]
+        while spacing[vacant] != DROPPED:
+            vacant += 1
+        copy_row(population.variables[row], population.variables[vacant])
+        copy_row(population.objectives[row], population.objectives[vacant])
+        population.violation[vacant], population.standing[vacant] = (
+            population.violation[row],
+            population.standing[row],
+        )
+        spacing[vacant] = spacing[row]

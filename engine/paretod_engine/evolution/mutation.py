@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats, Words
+from paretod_engine.evolution.genes import Genes, position_of, value_at
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.genes import Genes, position_of, value_at
 from paretod_engine.rng import next_unit
 
 # A small space may hold no new design, so the search for one gives up after this many mutations.

@@ -13,8 +13,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.evolution.population import Rows, new_rows
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.pool import Rows, new_rows
 
 NO_ROW = np.uint32(2**32 - 1)
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints, Words
+from paretod_engine.evolution.population import Rows
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.pool import Rows
 from paretod_engine.rng import next_unit
 from paretod_engine.space import Space
 

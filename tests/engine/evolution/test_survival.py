@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paretod_engine.designs import FAILED, Designs
-from paretod_engine.nsga2.pool import Pool
-from paretod_engine.nsga2.ranking import Ranking, rank_rows
-from paretod_engine.nsga2.sorting import Sorter, sort_rows
-from paretod_engine.nsga2.survival import Survival, survive
+from paretod_engine.evolution.population import Population
+from paretod_engine.evolution.ranking import Ranking, rank_rows
+from paretod_engine.evolution.sorting import Sorter, sort_rows
+from paretod_engine.evolution.survival import Survival, survive
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -23,24 +23,33 @@ def numbered(objectives, violation=None):
 
 
 def ranked(designs):
-    pool = Pool.allocate(len(designs), designs.variables.shape[1], designs.objectives.shape[1])
-    pool.write(0, designs)
-    ranking, sorter = Ranking.allocate(*designs.objectives.shape), Sorter.allocate(pool)
-    rank_rows(pool.violation, ranking, sorter)
-    return pool, ranking, sorter
+    population = Population.allocate(
+        len(designs), designs.variables.shape[1], designs.objectives.shape[1]
+    )
+    population.write(0, designs)
+    ranking, sorter = Ranking.allocate(*designs.objectives.shape), Sorter.allocate(population)
+    rank_rows(population.violation, ranking, sorter)
+    return population, ranking, sorter
 
 
 def survivors(designs, size, *, classic=False):
     """The spacing of each surviving row of `numbered` designs."""
-    pool, ranking, sorter = ranked(designs)
-    survive(pool, len(designs), size, Survival.allocate(pool, classic=classic), ranking, sorter)
-    rows = pool.variables[:size, 0].astype(int)
+    population, ranking, sorter = ranked(designs)
+    survive(
+        population,
+        len(designs),
+        size,
+        Survival.allocate(population, classic=classic),
+        ranking,
+        sorter,
+    )
+    rows = population.variables[:size, 0].astype(int)
     usable = designs.violation[rows] < FAILED
-    assert np.array_equal(pool.objectives[:size][usable], designs.objectives[rows][usable])
-    assert np.array_equal(pool.violation[:size], designs.violation[rows])
-    assert np.array_equal(pool.standing[:size], ranking.rank[rows])
+    assert np.array_equal(population.objectives[:size][usable], designs.objectives[rows][usable])
+    assert np.array_equal(population.violation[:size], designs.violation[rows])
+    assert np.array_equal(population.standing[:size], ranking.rank[rows])
     assert len(set(rows)) == size
-    return dict(zip(rows.tolist(), pool.spacing[:size].tolist(), strict=True))
+    return dict(zip(rows.tolist(), population.spacing[:size].tolist(), strict=True))
 
 
 def slow_ranks(designs):
@@ -90,14 +99,17 @@ def random_front(rng, count, width):
 @given(seeds, st.integers(0, 400), st.sampled_from([1e-320, 1.0, 1e308]), st.integers(1, 41))
 def test_rows_are_sorted_by_key_then_objectives_then_variables(seed, count, scale, skew):
     rng = np.random.default_rng(seed)
-    pool = Pool.allocate(count, 1, 2)
-    pool.objectives[:], pool.variables[:, 0] = rng.integers(2, size=(count, 2)), rng.random(count)
-    sorter = Sorter.allocate(pool)
+    population = Population.allocate(count, 1, 2)
+    population.objectives[:], population.variables[:, 0] = (
+        rng.integers(2, size=(count, 2)),
+        rng.random(count),
+    )
+    sorter = Sorter.allocate(population)
     sorter.key[:] = rng.uniform(-1, 1, count).round(2) ** skew * scale
     rows = rng.permutation(count).astype(np.uint32)
     sort_rows(rows, sorter)
     assert np.array_equal(
-        rows, np.lexsort((*pool.variables.T, *pool.objectives.T[::-1], sorter.key))
+        rows, np.lexsort((*population.variables.T, *population.objectives.T[::-1], sorter.key))
     )
 
 

@@ -8,11 +8,11 @@ least stay in registers.
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.evolution.population import Rows
 from paretod_engine.kernel import kernel
-from paretod_engine.nsga2.pool import Rows
 
 NEIGHBOURS = 3
-# Room for any position in a pool that the limit on populations allows.
+# Room for any position among the parents and children of the largest legal population.
 _POSITION_BITS = 2**20 - 1
 # Ends a walk among equal points, whose distances are 0 but for the position in their last bits.
 _ABOVE_TAGGED_ZERO = 1e-300
