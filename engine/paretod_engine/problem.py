@@ -14,7 +14,7 @@ from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.formula.lowering import lower_problem
 from paretod_engine.formula.program import Program, assemble
 from paretod_engine.formula.syntax import canonical, is_name
-from paretod_engine.space import build_space
+from paretod_engine.space import build_space, legal_values, options_by_column
 from paretod_engine.statement import Constraint, Objective, Statement
 
 
@@ -27,6 +27,7 @@ class Problem:
         self.name = statement.name
         self.space = build_space(statement.variables)
         self.variable_names = [n for v in statement.variables for n in v.element_names()]
+        self.variable_options = options_by_column(statement.variables)
         self.objective_names = _labels(statement.objectives, "objectives", "f")
         self.constraint_names = _labels(statement.constraints, "constraints", "g")
         self.maximize = [objective.maximize for objective in statement.objectives]
@@ -85,25 +86,32 @@ class Problem:
 
     def check_designs(self, variables: Floats, field: str) -> None:
         """Refuses the first row that is not a point of the design space."""
-        space = self.space
-        wrong = ~((variables >= space.lower) & (variables <= space.upper))
-        wrong |= space.integer & (variables != np.round(variables))
-        for column in np.flatnonzero(space.listed).tolist():
-            wrong[:, column] |= ~np.isin(variables[:, column], space.choices_of(column))
-        if not wrong.any():
-            return
-        row, column = np.argwhere(wrong)[0]
-        kind = "a whole number" if space.integer[column] else "a value"
-        allowed = "one of its choices" if space.listed[column] else kind
-        raise InputError(
-            f"{field}[{row}].variables[{column}]",
-            f"{self.variable_names[column]} is {variables[row, column]}; give {allowed} "
-            f"within its bounds, {space.lower[column]} to {space.upper[column]}",
-        )
+        wrong = self.space.illegal(variables)
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0].tolist()
+            value = float(variables[row, column])
+            raise InputError(
+                f"{field}[{row}].variables[{column}]",
+                f"{self.variable_names[column]} is {value}; "
+                f"give {legal_values(self.space, column, value)}",
+            )
+
+    def refuse_permutations(self, search: str) -> None:
+        """For a search that cannot take them. `search` is its name in a run file."""
+        if len(self.space.permutations):
+            name = self.variable_names[self.space.permutations[0, 0]].removesuffix("[1]")
+            raise InputError(search, f"cannot search the permutation {quoted(name)}; use nsga2")
+
+    def value_text(self, column: int, value: float) -> str:
+        """A variable's value as people read it: an option by its name."""
+        options = self.variable_options.get(column)
+        return quoted(options[int(value) - 1]) if options else f"{value:.6g}"
 
     def describe_design(self, design: Floats, shown: int = 8) -> str:
-        pairs = zip(self.variable_names[:shown], design, strict=False)
-        text = ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
+        text = ", ".join(
+            f"{self.variable_names[column]} = {self.value_text(column, value)}"
+            for column, value in enumerate(design[:shown].tolist())
+        )
         return text + (", ..." if len(design) > shown else "")
 
     def explain_failure(self, design: Floats) -> str:

@@ -34,6 +34,7 @@ from paretod.v1.front_pb2 import (
     Guarantee,
     GuaranteeKind,
     Solution,
+    VariableOptions,
 )
 from paretod.v1.preference_pb2 import Point, Preference, ReferencePoint, Wmm, Wsfm
 from paretod.v1.problem_pb2 import Constraint, Definition, Objective, Problem, Variable
@@ -147,6 +148,7 @@ __all__ = [
     "TellRequest",
     "TellResponse",
     "Variable",
+    "VariableOptions",
     "WatchRunRequest",
     "Wmm",
     "Wsfm",

@@ -21,18 +21,28 @@ GUARANTEE_KIND_EXHAUSTIVE: GuaranteeKind
 GUARANTEE_KIND_PROVED: GuaranteeKind
 
 class Front(_message.Message):
-    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions")
+    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions", "variable_options")
     VARIABLE_NAMES_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_NAMES_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
     NONE_FEASIBLE_FIELD_NUMBER: _ClassVar[int]
     SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_OPTIONS_FIELD_NUMBER: _ClassVar[int]
     variable_names: _containers.RepeatedScalarFieldContainer[str]
     objective_names: _containers.RepeatedScalarFieldContainer[str]
     maximize: _containers.RepeatedScalarFieldContainer[bool]
     none_feasible: bool
     solutions: _containers.RepeatedCompositeFieldContainer[Solution]
-    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ...) -> None: ...
+    variable_options: _containers.RepeatedCompositeFieldContainer[VariableOptions]
+    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ...) -> None: ...
+
+class VariableOptions(_message.Message):
+    __slots__ = ("variable", "options")
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    variable: str
+    options: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, variable: _Optional[str] = ..., options: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Solution(_message.Message):
     __slots__ = ("variables", "objectives", "violation")

@@ -31,20 +31,32 @@ class Problem(_message.Message):
     def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: _Optional[bool] = ..., plugin: _Optional[str] = ...) -> None: ...
 
 class Variable(_message.Message):
-    __slots__ = ("name", "lower", "upper", "integer", "choices", "count")
+    __slots__ = ("name", "lower", "upper", "integer", "choices", "count", "log", "step", "options", "permutation", "lower_data", "upper_data")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
     INTEGER_FIELD_NUMBER: _ClassVar[int]
     CHOICES_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
+    LOG_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    PERMUTATION_FIELD_NUMBER: _ClassVar[int]
+    LOWER_DATA_FIELD_NUMBER: _ClassVar[int]
+    UPPER_DATA_FIELD_NUMBER: _ClassVar[int]
     name: str
     lower: float
     upper: float
     integer: bool
     choices: _containers.RepeatedScalarFieldContainer[float]
     count: int
-    def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: _Optional[bool] = ..., choices: _Optional[_Iterable[float]] = ..., count: _Optional[int] = ...) -> None: ...
+    log: bool
+    step: float
+    options: _containers.RepeatedScalarFieldContainer[str]
+    permutation: bool
+    lower_data: str
+    upper_data: str
+    def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: _Optional[bool] = ..., choices: _Optional[_Iterable[float]] = ..., count: _Optional[int] = ..., log: _Optional[bool] = ..., step: _Optional[float] = ..., options: _Optional[_Iterable[str]] = ..., permutation: _Optional[bool] = ..., lower_data: _Optional[str] = ..., upper_data: _Optional[str] = ...) -> None: ...
 
 class Definition(_message.Message):
     __slots__ = ("name", "formula")

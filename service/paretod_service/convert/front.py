@@ -33,6 +33,10 @@ class WholeFront:
             objective_names=problem.objective_names,
             maximize=problem.maximize,
             none_feasible=reported.none_feasible,
+            variable_options=[
+                v1.VariableOptions(variable=problem.variable_names[column], options=options)
+                for column, options in problem.variable_options.items()
+            ],
         )
         return cls(header, reported, sequence)
 

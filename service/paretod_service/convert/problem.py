@@ -17,6 +17,10 @@ def to_problem(message: v1.Problem) -> Problem:
     problem = Problem(_builtin(message) if message.builtin else _written_out(message))
     names = (*problem.variable_names, *problem.objective_names, *problem.constraint_names)
     size = sum(len(name.encode()) + 3 for name in names)
+    for column, options in problem.variable_options.items():
+        size += sum(len(name.encode()) + 3 for name in (problem.variable_names[column], *options))
+    if len(problem.space.permutations):
+        raise InputError("problem.variables", "no search takes a permutation yet")
     check_limit("problem.variables", size, MAX_NAMES_BYTES, "bytes of names")
     return problem
 
