@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats, Words
-from paretod_engine.evolution.genes import Genes, position_of, value_at
+from paretod_engine.evolution.genes import OPTION, Genes, position_of, value_at
 from paretod_engine.evolution.population import Rows, new_rows
 from paretod_engine.evolution.power import raise_to
 from paretod_engine.kernel import kernel
@@ -47,8 +47,11 @@ class Crossover(NamedTuple):
 
 def usual_line_share(genes: Genes) -> float:
     """Less where variables have few values, since a line there only leads back to the parents."""
-    coarse = genes.discrete & (genes.high - genes.low <= _FEW_VALUES)
-    return _LINE_SHARE * np.count_nonzero(~coarse[genes.free]) / max(len(genes.free), 1)
+    values = np.where(
+        np.diff(genes.choice_start), genes.high - genes.low, genes.upper - genes.lower + 1
+    )
+    coarse = genes.discrete & (values <= _FEW_VALUES)
+    return _LINE_SHARE * np.count_nonzero(~coarse[genes.ordered]) / max(len(genes.ordered), 1)
 
 
 @kernel
@@ -64,7 +67,12 @@ def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> N
             for column in range(len(first)):
                 coins = next_word(rng) if column % 64 == 0 else coins >> np.uint64(1)
                 rows[np.uint32(count)], columns[np.uint32(count)] = row, column
-                count += np.int64(coins & np.uint64(1)) & (first[column] != second[column])
+                differ = (first[column] != second[column]) & (genes.kind[column] < OPTION)
+                count += np.int64(coins & np.uint64(1)) & differ
+        if draw < crossover.probability:
+            for option in genes.options:
+                if next_unit(rng) < 0.5:
+                    first[option], second[option] = second[option], first[option]
         if count >= _BATCH or row + 2 >= len(children):
             _cross_batch(children, count, crossover, genes, rng)
             count = np.int64(0)
@@ -79,7 +87,9 @@ def _cross_along_line(first: Floats, second: Floats, genes: Genes, rng: Words) -
     """
     chance = next_unit(rng)
     spread = 2.0 * chance if chance <= 0.5 else 0.5 / (1.0 - chance)
-    for column in genes.free:
+    for column in genes.ordered:
+        if first[column] == second[column]:
+            continue
         a, b = position_of(genes, column, first[column]), position_of(genes, column, second[column])
         middle, step = 0.5 * (a + b), spread * (0.5 * (a - b))
         first[column] = value_at(genes, column, middle + step)

@@ -1,12 +1,14 @@
-"""Variables as the operators see them: positions on a line.
+"""Variables as the operators see them.
 
-A real variable's position is its value. An integer or a listed value owns a cell of width 1, around
-itself or around its place in the list, so that the ends of a range are as likely as its middle.
+A number is a position on a line, which `Space.position_range` defines. Options and permutations
+have no line, and operators of their own.
 """
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paretod_engine.arrays import Bools, Floats, Ints, Words
 from paretod_engine.evolution.population import Rows
@@ -14,31 +16,50 @@ from paretod_engine.kernel import kernel
 from paretod_engine.rng import next_unit
 from paretod_engine.space import Space
 
+# The kinds of variable. Those below OPTION are numbers, and a LOG variable may be an integer too.
+REAL, DISCRETE, LOG, OPTION, PERMUTED = range(5)
+
 
 class Genes(NamedTuple):
-    """`low` and `high` bound the positions. `free` lists the variables with more than one value."""
+    """`low` and `high` bound the positions, and `lower` and `upper` the values.
+
+    `free` lists the variables with more than one value. Of those, `ordered` lists the numbers and
+    `options` the options, and the rest belong to `permutations`.
+    """
 
     low: Floats
     high: Floats
+    lower: Floats
+    upper: Floats
+    kind: NDArray[np.uint8]
     discrete: Bools
     choice_start: Ints
     choices: Floats
     free: Rows
+    ordered: Rows
+    options: Rows
+    permutations: Ints
 
     @classmethod
     def of(cls, space: Space) -> Self:
-        listed = space.listed
-        discrete = listed | space.integer
-        low = np.where(listed, 0, space.lower) - 0.5 * discrete
-        high = np.where(listed, np.diff(space.choice_start) - 1, space.upper) + 0.5 * discrete
-        free = np.flatnonzero(space.lower < space.upper).astype(np.uint32)
-        return cls(low, high, discrete, space.choice_start, space.choices, free)
+        tests = [space.permuted, space.unordered, space.log, space.discrete]
+        kind = np.select(tests, [PERMUTED, OPTION, LOG, DISCRETE], REAL).astype(np.uint8)
+        free, ordered, options = (
+            np.flatnonzero(space.free & wanted).astype(np.uint32)
+            for wanted in (True, kind < OPTION, kind == OPTION)
+        )
+        lists = space.choice_start, space.choices
+        permutations = space.permutations[space.free[space.permutations[:, 0]]]
+        values = space.lower, space.upper, kind, space.discrete
+        return cls(*space.position_range(), *values, *lists, free, ordered, options, permutations)
 
 
 @kernel(inline=True)
 def position_of(genes: Genes, column: np.uint32, value: float) -> float:
-    if not genes.discrete[column]:
+    if genes.kind[column] == REAL:
         return value
+    if genes.kind[column] == LOG:
+        return math.log(value)
     first, stop = genes.choice_start[column], genes.choice_start[column + 1]
     if first == stop:
         return value
@@ -53,8 +74,12 @@ def position_of(genes: Genes, column: np.uint32, value: float) -> float:
 def value_at(genes: Genes, column: np.uint32, position: float) -> float:
     """The legal value nearest to a position."""
     low, high = genes.low[column], genes.high[column]
-    if not genes.discrete[column]:
+    if genes.kind[column] == REAL:
         return min(max(position, low), high)
+    lower, upper = genes.lower[column], genes.upper[column]
+    if genes.kind[column] == LOG:
+        value = lower if position <= low else upper if position >= high else math.exp(position)
+        return min(max(float(np.rint(value)) if genes.discrete[column] else value, lower), upper)
     cell = float(min(max(np.rint(position), np.ceil(low)), np.floor(high))) + 0.0
     first, stop = genes.choice_start[column], genes.choice_start[column + 1]
     return cell if first == stop else genes.choices[first + int(cell)]
@@ -67,3 +92,9 @@ def draw_uniformly(designs: Floats, genes: Genes, rng: Words) -> None:
         for column in genes.free:
             low, high = genes.low[column], genes.high[column]
             designs[row, column] = value_at(genes, column, low + next_unit(rng) * (high - low))
+        for block in range(len(genes.permutations)):
+            start, stop = genes.permutations[block, 0], genes.permutations[block, 1]
+            for place in range(start, stop):
+                other = start + int(next_unit(rng) * (place - start + 1))
+                designs[row, place] = designs[row, other]
+                designs[row, other] = place - start + 1

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats, Words
-from paretod_engine.evolution.genes import Genes, position_of, value_at
+from paretod_engine.evolution.genes import LOG, OPTION, Genes, position_of, value_at
 from paretod_engine.kernel import kernel
 from paretod_engine.rng import next_unit
 
@@ -80,9 +80,14 @@ def mutate_repeats(
 
 @kernel
 def _mutate_gene(design: Floats, column: np.uint32, index: float, genes: Genes, rng: Words) -> None:
-    """A step to either side, cut off at the bound. A discrete gene moves by at least one cell."""
+    """A number takes a step to either side, cut off at the bound. An option becomes any other."""
+    value, upper = design[column], genes.upper[column]
+    if genes.kind[column] == OPTION:
+        other = 1.0 + np.floor(next_unit(rng) * (upper - 1.0))
+        design[column] = other + (other >= value)
+        return
     low, high = genes.low[column], genes.high[column]
-    position = position_of(genes, column, design[column])
+    position = position_of(genes, column, value)
     chance = 2.0 * next_unit(rng)
     direction = -1.0 if chance < 1.0 else 1.0
     chance = min(chance, 2.0 - chance)
@@ -90,7 +95,9 @@ def _mutate_gene(design: Floats, column: np.uint32, index: float, genes: Genes, 
     share = chance + (1.0 - chance) * math.pow(behind, index + 1.0)
     step = (1.0 - math.pow(share, 1.0 / (index + 1.0))) * (high - low)
     if genes.discrete[column]:
-        step = max(step, 1.0)
-        if not np.ceil(low) <= position + direction <= np.floor(high):
+        # It moves by at least one cell, and turns back at a bound.
+        if value == (upper if direction > 0 else genes.lower[column]):
             direction = -direction
+        least = abs(math.log1p(direction / value)) if genes.kind[column] == LOG else 1.0
+        step = max(step, least)
     design[column] = value_at(genes, column, position + direction * step)

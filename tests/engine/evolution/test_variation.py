@@ -125,6 +125,8 @@ def test_each_variable_mutates_independently_as_often_as_asked(probability):
         ({"lower": -2, "upper": 1, "integer": True}, [-2, -1, 0, 1]),
         ({"lower": 2**52 - 2, "upper": 2**52, "integer": True}, [2**52 - 2, 2**52 - 1, 2**52]),
         ({"choices": [0.1, -7, 1e6, 0.3]}, [-7, 0.1, 0.3, 1e6]),
+        ({"lower": 0.1, "upper": 0.35, "step": 0.1}, [0.1, 0.2, 0.3]),
+        ({"lower": 1, "upper": 5, "integer": True, "log": True}, [1, 2, 3, 4, 5]),
     ],
 )
 def test_discrete_variables_take_only_legal_values_and_mutation_moves_them(variable, legal):
@@ -160,3 +162,25 @@ def test_tournaments_go_by_standing_and_then_by_spacing():
     copy_winners(population, SAMPLES, new_rows(4), new_rng(1))
     wins = np.bincount(population.variables[4:, 0].astype(int), minlength=4) / SAMPLES
     assert wins == pytest.approx([1 / 6, 1 / 3, 1 / 2, 0], abs=0.01)
+
+
+def test_a_log_variable_varies_as_its_logarithm_would():
+    log, plain = genes_of(lower=1e-9, upper=1, log=True), genes_of(lower=-9, upper=0)
+    assert np.log10(mutated(log, [1e-7])) == pytest.approx(mutated(plain, [-7]), abs=1e-9)
+    for line_share in (0.0, 1.0):
+        children = np.array(crossed(log, [1e-8], [1e-3], line_share=line_share))
+        expected = np.array(crossed(plain, [-8], [-3], line_share=line_share))
+        np.testing.assert_allclose(np.log10(children), expected, atol=1e-7)
+    assert (children.min(), children.max()) == (1e-9, 1)
+
+
+def test_options_have_no_order():
+    genes = genes_of(options=list("abcde"), count=2)
+    for value in (1, 3, 5):
+        shares = np.bincount(mutated(genes, [value] * 2)[:, 0].astype(int), minlength=6) / SAMPLES
+        assert shares[1:] == pytest.approx([0.25 * (k != value) for k in range(1, 6)], abs=0.01)
+    first, second = crossed(genes, [1, 1], [5, 5], line_share=0.5)
+    assert (first + second == 6).all()
+    mixes, counts = np.unique(first, axis=0, return_counts=True)
+    assert mixes.tolist() == [[1, 1], [1, 5], [5, 1], [5, 5]]
+    assert counts / SAMPLES == pytest.approx([0.25] * 4, abs=0.01)
