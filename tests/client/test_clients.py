@@ -86,6 +86,29 @@ def test_leaving_a_stream_cancels_its_run(client):
     eventually(lambda: client.get_run(run_id).state == paretod.v1.RUN_STATE_CANCELLED)
 
 
+def test_a_run_file_is_parsed_run_steered_read_and_deleted(client):
+    spec = client.parse_run_file("problem: {builtin: sch}\nnsga2: {generations: 4000000000}")
+    run_id = client.create_run(spec).run_id
+    eventually(lambda: len(client.get_front(run_id)))
+    client.steer_run(run_id, {"weights": [0.9, 0.1], "dispersion": 0.05})
+    eventually(lambda: np.ptp(client.get_front(run_id).objectives[:, 0]) < 1)
+    client.delete_run(run_id)
+    with pytest.raises(paretod.NotFoundError):
+        client.get_front(run_id)
+
+
+def test_a_lease_is_given_back_or_renewed(client):
+    run_id = client.create_run(
+        OWN | {"problem": OWN["problem"] | {"client_evaluated": True}}
+    ).run_id
+    ids = [candidate.id for candidate in eventually(lambda: client.ask(run_id, 10).candidates)]
+    client.renew_leases(run_id, ids, lease_seconds=0)
+    client.renew_leases(run_id, ids[1:])
+    assert [candidate.id for candidate in client.ask(run_id, 10).candidates] == ids[:1]
+    assert client.tell(run_id, [{"id": ids[0], "error": "none"}]).accepted == 1
+    client.delete_run(run_id)
+
+
 def test_the_front_does_not_depend_on_the_workers_or_the_client(client, server):
     async def awaited(design):
         await asyncio.sleep(0)
