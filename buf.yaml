@@ -7,5 +7,7 @@ lint:
     # Snapshot, Run and Plan are resources that RPCs return as they are.
     - RPC_REQUEST_RESPONSE_UNIQUE
     - RPC_RESPONSE_STANDARD_NAME
+  ignore_only:
+    IMPORT_NO_PUBLIC: [protos/paretod/v1/evaluation.proto]
 breaking:
   use: [FILE]

@@ -28,7 +28,7 @@ class Designs:
         return len(self.violation)
 
     def __getitem__(self, rows: slice | NDArray[Any]) -> Self:
-        return type(self)(self.variables[rows], self.objectives[rows], self.violation[rows])
+        return type(self)(*(array[rows] for array in vars(self).values()))
 
     @classmethod
     def empty(cls, variable_count: int, objective_count: int) -> Self:
@@ -36,11 +36,8 @@ class Designs:
 
     @classmethod
     def join(cls, *parts: "Designs") -> Self:
-        return cls(
-            np.concatenate([part.variables for part in parts]),
-            np.concatenate([part.objectives for part in parts]),
-            np.concatenate([part.violation for part in parts]),
-        )
+        names = cls.__dataclass_fields__
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
     @property
     def none_feasible(self) -> bool:
@@ -52,6 +49,21 @@ class Designs:
     @classmethod
     def load(cls, state: State, prefix: str) -> Self:
         return cls(*(state[f"{prefix}.{name}"].copy() for name in cls.__dataclass_fields__))
+
+
+@dataclass(frozen=True)
+class Results(Designs):
+    """Designs as they come from an evaluation, with a column for each constraint.
+
+    A constraint's tolerance is already subtracted, so it holds at 0 and below.
+    """
+
+    constraints: Floats
+
+    @classmethod
+    def none(cls, variable_count: int, objective_count: int, constraint_count: int) -> Self:
+        designs = Designs.empty(variable_count, objective_count)
+        return cls(**vars(designs), constraints=np.empty((0, constraint_count)))
 
 
 def front_of(designs: Designs) -> Designs:

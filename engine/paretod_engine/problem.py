@@ -7,15 +7,16 @@ import numpy as np
 
 from paretod_engine import limits
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import FAILED, Designs
+from paretod_engine.designs import FAILED, Designs, Results
 from paretod_engine.errors import InputError, quoted
+from paretod_engine.evaluator import Evaluator
 from paretod_engine.formula.graph import Graph
-from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.formula.lowering import lower_problem
-from paretod_engine.formula.program import Program, assemble
+from paretod_engine.formula.program import Program
 from paretod_engine.formula.syntax import canonical, is_name
 from paretod_engine.space import build_space, legal_values, options_by_column
-from paretod_engine.statement import Constraint, Objective, Statement
+from paretod_engine.statement import Constraint, Objective, Output, Statement
+from paretod_engine.told import Told
 
 
 class Problem:
@@ -32,14 +33,21 @@ class Problem:
         self.constraint_names = _labels(statement.constraints, "constraints", "g")
         self.maximize = [objective.maximize for objective in statement.objectives]
         self.signs = np.where(self.maximize, -1.0, 1.0)
-        self._tolerances = _tolerances(statement.constraints)
         self.external = statement.external
-        self._formulas: tuple[Graph, Program] | None = None
-        if self.external:
-            _check_no_formulas(statement)
-        else:
-            graph = lower_problem(statement)
-            self._formulas = graph, assemble(graph, graph.objectives, graph.constraints)
+        self.told = Told.of(statement)
+        _check_tolerances(statement.constraints)
+        _check_outputs(statement, [*self.variable_names, *self.objective_names])
+        if self.external and not self.told.width:
+            raise InputError(
+                "problem.objectives[0].formula",
+                "everything has a formula, so a client or a plug-in has nothing to tell; remove "
+                "client_evaluated and plugin, or list what it computes under outputs",
+            )
+        formulas = lower_problem(statement, self.told)
+        self.output_names = formulas.output_names
+        self.tolerances = np.array(formulas.tolerances, np.float64)
+        self.equalities = np.array(formulas.equalities, np.bool_)
+        self.evaluator = Evaluator(formulas, self.variable_count)
 
     @property
     def variable_count(self) -> int:
@@ -51,30 +59,51 @@ class Problem:
 
     @property
     def graph(self) -> Graph:
-        return self._require_formulas()[0]
+        return self._require_formulas().graph
 
     @property
     def program(self) -> Program:
-        return self._require_formulas()[1]
+        return self._require_formulas().program
 
-    def _require_formulas(self) -> tuple[Graph, Program]:
-        if self._formulas is None:
+    def _require_formulas(self) -> Evaluator:
+        if self.external:
             raise InputError(
                 "problem",
-                "this needs formulas to reason about, and a client-evaluated or plug-in problem "
-                "has none; write the objectives as formulas, or use nsga2",
+                "this needs formulas to reason about, and a client or a plug-in evaluates this "
+                "problem; write it all as formulas, or use nsga2",
             )
-        return self._formulas
+        return self.evaluator
 
-    def evaluate(self, variables: Floats) -> Designs:
-        return evaluate(self.program, variables)
+    def evaluate(self, variables: Floats) -> Results:
+        """The formulas' values at each row of `variables`, with objectives to be minimised."""
+        return self._require_formulas().results(variables)
 
-    def from_results(self, variables: Floats, objectives: Floats, constraints: Floats) -> Designs:
-        """Designs from values that someone else computed, in the caller's signs."""
+    def from_results(
+        self,
+        variables: Floats,
+        objectives: Floats,
+        constraints: Floats,
+        outputs: Floats | None = None,
+    ) -> Results:
+        """Like `evaluate`, from values that someone else computed, in the caller's signs.
+
+        `objectives`, `constraints` and `outputs` have a column for each one without a formula.
+        """
+        told = [objectives, constraints] if outputs is None else [objectives, constraints, outputs]
+        if not self.external:
+            return Results(variables, objectives * self.signs, *self.judge(objectives, constraints))
+        inputs = np.hstack([variables, *told])
+        if inputs.shape[1] != self.variable_count + self.told.width:
+            raise ValueError("give a column for each variable and for each value that is told")
+        return self.evaluator.results(inputs)
+
+    def judge(self, objectives: Floats, constraints: Floats) -> tuple[Floats, Floats]:
+        """From all the values of designs: their violations, and constraints less tolerances."""
         with np.errstate(all="ignore"):
-            violation = np.maximum(constraints - self._tolerances, 0.0).sum(axis=1)
+            excess = constraints - self.tolerances
+            violation = np.maximum(excess, 0.0).sum(axis=1)
         finite = np.isfinite(objectives).all(axis=1) & np.isfinite(constraints).all(axis=1)
-        return Designs(variables, objectives * self.signs, np.where(finite, violation, FAILED))
+        return np.where(finite, violation, FAILED), excess
 
     def report(self, front: Designs) -> Designs:
         """A front as callers see it: in their signs, sorted by objectives and then by variables."""
@@ -116,14 +145,16 @@ class Problem:
 
     def explain_failure(self, design: Floats) -> str:
         """Names the formula that is not finite at a design."""
-        graph = self.graph
-        everything = assemble(graph, np.concatenate([graph.objectives, graph.constraints]))
-        values = evaluate(everything, design[np.newaxis]).objectives[0]
-        values[: self.objective_count] *= self.signs
+        cause = self.first_not_finite(self.evaluate(design[np.newaxis]), 0)
+        return f"{cause} at {self.describe_design(design)}"
+
+    def first_not_finite(self, results: Results, row: int) -> str:
+        """Says which objective or constraint made this row of `results` a failed one."""
+        values = np.concatenate([results.objectives[row] * self.signs, results.constraints[row]])
         labels = [f"objective {quoted(name)}" for name in self.objective_names]
         labels += [f"constraint {quoted(name)}" for name in self.constraint_names]
         first = int(np.argmin(np.isfinite(values)))
-        return f"{labels[first]} is {values[first]} at {self.describe_design(design)}"
+        return f"{labels[first]} is {values[first]}"
 
 
 def _check_sizes(statement: Statement) -> None:
@@ -131,6 +162,7 @@ def _check_sizes(statement: Statement) -> None:
         ("objectives", limits.MAX_OBJECTIVES),
         ("constraints", limits.MAX_CONSTRAINTS),
         ("definitions", limits.MAX_DEFINITIONS),
+        ("outputs", limits.MAX_OUTPUTS),
     ):
         limits.check_limit(f"problem.{part}", len(getattr(statement, part)), limit, part)
     if len(statement.objectives) < 2:
@@ -158,7 +190,7 @@ def _check_names(statement: Statement) -> None:
                 raise InputError(field, f"{quoted(item.name)} is also {other}; rename one")
 
 
-def _labels(items: Sequence[Objective | Constraint], part: str, letter: str) -> list[str]:
+def _labels(items: Sequence[Objective | Constraint | Output], part: str, letter: str) -> list[str]:
     rows: dict[str, int] = {}
     for row, item in enumerate(items):
         field = f"problem.{part}[{row}].name"
@@ -169,7 +201,7 @@ def _labels(items: Sequence[Objective | Constraint], part: str, letter: str) -> 
     return list(rows)
 
 
-def _tolerances(constraints: Sequence[Constraint]) -> Floats:
+def _check_tolerances(constraints: Sequence[Constraint]) -> None:
     tolerances = [constraint.tolerance or 0.0 for constraint in constraints]
     for row, tolerance in enumerate(tolerances):
         if not 0 <= tolerance < math.inf:
@@ -177,15 +209,12 @@ def _tolerances(constraints: Sequence[Constraint]) -> Floats:
                 f"problem.constraints[{row}].tolerance",
                 f"is {tolerance}; give a finite number, 0 or more",
             )
-    return np.array(tolerances, np.float64)
 
 
-def _check_no_formulas(statement: Statement) -> None:
-    for part in ("definitions", "objectives", "constraints"):
-        for row, item in enumerate(getattr(statement, part)):
-            if item.formula:
-                raise InputError(
-                    f"problem.{part}[{row}].formula",
-                    "would be ignored, since a client or a plug-in evaluates this problem; "
-                    "remove the formulas, or remove client_evaluated and plugin",
-                )
+def _check_outputs(statement: Statement, taken: Sequence[str]) -> None:
+    others = set(taken)
+    for row, output in enumerate(statement.outputs):
+        if not output.name or output.name in others:
+            cause = "also names a variable or an objective" if output.name else "is empty"
+            raise InputError(f"problem.outputs[{row}].name", f"{cause}; give it a name of its own")
+    _labels(statement.outputs, "outputs", "")

@@ -27,12 +27,19 @@ class Constraint:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Output:
+    name: str = ""
+    formula: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Statement:
-    """`external` means that there are no formulas: a client or a plug-in evaluates."""
+    """`external` means that a client or a plug-in tells the values that have no formula."""
 
     variables: Sequence[Variable]
     objectives: Sequence[Objective]
     definitions: Sequence[Definition] = ()
     constraints: Sequence[Constraint] = ()
+    outputs: Sequence[Output] = ()
     name: str = ""
     external: bool = False

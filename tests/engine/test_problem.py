@@ -10,7 +10,7 @@ from paretod_engine.designs import Designs, front_of
 from paretod_engine.errors import InputError
 from paretod_engine.problem import Problem
 from paretod_engine.space import Variable
-from paretod_engine.statement import Constraint, Definition, Objective, Statement
+from paretod_engine.statement import Constraint, Definition, Objective, Output, Statement
 
 PLAIN = Statement(
     variables=[Variable(name="x", lower=0, upper=1)],
@@ -48,6 +48,10 @@ def variable(**fields):
         ({"constraints": [Constraint(formula="0 <= x <= 1")]}, "constraints[0].formula"),
         ({"constraints": [Constraint(formula="x <= 1", tolerance=-1)]}, "constraints[0].tolerance"),
         ({"external": True}, "objectives[0].formula"),
+        ({"outputs": [Output(formula="x")]}, "outputs[0].name"),
+        ({"outputs": [Output(name="x", formula="x")]}, "outputs[0].name"),
+        ({"outputs": [Output(name="a")]}, "outputs[0].formula"),
+        ({"outputs": [Output(name="a", formula="a + x")]}, "outputs[0].formula"),
     ],
 )
 def test_a_fault_is_refused_by_its_field(change, field):

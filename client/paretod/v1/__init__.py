@@ -15,7 +15,6 @@ from paretod.v1.evaluation_pb2 import (
     AskRequest,
     AskResponse,
     Candidate,
-    Evaluation,
     ListEvaluationsRequest,
     ListEvaluationsResponse,
     RenewLeasesRequest,
@@ -24,6 +23,7 @@ from paretod.v1.evaluation_pb2 import (
     TellRequest,
     TellResponse,
 )
+from paretod.v1.evaluation_record_pb2 import Evaluation
 from paretod.v1.front_pb2 import (
     GUARANTEE_KIND_EXHAUSTIVE,
     GUARANTEE_KIND_NONE,
@@ -37,7 +37,7 @@ from paretod.v1.front_pb2 import (
     VariableOptions,
 )
 from paretod.v1.preference_pb2 import Point, Preference, ReferencePoint, Wmm, Wsfm
-from paretod.v1.problem_pb2 import Constraint, Definition, Objective, Problem, Variable
+from paretod.v1.problem_pb2 import Constraint, Definition, Objective, Output, Problem, Variable
 from paretod.v1.run_pb2 import (
     RUN_STATE_CANCELLED,
     RUN_STATE_FAILED,
@@ -53,7 +53,12 @@ from paretod.v1.run_pb2 import (
     Snapshot,
     SnapshotOptions,
 )
-from paretod.v1.selection_pb2 import RegionMember, SelectSolutionRequest, SelectSolutionResponse
+from paretod.v1.selection_pb2 import (
+    Margin,
+    RegionMember,
+    SelectSolutionRequest,
+    SelectSolutionResponse,
+)
 from paretod.v1.service_pb2 import (
     CancelRunRequest,
     CreateRunRequest,
@@ -118,10 +123,12 @@ __all__ = [
     "ListProblemsResponse",
     "ListRunsRequest",
     "ListRunsResponse",
+    "Margin",
     "Nsga2",
     "Objective",
     "OptimizeRequest",
     "OptimizerServiceStub",
+    "Output",
     "ParseRunFileRequest",
     "ParseRunFileResponse",
     "Plan",

@@ -1,9 +1,11 @@
+from paretod.v1 import evaluation_record_pb2 as _evaluation_record_pb2
 from paretod.v1 import run_pb2 as _run_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from paretod.v1.evaluation_record_pb2 import Evaluation as Evaluation
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -44,16 +46,18 @@ class TellRequest(_message.Message):
     def __init__(self, run_id: _Optional[str] = ..., results: _Optional[_Iterable[_Union[Result, _Mapping]]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("id", "objectives", "constraints", "error")
+    __slots__ = ("id", "objectives", "constraints", "error", "outputs")
     ID_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
+    OUTPUTS_FIELD_NUMBER: _ClassVar[int]
     id: int
     objectives: _containers.RepeatedScalarFieldContainer[float]
     constraints: _containers.RepeatedScalarFieldContainer[float]
     error: str
-    def __init__(self, id: _Optional[int] = ..., objectives: _Optional[_Iterable[float]] = ..., constraints: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ...) -> None: ...
+    outputs: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, id: _Optional[int] = ..., objectives: _Optional[_Iterable[float]] = ..., constraints: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., outputs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class TellResponse(_message.Message):
     __slots__ = ("accepted", "state")
@@ -80,39 +84,31 @@ class RenewLeasesResponse(_message.Message):
     def __init__(self, state: _Optional[_Union[_run_pb2.RunState, str]] = ...) -> None: ...
 
 class ListEvaluationsRequest(_message.Message):
-    __slots__ = ("run_id", "page_size", "page_token")
+    __slots__ = ("run_id", "page_size", "page_token", "pending")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    PENDING_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     page_size: int
     page_token: str
-    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+    pending: bool
+    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., pending: _Optional[bool] = ...) -> None: ...
 
 class ListEvaluationsResponse(_message.Message):
-    __slots__ = ("evaluations", "next_page_token", "variable_names", "objective_names", "constraint_names")
+    __slots__ = ("evaluations", "next_page_token", "variable_names", "objective_names", "constraint_names", "output_names", "pending")
     EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_NAMES_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_NAMES_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINT_NAMES_FIELD_NUMBER: _ClassVar[int]
-    evaluations: _containers.RepeatedCompositeFieldContainer[Evaluation]
+    OUTPUT_NAMES_FIELD_NUMBER: _ClassVar[int]
+    PENDING_FIELD_NUMBER: _ClassVar[int]
+    evaluations: _containers.RepeatedCompositeFieldContainer[_evaluation_record_pb2.Evaluation]
     next_page_token: str
     variable_names: _containers.RepeatedScalarFieldContainer[str]
     objective_names: _containers.RepeatedScalarFieldContainer[str]
     constraint_names: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, evaluations: _Optional[_Iterable[_Union[Evaluation, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., constraint_names: _Optional[_Iterable[str]] = ...) -> None: ...
-
-class Evaluation(_message.Message):
-    __slots__ = ("id", "variables", "objectives", "constraints", "error")
-    ID_FIELD_NUMBER: _ClassVar[int]
-    VARIABLES_FIELD_NUMBER: _ClassVar[int]
-    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
-    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
-    ERROR_FIELD_NUMBER: _ClassVar[int]
-    id: int
-    variables: _containers.RepeatedScalarFieldContainer[float]
-    objectives: _containers.RepeatedScalarFieldContainer[float]
-    constraints: _containers.RepeatedScalarFieldContainer[float]
-    error: str
-    def __init__(self, id: _Optional[int] = ..., variables: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[float]] = ..., constraints: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ...) -> None: ...
+    output_names: _containers.RepeatedScalarFieldContainer[str]
+    pending: _containers.RepeatedCompositeFieldContainer[Candidate]
+    def __init__(self, evaluations: _Optional[_Iterable[_Union[_evaluation_record_pb2.Evaluation, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., pending: _Optional[_Iterable[_Union[Candidate, _Mapping]]] = ...) -> None: ...

@@ -21,20 +21,28 @@ GUARANTEE_KIND_EXHAUSTIVE: GuaranteeKind
 GUARANTEE_KIND_PROVED: GuaranteeKind
 
 class Front(_message.Message):
-    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions", "variable_options")
+    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions", "constraint_names", "output_names", "constraint_tolerances", "binding_margins", "variable_options")
     VARIABLE_NAMES_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_NAMES_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
     NONE_FEASIBLE_FIELD_NUMBER: _ClassVar[int]
     SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINT_NAMES_FIELD_NUMBER: _ClassVar[int]
+    OUTPUT_NAMES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINT_TOLERANCES_FIELD_NUMBER: _ClassVar[int]
+    BINDING_MARGINS_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_OPTIONS_FIELD_NUMBER: _ClassVar[int]
     variable_names: _containers.RepeatedScalarFieldContainer[str]
     objective_names: _containers.RepeatedScalarFieldContainer[str]
     maximize: _containers.RepeatedScalarFieldContainer[bool]
     none_feasible: bool
     solutions: _containers.RepeatedCompositeFieldContainer[Solution]
+    constraint_names: _containers.RepeatedScalarFieldContainer[str]
+    output_names: _containers.RepeatedScalarFieldContainer[str]
+    constraint_tolerances: _containers.RepeatedScalarFieldContainer[float]
+    binding_margins: _containers.RepeatedScalarFieldContainer[float]
     variable_options: _containers.RepeatedCompositeFieldContainer[VariableOptions]
-    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ...) -> None: ...
+    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ...) -> None: ...
 
 class VariableOptions(_message.Message):
     __slots__ = ("variable", "options")
@@ -45,14 +53,18 @@ class VariableOptions(_message.Message):
     def __init__(self, variable: _Optional[str] = ..., options: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Solution(_message.Message):
-    __slots__ = ("variables", "objectives", "violation")
+    __slots__ = ("variables", "objectives", "violation", "constraints", "outputs")
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
     VIOLATION_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    OUTPUTS_FIELD_NUMBER: _ClassVar[int]
     variables: _containers.RepeatedScalarFieldContainer[float]
     objectives: _containers.RepeatedScalarFieldContainer[float]
     violation: float
-    def __init__(self, variables: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[float]] = ..., violation: _Optional[float] = ...) -> None: ...
+    constraints: _containers.RepeatedScalarFieldContainer[float]
+    outputs: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, variables: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[float]] = ..., violation: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., outputs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Guarantee(_message.Message):
     __slots__ = ("kind", "epsilon", "confidence", "statement", "counterexamples")

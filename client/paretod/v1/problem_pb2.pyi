@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Problem(_message.Message):
-    __slots__ = ("name", "builtin", "variable_count", "objective_count", "variables", "definitions", "objectives", "constraints", "client_evaluated", "plugin")
+    __slots__ = ("name", "builtin", "variable_count", "objective_count", "variables", "definitions", "objectives", "constraints", "client_evaluated", "plugin", "outputs")
     NAME_FIELD_NUMBER: _ClassVar[int]
     BUILTIN_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_COUNT_FIELD_NUMBER: _ClassVar[int]
@@ -18,6 +18,7 @@ class Problem(_message.Message):
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     CLIENT_EVALUATED_FIELD_NUMBER: _ClassVar[int]
     PLUGIN_FIELD_NUMBER: _ClassVar[int]
+    OUTPUTS_FIELD_NUMBER: _ClassVar[int]
     name: str
     builtin: str
     variable_count: int
@@ -28,7 +29,8 @@ class Problem(_message.Message):
     constraints: _containers.RepeatedCompositeFieldContainer[Constraint]
     client_evaluated: bool
     plugin: str
-    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: _Optional[bool] = ..., plugin: _Optional[str] = ...) -> None: ...
+    outputs: _containers.RepeatedCompositeFieldContainer[Output]
+    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: _Optional[bool] = ..., plugin: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ...) -> None: ...
 
 class Variable(_message.Message):
     __slots__ = ("name", "lower", "upper", "integer", "choices", "count", "log", "step", "options", "permutation", "lower_data", "upper_data")
@@ -75,6 +77,14 @@ class Objective(_message.Message):
     formula: str
     maximize: bool
     def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., maximize: _Optional[bool] = ...) -> None: ...
+
+class Output(_message.Message):
+    __slots__ = ("name", "formula")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    FORMULA_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    formula: str
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ...) -> None: ...
 
 class Constraint(_message.Message):
     __slots__ = ("name", "formula", "tolerance")

@@ -2,6 +2,7 @@ import datetime
 
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from paretod.v1 import algorithm_pb2 as _algorithm_pb2
+from paretod.v1 import evaluation_record_pb2 as _evaluation_record_pb2
 from paretod.v1 import front_pb2 as _front_pb2
 from paretod.v1 import problem_pb2 as _problem_pb2
 from google.protobuf.internal import containers as _containers
@@ -29,7 +30,7 @@ RUN_STATE_CANCELLED: RunState
 RUN_STATE_FAILED: RunState
 
 class RunSpec(_message.Message):
-    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "seed", "limits", "snapshots")
+    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "seed", "limits", "snapshots", "known")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     NSGA2_FIELD_NUMBER: _ClassVar[int]
     EPSILON_GA_FIELD_NUMBER: _ClassVar[int]
@@ -38,6 +39,7 @@ class RunSpec(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     SNAPSHOTS_FIELD_NUMBER: _ClassVar[int]
+    KNOWN_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
     nsga2: _algorithm_pb2.Nsga2
     epsilon_ga: _algorithm_pb2.EpsilonGa
@@ -46,29 +48,34 @@ class RunSpec(_message.Message):
     seed: int
     limits: Limits
     snapshots: SnapshotOptions
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ...) -> None: ...
+    known: _containers.RepeatedCompositeFieldContainer[_evaluation_record_pb2.Evaluation]
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ..., known: _Optional[_Iterable[_Union[_evaluation_record_pb2.Evaluation, _Mapping]]] = ...) -> None: ...
 
 class Limits(_message.Message):
-    __slots__ = ("max_evaluations", "max_seconds")
+    __slots__ = ("max_evaluations", "max_seconds", "stall_generations")
     MAX_EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
     MAX_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    STALL_GENERATIONS_FIELD_NUMBER: _ClassVar[int]
     max_evaluations: int
     max_seconds: float
-    def __init__(self, max_evaluations: _Optional[int] = ..., max_seconds: _Optional[float] = ...) -> None: ...
+    stall_generations: int
+    def __init__(self, max_evaluations: _Optional[int] = ..., max_seconds: _Optional[float] = ..., stall_generations: _Optional[int] = ...) -> None: ...
 
 class SnapshotOptions(_message.Message):
-    __slots__ = ("every_generations", "min_interval_seconds", "omit_variables", "max_solutions", "hypervolume_reference")
+    __slots__ = ("every_generations", "min_interval_seconds", "omit_variables", "max_solutions", "hypervolume_reference", "details")
     EVERY_GENERATIONS_FIELD_NUMBER: _ClassVar[int]
     MIN_INTERVAL_SECONDS_FIELD_NUMBER: _ClassVar[int]
     OMIT_VARIABLES_FIELD_NUMBER: _ClassVar[int]
     MAX_SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
     HYPERVOLUME_REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    DETAILS_FIELD_NUMBER: _ClassVar[int]
     every_generations: int
     min_interval_seconds: float
     omit_variables: bool
     max_solutions: int
     hypervolume_reference: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, every_generations: _Optional[int] = ..., min_interval_seconds: _Optional[float] = ..., omit_variables: _Optional[bool] = ..., max_solutions: _Optional[int] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ...) -> None: ...
+    details: bool
+    def __init__(self, every_generations: _Optional[int] = ..., min_interval_seconds: _Optional[float] = ..., omit_variables: _Optional[bool] = ..., max_solutions: _Optional[int] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., details: _Optional[bool] = ...) -> None: ...
 
 class Snapshot(_message.Message):
     __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes")

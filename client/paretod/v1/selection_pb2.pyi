@@ -19,18 +19,32 @@ class SelectSolutionRequest(_message.Message):
     def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ...) -> None: ...
 
 class SelectSolutionResponse(_message.Message):
-    __slots__ = ("index", "solution", "score", "region", "warnings")
+    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names")
     INDEX_FIELD_NUMBER: _ClassVar[int]
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
     REGION_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    MARGINS_FIELD_NUMBER: _ClassVar[int]
+    OUTPUT_NAMES_FIELD_NUMBER: _ClassVar[int]
     index: int
     solution: _front_pb2.Solution
     score: float
     region: _containers.RepeatedCompositeFieldContainer[RegionMember]
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    margins: _containers.RepeatedCompositeFieldContainer[Margin]
+    output_names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Margin(_message.Message):
+    __slots__ = ("name", "margin", "binds")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    MARGIN_FIELD_NUMBER: _ClassVar[int]
+    BINDS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    margin: float
+    binds: bool
+    def __init__(self, name: _Optional[str] = ..., margin: _Optional[float] = ..., binds: _Optional[bool] = ...) -> None: ...
 
 class RegionMember(_message.Message):
     __slots__ = ("index", "solution", "score")

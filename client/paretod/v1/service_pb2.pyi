@@ -1,4 +1,5 @@
 from paretod.v1 import evaluation_pb2 as _evaluation_pb2
+from paretod.v1 import evaluation_record_pb2 as _evaluation_record_pb2
 from paretod.v1 import front_pb2 as _front_pb2
 from paretod.v1 import preference_pb2 as _preference_pb2
 from paretod.v1 import problem_pb2 as _problem_pb2
@@ -89,14 +90,16 @@ class ListRunsResponse(_message.Message):
     def __init__(self, runs: _Optional[_Iterable[_Union[_run_pb2.Run, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class GetFrontRequest(_message.Message):
-    __slots__ = ("run_id", "page_size", "page_token")
+    __slots__ = ("run_id", "page_size", "page_token", "details")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    DETAILS_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     page_size: int
     page_token: str
-    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+    details: bool
+    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., details: _Optional[bool] = ...) -> None: ...
 
 class GetFrontResponse(_message.Message):
     __slots__ = ("front", "next_page_token", "total_solutions", "sequence")

@@ -13,7 +13,8 @@ _LEAST_ROOM = 1024
 
 def kernel_arrays(designs: Designs) -> list[Floats]:
     """Its three arrays in the one layout that kernels are compiled for."""
-    return [np.require(array, np.float64, ("C", "W")) for array in vars(designs).values()]
+    arrays = designs.variables, designs.objectives, designs.violation
+    return [np.require(array, np.float64, ("C", "W")) for array in arrays]
 
 
 class Archive:

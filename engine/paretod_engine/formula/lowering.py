@@ -3,15 +3,19 @@
 import math
 from collections.abc import Callable
 from functools import partial, reduce
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from paretod_engine.errors import InputError, quoted, suggestion
 from paretod_engine.formula import ops, syntax
-from paretod_engine.formula.graph import Graph, GraphBuilder, Origin
+from paretod_engine.formula.graph import NO_NODE, Graph, GraphBuilder, Origin
 from paretod_engine.formula.syntax import FormulaError, Node, canonical
 from paretod_engine.limits import MAX_EXPANDED_TERMS, MAX_FORMULA_LENGTH, check_limit
 from paretod_engine.statement import Statement
+from paretod_engine.told import Told
+
+Lowered = TypeVar("Lowered")
 
 # The usual choice in constrained benchmarks, since a search never meets an equality exactly.
 EQUALITY_TOLERANCE = 1e-4
@@ -32,21 +36,63 @@ _MENDS = {
 }
 
 
-def lower_problem(statement: Statement) -> Graph:
-    lowering = _Lowering(statement)
-    objectives, constraints = [], []
+class Formulas(NamedTuple):
+    """A problem's formulas. A told value is a variable, in a column after the design's own.
+
+    The results of `reported` are each constraint's value before its tolerance, then each output.
+    """
+
+    graph: Graph
+    reported: Graph | None
+    output_names: list[str]
+    equalities: list[bool]
+    tolerances: list[float]
+
+
+class _Constraint(NamedTuple):
+    value: int
+    equality: bool
+
+
+class _NotYetError(Exception):
+    """An output uses an objective, or another output, that has not been lowered."""
+
+
+def lower_problem(statement: Statement, told: Told) -> Formulas:
+    lowering = _Lowering(statement, told)
+    graph, objectives, constraints = lowering.graph, [], []
     with np.errstate(all="ignore"):
         for row, definition in enumerate(statement.definitions):
             node = lowering.formula(f"definitions[{row}]", definition.formula, lowering.value)
             lowering.named[canonical(definition.name)] = node
         for row, objective in enumerate(statement.objectives):
-            node = lowering.formula(f"objectives[{row}]", objective.formula, lowering.value)
-            lowering.labelled[canonical(objective.name)] = node
-            objectives.append(lowering.graph.apply(ops.NEG, node) if objective.maximize else node)
-        for row, constraint in enumerate(statement.constraints):
-            lower = partial(lowering.constraint, tolerance=constraint.tolerance)
-            constraints.append(lowering.formula(f"constraints[{row}]", constraint.formula, lower))
-    return lowering.graph.finish(objectives, constraints)
+            lowering.lower_ready_outputs()
+            if (node := lowering.told.get(("objectives", row), NO_NODE)) == NO_NODE:
+                node = lowering.formula(f"objectives[{row}]", objective.formula, lowering.value)
+            lowering.label(objective.name, node)
+            objectives.append(graph.apply(ops.NEG, node) if objective.maximize else node)
+        lowering.lower_ready_outputs(last=True)
+        for row, given in enumerate(statement.constraints):
+            if ("constraints", row) in lowering.told:
+                lowered = _Constraint(lowering.told["constraints", row], equality=False)
+            else:
+                lowered = lowering.formula(
+                    f"constraints[{row}]", given.formula, lowering.constraint
+                )
+            usual = EQUALITY_TOLERANCE if lowered.equality else 0.0
+            tolerance = usual if given.tolerance is None else given.tolerance
+            node = lowered.value
+            excess = graph.apply(ops.SUB, node, graph.constant(tolerance)) if tolerance else node
+            constraints.append((excess, lowered, tolerance))
+    outputs = lowering.reported_outputs()
+    reported = [lowered.value for _, lowered, _ in constraints] + list(outputs.values())
+    return Formulas(
+        graph=graph.finish(objectives, [excess for excess, _, _ in constraints]),
+        reported=graph.finish(reported, []) if reported else None,
+        output_names=list(outputs),
+        equalities=[lowered.equality for _, lowered, _ in constraints],
+        tolerances=[tolerance for _, _, tolerance in constraints],
+    )
 
 
 def _pointed_at(text: str, error: FormulaError) -> str:
@@ -58,10 +104,10 @@ def _pointed_at(text: str, error: FormulaError) -> str:
 
 
 class _Lowering:
-    def __init__(self, statement: Statement) -> None:
+    def __init__(self, statement: Statement, told: Told) -> None:
         self.graph = GraphBuilder()
         self.named: dict[str, int] = {}  # Definitions so far.
-        self.labelled: dict[str, int] = {}  # Objectives so far, which every other name hides.
+        self.labelled: dict[str, int] = {}  # Objectives and outputs, which other names hide.
         self._indices: dict[str, int] = {}  # Of the sums and products being written out.
         self._columns: dict[str, tuple[int, int | None]] = {}
         self._definitions = {canonical(definition.name) for definition in statement.definitions}
@@ -71,8 +117,53 @@ class _Lowering:
         for variable in statement.variables:
             self._columns[canonical(variable.name)] = (column, variable.count)
             column += variable.count or 1
+        self._statement = statement
+        self.told = {key: self.graph.variable(column + i) for i, key in enumerate(told.columns())}
+        self._outputs: dict[int, int] = {}  # The node of each row that has been lowered.
+        self._to_come = {canonical(it.name) for it in (*statement.objectives, *statement.outputs)}
+        self._may_wait = False
+        for (part, row), node in self.told.items():
+            if part != "constraints":
+                self.label(getattr(statement, part)[row].name, node)
+            if part == "outputs":
+                self._outputs[row] = node
 
-    def formula(self, owner: str, text: str, lower: Callable[[Node], int]) -> int:
+    def label(self, name: str, node: int) -> None:
+        self.labelled[canonical(name)] = node
+        self._to_come.discard(canonical(name))
+
+    def lower_ready_outputs(self, *, last: bool = False) -> None:
+        """Outputs and objectives may use each other, so an output waits for what it names."""
+        self._may_wait = not last
+        for row, output in enumerate(self._statement.outputs):
+            if row in self._outputs:
+                continue
+            terms, self._indices = self._terms, {}
+            try:
+                node = None if output.formula else self.named.get(canonical(output.name))
+                if node is None:
+                    node = self.formula(f"outputs[{row}]", output.formula, self.value)
+            except _NotYetError:
+                self._terms = terms
+                continue
+            self._outputs[row] = node
+            self.label(output.name, node)
+        self._may_wait, self._indices = False, {}
+
+    def reported_outputs(self) -> dict[str, int]:
+        """The declared outputs or, if there are none, the definitions that can vary."""
+        statement = self._statement
+        if statement.outputs:
+            return {it.name: self._outputs[row] for row, it in enumerate(statement.outputs)}
+        objectives = {objective.name for objective in statement.objectives}
+        nodes = {it.name: self.named[canonical(it.name)] for it in statement.definitions}
+        return {
+            name: node
+            for name, node in nodes.items()
+            if name not in objectives and self.graph.constant_value(node) is None
+        }
+
+    def formula(self, owner: str, text: str, lower: Callable[[Node], Lowered]) -> Lowered:
         self._field, self._text = f"problem.{owner}.formula", text
         check_limit(self._field, len(text), MAX_FORMULA_LENGTH, "characters")
         if not text.strip():
@@ -89,7 +180,7 @@ class _Lowering:
         self.graph.origin = Origin(self._field, self._text, tree.start, tree.end)
         return self.graph.apply(op, *args)
 
-    def constraint(self, tree: Node, tolerance: float | None) -> int:
+    def constraint(self, tree: Node) -> _Constraint:
         tree = self._comparison(tree, "a constraint must compare: write a <= b, a >= b or a == b")
         if tree.operator not in ("<=", ">=", "=="):
             raise FormulaError(
@@ -102,11 +193,8 @@ class _Lowering:
             tree, ops.SUB, *((right, left) if ">" in tree.operator else (left, right))
         )
         if tree.operator == "==":
-            excess = self._apply(tree, ops.ABS, excess)
-            tolerance = EQUALITY_TOLERANCE if tolerance is None else tolerance
-        if not tolerance:
-            return excess
-        return self._apply(tree, ops.SUB, excess, self.graph.constant(tolerance))
+            return _Constraint(self._apply(tree, ops.ABS, excess), equality=True)
+        return _Constraint(excess, equality=False)
 
     def _comparison(self, tree: Node, complaint: str) -> syntax.Comparison:
         while isinstance(tree, syntax.Chain) and not tree.rest:
@@ -167,6 +255,12 @@ class _Lowering:
             return self.graph.constant(math.pi)
         if name in self.labelled:
             return self.labelled[name]
+        if name in self._to_come:
+            if self._may_wait:
+                raise _NotYetError
+            raise FormulaError(
+                tree.start, f"{name} is not defined yet; move it up, or make it a definition"
+            )
         if name in _USAGE:
             raise FormulaError(tree.start, f"{name} is a function; write {_USAGE[name]}")
         raise self._unknown(tree.start, name)

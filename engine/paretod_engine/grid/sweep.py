@@ -77,7 +77,7 @@ class Sweep(GridSearch):
             for found in results:
                 self._archive.add(found.front)
                 observe(self._audit, *kernel_arrays(found.sample))
-                self._asked = None
+                self._open(None)
                 whole = min(self._batch, self._points - self.steps * self._batch)
                 self.steps += found.evaluations == whole
                 self.evaluations += found.evaluations

@@ -8,7 +8,7 @@ from paretod_engine.errors import InputError
 from paretod_engine.limits import check_limit
 from paretod_engine.problem import Problem
 from paretod_engine.space import Variable
-from paretod_engine.statement import Constraint, Definition, Objective, Statement
+from paretod_engine.statement import Constraint, Definition, Objective, Output, Statement
 from paretod_service.convert.fields import set_fields
 from paretod_service.limits import MAX_NAMES_BYTES
 
@@ -53,6 +53,7 @@ def _written_out(message: v1.Problem) -> Statement:
         definitions=[Definition(name=d.name, formula=d.formula) for d in message.definitions],
         objectives=[Objective(**set_fields(objective)) for objective in message.objectives],
         constraints=[Constraint(**set_fields(constraint)) for constraint in message.constraints],
+        outputs=[Output(**set_fields(output)) for output in message.outputs],
         external=message.client_evaluated or bool(message.plugin),
     )
 

@@ -55,8 +55,8 @@ def write_evaluations(
     def cells(told: v1.Evaluation) -> list[str]:
         results = [*told.objectives, *told.constraints]
         if told.constraints:
-            parts = (np.array([p]) for p in (told.variables, told.objectives, told.constraints))
-            results += problem.from_results(*parts).violation.tolist()
+            violation, _ = problem.judge(np.array([told.objectives]), np.array([told.constraints]))
+            results += violation.tolist()
         return [
             str(told.id),
             *map(exact, told.variables),

@@ -157,7 +157,7 @@ def test_a_population_cut_short_counts_its_evaluations_but_no_step(course, steps
     assert (search.steps, search.evaluations) == (steps, 15 * steps + len(rows))
     front = search.front()
     assert (len(front) > 0) == (search.evaluations > search.failed_evaluations)
-    np.testing.assert_equal(vars(front), vars(problem.evaluate(front.variables)))
+    np.testing.assert_equal(vars(front), vars(Designs.join(problem.evaluate(front.variables))))
 
 
 def test_only_legal_values_are_evaluated_and_failures_stay_off_the_front():

@@ -1,14 +1,18 @@
-"""The seam between the algorithms and whatever drives them."""
+"""What every algorithm is to the server: a state machine that can be stopped and saved."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paretod_engine.arrays import Floats, State
-from paretod_engine.designs import FAILED, Designs
+from paretod_engine.arrays import State
+from paretod_engine.designs import Designs
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
+
+if TYPE_CHECKING:
+    from paretod_engine.selection import Preference
 
 UNLIMITED = 2**62
 
@@ -77,6 +81,17 @@ class Search(ABC):
     def warnings(self) -> list[str]:
         return []
 
+    def steer(self, preference: "Preference") -> None:
+        """Spends the rest of the search near the design that `preference` picks.
+
+        Only an algorithm whose row in the service's table says that it steers needs this.
+        """
+        raise NotImplementedError
+
+    def skip_to_last_phase(self) -> bool:
+        """Called when the front has stalled. Returns whether there was a later phase to go to."""
+        return False
+
     def save(self) -> State:
         """A copy of the whole state. Subclasses add their own keys."""
         return {name: np.array(getattr(self, name)) for name in self._COUNTERS}
@@ -85,54 +100,3 @@ class Search(ABC):
         """Restores what `save` gave, into a search made from the same arguments."""
         for name in self._COUNTERS:
             setattr(self, name, int(state[name]))
-
-
-class PopulationSearch(Search):
-    """A search that asks for designs to be evaluated, and never learns by whom."""
-
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self._asked: Floats | None = None
-
-    @abstractmethod
-    def _propose(self) -> Floats:
-        """The next population, a design in each row."""
-
-    @abstractmethod
-    def _absorb(self, told: Designs, *, whole: bool) -> None:
-        """Takes in the population that was proposed, or the part of it that was evaluated."""
-
-    def ask(self) -> Floats:
-        """The designs to evaluate next. They stay the same until `tell`."""
-        if self._asked is None:
-            self._asked = self._propose()
-        return self._asked
-
-    def tell(self, told: Designs) -> None:
-        """Takes the asked designs with their values, in order.
-
-        A run that is cut short tells whichever of them it has, perhaps none, and then asks no more.
-        That population does not count as a step.
-        """
-        whole = len(told) == len(self.ask())
-        self._absorb(told, whole=whole)
-        self._asked = None
-        self.steps += whole
-        self.evaluations += len(told)
-        self.failed_evaluations += int(np.count_nonzero(told.violation == FAILED))
-
-    def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
-        """The plain loop. An override that stays inside a kernel must match it bit for bit."""
-        for _ in range(steps):
-            room = max_evaluations - self.evaluations
-            if self.stop_reason or room <= 0:
-                return
-            self.tell(self.problem.evaluate(self.ask()[:room]))
-
-    def save(self) -> State:
-        asked = {} if self._asked is None else {"asked": self._asked.copy()}
-        return super().save() | asked
-
-    def load(self, state: State) -> None:
-        super().load(state)
-        self._asked = state["asked"].copy() if "asked" in state else None

@@ -1,0 +1,60 @@
+"""Everything that is computed from a problem's formulas, each program assembled when first used."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.designs import Results
+from paretod_engine.formula.interpreter import evaluate
+from paretod_engine.formula.lowering import Formulas
+from paretod_engine.formula.program import Program, assemble
+
+
+class Details(NamedTuple):
+    """What is reported with designs, a row for each. Constraints are before their tolerances."""
+
+    constraints: Floats
+    outputs: Floats
+
+
+class Evaluator:
+    """A row of `inputs` is a design's variables, followed by its told values if there are any."""
+
+    def __init__(self, formulas: Formulas, variable_count: int) -> None:
+        self.graph = formulas.graph
+        self._reported = formulas.reported
+        self._variable_count = variable_count
+
+    @cached_property
+    def program(self) -> Program:
+        """Gives the objectives and the summed violation."""
+        return assemble(self.graph, self.graph.objectives, self.graph.constraints)
+
+    @cached_property
+    def _with_constraints(self) -> Program:
+        graph = self.graph
+        if len(graph.constraints) == 0:
+            return self.program
+        results = np.concatenate([graph.objectives, graph.constraints])
+        return assemble(graph, results, graph.constraints)
+
+    @cached_property
+    def _details(self) -> Program | None:
+        graph = self._reported
+        return None if graph is None else assemble(graph, graph.objectives)
+
+    def results(self, inputs: Floats) -> Results:
+        found, count = evaluate(self._with_constraints, inputs), len(self.graph.objectives)
+        return Results(
+            np.ascontiguousarray(found.variables[:, : self._variable_count]),
+            np.ascontiguousarray(found.objectives[:, :count]),
+            found.violation,
+            np.ascontiguousarray(found.objectives[:, count:]),
+        )
+
+    def details(self, inputs: Floats) -> Details:
+        program, count = self._details, len(self.graph.constraints)
+        values = evaluate(program, inputs).objectives if program else np.empty((len(inputs), 0))
+        return Details(values[:, :count], values[:, count:])

@@ -1,0 +1,44 @@
+"""Searches that hand designs out to be evaluated, and never learn by whom."""
+
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Floats, Ints
+from paretod_engine.designs import FAILED, Results
+from paretod_engine.search.base import UNLIMITED, Search
+
+
+class Candidates(NamedTuple):
+    """Designs to evaluate: an id and a row of variables for each."""
+
+    ids: Ints
+    variables: Floats
+
+
+class BlackBoxSearch(Search):
+    """Subclass one of its two policies: PopulationSearch or AsynchronousSearch."""
+
+    @abstractmethod
+    def suggest(self, count: int = UNLIMITED) -> Candidates:
+        """Hands out up to `count` designs, or none when it must first have more results.
+
+        Each is handed out once. After a `load`, those whose results the saved state had not taken
+        in are handed out again, under the same ids.
+        """
+
+    @abstractmethod
+    def observe(self, ids: Ints, results: Results) -> None:
+        """Takes a row of `results` for each of `ids`, in any order and grouping, each id once.
+
+        The variables in `results` count, so a caller may give a repaired design in place of the
+        one that was suggested. Raises KeyError for an id that is not out.
+        """
+
+    def conclude(self) -> None:
+        """Takes in the results that it was still holding back. It is asked for nothing more."""
+
+    def _count(self, results: Results) -> None:
+        self.evaluations += len(results)
+        self.failed_evaluations += int(np.count_nonzero(results.violation == FAILED))
