@@ -1,8 +1,8 @@
 """One expression graph for all of a problem's formulas: constants folded, common parts shared."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,21 +11,6 @@ from paretod_engine.errors import quoted
 from paretod_engine.formula import ops
 
 NO_NODE = -1
-
-_FOLD: dict[int, Callable[..., Any]] = {
-    ops.ADD: np.add,
-    ops.SUB: np.subtract,
-    ops.MUL: np.multiply,
-    ops.DIV: np.divide,
-    ops.POW: np.power,
-    ops.MIN: np.minimum,
-    ops.MAX: np.maximum,
-    ops.ATAN2: np.atan2,
-    ops.LT: np.less,
-    ops.LE: np.less_equal,
-    ops.EQ: np.equal,
-    ops.NEG: np.negative,
-} | {op: getattr(np, name) for name, op in ops.UNARY_FUNCTIONS.items()}
 
 
 class Origin(NamedTuple):
@@ -89,9 +74,9 @@ class GraphBuilder:
     def apply(self, op: int, *args: int) -> int:
         """Rewrites only in ways that keep the real-number meaning and the domain."""
         values = [value for arg in args if (value := self.constant_value(arg)) is not None]
-        if op in _FOLD and len(values) == len(args):
+        if (fold := ops.OPERATIONS[op].fold) and len(values) == len(args):
             has_nan = any(value != value for value in values)
-            return self.constant(np.nan if has_nan else _FOLD[op](*values))
+            return self.constant(np.nan if has_nan else fold(*values))
         if op == ops.POW and (exponent := self.constant_value(args[1])) is not None:
             return self._power(args[0], exponent)
         if op == ops.MUL and args[0] == args[1]:

@@ -11,9 +11,11 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.designs import FAILED, Designs
 from paretod_engine.formula import ops
-from paretod_engine.formula.exponential import exp
 from paretod_engine.formula.program import ADD_VIOLATION, STORE_OBJECTIVE, Program
+from paretod_engine.formula.scalar_functions import cube_root, exp, nearest_whole
 from paretod_engine.kernel import kernel
+
+_BINARY = tuple(op for op, operation in ops.OPERATIONS.items() if operation.arity == 2)
 
 
 def evaluate(program: Program, variables: Floats) -> Designs:
@@ -91,7 +93,7 @@ def _apply(op: int, value: float, n: int, out: Floats, a: Floats, b: Floats, c: 
     elif op == ops.SELECT:
         for i in range(n):
             out[i] = b[i] if a[i] == 1.0 else c[i] if a[i] == 0.0 else np.nan
-    elif op < ops.NEG:
+    elif op in _BINARY:
         for i in range(n):
             out[i] = _binary(op, a[i], b[i])
     else:
@@ -111,8 +113,15 @@ def _binary(op: int, a: float, b: float) -> float:
         return max(a, b)
     if op == ops.ATAN2:
         return math.atan2(a, b)
-    holds = a < b if op == ops.LT else a <= b if op == ops.LE else a == b
-    return 1.0 if holds else 0.0
+    if op == ops.HYPOT:
+        return math.hypot(a, b)
+    if op == ops.LT:
+        return 1.0 if a < b else 0.0
+    if op == ops.LE:
+        return 1.0 if a <= b else 0.0
+    if op == ops.EQ:
+        return 1.0 if a == b else 0.0
+    raise NotImplementedError(ops.NO_RULE)
 
 
 @kernel
@@ -143,4 +152,14 @@ def _unary(op: int, a: float) -> float:
         return math.sinh(a)
     if op == ops.COSH:
         return math.cosh(a)
-    return math.tanh(a)
+    if op == ops.TANH:
+        return math.tanh(a)
+    if op == ops.ROUND:
+        return nearest_whole(a)
+    if op == ops.LOG2:
+        return math.log2(a)
+    if op == ops.CBRT:
+        return cube_root(a)
+    if op == ops.ERF:
+        return math.erf(a)
+    raise NotImplementedError(ops.NO_RULE)

@@ -23,6 +23,7 @@ EQUALITY_TOLERANCE = 1e-4
 _OPERATORS = {"+": ops.ADD, "-": ops.SUB, "*": ops.MUL, "/": ops.DIV, "^": ops.POW}
 _USAGE = {name: f"{name}(a)" for name in ops.UNARY_FUNCTIONS} | {
     "atan2": "atan2(y, x)",
+    "hypot": "hypot(a, b)",
     "min": "min(a, b)",
     "max": "max(a, b)",
     "if": "if(a < b, then, else)",
@@ -315,7 +316,7 @@ class _Lowering:
         arguments = [self.value(argument) for argument in tree.arguments]
         if name in ops.UNARY_FUNCTIONS:
             return self._apply(tree, ops.UNARY_FUNCTIONS[name], *arguments)
-        op = {"atan2": ops.ATAN2, "min": ops.MIN, "max": ops.MAX}[name]
+        op = {"atan2": ops.ATAN2, "hypot": ops.HYPOT, "min": ops.MIN, "max": ops.MAX}[name]
         return reduce(partial(self._apply, tree, op), arguments)
 
     def _conditional(self, tree: syntax.Call) -> int:

@@ -19,7 +19,7 @@ def seconds_per_evaluation(problem: Problem) -> float:
     if problem.external:
         return _EXTERNAL_SECONDS
     op = problem.graph.op
-    library_calls = (op == ops.POW) | (op == ops.ATAN2) | ((op >= ops.EXP) & (op <= ops.TANH))
+    library_calls = ops.TRAITS[op] & ops.LIBRARY
     nanoseconds = 10 + problem.variable_count + len(op) + 10 * np.count_nonzero(library_calls)
     return float(nanoseconds) * 1e-9
 

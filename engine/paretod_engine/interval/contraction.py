@@ -69,7 +69,7 @@ def contract(
             return False
         if op == ops.VAR:
             put(box, code[node, SIDE], value)
-        if op <= ops.VAR:
+        if ops.ARITY[op] == 0:
             continue
         a, b = at(ranges, code[node, FIRST]), at(ranges, code[node, FIRST + 1])
         if a[0] > a[1] or b[0] > b[1] or max(magnitude(a), magnitude(b)) == np.inf:
@@ -81,9 +81,9 @@ def contract(
             op == ops.DIV and magnitude(value) == np.inf and not code[node, TRAITS] & MUST_BE_FINITE
         ):
             continue
-        elif ops.LT <= op <= ops.EQ:
+        elif op in ops.COMPARISONS:
             allowed = _compared(op, value, a, b)
-        elif op < ops.NEG:
+        elif ops.ARITY[op] == 2:
             allowed = _binary_arguments(op, _loosened(value), a, b)
         else:
             allowed = _unary_argument(op, _loosened(value), a, tape.value[node]), ENTIRE
@@ -134,6 +134,8 @@ def _binary_arguments(
         return (value[0], np.inf), (value[0], np.inf)
     if op == ops.MAX:
         return (-np.inf, value[1]), (-np.inf, value[1])
+    if op == ops.HYPOT:
+        return (-value[1], value[1]), (-value[1], value[1])
     if op == ops.POW and b[0] == b[1] and b[0] != np.floor(b[0]):
         return _root(value, b[0]), ENTIRE
     return ENTIRE, ENTIRE
@@ -165,6 +167,10 @@ def _unary_argument(op: int, value: Interval, a: Interval, exponent: float) -> I
         return positive if negative[0] > negative[1] else hull(positive, negative)
     if op == ops.FLOOR or op == ops.CEIL:
         return add(value, (0.0, 1.0) if op == ops.FLOOR else (-1.0, 0.0))
+    if op == ops.ROUND:
+        return add(value, (-0.5, 0.5))
+    if op == ops.CBRT:
+        return mul(value, mul(value, value))
     if op == ops.EXP or op == ops.LOG:
-        return function(ops.EXP + ops.LOG - op, value)
+        return function(ops.LOG if op == ops.EXP else ops.EXP, value)
     return domain(op)

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from paretod_engine.formula import ops
+from paretod_engine.formula.scalar_functions import cube_root
 from paretod_engine.interval.arithmetic import (
     EMPTY,
     ENTIRE,
@@ -29,7 +30,7 @@ _PI_ABOVE = math.pi * (1 + 2 * LIBRARY_ERROR)
 @kernel(inline=True)
 def domain(op: int) -> Interval:
     """Outside this, a function of one argument is NaN."""
-    if op in (ops.SQRT, ops.LOG, ops.LOG10):
+    if op == ops.SQRT or op in ops.LOGARITHMS:
         return _POSITIVE
     return _UNIT if op in (ops.ASIN, ops.ACOS) else ENTIRE
 
@@ -58,8 +59,16 @@ def _value(op: int, x: float) -> Interval:
         y = math.sinh(x)
     elif op == ops.COSH:
         y = math.cosh(x)
-    else:
+    elif op == ops.TANH:
         y = math.tanh(x)
+    elif op == ops.LOG2:
+        y = math.log2(x)
+    elif op == ops.CBRT:
+        y = cube_root(x)
+    elif op == ops.ERF:
+        y = math.erf(x)
+    else:
+        raise NotImplementedError(ops.NO_RULE)
     if x == 0 and y == 1:
         return y, y
     if op == ops.EXP and y < TINY:
@@ -77,7 +86,7 @@ def _may_reach(a: Interval, phase: float, period: float) -> bool:
 
 @kernel
 def function(op: int, a: Interval) -> Interval:
-    """Any of the operations from EXP to TANH. A tangent is ENTIRE when it may pass a pole."""
+    """A LIBRARY operation of one argument. A tangent is ENTIRE when it may pass a pole."""
     a = absolute(a) if op == ops.COSH else meet(a, domain(op))
     if a[0] > a[1]:
         return EMPTY
@@ -97,7 +106,7 @@ def function(op: int, a: Interval) -> Interval:
         )
     if op == ops.COSH:
         return max(result[0], 1.0), result[1]
-    return meet(result, _UNIT) if is_wave or op == ops.TANH else result
+    return meet(result, _UNIT) if is_wave or op in (ops.TANH, ops.ERF) else result
 
 
 @kernel
@@ -130,6 +139,12 @@ def power(base: Interval, exponent: Interval, zero_is_positive: bool) -> Interva
     if whole[0] < whole[1]:
         return hull(result, (-size[1], size[1]))
     return hull(result, size if np.floor(whole[0] / 2) * 2 == whole[0] else neg(size))
+
+
+@kernel
+def hypot(a: Interval, b: Interval) -> Interval:
+    a, b = absolute(a), absolute(b)
+    return max(below(math.hypot(a[0], b[0])), 0.0), above(math.hypot(a[1], b[1]))
 
 
 @kernel(inline=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
+from paretod_engine.formula.scalar_functions import nearest_whole
 from paretod_engine.interval.arithmetic import (
     EMPTY,
     ENTIRE,
@@ -27,7 +28,7 @@ from paretod_engine.interval.arithmetic import (
     whole_power,
 )
 from paretod_engine.interval.casts import as_bool, as_int
-from paretod_engine.interval.elementary import atan2, domain, function, power, touches_cut
+from paretod_engine.interval.elementary import atan2, domain, function, hypot, power, touches_cut
 from paretod_engine.interval.rounding import LARGEST
 from paretod_engine.interval.tape import (
     CONDITION,
@@ -90,7 +91,7 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
                 result = whole_power(a, as_int(tape.value[node]))
             elif op == ops.DIV:
                 result, own = _divide(a, b, code[node, TRAITS], code[second, TRAITS])
-            elif op in (ops.LOG, ops.LOG10) and a[1] <= 0 and code[node, TRAITS] & MUST_BE_FINITE:
+            elif op in ops.LOGARITHMS and a[1] <= 0 and code[node, TRAITS] & MUST_BE_FINITE:
                 result = EMPTY
             else:
                 result, own = _other(op, a, b, code[first, TRAITS] & ZERO_IS_POSITIVE != 0)
@@ -157,7 +158,9 @@ def _other(op: int, a: Interval, b: Interval, zero_is_positive: bool) -> tuple[I
         return result, _JUMP if holds_zero(a) and b[0] <= 0 else 0
     if op == ops.ATAN2:
         return atan2(a, b, zero_is_positive), _JUMP if touches_cut(a, b) else 0
-    if op == ops.SQRT or op >= ops.EXP:
+    if op == ops.HYPOT:
+        return hypot(a, b), 0
+    if op == ops.SQRT or ops.TRAITS[op] & ops.LIBRARY:
         result = sqrt(a) if op == ops.SQRT else function(op, a)
         return result, _GAP if meet(a, domain(op)) != a else 0
     result = _step(op, a, b)
@@ -170,12 +173,16 @@ def _step(op: int, a: Interval, b: Interval) -> Interval:
         return float(np.floor(a[0])), float(np.floor(a[1]))
     if op == ops.CEIL:
         return float(np.ceil(a[0])), float(np.ceil(a[1]))
+    if op == ops.ROUND:
+        return nearest_whole(a[0]), nearest_whole(a[1])
     if op == ops.LT:
         always, never = a[1] < b[0], a[0] >= b[1]
     elif op == ops.LE:
         always, never = a[1] <= b[0], a[0] > b[1]
-    else:
+    elif op == ops.EQ:
         always, never = a[0] == a[1] and a == b, a[1] < b[0] or b[1] < a[0]
+    else:
+        raise NotImplementedError(ops.NO_RULE)
     return ONE if always else ZERO if never else (0.0, 1.0)
 
 
@@ -189,4 +196,4 @@ def _infinity_may_give_nan(op: int, a: Interval, b: Interval) -> bool:
         return (a_infinite and holds_zero(b)) or (b_infinite and holds_zero(a))
     if op == ops.DIV:
         return a_infinite and b_infinite
-    return ops.SIN <= op <= ops.TAN
+    return op in (ops.SIN, ops.COS, ops.TAN)

@@ -121,7 +121,7 @@ class _Survey:
         steepness[code[code[:, FIRST:CONDITION], OP] == ops.CONST] = 0
         reached = {output}
         for node in range(output, -1, -1):
-            if node in reached and code[node, OP] > ops.VAR:
+            if node in reached and ops.ARITY[code[node, OP]] > 0:
                 arguments = code[node, FIRST : CONDITION + 1].tolist()
                 if code[node, OP] == ops.SELECT:
                     arguments = [arguments[2], *np.compress(steepness[node] > 0, arguments[:2])]

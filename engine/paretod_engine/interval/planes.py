@@ -56,15 +56,19 @@ def curvature(op: int, a: Interval, b: Interval, value: Interval, exponent: floa
         return 1 if exponent % 2 == 0 else a_sign
     if op == ops.POW:
         return 0 if b[0] < b[1] or a[0] < 0 else -1 if 0 < b[0] < 1 else 1
-    if op in (ops.ABS, ops.MAX, ops.EXP, ops.COSH):
+    if op in (ops.ABS, ops.MAX, ops.HYPOT, ops.EXP, ops.COSH):
         return 1
-    if op in (ops.MIN, ops.SQRT, ops.LOG, ops.LOG10):
+    if op in (ops.MIN, ops.SQRT) or op in ops.LOGARITHMS:
         return -1
     if op in (ops.TAN, ops.ASIN, ops.SINH):
         return value_sign
-    if op in (ops.SIN, ops.COS, ops.ATAN, ops.TANH):
+    if op in (ops.SIN, ops.COS, ops.ATAN, ops.TANH, ops.CBRT, ops.ERF):
         return -value_sign
-    return -a_sign if op == ops.ACOS else 0
+    if op == ops.ACOS:
+        return -a_sign
+    if op == ops.ATAN2 or ops.TRAITS[op] & ops.STEP:
+        return 0
+    raise NotImplementedError(ops.NO_RULE)
 
 
 @kernel(inline=True)
@@ -86,7 +90,7 @@ def curve_plane(
     x, y = (point[0], point[0]), (point[1], point[1])
     value = image(op, exponent, x, y)
     height = signed(sign, value)[0]
-    if bend < 0 and (op >= ops.NEG or b[0] == b[1]):
+    if bend < 0 and (ops.ARITY[op] == 1 or b[0] == b[1]):
         left = signed(sign, image(op, exponent, (a[0], a[0]), y))[0]
         right = signed(sign, image(op, exponent, (a[1], a[1]), y))[0]
         p = (right - left) / (a[1] - a[0])

@@ -134,7 +134,7 @@ def _make_plane(
         test = at(ranges, code[node, CONDITION])
         first = second = first if test == ONE else second
     a, value = at(ranges, first), signed(sign, at(ranges, node))
-    b = at(ranges, second) if op < ops.NEG else ZERO
+    b = at(ranges, second) if ops.ARITY[op] == 2 else ZERO
     x, y = _within(a, reference[first]), _within(b, reference[second])
     plane: Plane = (0.0, 0.0, -np.inf)
     height, size = np.nan, max(magnitude(a), magnitude(b), magnitude(value))

@@ -36,7 +36,10 @@ from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tap
 from paretod_engine.kernel import kernel
 
 _LOG10_E = (0.4342944819032517, 0.4342944819032519)
+_LOG2_E = (1.4426950408889632, 1.4426950408889636)
+_TWO_OVER_ROOT_PI = (1.1283791670955123, 1.1283791670955128)
 _EITHER = (0.0, 1.0)
+_UNIT = (-1.0, 1.0)
 
 
 class Slopes(NamedTuple):
@@ -124,7 +127,9 @@ def node_slopes(
     op: int, exponent: float, a: Interval, b: Interval, value: Interval
 ) -> tuple[Interval, Interval]:
     """For any operation but a sum, a product or a SELECT, whose range is `value`."""
-    if op >= ops.NEG:
+    if ops.TRAITS[op] & ops.STEP:
+        return ZERO, ZERO
+    if ops.ARITY[op] == 1:
         return _unary_slope(op, a, value, exponent), ZERO
     if op == ops.DIV:
         return div(ONE, b), neg(div(value, b))
@@ -140,7 +145,9 @@ def node_slopes(
         if a[1] <= b[0] or b[1] <= a[0]:
             return (ONE, ZERO) if (a[1] <= b[0]) == (op == ops.MIN) else (ZERO, ONE)
         return _EITHER, _EITHER
-    return ZERO, ZERO
+    if op == ops.HYPOT:
+        return meet(div(a, value), _UNIT), meet(div(b, value), _UNIT)
+    raise NotImplementedError(ops.NO_RULE)
 
 
 @kernel(inline=True)
@@ -150,20 +157,28 @@ def _unary_slope(op: int, a: Interval, value: Interval, exponent: float) -> Inte
     if op == ops.NEG:
         return neg(ONE)
     if op == ops.ABS:
-        return ONE if a[0] >= 0 else neg(ONE) if a[1] <= 0 else (-1.0, 1.0)
+        return ONE if a[0] >= 0 else neg(ONE) if a[1] <= 0 else _UNIT
     if op == ops.EXP:
         return value
     if op == ops.SQRT:
         return div((0.5, 0.5), value)
-    if op in (ops.LOG, ops.LOG10):
-        return div(ONE if op == ops.LOG else _LOG10_E, meet(a, (0.0, np.inf)))
-    if op in (ops.SIN, ops.COS, ops.SINH, ops.COSH):
-        twin = function(op + 1 if op in (ops.SIN, ops.SINH) else op - 1, a)
-        return neg(twin) if op == ops.COS else twin
+    if op in ops.LOGARITHMS:
+        scale = ONE if op == ops.LOG else _LOG2_E if op == ops.LOG2 else _LOG10_E
+        return div(scale, meet(a, (0.0, np.inf)))
+    if op == ops.SIN:
+        return function(as_int(ops.COS), a)
+    if op == ops.COS:
+        return neg(function(as_int(ops.SIN), a))
+    if op in (ops.SINH, ops.COSH):
+        return function(ops.COSH if op == ops.SINH else ops.SINH, a)
     if op in (ops.TAN, ops.TANH):
         return add(ONE, _square(value) if op == ops.TAN else neg(_square(value)))
     if op == ops.ATAN:
         return div(ONE, add(ONE, _square(a)))
     if op in (ops.ASIN, ops.ACOS):
         return div(ONE if op == ops.ASIN else neg(ONE), sqrt(sub(ONE, _square(a))))
-    return ZERO
+    if op == ops.CBRT:
+        return div(ONE, mul((3.0, 3.0), _square(value)))
+    if op == ops.ERF:
+        return mul(_TWO_OVER_ROOT_PI, function(as_int(ops.EXP), neg(_square(a))))
+    raise NotImplementedError(ops.NO_RULE)

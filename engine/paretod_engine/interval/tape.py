@@ -16,14 +16,10 @@ MUST_BE_DEFINED, MUST_BE_FINITE, ZERO_IS_POSITIVE = 1, 2, 4
 # Columns of Tape.code.
 OP, FIRST, SECOND, CONDITION, TRAITS, SIDE = range(6)
 
-STEPS = (ops.LT, ops.LE, ops.EQ, ops.FLOOR, ops.CEIL)
+STEPS = ops.having(ops.STEP)
 
-# An infinite argument makes these infinite or NaN.
-_KEEP_INFINITY = {
-    *(ops.ADD, ops.SUB, ops.MUL, ops.NEG, ops.POWI, ops.SQRT, ops.ABS, ops.FLOOR, ops.CEIL),
-    *(ops.LOG, ops.LOG10, ops.SIN, ops.COS, ops.TAN, ops.ASIN, ops.ACOS, ops.SINH, ops.COSH),
-}
-_KEEP_SIGN = {ops.ADD, ops.MUL, ops.DIV, ops.MIN, ops.MAX, ops.SQRT, ops.POWI, ops.POW}
+_KEEP_INFINITY = frozenset(ops.having(ops.KEEPS_INFINITY))
+_KEEP_SIGN = frozenset(ops.having(ops.KEEPS_SIGN))
 
 
 class Tape(NamedTuple):

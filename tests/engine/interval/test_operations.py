@@ -15,6 +15,7 @@ from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.interval import rounding
 from paretod_engine.interval.enclosure import PARTIAL, enclose, new_enclosure
 from paretod_engine.interval.tape import record
+from support.operations import CASES
 from support.problems import problem
 
 LARGEST = sys.float_info.max
@@ -22,36 +23,10 @@ NOTABLE = [0, 5e-324, 1e-310, 1e-160, 1e-17, 0.5, 1, 2, 3, 709.8, 1e15, 1e155, L
 NOTABLE += [k * math.pi / 2 for k in (1, 2, 3, 4, 1001)]
 
 
-def _power(x, y):
-    if abs(y) > 1e6 and abs(x) not in (0, 1):
-        return None  # mpmath would try to write down the exponent.
-    return x**y
-
-
 EXACT = {
-    "x + y": operator.add,
-    "x - y": operator.sub,
-    "x * y": operator.mul,
-    "x / y": operator.truediv,
-    "x ^ y": _power,
-    "min(x, y)": min,
-    "max(x, y)": max,
-    "atan2(x, y)": mpmath.atan2,
-    "if(x < y, 1, 0)": lambda x, y: int(x < y),
-    "if(x >= y, x, 2)": lambda x, y: x if x >= y else 2,
-    "if(x == y, 1, y)": lambda x, y: 1 if x == y else y,
+    **dict(CASES.values()),
     "atan(x / y)": lambda x, y: mpmath.atan(x / y),
-    "-x": lambda x, _: -x,
-    "abs(x)": lambda x, _: abs(x),
-    **{f"x ^ {n}": lambda x, _, n=n: x**n for n in (2, 3, 7, 65, -1, -2, 0.25, -1.5)},
-    **{
-        f"{name}(x)": lambda x, _, name=name: getattr(mpmath, name)(x)
-        for name in ["sqrt", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan"]
-    },
-    **{
-        f"{name}(x)": lambda x, _, name=name: getattr(mpmath, name)(x) if abs(x) < 1e6 else None
-        for name in ["exp", "sinh", "cosh", "tanh", "floor", "ceil"]
-    },
+    **{f"x ^ {n}": lambda x, _, n=n: x**n for n in (2, 7, 65, -1, -2, 0.25, -1.5)},
 }
 
 

@@ -1,4 +1,4 @@
-"""exp in plain arithmetic. Unlike a call to the C library, it vectorises."""
+"""Functions that numba lacks, or has only in a slower or less exact form."""
 
 import math
 
@@ -17,7 +17,7 @@ _TAYLOR = tuple(1 / math.factorial(n) for n in range(13, 1, -1))
 
 @kernel(inline=True)
 def exp(x: float) -> float:
-    """2^k exp(r), with |r| <= ln 2 / 2. It is within one unit in the last place."""
+    """2^k exp(r), with |r| <= ln 2 / 2. Within one unit in the last place, and it vectorises."""
     x = -750.0 if x < -750.0 else 710.0 if x > 710.0 else x
     rounded = x * _LOG2_E + _ROUNDER
     k = rounded - _ROUNDER
@@ -31,3 +31,22 @@ def exp(x: float) -> float:
     first = np.uint64(half << shift).view(np.float64)
     second = np.uint64((both - half) << shift).view(np.float64)
     return float((1 + (r + r * r * tail)) * first * second)
+
+
+@kernel(inline=True)
+def nearest_whole(x: float) -> float:
+    """Halves go away from zero, as in C, Excel and MATLAB."""
+    # The double below 0.5: adding 0.5 itself would carry 0.49999999999999994 up to 1.
+    return math.copysign(np.floor(abs(x) + 0.49999999999999994), x)
+
+
+@kernel
+def cube_root(x: float) -> float:
+    """Within two units in the last place, and exact for the cube of a whole number."""
+    size = abs(x)
+    if not 0 < size < np.inf:
+        return x
+    root = math.pow(size, 1 / 3)
+    root -= (root - size / (root * root)) / 3  # One Newton step, since 1/3 is not a double.
+    whole = np.floor(root + 0.5)
+    return math.copysign(whole if whole * whole * whole == size else root, x)
