@@ -95,14 +95,15 @@ def _apply(op: int, value: float, n: int, out: Floats, a: Floats, b: Floats, c: 
             out[i] = b[i] if a[i] == 1.0 else c[i] if a[i] == 0.0 else np.nan
     elif op in _BINARY:
         for i in range(n):
-            out[i] = _binary(op, a[i], b[i])
+            out[i] = binary(op, a[i], b[i])
     else:
         for i in range(n):
-            out[i] = _unary(op, a[i])
+            out[i] = unary(op, a[i])
 
 
 @kernel
-def _binary(op: int, a: float, b: float) -> float:
+def binary(op: int, a: float, b: float) -> float:
+    """An operation of two arguments, but for the four of arithmetic."""
     if a != a or b != b:
         return np.nan
     if op == ops.POW:
@@ -125,7 +126,8 @@ def _binary(op: int, a: float, b: float) -> float:
 
 
 @kernel
-def _unary(op: int, a: float) -> float:
+def unary(op: int, a: float) -> float:
+    """An operation of one argument, but for NEG, SQRT, POWI and EXP."""
     if op == ops.SIN:
         return math.sin(a)
     if op == ops.COS:

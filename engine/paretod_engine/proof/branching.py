@@ -56,7 +56,7 @@ def spread_blame(
             continue
         falls = rises = 0.0
         for turn in range(2):
-            for slot in range(2 if op < ops.NEG or op == ops.SELECT else 1):
+            for slot in range(min(ops.ARITY[op], 2)):
                 argument = code[node, FIRST + slot]
                 under, over = _overhang(at(ranges, argument), values[argument])
                 least, most = at(partials, 2 * node + slot)
