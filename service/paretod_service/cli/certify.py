@@ -16,8 +16,9 @@ from paretod_service.cli.options import Decimal, Encoding, Json, numbers
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.specs import checked_problem, load_spec
 from paretod_service.files.columns import table_designs
-from paretod_service.files.table import Table, parse_table
-from paretod_service.files.text import read_text
+from paretod_service.files.fronts import read_table
+from paretod_service.files.table import Table
+from paretod_service.files.text import read_bytes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +88,7 @@ def certify(
         spec.problem.CopyFrom(stated.problem)
         if stated.HasField("seed"):
             spec.seed = stated.seed
-        table = parse_table(read_text(designs, encoding), designs, decimal)
+        table = read_table(read_bytes(designs), designs, encoding=encoding, decimal=decimal)
         spec.certify.front.CopyFrom(_designs(table, stated.problem, variables))
     elif _names_a_problem(source):
         raise InputError(

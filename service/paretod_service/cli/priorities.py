@@ -99,13 +99,17 @@ def check_preference(
         raise InputError(flag, f"{cause} (the objectives are {', '.join(names)})") from None
 
 
-def pick_warnings(pick: v1.SelectSolutionResponse) -> list[str]:
-    """In the command line's terms: with flags, and with designs counted from 1."""
-    pattern = re.compile(r"wsfm\.minimax the pick is index (\d+)")
-    return [
-        pattern.sub(lambda found: f"--minimax the pick is design {int(found[1]) + 1}", warning)
-        for warning in pick.warnings
-    ]
+def pick_warnings(pick: v1.SelectSolutionResponse, places: Sequence[int] = ()) -> list[str]:
+    """In the command line's terms: with flags, and with designs counted from 1.
+
+    `places` are the designs' rows in a file, where some of its rows were not sent.
+    """
+
+    def design(found: re.Match[str]) -> str:
+        return f"design {(places[int(found[1])] if places else int(found[1])) + 1}"
+
+    flagged = (warning.replace("wsfm.minimax", "--minimax") for warning in pick.warnings)
+    return [re.sub(r"index (\d+)", design, warning) for warning in flagged]
 
 
 def describe(preference: v1.Preference) -> str:

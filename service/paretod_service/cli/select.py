@@ -14,24 +14,38 @@ from paretod_service.cli.outputs import Plot, check_outputs, save_plot
 from paretod_service.cli.priorities import Priorities, check_preference, describe, pick_warnings
 from paretod_service.files.columns import TableFront, table_front
 from paretod_service.files.export import directed
-from paretod_service.files.table import Table, parse_table
-from paretod_service.files.text import read_text
+from paretod_service.files.fronts import read_table
+from paretod_service.files.text import read_bytes
 
 
 def select(
     source: Annotated[
-        str, typer.Argument(metavar="FRONT.csv", help="CSV, TSV or plain numbers; - for stdin.")
+        str,
+        typer.Argument(metavar="FRONT.csv", help="CSV, TSV, .xlsx or plain numbers; - for stdin."),
     ],
     *,
     priorities: Priorities,
     objectives: Annotated[
         str | None,
-        typer.Option(metavar="COLUMNS", help="By name or number; all numeric ones if unset."),
+        typer.Option(metavar="COLUMNS", help="By name or number; guessed if unset."),
     ] = None,
     maximize: Annotated[
         list[str] | None,
         typer.Option(metavar="COLUMNS", help="The objectives in which larger is better."),
     ] = None,
+    minimize: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMNS", help="Smaller is better, even if the name ends in (max)."),
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A workbook's sheet, by name or number.")
+    ] = None,
+    header: Annotated[
+        bool | None, typer.Option(help="Whether a first row of numbers, such as 0,1, holds names.")
+    ] = None,
+    all_rows: Annotated[
+        bool, typer.Option("--all-rows", help="Keep rows marked as failed or infeasible.")
+    ] = False,
     plot: Plot = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the response.")] = False,
     encoding: Encoding = None,
@@ -41,13 +55,16 @@ def select(
     """Pick the design that fits your weights from a file."""
     preference = priorities.preference()
     check_outputs(None, plot)
-    table = parse_table(read_text(source, encoding), source, decimal)
-    read = table_front(table, objectives, ",".join(maximize) if maximize else None)
-    front = read.front
+    table = read_table(
+        read_bytes(source), source, encoding=encoding, decimal=decimal, sheet=sheet, header=header
+    )
+    larger, smaller = (",".join(listed) if listed else None for listed in (maximize, minimize))
+    read = table_front(table, objectives, larger, smaller, all_rows=all_rows)
+    front, table = read.front, read.table
     with connection.open() as client:
         check_preference(client, preference, front.objective_names, front.maximize)
         pick = client.select(front, preference)
-    warn(pick_warnings(pick))
+    warn(pick_warnings(pick, read.places))
     if plot:
         save_plot(plot, front, Path(source).name, pick)
     used = ", ".join(directed(front.objective_names, front.maximize))
@@ -55,16 +72,19 @@ def select(
     labels = {name: table.rows[pick.index].cells[column] for name, column in read.others.items()}
     if as_json:
         note(opening)
+        for member in (pick, *pick.region):
+            member.index = read.places[member.index]
         say_json(pick, **({"labels": labels} if labels else {}))
         return
     rows = [*report.objective_rows(front, pick.index), *([*pair, ""] for pair in labels.items())]
-    where = f"design {pick.index + 1} (line {table.rows[pick.index].line})"
+    where = f"design {read.places[pick.index] + 1} (line {table.rows[pick.index].line})"
     say(opening, "", f"Pick: {where}, by {describe(preference)}", *report.indented(aligned(rows)))
     if pick.region:
-        say("", f"Region: {counted(len(pick.region), 'design')}", *_region(table, read, pick))
+        say("", f"Region: {counted(len(pick.region), 'design')}", *_region(read, pick))
 
 
-def _region(table: Table, read: TableFront, pick: v1.SelectSolutionResponse) -> list[str]:
+def _region(read: TableFront, pick: v1.SelectSolutionResponse) -> list[str]:
+    table = read.table
     labels = {name: column for name, column in read.others.items() if column not in table.numeric}
     names = directed(read.front.objective_names, read.front.maximize)
     rows = [["", "line", *names, *labels]]

@@ -1,5 +1,7 @@
 """Which columns of a table are objectives, and which are a problem's variables."""
 
+import collections
+import dataclasses
 import logging
 import re
 from collections.abc import Sequence
@@ -9,67 +11,121 @@ import numpy as np
 
 from paretod import ParetoFront
 from paretod_engine.arrays import Floats
-from paretod_engine.errors import InputError, quoted, suggestion
-from paretod_service.files.export import VIOLATION_HEADING, unguarded
+from paretod_engine.errors import InputError, NoSolutionError, quoted, suggestion
+from paretod_service.files.guessing import (
+    conventional_columns,
+    guess_objectives,
+    heading,
+    marked_columns,
+    shown,
+)
+from paretod_service.files.status import Status, status_columns
 from paretod_service.files.table import Table, folded
 
 log = logging.getLogger("paretod.files")
 
-_DIRECTED = re.compile(r"(?is)(?P<name>.*\S)[ _]*\((?P<direction>min|max)\)")
+_UNIT = re.compile(r"\s*(\[[^\]]*\]|\([^)]*\))$")
 
 
 @dataclass(frozen=True)
 class TableFront:
-    """`front` holds the objectives. `others` maps the name of each other column to its place."""
+    """The designs that may be picked.
+
+    Attributes:
+        front: Their objectives.
+        table: The file's table, with only their rows.
+        places: Each design's place among all the file's rows, from 0.
+        others: The place of each column that is no objective, by its name.
+    """
 
     front: ParetoFront
+    table: Table
+    places: list[int]
     others: dict[str, int]
 
 
-def heading(text: str) -> tuple[str, bool | None]:
-    """A column's name and, where it ends in (min) or (max), whether it is maximised."""
-    if marked := _DIRECTED.fullmatch(text):
-        return unguarded(marked["name"]), marked["direction"].lower() == "max"
-    return unguarded(text), None
+def table_front(
+    table: Table,
+    objectives: str | None,
+    maximize: str | None,
+    minimize: str | None = None,
+    *,
+    all_rows: bool = False,
+) -> TableFront:
+    """Reads a table as a front. Columns are listed by name or by number, between commas.
 
-
-def table_front(table: Table, objectives: str | None, maximize: str | None) -> TableFront:
-    """The flags list columns by name or by number, between commas."""
+    Args:
+        table: The file.
+        objectives: The objectives' columns. None guesses them, and warns when that is doubtful.
+        maximize: Those in which larger is better.
+        minimize: Those in which smaller is better, whatever their names say.
+        all_rows: Keep the rows that the file marks as failed or infeasible.
+    """
     names, directions = zip(*map(heading, table.names), strict=True)
-    violation = [
-        c for c, name in enumerate(table.names) if folded(name) == folded(VIOLATION_HEADING)
-    ]
-    marked = [column for column, direction in enumerate(directions) if direction is not None]
-    if objectives is not None:
-        columns = _listed(table, objectives, "--objectives", marked)
-    elif len(marked) >= 2:
-        columns = marked
-    else:
-        columns = [column for column in table.numeric if column not in violation]
-        _warn_of_counters(table, columns)
+    likely = marked_columns(table)
+    columns = None if objectives is None else _listed(table, objectives, "--objectives", likely)
+    larger, smaller = (
+        [] if listed is None else _listed(table, listed, flag, columns or likely)
+        for flag, listed in (("--maximize", maximize), ("--minimize", minimize))
+    )
+    status = status_columns(table, conventional=bool(conventional_columns(table)))
+    status = [each for each in status if each.column not in (columns or likely)]
+    if columns is None:
+        columns = guess_objectives(table, [each.column for each in status], larger + smaller)
     if len(columns) < 2:
         raise InputError(
             table.source if objectives is None else "--objectives",
             f"gives {len(columns)} column(s) of numbers, and a trade-off needs at least two; "
-            f"the columns are {_shown(table.names)}",
+            f"the columns are {_shown(table)}",
         )
-    maximised = [] if maximize is None else _listed(table, maximize, "--maximize", columns)
-    for column in set(maximised) - set(columns):
-        cause = f"{quoted(names[column])} is not an objective; add it to --objectives"
-        raise InputError("--maximize", cause)
-    violations = table.numbers(violation).sum(axis=1)
+    _check_directions(names, columns, larger, smaller)
+    places = _usable_rows(table, [] if all_rows else status)
+    table = dataclasses.replace(table, rows=[table.rows[place] for place in places])
     front = ParetoFront(
-        variables=np.empty((len(table.rows), 0)),
+        variables=np.empty((len(places), 0)),
         objectives=table.numbers(columns),
-        violation=violations,
+        violation=np.zeros(len(places)),
         objective_names=tuple(names[column] for column in columns),
-        maximize=tuple(bool(directions[column]) or column in maximised for column in columns),
+        maximize=tuple(c in larger or (bool(directions[c]) and c not in smaller) for c in columns),
     )
     others: dict[str, int] = {}
     for column, name in enumerate(names):
         if column not in columns:
             others[f"{name} (column {column + 1})" if name in others else name] = column
-    return TableFront(front, others)
+    return TableFront(front, table, places, others)
+
+
+def _check_directions(
+    names: Sequence[str], columns: list[int], larger: list[int], smaller: list[int]
+) -> None:
+    for flag, listed in (("--maximize", larger), ("--minimize", smaller)):
+        for column in set(listed) - set(columns):
+            cause = f"{quoted(names[column])} is not an objective; add it to --objectives"
+            raise InputError(flag, cause)
+    for column in set(larger) & set(smaller):
+        raise InputError("--minimize", f"{quoted(names[column])} is in --maximize too; keep one")
+
+
+def _usable_rows(table: Table, status: Sequence[Status]) -> list[int]:
+    """The rows that no status column rules out. The others are counted in a warning."""
+    places, skipped = [], collections.Counter[tuple[str, int]]()
+    for place, row in enumerate(table.rows):
+        reasons = ((each.reason(row.cells[each.column]), each.column) for each in status)
+        if ruled_out := next(((why, column) for why, column in reasons if why), None):
+            skipped[ruled_out] += 1
+        else:
+            places.append(place)
+    counts = " and ".join(
+        f"{count:,} {reason} (by {quoted(table.names[column])})"
+        for (reason, column), count in skipped.items()
+    )
+    if not places:
+        cause = f"no design is feasible and finished: the rows are {counts}"
+        raise NoSolutionError(table.source, f"{cause}; --all-rows picks from them even so")
+    if skipped:
+        total = f"{skipped.total():,} of {len(table.rows):,} rows"
+        log.warning("%s: skipped %s: %s; --all-rows keeps them", table.source, total, counts)
+    return places
 
 
 def table_designs(table: Table, variable_names: Sequence[str], listed: str | None) -> Floats:
@@ -112,7 +168,7 @@ def _variable_columns(table: Table, wanted: Sequence[str]) -> list[int]:
             raise InputError(
                 table.source,
                 f"has {fault} for the variable {quoted(name)}; rename one, or list the columns "
-                f"with --variables. The columns are {_shown(table.names)}",
+                f"with --variables. The columns are {_shown(table)}",
             )
         columns += found
     return columns
@@ -131,20 +187,22 @@ def _listed(table: Table, listed: str, flag: str, preferred: Sequence[int]) -> l
                 columns, parts = columns + found, parts[count:]
                 break
         else:
-            mend = suggestion(parts[0], table.names) or f"; the columns are {_shown(table.names)}"
-            raise InputError(flag, f"{table.source} has no column {quoted(parts[0].strip())}{mend}")
+            fix = suggestion(parts[0], table.names) or f"; the columns are {_shown(table)}"
+            raise InputError(flag, f"{table.source} has no column {quoted(parts[0].strip())}{fix}")
     if len(set(columns)) < len(columns):
         raise InputError(flag, "names a column twice; name each once")
     return columns
 
 
 def _find(table: Table, name: str, flag: str, preferred: Sequence[int]) -> list[int]:
-    for form in (str, folded):
-        found = [
-            column
-            for column, text in enumerate(table.names)
-            if form(name) in (form(text), form(heading(text)[0]))
-        ]
+    """By the whole name if possible, or else in any case, or else without its unit."""
+    spellings = [
+        (text, heading(text)[0], *table.aliases[column : column + 1])
+        for column, text in enumerate(table.names)
+    ]
+    for form in (str, folded, _without_unit):
+        wanted = name if form is str else folded(name)
+        found = [column for column, each in enumerate(spellings) if wanted in map(form, each)]
         if len(found) > 1:  # A variable and an objective may share a name.
             found = [column for column in found if column in preferred] or found
         if len(found) > 1:
@@ -159,15 +217,9 @@ def _find(table: Table, name: str, flag: str, preferred: Sequence[int]) -> list[
     return []
 
 
-def _warn_of_counters(table: Table, columns: Sequence[int]) -> None:
-    cells = [row.cells[columns[0]] for row in table.rows] if len(columns) > 2 else []
-    if len(cells) > 2 and any(cells == [str(i + s) for i in range(len(cells))] for s in (0, 1)):
-        log.warning(
-            "%s: %s counts the rows and is taken as an objective; --objectives leaves it out",
-            table.source,
-            quoted(table.names[columns[0]]),
-        )
+def _without_unit(name: str) -> str:
+    return folded(_UNIT.sub("", name))
 
 
-def _shown(names: Sequence[str]) -> str:
-    return ", ".join(map(quoted, names[:20])) + (", ..." if len(names) > 20 else "")
+def _shown(table: Table) -> str:
+    return shown(table, range(len(table.names)))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from paretod_engine.errors import InputError
 from paretod_service.files.numerals import is_missing, is_number
+from paretod_service.files.units import quantity
 
 SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)  # On a tie, the earlier wins.
@@ -72,7 +73,9 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
             yield Row(start, [cell.strip() for cell in cells])
             start = reader.line_num + 1
     except csv.Error:
-        raise ValueError(f"line {start} opens a quote that it does not close; mend it") from None
+        raise ValueError(
+            f"line {start} opens a quote that it does not close; close it, or remove the quote"
+        ) from None
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:
@@ -86,7 +89,7 @@ def _merit(text: str, delimiter: str) -> tuple[bool, bool, bool, int]:
         rows = [row.cells for row in sample(_rows(text, delimiter))]
     except ValueError:
         rows = [row.cells for row in sample(_rows(text.replace('"', ""), delimiter))]
-    counts = [sum(map(is_number, cells)) for cells in rows]
+    counts = [sum(is_number(c) or bool(quantity(c)) for c in cells) for cells in rows]
     data = [cells for cells, count in zip(rows, counts, strict=True) if count >= 2]
     run_together = sum(any(map(_is_several_numbers, cells)) for cells in data)
     widths = collections.Counter(map(len, data))

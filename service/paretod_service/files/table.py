@@ -5,13 +5,14 @@ import logging
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NoReturn
 
 import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, quoted
+from paretod_service.files.numbering import is_numbered_header
 from paretod_service.files.numerals import (
     DecimalMark,
     is_missing,
@@ -20,15 +21,11 @@ from paretod_service.files.numerals import (
     readings,
 )
 from paretod_service.files.splitting import SPACES, Row, sample, split_rows
+from paretod_service.files.units import is_symbol, is_unit, quantity
 
 log = logging.getLogger("paretod.files")
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|mean|average|median|count):?")
-_SYMBOL = (
-    r"([GMkcmn\u00b5]?(m|g|s|N|Nm|Pa|W|Wh|J|V|A|K|Hz|[lL]|t)|min|h|in|ft|lbs?|psi|bar|rpm|dB"
-    r"|deg|\u00b0[CF]?|USD|EUR|GBP|1)\^?[23\u00b2\u00b3]?"
-)
-_UNIT = re.compile(rf"\W*|\(.*\)|\[.*\]|{_SYMBOL}([/*]{_SYMBOL})*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +39,10 @@ class Table:
     numeric: list[int]  # The columns that hold numbers, a leading row counter aside.
     delimiter: str
     decimal: DecimalMark | None
+    comments: list[Row] = field(default_factory=list)
+    mixed_units: dict[int, list[str]] = field(default_factory=dict)  # Such as kg and g.
+    aliases: list[str] = field(default_factory=list)  # Other names for the same columns.
+    tool: str = ""  # The program that wrote it, if that is known to mix inputs with results.
 
     def numbers(self, columns: Sequence[int]) -> Floats:
         """Refuses the first cell that is not a finite number, or could be two."""
@@ -93,9 +94,9 @@ class Table:
                 self._refuse(row, column, f"that is {either}; give --decimal point or comma")
         return values
 
-    def _refuse(self, row: Row, column: int, mend: str) -> NoReturn:
+    def _refuse(self, row: Row, column: int, fix: str) -> NoReturn:
         cell = quoted(row.cells[column]) if row.cells[column] else "empty"
-        cause = f"line {row.line}: {quoted(self.names[column])} is {cell}; {mend}"
+        cause = f"line {row.line}: {quoted(self.names[column])} is {cell}; {fix}"
         raise InputError(self.source, cause)
 
 
@@ -104,29 +105,65 @@ def folded(name: str) -> str:
     return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
-def parse_table(text: str, source: str, decimal: DecimalMark | None = None) -> Table:
+def parse_table(
+    text: str, source: str, decimal: DecimalMark | None = None, *, header: bool | None = None
+) -> Table:
+    """Reads delimited text. `header` says whether a first row of numbers holds names."""
     rows, delimiter = split_rows(text, source)
-    width, numeric = _shape(rows, source)
+    return table_of(rows, source, decimal=decimal, header=header, delimiter=delimiter, text=text)
+
+
+def table_of(
+    rows: list[Row],
+    source: str,
+    *,
+    decimal: DecimalMark | None = None,
+    header: bool | None = None,
+    delimiter: str = "\t",
+    text: str = "",
+) -> Table:
+    """Finds the names and the data among rows, which `delimiter` may have split from `text`."""
+    width, numeric, units = _shape(rows, source)
     start = _first_data_row(rows, width, numeric)
-    header = _header(rows[:start], rows[start], width, delimiter, text, source)
-    names = [(header[c] if header else "") or f"column {c + 1}" for c in range(width)]
-    data = _data_rows(rows[start:], header, width, numeric, source)
-    if header and not header[0] and numeric[0] == 0 and _is_index(data):
+    heads = None if header is False else _header(rows, start, width, delimiter, text, source)
+    if heads is None and len(rows) > start + 1 and header is not False:
+        body = [row for row in sample(rows[start:]) if len(row.cells) == width]
+        if header or is_numbered_header(body, source):
+            heads, start = (rows[start].cells + [""] * width)[:width], start + 1
+    names = [(heads[c] if heads else "") or f"column {c + 1}" for c in range(width)]
+    data = _data_rows(rows[start:], heads, width, numeric, source)
+    if not data:
+        raise InputError(source, "has names and no designs; give a row for each design")
+    mixed = _strip_units(data, units)
+    if heads and not heads[0] and numeric[0] == 0 and _is_index(data):
         numeric = numeric[1:]
     # A delimiter at the end of each line makes a column with nothing in it.
-    while not (header and header[len(names) - 1]) and not any(
-        r.cells[len(names) - 1] for r in data
-    ):
+    while not (heads and heads[len(names) - 1]) and not any(r.cells[len(names) - 1] for r in data):
         names.pop()
     return Table(
         source=source,
         names=names,
-        has_header=header is not None,
+        has_header=heads is not None,
         rows=data,
-        numeric=numeric,
+        numeric=[column for column in numeric if column not in mixed],
         delimiter=delimiter,
         decimal=decimal,
+        comments=[row for row in rows if _is_comment(row)],
+        mixed_units=mixed,
     )
+
+
+def _strip_units(data: list[Row], columns: list[int]) -> dict[int, list[str]]:
+    """Leaves only the numbers in columns that have one unit. Returns those that have several."""
+    mixed = {}
+    for column in columns:
+        found = [(row, parts) for row in data if (parts := quantity(row.cells[column]))]
+        if len(units := sorted({unit for _, (_, unit) in found})) > 1:
+            mixed[column] = units[:3]
+            continue
+        for row, (number, _) in found:
+            row.cells[column] = number
+    return mixed
 
 
 def _is_comment(row: Row) -> bool:
@@ -134,11 +171,9 @@ def _is_comment(row: Row) -> bool:
     return bool(re.match(r"(#|%|//)(?![\dA-Z]*\d|[A-Z/0]+[!?]$|N/A$)", row.cells[0]))
 
 
-def _shape(rows: list[Row], source: str) -> tuple[int, list[int]]:
-    """The width of the rows of numbers, and which columns hold them."""
-    counted = [
-        (r, [is_number(cell) for cell in r.cells]) for r in sample(rows) if not _is_comment(r)
-    ]
+def _shape(rows: list[Row], source: str) -> tuple[int, list[int], list[int]]:
+    """The width of the rows of numbers, which columns hold them, and which of those have units."""
+    counted = [(r, list(map(_is_value, r.cells))) for r in sample(rows) if not _is_comment(r)]
     most = max((sum(flags) for _, flags in counted), default=0)
     if most == 0:
         cause = "has no rows of numbers" if rows else "is empty"
@@ -146,21 +181,31 @@ def _shape(rows: list[Row], source: str) -> tuple[int, list[int]]:
     body = [(row, flags) for row, flags in counted if sum(flags) * 2 > most]
     width = collections.Counter(len(row.cells) for row, _ in body).most_common(1)[0][0]
     body = [(row, flags) for row, flags in body if len(flags) == width]
-    numeric = []
+    numeric, with_units = [], []
     for column in range(width):
         votes = [flags[column] for row, flags in body if not is_missing(row.cells[column])]
         # A typing error must not turn a column of numbers into a label without a word.
-        if votes and sum(votes) * 2 >= len(votes):
-            numeric.append(column)
+        if not votes or sum(votes) * 2 < len(votes):
+            continue
+        units = {parts[1] for row, _ in body if (parts := quantity(row.cells[column]))}
+        if len(units) > 1 and not any(map(is_symbol, units)):
+            continue  # Labels such as "1 small" and "2 large".
+        numeric.append(column)
+        if units:
+            with_units.append(column)
     if not numeric:
         raise InputError(source, "has no column of numbers; check what separates its columns")
-    return width, numeric
+    return width, numeric, with_units
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or quantity(cell) is not None
 
 
 def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
     def numbers_in(row: Row) -> int:
         cells = [] if _is_comment(row) else row.cells
-        return sum(is_number(cells[column]) for column in numeric if column < len(cells))
+        return sum(_is_value(cells[column]) for column in numeric if column < len(cells))
 
     def is_data(row: Row) -> bool:
         if len(row.cells) != width:
@@ -178,27 +223,34 @@ def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
 
 
 def _header(
-    above: list[Row], first: Row, width: int, delimiter: str, text: str, source: str
+    rows: list[Row], start: int, width: int, delimiter: str, text: str, source: str
 ) -> list[str] | None:
     """The names in the last row above the data, or above its units. Earlier rows are titles."""
+    above, first = rows[:start], rows[start]
     if len(above) > 1 and len(above[-2].cells) == width and all(above[-2].cells):
-        units = [cell for cell in above[-1].cells if _UNIT.fullmatch(cell)]
+        units = [cell for cell in above[-1].cells if is_unit(cell)]
         if len(units) * 2 > len(above[-1].cells):
             above = above[:-1]
     for row in reversed(above):
         cells = row.cells
         if _is_comment(row):  # numpy.savetxt writes its header as a comment.
+            if "=" in cells:  # A setting, such as "# seed = 1".
+                continue
             bare = cells[0].lstrip("#%/ ")
             cells = [bare, *cells[1:]] if bare or delimiter != SPACES else cells[1:]
+        if len(cells) == width - 1 > 1 and not _is_comment(row) and _has_row_numbers(rows[start:]):
+            return ["", *cells]  # R writes no name over its row names.
         if len(cells) != width and delimiter == SPACES:  # Aligned names may hold single spaces.
-            cells = re.split(r"\s{2,}|\t", text.split("\n")[row.line - 1].strip("#% \t"))
+            spaced = re.split(r"\s{2,}|\t", text.split("\n")[row.line - 1].strip("#% \t"))
+            quoted_names = len(cells) == width - 1 and not is_number(first.cells[0])
+            cells = cells if quoted_names and len(spaced) != width else spaced
         while len(cells) > width and not cells[-1]:
             cells = cells[:-1]
         if sum(map(bool, cells)) >= min(2, width):
             if not any(first.cells[len(cells) :]) and len(cells) <= width:
                 return cells + [""] * (width - len(cells))
             if len(cells) == width - 1 and not is_number(first.cells[0]):
-                return ["", *cells]  # R writes no name over its row names.
+                return ["", *cells]
             if not _is_comment(row):
                 raise InputError(source, _ragged(first, len(cells), f"line {row.line}"))
         if not _is_comment(row):
@@ -234,7 +286,7 @@ def _is_footer(row: Row, numeric: list[int]) -> bool:
         return True
     if is_number(row.cells[0]) or is_missing(row.cells[0]):
         return False
-    return not any(is_number(row.cells[c]) for c in numeric if c < len(row.cells)) and (
+    return not any(_is_value(row.cells[c]) for c in numeric if c < len(row.cells)) and (
         len(row.cells) <= numeric[-1] or not any(row.cells[1:]) or len(row.cells) > numeric[-1] + 2
     )
 
@@ -244,6 +296,10 @@ def _ragged(row: Row, width: int, other: str) -> str:
         f"line {row.line} has {len(row.cells)} cell(s), against {width} in {other}; give each line "
         "the same columns, and put quotes round a cell that holds the separator"
     )
+
+
+def _has_row_numbers(rows: list[Row]) -> bool:
+    return _is_index([row for row in sample(rows) if not _is_comment(row)])
 
 
 def _is_index(data: list[Row]) -> bool:

@@ -29,6 +29,10 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 def read_text(source: str, encoding: str | None = None) -> str:
     """The text of a file, or of standard input for "-"."""
+    return decode(read_bytes(source), source, encoding)
+
+
+def read_bytes(source: str) -> bytes:
     try:
         if source == STANDARD_INPUT:
             data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
@@ -39,7 +43,7 @@ def read_text(source: str, encoding: str | None = None) -> str:
         raise InputError(source, f"cannot be read: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(source, f"is past the limit of {MAX_FILE_BYTES:,} bytes")
-    return decode(data, source, encoding)
+    return data
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:

@@ -1,0 +1,140 @@
+"""Which columns are objectives when nobody has said. A doubtful guess warns, or is refused."""
+
+import logging
+import re
+from collections.abc import Collection, Sequence
+
+from paretod_engine.errors import InputError, quoted
+from paretod_service.files.export import unguarded
+from paretod_service.files.splitting import sample
+from paretod_service.files.table import Table, folded
+
+log = logging.getLogger("paretod.files")
+
+_DIRECTED = re.compile(r"(?is)(?P<name>.*\S)[ _]*\((?P<direction>min|max)\)")
+# As Optuna, Dakota, Platypus, jMetal and most papers name their objectives.
+_OBJECTIVE = re.compile(
+    r"(?i)values_.+|(obj_fn|objective|objectives|obj|fitness|f)[ _]?[\[(]?\d+[\])]?"
+)
+_VARIABLE = re.compile(r"(?i)(params?|(user|system)_?attrs?)[ _].+|(x|var|dv)[ _]?[\[(]?\d*[\])]?")
+_SERIAL = re.compile(
+    r"#|no\.?|nr\.?|number|index|idx|row|rank|seed|nfe|gen|generation|iter|iteration|unnamed:\d+"
+    r"|(eval|evaluation|design|trial|run|case|sample|solution|point)?(id|no\.?|number|index|#)?"
+)
+_IDENTIFIER = re.compile(r"\w+(\[[\d, ]+\])?")
+_DURATION = re.compile(r"(?i)time|duration|cycle|delay|wait|makespan|zeit|dauer|temps")
+_FULL_PRECISION = 14  # Characters in a number that no person typed.
+
+
+def heading(text: str) -> tuple[str, bool | None]:
+    """A column's name and, where it ends in (min) or (max), whether it is maximised."""
+    if marked := _DIRECTED.fullmatch(text):
+        return unguarded(marked["name"]), marked["direction"].lower() == "max"
+    return unguarded(text), None
+
+
+def marked_columns(table: Table) -> list[int]:
+    return [column for column, name in enumerate(table.names) if heading(name)[1] is not None]
+
+
+def conventional_columns(table: Table) -> list[int]:
+    """Two or more columns named as optimisers name objectives, or else none."""
+    found = [c for c, name in enumerate(table.names) if _OBJECTIVE.fullmatch(heading(name)[0])]
+    return found if len(found) >= 2 else []
+
+
+def guess_objectives(table: Table, status: Collection[int], directed: Collection[int]) -> list[int]:
+    """The objectives' columns.
+
+    Args:
+        table: The file.
+        status: Columns that say whether a row failed, which are never objectives.
+        directed: Columns whose direction the user gave, which need no warning about it.
+    """
+    numeric = [column for column in table.numeric if column not in status]
+    serial = [column for column in numeric if _is_serial(table, column, len(numeric))]
+    numeric = [column for column in numeric if column not in serial]
+    marked, conventional = marked_columns(table), conventional_columns(table)
+    if len(marked) >= 2 and not set(marked) < set(conventional):
+        left = [column for column in numeric if column not in marked]
+        if not _is_export(table, marked, left):
+            _warn_of_left_out(table, "only the columns marked (min) or (max) are objectives", left)
+        return marked
+    if conventional:
+        left = [c for c in numeric if c not in conventional]
+        unknown = [column for column in left if not _VARIABLE.fullmatch(table.names[column])]
+        used = f"{shown(table, conventional)} are the objectives, by their names"
+        _warn_of_left_out(table, used, [] if table.tool else unknown)
+        if not directed and table.names[conventional[0]].startswith("values_"):
+            _warn(table, "Optuna does not save directions, so all are minimised; see --maximize")
+        return conventional
+    _refuse_mixed_units(table)
+    if table.tool and len(numeric) > 2:
+        raise InputError(
+            table.source,
+            f"is from {table.tool}, and does not say which columns are objectives; choose them "
+            f"with --objectives from {shown(table, numeric)}",
+        )
+    if len(numeric) >= 2:
+        _warn_of_guess(table, numeric, serial, [c for c in marked if c not in directed])
+    return numeric
+
+
+def shown(table: Table, columns: Sequence[int]) -> str:
+    """Columns' names for a message."""
+    names = ", ".join(quoted(table.names[column]) for column in columns[:20])
+    return names + (", ..." if len(columns) > 20 else "")
+
+
+def _is_serial(table: Table, column: int, numeric_count: int) -> bool:
+    """Whole numbers under a name such as "id". An unnamed counter might be an objective."""
+    if numeric_count <= 2 or not _SERIAL.fullmatch(folded(table.names[column])):
+        return False
+    return all(row.cells[column].removesuffix(".0").isdigit() for row in sample(table.rows))
+
+
+def _is_export(table: Table, marked: Sequence[int], left: Sequence[int]) -> bool:
+    """Whether a program wrote the marks, beside variables. A person's (min) may be minutes."""
+    cells = (row.cells[column] for row in sample(table.rows) for column in (*marked, *left))
+    before = [table.names[column] for column in left if column < marked[0]]
+    return (
+        bool(before)
+        and all(_IDENTIFIER.fullmatch(name) for name in before)
+        and not any(_DURATION.search(table.names[column]) for column in marked)
+        and any(len(cell) >= _FULL_PRECISION for cell in cells)
+    )
+
+
+def _refuse_mixed_units(table: Table) -> None:
+    for column, units in table.mixed_units.items():
+        raise InputError(
+            table.source,
+            f"{quoted(table.names[column])} mixes the units {' and '.join(map(quoted, units))}; "
+            "write it in one unit, or leave it out with --objectives",
+        )
+
+
+def _warn_of_guess(table: Table, used: list[int], serial: list[int], marked: list[int]) -> None:
+    if serial:
+        _warn(table, f"{shown(table, serial)} numbers the rows, and is left out; see --objectives")
+    if len(used) > 2:
+        every = f"every column of numbers is taken as an objective ({shown(table, used)})"
+        _warn(table, f"{every}; if some are variables, list the others with --objectives")
+    for column in marked:
+        larger = heading(table.names[column])[1]
+        verb, flag = ("maximised", "--minimize") if larger else ("minimised", "--maximize")
+        _warn(
+            table,
+            f"only {shown(table, [column])} is marked with a direction, and it is {verb}; if the "
+            f"mark is part of its name, say which way is better with {flag}",
+        )
+
+
+def _warn_of_left_out(table: Table, rule: str, left: Sequence[int]) -> None:
+    if left:
+        verb = "is" if len(left) == 1 else "are"
+        _warn(table, f"{rule}, so {shown(table, left)} {verb} left out; --objectives changes that")
+
+
+def _warn(table: Table, message: str) -> None:
+    log.warning("%s: %s", table.source, message)
