@@ -1,15 +1,20 @@
-"""The one door to the handlers, for every transport: tokens, error mapping and metrics."""
+"""The one door to the handlers, for every transport: tokens, error mapping and metrics.
+
+A transport calls `admit` before it reads a request, then `parse`, then `unary` or `stream`.
+"""
 
 import re
 import time
-from collections.abc import AsyncGenerator, Iterator, Sequence
+from collections.abc import AsyncGenerator, Callable, Iterator, Sequence
 from contextlib import aclosing, contextmanager
 from typing import Any
 
 from google.protobuf.message import Message
+from grpc import StatusCode
 
 from paretod.v1 import service_pb2
 from paretod_service.access import Tokens
+from paretod_service.chores import Chores
 from paretod_service.errors import as_service_error
 from paretod_service.handlers.base import Handlers
 from paretod_service.metrics import Metrics
@@ -20,36 +25,46 @@ SERVICE = service_pb2.DESCRIPTOR.services_by_name["OptimizerService"]
 class Api:
     """Its calls raise ServiceError and nothing else."""
 
-    def __init__(self, groups: Sequence[Handlers], tokens: Tokens, metrics: Metrics) -> None:
+    def __init__(
+        self, groups: Sequence[Handlers], tokens: Tokens, metrics: Metrics, chores: Chores
+    ) -> None:
         self.metrics = metrics
         self.serving = False
         self._tokens = tokens
+        self._chores = chores
         self._handlers: dict[str, Any] = {}
         for method in SERVICE.methods:
             name = re.sub("(?<=.)([A-Z])", r"_\1", method.name).lower()
             (handler,) = (getattr(group, name) for group in groups if hasattr(group, name))
             self._handlers[method.name] = handler
+            # Prometheus sees no rise in a series that first appears at 1.
+            metrics.rpc_seconds.labels(method.name, StatusCode.RESOURCE_EXHAUSTED.name)
 
     def authenticate(self, authorization: str | None) -> None:
         self._tokens.check(authorization)
 
-    async def unary(self, method: str, request: Message, authorization: str | None) -> Message:
-        with self._call(method):
+    def admit(self, method: str, authorization: str | None) -> None:
+        with self._call(method, last_step=False):
             self.authenticate(authorization)
+
+    async def parse(self, method: str, parser: Callable[[], Message], *, large: bool) -> Message:
+        with self._call(method, last_step=False):
+            return await self._chores(parser) if large else parser()
+
+    async def unary(self, method: str, request: Message) -> Message:
+        with self._call(method):
             response: Message = await self._handlers[method](request)
             return response
 
-    async def stream(
-        self, method: str, request: Message, authorization: str | None
-    ) -> AsyncGenerator[Message]:
+    async def stream(self, method: str, request: Message) -> AsyncGenerator[Message]:
         with self._call(method):
-            self.authenticate(authorization)
             async with aclosing(self._handlers[method](request)) as responses:
                 async for response in responses:
                     yield response
 
     @contextmanager
-    def _call(self, method: str) -> Iterator[None]:
+    def _call(self, method: str, *, last_step: bool = True) -> Iterator[None]:
+        """Counts a call once, at the step that ends it."""
         started, code = time.perf_counter(), "CANCELLED"
         try:
             yield
@@ -59,4 +74,6 @@ class Api:
             code = refusal.code.name
             raise refusal from None
         finally:
-            self.metrics.rpc_seconds.labels(method, code).observe(time.perf_counter() - started)
+            if last_step or code != "OK":
+                seconds = time.perf_counter() - started
+                self.metrics.rpc_seconds.labels(method, code).observe(seconds)

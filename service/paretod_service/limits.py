@@ -1,6 +1,7 @@
 """The service's fixed limits. docs/limits.md lists these for users."""
 
 MAX_REQUEST_BYTES = 64 << 20
+MAX_PARSED_BYTES = 256 << 20  # What its entries may take in memory, beyond their own bytes.
 # What the bulk of a response may take, leaving room within gRPC's default 4 MiB for the rest.
 PAYLOAD_BYTES = 7 << 19
 MAX_NAMES_BYTES = 1 << 20

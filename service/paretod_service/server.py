@@ -15,6 +15,7 @@ from typing import Any
 from paretod_service.access import Tokens, check_access_settings
 from paretod_service.api import Api
 from paretod_service.backends import Backend
+from paretod_service.chores import Chores
 from paretod_service.handlers import HANDLER_GROUPS
 from paretod_service.metrics import Metrics
 from paretod_service.pools import Pool
@@ -27,7 +28,6 @@ from paretod_service.warmup import warm_up
 
 _log = logging.getLogger(__name__)
 
-_CHORE_THREADS = 4
 _GRACE_SECONDS = 1.0
 
 
@@ -49,14 +49,14 @@ async def _running(settings: Settings) -> AsyncIterator[Server]:
     async with AsyncExitStack() as parts:
         database = Database(settings.data_dir)
         parts.callback(database.close)
-        compute, chores = Pool("compute", settings.threads), Pool("chore", _CHORE_THREADS)
+        compute, chores = Pool("compute", settings.threads), Chores()
         parts.callback(compute.close, wait=False)
         parts.callback(chores.close, wait=False)
         context = Context(settings, database, compute, chores, Backend(settings), Metrics())
         parts.push_async_callback(context.backend.close)
         registry = Registry(context)
         groups = [group(registry, context) for group in HANDLER_GROUPS]
-        api = Api(groups, Tokens(settings.tokens), context.metrics)
+        api = Api(groups, Tokens(settings.tokens), context.metrics, chores)
 
         port = GrpcPort(api, settings)
         parts.push_async_callback(port.stop, _GRACE_SECONDS)
@@ -92,9 +92,8 @@ def serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:
 
 
 async def _serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:
-    loop, stop = asyncio.get_running_loop(), asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        loop.add_signal_handler(number, stop.set)
+    stop = asyncio.Event()
+    _on_stop_signals(stop.set)
     async with _running(settings) as server:
         stopped: asyncio.Future[Any] = asyncio.ensure_future(stop.wait())
         warm = asyncio.wrap_future(_in_background(warm_up))
@@ -107,6 +106,16 @@ async def _serve(settings: Settings, on_ready: Callable[[Server], None]) -> None
             on_ready(server)
         await stopped
         _log.info("stopping")
+
+
+def _on_stop_signals(callback: Callable[[], None]) -> None:
+    loop = asyncio.get_running_loop()
+    for name in ("SIGTERM", "SIGINT", "SIGBREAK"):
+        if number := getattr(signal, name, None):
+            try:
+                loop.add_signal_handler(number, callback)
+            except NotImplementedError:  # On Windows.
+                signal.signal(number, lambda *_: loop.call_soon_threadsafe(callback))
 
 
 def _in_background(work: Callable[[], None]) -> concurrent.futures.Future[None]:

@@ -19,4 +19,4 @@ class ProblemHandlers(Handlers):
 
     async def plan_run(self, request: v1.PlanRunRequest) -> v1.Plan:
         prepared = await prepare(request.spec, self._registry, self._context)
-        return await self._context.compute(plan_of, prepared)
+        return await self._context.chores(plan_of, prepared)

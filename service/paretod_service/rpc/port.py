@@ -8,7 +8,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from paretod_service.api import SERVICE, Api
 from paretod_service.errors import StartError
 from paretod_service.limits import MAX_REQUEST_BYTES
-from paretod_service.rpc.calls import service_handlers
+from paretod_service.rpc.calls import ServiceHandlers
 from paretod_service.rpc.reflection import reflection_services
 from paretod_service.settings import Settings
 
@@ -37,11 +37,9 @@ class GrpcPort:
         self._server = grpc.aio.server(options=_OPTIONS)
         self._health: Any = health.aio.HealthServicer()
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        services = {SERVICE.full_name: service_handlers(api)}
-        services |= reflection_services(api, [SERVICE.full_name, health.SERVICE_NAME])
-        self._server.add_generic_rpc_handlers(
-            [grpc.method_handlers_generic_handler(*service) for service in services.items()]
-        )
+        reflection = reflection_services(api, [SERVICE.full_name, health.SERVICE_NAME])
+        handlers = [grpc.method_handlers_generic_handler(*each) for each in reflection.items()]
+        self._server.add_generic_rpc_handlers([ServiceHandlers(api), *handlers])
         self.port = self._bind(settings)
 
     def _bind(self, settings: Settings) -> int:

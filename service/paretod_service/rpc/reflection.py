@@ -39,7 +39,7 @@ def reflection_services(api: Api, others: Sequence[str]) -> dict[str, dict[str, 
 
     async def describe(requests: AsyncIterator[Any], call: Call) -> AsyncIterator[Any]:
         try:
-            api.authenticate(authorization(call))
+            api.authenticate(authorization(call.invocation_metadata()))
         except ServiceError as error:
             await refuse(call, error)
         async for response in servicer.ServerReflectionInfo(requests, call):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from paretod_service.backends import Backend
+from paretod_service.chores import Chores
 from paretod_service.metrics import Metrics
 from paretod_service.pools import Pool
 from paretod_service.settings import Settings
@@ -16,6 +17,6 @@ class Context:
     settings: Settings
     database: Database
     compute: Pool
-    chores: Pool
+    chores: Chores
     backend: Backend
     metrics: Metrics

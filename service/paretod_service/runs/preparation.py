@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from paretod import v1
 from paretod_engine.arrays import Floats
+from paretod_engine.cancellation import poll
 from paretod_engine.errors import NoSolutionError
 from paretod_engine.search import UNLIMITED, Search
 from paretod_service.convert.front import in_problem_order
@@ -76,6 +77,7 @@ def _seconds_per_evaluation(spec: v1.RunSpec, search: Search) -> float:
     rates: list[float] = []
     spent = 0.0
     while not search.stop_reason and (len(rates) < 3 or spent < _TRIAL_SECONDS):
+        poll()
         before, started = slicer.evaluations, time.perf_counter()
         slicer.work(UNLIMITED, SLICE_SECONDS)
         seconds = time.perf_counter() - started

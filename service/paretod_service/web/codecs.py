@@ -1,20 +1,24 @@
 """Messages as binary protobuf and as JSON."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
 import protobuf
-from connectrpc.code import Code
-from connectrpc.errors import ConnectError
 from google.protobuf import descriptor_pb2, json_format
-from google.protobuf.descriptor import FileDescriptor
-from google.protobuf.message import DecodeError, Message
+from google.protobuf.descriptor import Descriptor, FileDescriptor
+from google.protobuf.message import Message
+from google.protobuf.message_factory import GetMessageClass
 from google.rpc import error_details_pb2
+from grpc import StatusCode
 from protobuf.wkt import FileDescriptorSet
 
 from paretod.v1 import service_pb2
+from paretod_engine.cancellation import poll
+from paretod_service.errors import ServiceError
+from paretod_service.expansion import check_json, check_wire
 
 _LONGEST_COMPLAINT = 600
 
@@ -26,24 +30,23 @@ class Payload:
     data: bytes
     is_json: bool
 
-    def parse(self, message_class: type[Message]) -> Message:
+    def parse(self, kind: Descriptor) -> Message:
+        message_class = GetMessageClass(kind)
         try:
             if self.is_json:
+                check_json(self.data)
                 return _from_json(self.data, message_class)
+            check_wire(self.data, kind)
             return message_class.FromString(self.data)
-        except (
-            DecodeError,
-            json_format.ParseError,
-            ValueError,
-            TypeError,
-            RecursionError,
-        ) as error:
+        except (ServiceError, MemoryError):
+            raise
+        except Exception as error:  # protobuf's JSON reader raises many kinds.
             # The complaint quotes the request, which may be huge or hold unpaired surrogates.
             complaint = " ".join(str(error)[:_LONGEST_COMPLAINT].split())
             complaint = complaint.encode(errors="backslashreplace").decode()
             form = "JSON" if self.is_json else "protobuf"
             message = f"the body is not a {message_class.__name__} in {form}: {complaint}"
-            raise ConnectError(Code.INVALID_ARGUMENT, message) from None
+            raise ServiceError(StatusCode.INVALID_ARGUMENT, "BAD_INPUT", message) from None
 
     def answer(self, response: Message) -> bytes:
         """The response in the request's own encoding."""
@@ -80,7 +83,22 @@ def _from_json(data: bytes, message_class: type[Message]) -> Message:
     text = data.decode(json.detect_encoding(data)).strip() or "{}"
     if not text.startswith("{"):
         raise ValueError("give an object, in braces")
-    return json_format.Parse(text, message_class())
+    return json_format.ParseDict(json.loads(text, object_pairs_hook=_Object), message_class())
+
+
+class _Object(dict[str, object]):
+    """A JSON object. Polls when it is read and when it is converted, which both take long."""
+
+    def __init__(self, pairs: list[tuple[str, object]]) -> None:
+        poll()
+        super().__init__(pairs)
+        if len(self) < len(pairs):
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise ValueError(f"duplicate key {key}")
+
+    def __iter__(self) -> Iterator[str]:
+        poll()
+        return super().__iter__()
 
 
 @cache

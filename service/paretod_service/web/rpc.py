@@ -5,6 +5,7 @@ import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import aclosing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
@@ -15,13 +16,21 @@ from connectrpc.request import RequestContext
 from connectrpc.server import ConnectASGIApplication, Endpoint
 from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import Message
-from google.protobuf.message_factory import GetMessageClass
 from grpc import StatusCode
 
 from paretod_service.api import SERVICE, Api
 from paretod_service.errors import ServiceError
+from paretod_service.expansion import SMALL_WIRE_BYTES
 from paretod_service.limits import MAX_REQUEST_BYTES
-from paretod_service.web.asgi import Event, Receive, Reply, Send, refusal, wrong_method
+from paretod_service.web.asgi import (
+    Event,
+    Receive,
+    Reply,
+    Send,
+    refusal,
+    request_headers,
+    wrong_method,
+)
 from paretod_service.web.codecs import DeferredCodec, Payload, to_native
 
 METHODS: dict[str, MethodDescriptor] = {
@@ -63,6 +72,7 @@ class Rpcs:
     """The ASGI application for the paths in METHODS."""
 
     def __init__(self, api: Api) -> None:
+        self._api = api
         self._connect: Any = _ConnectApplication(
             service=api,
             endpoints=_endpoints,
@@ -78,7 +88,13 @@ class Rpcs:
             for name, value in scope["headers"]
             if not name.endswith(b"accept-encoding") and value.isascii()
         ]
-        await self._connect({**scope, "headers": headers}, receive, send)
+        scope = {**scope, "headers": headers}
+        try:
+            self._api.authenticate(request_headers(scope).get("authorization"))
+        except ServiceError:
+            # The handler refuses it, in the form that the caller's protocol needs.
+            scope, receive = _with_empty_body(scope, receive)
+        await self._connect(scope, receive, send)
 
 
 class _ConnectApplication(ConnectASGIApplication[Api]):
@@ -135,36 +151,46 @@ class _Handler:
         return Endpoint.unary(info, self._unary)
 
     async def _unary(self, payload: Payload, context: Context) -> bytes:
-        authorization = context.request_headers.get("authorization")
         with _connect_errors():
-            request = await self._parse(payload, authorization)
-            response = await self.api.unary(self.method.name, request, authorization)
+            response = await self.api.unary(self.method.name, await self._parse(payload, context))
             if _is_slow(payload, response):
                 return await asyncio.to_thread(payload.answer, response)
             return payload.answer(response)
 
     async def _stream(self, payload: Payload, context: Context) -> AsyncIterator[bytes]:
-        authorization = context.request_headers.get("authorization")
         with _connect_errors():
-            request = await self._parse(payload, authorization)
-            async with aclosing(
-                self.api.stream(self.method.name, request, authorization)
-            ) as stream:
+            request = await self._parse(payload, context)
+            async with aclosing(self.api.stream(self.method.name, request)) as stream:
                 async for response in stream:
                     if _is_slow(payload, response):
                         yield await self.pacer.answer(payload, response)
                     else:
                         yield payload.answer(response)
 
-    async def _parse(self, payload: Payload, authorization: str | None) -> Message:
-        message_class = GetMessageClass(self.method.input_type)
-        try:
-            self.api.authenticate(authorization)
-        except ServiceError:
-            return message_class()  # A stranger costs no parsing. Api refuses and counts the call.
-        if payload.is_json and len(payload.data) > _SMALL_BYTES:
-            return await asyncio.to_thread(payload.parse, message_class)
-        return payload.parse(message_class)
+    async def _parse(self, payload: Payload, context: Context) -> Message:
+        name = self.method.name
+        self.api.admit(name, context.request_headers.get("authorization"))
+        large = len(payload.data) > (_SMALL_BYTES if payload.is_json else SMALL_WIRE_BYTES)
+        parser = partial(payload.parse, self.method.input_type)
+        return await self.api.parse(name, parser, large=large)
+
+
+def _with_empty_body(scope: Event, receive: Receive) -> tuple[Event, Receive]:
+    """The same call with an empty message in place of its body, which is never kept."""
+    content_type = request_headers(scope).get("content-type", "").lower()
+    framed = content_type.startswith(("application/grpc", "application/connect"))
+    events = [{"type": "http.request", "body": bytes(5) if framed else b""}]
+
+    async def receive_empty() -> Event:
+        if events:
+            return events.pop()
+        while (event := await receive())["type"] == "http.request":
+            pass
+        return event
+
+    about_body = b"content-length", b"content-encoding"
+    kept = [(name, value) for name, value in scope["headers"] if name not in about_body]
+    return {**scope, "headers": kept}, receive_empty
 
 
 def _is_slow(payload: Payload, response: Message) -> bool:

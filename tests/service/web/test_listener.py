@@ -26,7 +26,13 @@ class EndlessApi:
     def authenticate(self, authorization):
         pass
 
-    async def stream(self, method, request, authorization):
+    def admit(self, method, authorization):
+        pass
+
+    async def parse(self, method, parser, *, large):
+        return parser()
+
+    async def stream(self, method, request):
         try:
             while True:
                 self.sent += 1
