@@ -101,6 +101,34 @@ def _apply(op: int, value: float, n: int, out: Floats, a: Floats, b: Floats, c: 
             out[i] = unary(op, a[i])
 
 
+@kernel(inline=True)
+def apply(op: int, operand: float, a: float, b: float) -> float:
+    """The double that an evaluation gives for one operation, other than a SELECT.
+
+    `operand` is the exponent of a POWI. An operation of one argument ignores `b`.
+    """
+    if op == ops.ADD:
+        return a + b
+    if op == ops.SUB:
+        return a - b
+    if op == ops.MUL:
+        return a * b
+    if op == ops.DIV:
+        return a / b
+    if op == ops.NEG:
+        return -a
+    if op == ops.SQRT:
+        return math.sqrt(a)
+    if op == ops.POWI:
+        power = a * a
+        for _ in range(int(operand) - 2):
+            power *= a
+        return power
+    if op == ops.EXP:
+        return exp(a)
+    return binary(op, a, b) if op in _BINARY else unary(op, a)
+
+
 @kernel
 def binary(op: int, a: float, b: float) -> float:
     """An operation of two arguments, but for the four of arithmetic."""
