@@ -14,30 +14,10 @@ from paretod_engine.kernel import kernel
 NEIGHBOURS = 3
 # Room for any position among the parents and children of the largest legal population.
 _POSITION_BITS = 2**20 - 1
-# Ends a walk among equal points, whose distances are 0 but for the position in their last bits.
-_ABOVE_TAGGED_ZERO = 1e-300
 # Farther than any two scaled points. It stands in where the neighbours run out.
 _FAR = 1024.0
 
 _Nearest = tuple[float, float, float]
-
-
-@kernel
-def vicinity(at: np.uint32, line: Floats, links: Rows, nearest: Rows) -> float:
-    """For three objectives, with positions sorted by the fourth row of `line`, a projection.
-
-    Walks each way, until the gap in the projection alone rules out a nearer design.
-    """
-    x, y, z, along = line[0], line[1], line[2], line[3]
-    far = _tagged(_FAR, at)
-    least = far, far, far
-    for side in range(2):
-        other = links[side, at]
-        while other and (along[other] - along[at]) ** 2 + _ABOVE_TAGGED_ZERO < least[2]:
-            dx, dy, dz = x[other] - x[at], y[other] - y[at], z[other] - z[at]
-            least = _with(least, _tagged(dx * dx + dy * dy + dz * dz, other))
-            other = links[side, other]
-    return _product(least, nearest[at])
 
 
 @kernel
@@ -50,7 +30,7 @@ def shifted_vicinity(at: np.uint32, line: Floats, squared: Floats, nearest: Rows
     """
     for other in range(len(squared)):
         squared[other] = 0.0
-    for objective in range(len(line) - 1):
+    for objective in range(len(line)):
         values, own = line[objective], line[objective, at]
         for other in range(len(squared)):
             worse = max(values[other] - own, 0.0)

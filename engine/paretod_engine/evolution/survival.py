@@ -7,7 +7,7 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.crowding import DROPPED, cut_by_crowding, scale_front
 from paretod_engine.evolution.population import Population, Rows, copy_row, new_rows
-from paretod_engine.evolution.pruning import Pruner, prune
+from paretod_engine.evolution.pruning import Pruner, prune, spare_the_best
 from paretod_engine.evolution.ranking import Ranking
 from paretod_engine.evolution.sorting import Sorter
 from paretod_engine.kernel import kernel
@@ -60,6 +60,8 @@ def survive(
         if classic:
             cut_by_crowding(front, keep, points, spacing, sorter)
         else:
+            if points.shape[1] > 2:
+                spare_the_best(front, points, spacing)
             prune(front, keep, points, spacing, pruner, sorter)
         taken += keep
 

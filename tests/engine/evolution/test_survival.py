@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from paretod_engine.designs import FAILED, Designs
 from paretod_engine.evolution.population import Population
+from paretod_engine.evolution.pruning import Pruner, prune
 from paretod_engine.evolution.ranking import Ranking, rank_rows
 from paretod_engine.evolution.sorting import Sorter, sort_rows
 from paretod_engine.evolution.survival import Survival, survive
@@ -74,15 +75,20 @@ def slow_weighted_crowding(points):
     return slow_crowding(points) ** 4 * moocore.hv_contributions(points, ref=2)
 
 
+def slow_contribution(points):
+    return moocore.hv_contributions(points, ref=1.1)
+
+
 def slow_vicinity(points):
-    offsets = points - points[:, None]
-    shifted = offsets if points.shape[1] == 3 else offsets.clip(min=0)
+    shifted = (points - points[:, None]).clip(min=0)
     return np.sort((shifted**2).sum(axis=2), axis=1)[:, 1:4].prod(axis=1)
 
 
 def slow_cut(objectives, keep, measure, at_once):
     points = (objectives - objectives.min(axis=0)) / np.ptp(objectives, axis=0)
-    extreme = ((points == 0) | (points == 1)).any(axis=1) & (at_once or points.shape[1] <= 3)
+    extreme = ((points == 0) | ((points == 1) & at_once)).any(axis=1)
+    if points.shape[1] > 2 and not at_once:
+        points = np.minimum(points / points[~extreme].max(axis=0), 1.1)
     rows = np.arange(len(points))
     while True:
         score = np.where(extreme[rows], np.inf, measure(points[rows]))
@@ -143,13 +149,40 @@ def test_repeats_rank_behind_distinct_designs_and_failures_last():
 @pytest.mark.parametrize("width", [2, 3, 5])
 @pytest.mark.parametrize(("count", "keep"), [(12, 12), (40, 39), (90, 50), (150, 12)])
 def test_a_front_is_cut_as_by_the_plain_rule(classic, width, count, keep):
-    pruning = slow_weighted_crowding if width == 2 else slow_vicinity
+    pruning = {2: slow_weighted_crowding, 3: slow_contribution}.get(width, slow_vicinity)
     measure = slow_crowding if classic else pruning
     for seed in range(3):
         objectives = random_front(np.random.default_rng(seed), count, width)
         expected = slow_cut(objectives, keep, measure, at_once=classic)
         found = survivors(numbered(objectives), keep, classic=classic)
         assert found == pytest.approx(expected, rel=1e-8, abs=0)
+
+
+@given(seeds, st.integers(2, 80), st.sampled_from([3, 8, 10**6]), st.booleans())
+def test_contributions_match_moocore_with_ties_and_flat_objectives(seed, count, levels, flat):
+    rng = np.random.default_rng(seed)
+    points = (rng.dirichlet(np.ones(3), count) * levels).round() / levels
+    if flat:
+        points[:, rng.integers(3)] = 0
+    points = moocore.filter_dominated(points)
+    population, _, sorter = ranked(numbered(points))
+    rows, pruner = np.arange(len(points), dtype=np.uint32), Pruner.allocate(len(points), 3)
+    prune(rows, len(rows), population.objectives, population.spacing, pruner, sorter)
+    assert population.spacing == pytest.approx(slow_contribution(points), rel=1e-7, abs=1e-15)
+
+
+def test_one_of_two_designs_with_equal_objectives_survives():
+    objectives = random_front(np.random.default_rng(0), 20, 3)
+    kept = survivors(numbered(np.vstack([objectives, objectives])), 20)
+    assert sorted(row % 20 for row in kept) == list(range(20))
+
+
+@pytest.mark.parametrize("width", [2, 3, 4, 6, 12])
+@given(seeds, st.integers(0, 30))
+def test_the_best_design_in_each_objective_survives(width, seed, spare):
+    objectives = random_front(np.random.default_rng(seed), 80, width)
+    kept = list(survivors(numbered(objectives), width + spare))
+    assert np.array_equal(objectives[kept].min(axis=0), objectives.min(axis=0))
 
 
 @given(seeds, st.integers(2, 5), st.integers(1, 60), st.booleans(), st.data())

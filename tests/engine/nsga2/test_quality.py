@@ -9,6 +9,7 @@ from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED
 from paretod_engine.selection import Preference, ReferencePoint, Wmm, Wsfm
+from support.problems import problem
 
 
 def new(name, seed, **settings):
@@ -50,8 +51,8 @@ def test_the_classic_rule_meets_the_published_means(name, power, convergence, de
 @pytest.mark.parametrize("objective_count", [4, 8])
 def test_many_objectives_converge_and_spread(objective_count):
     """DTLZ2's front is the unit sphere, and spans 0 to 1 in each objective."""
-    problem = Problem(builtin("dtlz2", objective_count=objective_count))
-    front = final_front(Nsga2(problem, Nsga2Settings(), 0)).objectives
+    dtlz2 = Problem(builtin("dtlz2", objective_count=objective_count))
+    front = final_front(Nsga2(dtlz2, Nsga2Settings(), 0)).objectives
     assert np.linalg.norm(front, axis=1).mean() < 1.02
     assert np.ptp(front, axis=0).min() > 0.9
 
@@ -80,3 +81,30 @@ def test_a_steer_moves_a_population_that_has_already_contracted():
     assert_centred(search.front(), (0.7501, 0.1339))
     search.steer(Preference(weights=(0.8, 0.2)))
     assert_centred(final_front(search), (0.1023, 0.6801))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_six_objectives_keep_the_best_value_found_in_each(seed):
+    """The least thermal resistance of this heat sink is 0.0564."""
+    gap, film = "(0.1 - n*t) / (n - 1)", "(12 + 11 * v^0.7)"
+    fin = f"sqrt(2 * {film} / (200 * t))"
+    heat_sink = problem(
+        [
+            f"{fin} / ({film} * n * 0.2 * tanh({fin} * H))",
+            "270 * (n*t*H + 0.0005)",
+            f"2.16e-5 * v / ({gap})^2 + 0.6 * v^2",
+            "20 + 25 * log10(1 + v)",
+            "2 + 0.05 * n + 0.002 * H / t * n",
+            "max 815 * t / H^2",
+        ],
+        [f"{gap} >= 0.001"],
+        n=range(5, 41),
+        t=(0.0005, 0.003),
+        H=(0.01, 0.06),
+        v=(0.5, 6),
+    )
+    front = final_front(Nsga2(heat_sink, Nsga2Settings(), seed)).objectives
+    everything = final_front(Nsga2(heat_sink, Nsga2Settings(keep_archive=True), seed)).objectives
+    best = (everything * heat_sink.signs).min(axis=0)
+    assert (front * heat_sink.signs).min(axis=0) == pytest.approx(best, rel=1e-10)
+    assert front[:, 0].min() == pytest.approx(0.0564, rel=0.01)
