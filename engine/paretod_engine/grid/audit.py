@@ -1,15 +1,18 @@
 """Checks a user's Lipschitz constants against pairs of designs that the search evaluated.
 
 Only nearby pairs show a slope well. So the design space is cut into cells, and each design is
-compared with the first and the latest design of its cell.
+compared with the first and the latest design of its cell. Designs that differ in an option are
+infinitely far apart.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Floats, Ints, State
+from paretod_engine.arrays import Bools, Floats, Ints, State
 from paretod_engine.designs import FAILED
+from paretod_engine.grid.axes import logarithmic
 from paretod_engine.grid.layout import Layout
 from paretod_engine.kernel import kernel
 from paretod_engine.problem import Problem
@@ -37,6 +40,8 @@ class Audit(NamedTuple):
     sample: int  # How many designs of each step are checked, from its first.
     noise: float
     negligible: Floats
+    log: Bools
+    unordered: Bools
     lower: Floats
     cells_per_unit: Floats
     cells: Ints
@@ -64,17 +69,22 @@ def new_audit(problem: Problem, layout: Layout, steps: int, step_size: int) -> A
 
     cells = np.ones(len(divisions), np.int64)
     wanted = np.maximum((divisions + 1) // _POINTS_ACROSS_A_CELL, 1)
+    wanted[space.unordered] = divisions[space.unordered] + 1
     budget = min(_MAX_CELLS, _MAX_VALUES // width)
     for done, j in enumerate(np.argsort(wanted, kind="stable")):
         cells[j] = min(wanted[j], int(budget ** (1 / (len(cells) - done)) + 1e-9))
         budget //= int(cells[j])
     sample = step_size if problem.external else max(_ENOUGH_CHECKS // steps, _LEAST_SAMPLE)
+    log, ends = logarithmic(space), np.array([space.lower, space.upper])
+    lower, upper = np.log(ends, out=ends, where=log)
     return Audit(
         sample=min(sample, step_size) if layout.assumed else 0,
         noise=_EXTERNAL_NOISE if problem.external else _FORMULA_NOISE,
         negligible=constants * min(_NEGLIGIBLE_ERROR * layout.radius, 1.0),
-        lower=space.lower,
-        cells_per_unit=cells / np.maximum(space.upper - space.lower, 1e-300),
+        log=log,
+        unordered=space.unordered,
+        lower=lower,
+        cells_per_unit=cells / np.maximum(upper - lower, 1e-300),
         cells=cells,
         seen=np.full((2 * cells.prod() if layout.assumed else 0, width), np.nan),
         previous=np.zeros(1, np.int64),
@@ -92,7 +102,8 @@ def observe(audit: Audit, variables: Floats, objectives: Floats, violation: Floa
         design, values = variables[row], objectives[row]
         cell = 0
         for j in range(n):
-            along = int((design[j] - audit.lower[j]) * audit.cells_per_unit[j])
+            place = math.log(design[j]) if audit.log[j] else design[j]
+            along = int((place - audit.lower[j]) * audit.cells_per_unit[j])
             cell = cell * audit.cells[j] + min(along, audit.cells[j] - 1)
         if np.isnan(seen[2 * cell, 0]):
             _compare(audit, design, values, seen[audit.previous[0]])
@@ -114,7 +125,10 @@ def _compare(audit: Audit, design: Floats, values: Floats, other: Floats) -> Non
     """Notes a slope that is steeper than any so far. A row of NaN fails every comparison."""
     n, distance = len(design), 0.0
     for j in range(n):
-        distance = max(distance, abs(design[j] - other[j]))
+        gap = math.log(design[j]) - math.log(other[j]) if audit.log[j] else design[j] - other[j]
+        if audit.unordered[j] and gap != 0:
+            return
+        distance = max(distance, abs(gap))
     for i in range(len(values)):
         a, b = values[i], other[np.uint64(n + i)]
         if abs(a - b) > audit.steepest[i] * distance:

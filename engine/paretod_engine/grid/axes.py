@@ -1,5 +1,6 @@
 """How far a variable's value can be from the grid, for a number of divisions.
 
+The distance along a real variable with a log scale is that between natural logarithms.
 Divisions are floats here, since a request may imply more than any integer type holds.
 """
 
@@ -10,7 +11,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.space import Space
 
 
@@ -47,6 +48,24 @@ class RealAxis(Axis):
         return float(np.floor(self._half_width / room)) + 1 if room > 0 else math.inf
 
 
+class LogAxis(RealAxis):
+    def __init__(self, lower: float, upper: float) -> None:
+        super().__init__(math.log(lower), math.log(upper))
+        self.most = math.inf if lower < upper else 0.0
+        # A point goes through a logarithm, a weighted mean and a power, and each of them rounds.
+        self._rounding = 8 * self._rounding + 2.0**-48
+
+
+class WholeAxis(Axis):
+    """A variable that has no distance between its values, so the grid must hold them all."""
+
+    def _radius(self, divisions: float) -> float:
+        return math.inf
+
+    def _divisions_for(self, radius: float) -> float:
+        return self.most
+
+
 class IntegerAxis(Axis):
     def _radius(self, divisions: float) -> float:
         rounding = self.most * 2.0**-50 if self.most % divisions else 0.0
@@ -78,18 +97,26 @@ def _listed_radius(choices: Floats, divisions: int) -> float:
     return float(np.minimum(choices - on_grid[above - 1], on_grid[above] - choices).max())
 
 
-def axes_of(space: Space) -> list[Axis]:
-    listed = space.listed
+def logarithmic(space: Space) -> Bools:
+    """The variables whose grid is even in the logarithm. An integer's grid is even in its value."""
+    return space.log & ~space.integer
+
+
+def axes_of(space: Space, held: Bools | None = None) -> list[Axis]:
+    """`held` marks discrete variables of which the grid must hold every value, as for options."""
+    listed, log = space.listed, logarithmic(space)
+    whole = space.unordered if held is None else space.unordered | held
     axes: list[Axis] = []
     for j, (lower, upper) in enumerate(
         zip(space.lower.tolist(), space.upper.tolist(), strict=True)
     ):
         if listed[j]:
-            axes.append(ListedAxis(space.choices_of(j)))
+            axis: Axis = ListedAxis(space.choices_of(j))
         elif space.integer[j]:
-            axes.append(IntegerAxis(upper - lower))
+            axis = IntegerAxis(upper - lower)
         else:
-            axes.append(RealAxis(lower, upper))
+            axis = LogAxis(lower, upper) if log[j] else RealAxis(lower, upper)
+        axes.append(WholeAxis(axis.most) if whole[j] else axis)
     return axes
 
 

@@ -71,9 +71,15 @@ def _select(rng: Words, parents: Population) -> int:
 
 
 @kernel(inline=True)
-def _creep(rng: Words, divisions: Ints, child: Ints) -> None:
-    """Moves one variable by 1, 2, 4 or more positions, each length half as likely as the last."""
-    j = int(next_unit(rng) * len(child))
+def _creep(rng: Words, grid: Grid, child: Ints) -> None:
+    """Moves one variable by 1, 2, 4 or more positions, each length half as likely as the last.
+
+    An option has no neighbours, so it is drawn afresh.
+    """
+    j, divisions = int(next_unit(rng) * len(child)), grid.divisions
+    if grid.space.unordered[j]:
+        child[j] = _below(rng, divisions[j] + 1)
+        return
     stride = 1
     while stride < divisions[j] and next_unit(rng) < 0.5:
         stride *= 2
@@ -96,7 +102,7 @@ def breed(grid: Grid, nursery: Nursery, first: bool) -> None:
             mother, father = _select(rng, parents), _select(rng, parents)
             for j in range(len(child)):
                 child[j] = parents.positions[mother if next_unit(rng) < 0.5 else father, j]
-            _creep(rng, grid.divisions, child)
+            _creep(rng, grid, child)
     place(grid, nursery.children.positions, nursery.scratch, nursery.variables)
 
 

@@ -9,6 +9,7 @@ from paretod_engine.archive import Archive
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import quoted
 from paretod_engine.grid.audit import Audit
+from paretod_engine.grid.axes import logarithmic
 from paretod_engine.grid.layout import Layout
 from paretod_engine.guarantee import Guarantee, GuaranteeKind
 from paretod_engine.problem import Problem
@@ -93,7 +94,14 @@ class Claims:
     def _assumption(self) -> str:
         if not self.layout.assumed:
             return "by slope bounds derived from the formulas"
-        return "assuming that the given Lipschitz constants hold"
+        assumption = "assuming that the given Lipschitz constants hold"
+        if self.problem.space.unordered.any():
+            assumption += " for every choice of options"
+        if logarithmic(self.problem.space).any():
+            assumption += (
+                ", with each real variable on a log scale measured by its natural logarithm"
+            )
+        return assumption
 
     def _amounts(self, epsilon: Floats) -> str:
         *most, last = (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.errors import InputError
 from paretod_engine.grid.axes import Axis, axes_of, radii
 from paretod_engine.grid.cost import check_length
@@ -36,13 +36,15 @@ class Layout:
         if self.asked is None or self.slopes is None or self.obstacle:
             return None
         with np.errstate(all="ignore"):
-            divisions = smallest_grid(axes_of(self.grid.space), self.slopes, self.asked)
+            axes = axes_of(self.grid.space, self.slopes.held)
+            divisions = smallest_grid(axes, self.slopes, self.asked)
         if log_size(divisions) >= log_size(self.grid.divisions.astype(np.float64)) - 1e-9:
             return None
         return Grid(self.grid.space, divisions.astype(np.int64))
 
 
 def lay_out(problem: Problem, settings: EpsilonGaSettings, *, bounded: bool) -> Layout:
+    problem.refuse_permutations("epsilon_ga")
     settings.check_against(problem)
     asked = one_each(settings.epsilon, problem.objective_count, "epsilon", "objective")
     given = one_each(settings.lipschitz, problem.objective_count, "lipschitz", "objective")
@@ -59,7 +61,7 @@ def lay_out(problem: Problem, settings: EpsilonGaSettings, *, bounded: bool) -> 
         radius = radii(axes, divisions)
         whole_space = not radius.any()
         if slopes is None and not (obstacle or whole_space):
-            slopes, obstacle = _try_to_derive(problem)
+            slopes, obstacle = _try_to_derive(problem, radius == 0)
         error = None if slopes is None or obstacle else slopes.error(radius)
     if error is not None and not np.isfinite(error).all():
         error, obstacle = None, "the Lipschitz constants are too large to give a finite one"
@@ -87,7 +89,7 @@ def _given_divisions(problem: Problem, axes: list[Axis], settings: EpsilonGaSett
             f"is {wanted[j]:.0f} for {problem.variable_names[j]}; give at least 1, "
             "or fix the variable by making its bounds equal",
         )
-    return np.minimum(wanted, most)
+    return np.where(problem.space.unordered, most, np.minimum(wanted, most))
 
 
 def _chosen_divisions(
@@ -104,15 +106,15 @@ def _chosen_divisions(
             "is missing; give the tolerance for each objective, or give divisions",
         )
     try:
-        slopes = slopes or _derive(problem)
+        slopes = slopes or _derive(problem, None if discrete else problem.space.discrete)
     except InputError:
         if discrete:
             return everything, None
         raise
-    return smallest_grid(axes, slopes, asked), slopes
+    return smallest_grid(axes_of(problem.space, slopes.held), slopes, asked), slopes
 
 
-def _derive(problem: Problem) -> Slopes:
+def _derive(problem: Problem, may_hold: Bools | None) -> Slopes:
     if problem.external:
         raise InputError(
             "epsilon_ga.lipschitz",
@@ -122,15 +124,15 @@ def _derive(problem: Problem) -> Slopes:
     # Imported here so that a run with given constants never loads the interval kernels.
     from paretod_engine.interval.lipschitz import slope_bounds
 
-    bounds = slope_bounds(problem)
-    return Slopes(bounds.max_norm, bounds.per_variable)
+    bounds = slope_bounds(problem, may_hold)
+    return Slopes(bounds.max_norm, bounds.per_variable, bounds.held)
 
 
-def _try_to_derive(problem: Problem) -> tuple[Slopes | None, str]:
+def _try_to_derive(problem: Problem, may_hold: Bools) -> tuple[Slopes | None, str]:
     if problem.external:
         return None, "no Lipschitz constants were given"
     try:
-        return _derive(problem), ""
+        return _derive(problem, may_hold), ""
     except InputError as error:
         without_mend = error.cause.rsplit("; ", 1)[0]
         return None, f"a Lipschitz constant {without_mend}"

@@ -58,6 +58,13 @@ def _coordinates(grid: Grid, variable: int, positions: Ints, values: Floats) -> 
         step = (upper - lower) / k
         for i in range(len(values)):
             values[i] = upper if positions[i] == k else lower + np.rint(positions[i] * step)
+    elif space.log[variable]:
+        # Base 10 puts whole decades on round numbers.
+        low, high = math.log10(lower), math.log10(upper)
+        for i in range(len(values)):
+            t = positions[i]
+            value = min(max(math.pow(10.0, (low * (k - t) + high * t) / k), lower), upper)
+            values[i] = lower if t == 0 else upper if t == k else value
     else:
         # A weighted mean rounds only once for round bounds, so 0.16 is 0.16, and it is exactly
         # symmetric about 0. Scaling by a power of two changes no digit and avoids overflow.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.grid.axes import Axis, radii
 
 _ROUND_UP = 1 + 2.0**-46
@@ -18,10 +18,14 @@ _MAX_ROUNDS = 30
 
 @dataclass(frozen=True)
 class Slopes:
-    """K_i in the max norm, and K_ij (objectives by variables) where those are known."""
+    """K_i in the max norm, and K_ij (objectives by variables) where those are known.
+
+    They hold between designs that agree in their options, and in the variables marked `held`.
+    """
 
     max_norm: Floats
     per_variable: Floats | None = None
+    held: Bools | None = None
 
     def error(self, radius: Floats) -> Floats:
         """Proposition 4: how much each objective can change on the way to the nearest grid point.

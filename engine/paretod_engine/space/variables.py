@@ -170,7 +170,7 @@ def _range(variable: Variable, field: str, data: Mapping[str, Floats]) -> tuple[
         raise InputError(
             lower_field, f"{lower[j]} is above upper, {upper[j]}, for {name}; swap them"
         )
-    if variable.log and (wrong := lower <= 0).any():
+    if variable.log and (wrong := lower < 1 / _LARGEST_BOUND).any():
         j, name = _first(variable, wrong)
         raise InputError(
             lower_field,
