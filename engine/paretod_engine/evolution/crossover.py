@@ -1,4 +1,7 @@
-"""Simulated binary crossover (SBX; Deb and Agrawal 1995), gene by gene or along a line."""
+"""Simulated binary crossover (SBX; Deb and Agrawal 1995), gene by gene or along a line.
+
+That is for numbers. An option comes from either parent, and permutations.py crosses orders.
+"""
 
 from typing import NamedTuple, Self
 
@@ -6,6 +9,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Words
 from paretod_engine.evolution.genes import OPTION, Genes, position_of, value_at
+from paretod_engine.evolution.permutations import Mate, cross_orders
 from paretod_engine.evolution.population import Rows, new_rows
 from paretod_engine.evolution.power import raise_to
 from paretod_engine.kernel import kernel
@@ -32,6 +36,7 @@ class Crossover(NamedTuple):
     half_gap: Floats
     chance: Floats
     spread: Floats
+    mate: Mate
 
     @classmethod
     def allocate(
@@ -42,7 +47,16 @@ class Crossover(NamedTuple):
         middle, half_gap, chance = np.zeros((3, room))
         spread = np.zeros(2 * room)
         settings = float(probability), float(index), float(line_share)
-        return cls(*settings, rows, columns, middle, half_gap, chance, spread)
+        return cls(
+            *settings,
+            rows,
+            columns,
+            middle,
+            half_gap,
+            chance,
+            spread,
+            Mate.allocate(variable_count),
+        )
 
 
 def usual_line_share(genes: Genes) -> float:
@@ -73,6 +87,9 @@ def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> N
             for option in genes.options:
                 if next_unit(rng) < 0.5:
                     first[option], second[option] = second[option], first[option]
+            for block in range(len(genes.permutations)):
+                part = slice(genes.permutations[block, 0], genes.permutations[block, 1])
+                cross_orders(first[part], second[part], crossover.mate, rng)
         if count >= _BATCH or row + 2 >= len(children):
             _cross_batch(children, count, crossover, genes, rng)
             count = np.int64(0)
@@ -106,7 +123,7 @@ def _cross_batch(
     the distribution off there. For a uniform u, spread^(index + 1) is u alpha up to 1, and
     1 / (2 - u alpha) beyond.
     """
-    _, index, _, rows, columns, middle, half_gap, chance, spread = crossover
+    _, index, _, rows, columns, middle, half_gap, chance, spread, _ = crossover
     below, above = spread[:count], spread[count : 2 * count]
     for i in range(count):
         row, column = rows[i], columns[i]

@@ -6,12 +6,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats, Words
-from paretod_engine.evolution.genes import LOG, OPTION, Genes, position_of, value_at
+from paretod_engine.evolution.genes import LOG, OPTION, PERMUTED, Genes, position_of, value_at
+from paretod_engine.evolution.permutations import mutate_order
 from paretod_engine.kernel import kernel
 from paretod_engine.rng import next_unit
 
 # A small space may hold no new design, so the search for one gives up after this many mutations.
 _ATTEMPTS = 8
+# A random move on top of a crossing usually spoils an order, so its items mutate this much as often
+# as other variables. Tuned with the shares in permutations.py.
+_ORDER_SHARE = 0.1
 
 
 class Mutation(NamedTuple):
@@ -43,7 +47,8 @@ def mutate(children: Floats, mutation: Mutation, genes: Genes, rng: Words) -> No
         if not gene < len(children) * len(free):
             return
         row, place = divmod(np.uint32(gene), np.uint32(len(free)))
-        _mutate_gene(children[row], free[place], mutation.distribution_index, genes, rng)
+        if genes.kind[free[place]] != PERMUTED or next_unit(rng) < _ORDER_SHARE:
+            _mutate_gene(children[row], free[place], mutation.distribution_index, genes, rng)
 
 
 @kernel
@@ -82,6 +87,13 @@ def mutate_repeats(
 def _mutate_gene(design: Floats, column: np.uint32, index: float, genes: Genes, rng: Words) -> None:
     """A number takes a step to either side, cut off at the bound. An option becomes any other."""
     value, upper = design[column], genes.upper[column]
+    if genes.kind[column] == PERMUTED:
+        block = 0
+        while genes.permutations[block, 1] <= column:
+            block += 1
+        start, stop = genes.permutations[block, 0], genes.permutations[block, 1]
+        mutate_order(design[start:stop], column - start, rng)
+        return
     if genes.kind[column] == OPTION:
         other = 1.0 + np.floor(next_unit(rng) * (upper - 1.0))
         design[column] = other + (other >= value)
