@@ -70,10 +70,14 @@ class Calls:
         preference: Priorities | None = None,
         *,
         weights: ArrayLike | None = None,
+        trades: bool = False,
     ) -> v1.SelectSolutionResponse:
-        """Picks a design from a run, a front, or rows of objectives to minimise."""
+        """Picks a design from a run, a front, or rows of objectives to minimise.
+
+        With `trades`, the answer also says what the pick's neighbours gain and lose.
+        """
         request = v1.SelectSolutionRequest(
-            preference=to_message(v1.Preference, preference or {}, "preference")
+            preference=to_message(v1.Preference, preference or {}, "preference"), trades=trades
         )
         if weights is not None:
             given = to_message(v1.Preference, {"weights": weights}, "preference")

@@ -36,7 +36,15 @@ from paretod.v1.front_pb2 import (
     Solution,
     VariableOptions,
 )
-from paretod.v1.preference_pb2 import Point, Preference, ReferencePoint, Wmm, Wsfm
+from paretod.v1.preference_pb2 import (
+    Knee,
+    Point,
+    Preference,
+    ReferencePoint,
+    Requirement,
+    Wmm,
+    Wsfm,
+)
 from paretod.v1.problem_pb2 import Constraint, Definition, Objective, Output, Problem, Variable
 from paretod.v1.run_pb2 import (
     RUN_STATE_CANCELLED,
@@ -58,6 +66,7 @@ from paretod.v1.selection_pb2 import (
     RegionMember,
     SelectSolutionRequest,
     SelectSolutionResponse,
+    Trade,
 )
 from paretod.v1.service_pb2 import (
     CancelRunRequest,
@@ -116,6 +125,7 @@ __all__ = [
     "GetRunRequest",
     "Guarantee",
     "GuaranteeKind",
+    "Knee",
     "Limits",
     "ListEvaluationsRequest",
     "ListEvaluationsResponse",
@@ -140,6 +150,7 @@ __all__ = [
     "RegionMember",
     "RenewLeasesRequest",
     "RenewLeasesResponse",
+    "Requirement",
     "Result",
     "ResumeRunRequest",
     "Run",
@@ -154,6 +165,7 @@ __all__ = [
     "SteerRunRequest",
     "TellRequest",
     "TellResponse",
+    "Trade",
     "Variable",
     "VariableOptions",
     "WatchRunRequest",

@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Preference(_message.Message):
-    __slots__ = ("weights", "dispersion", "ideal", "nadir", "wsfm", "wmm", "reference_point")
+    __slots__ = ("weights", "dispersion", "ideal", "nadir", "wsfm", "wmm", "reference_point", "knee", "requirements")
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     DISPERSION_FIELD_NUMBER: _ClassVar[int]
     IDEAL_FIELD_NUMBER: _ClassVar[int]
@@ -15,6 +15,8 @@ class Preference(_message.Message):
     WSFM_FIELD_NUMBER: _ClassVar[int]
     WMM_FIELD_NUMBER: _ClassVar[int]
     REFERENCE_POINT_FIELD_NUMBER: _ClassVar[int]
+    KNEE_FIELD_NUMBER: _ClassVar[int]
+    REQUIREMENTS_FIELD_NUMBER: _ClassVar[int]
     weights: _containers.RepeatedScalarFieldContainer[float]
     dispersion: float
     ideal: _containers.RepeatedScalarFieldContainer[float]
@@ -22,7 +24,27 @@ class Preference(_message.Message):
     wsfm: Wsfm
     wmm: Wmm
     reference_point: ReferencePoint
-    def __init__(self, weights: _Optional[_Iterable[float]] = ..., dispersion: _Optional[float] = ..., ideal: _Optional[_Iterable[float]] = ..., nadir: _Optional[_Iterable[float]] = ..., wsfm: _Optional[_Union[Wsfm, _Mapping]] = ..., wmm: _Optional[_Union[Wmm, _Mapping]] = ..., reference_point: _Optional[_Union[ReferencePoint, _Mapping]] = ...) -> None: ...
+    knee: Knee
+    requirements: _containers.RepeatedCompositeFieldContainer[Requirement]
+    def __init__(self, weights: _Optional[_Iterable[float]] = ..., dispersion: _Optional[float] = ..., ideal: _Optional[_Iterable[float]] = ..., nadir: _Optional[_Iterable[float]] = ..., wsfm: _Optional[_Union[Wsfm, _Mapping]] = ..., wmm: _Optional[_Union[Wmm, _Mapping]] = ..., reference_point: _Optional[_Union[ReferencePoint, _Mapping]] = ..., knee: _Optional[_Union[Knee, _Mapping]] = ..., requirements: _Optional[_Iterable[_Union[Requirement, _Mapping]]] = ...) -> None: ...
+
+class Requirement(_message.Message):
+    __slots__ = ("name", "at_least", "at_most", "one_of", "none_of")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    AT_LEAST_FIELD_NUMBER: _ClassVar[int]
+    AT_MOST_FIELD_NUMBER: _ClassVar[int]
+    ONE_OF_FIELD_NUMBER: _ClassVar[int]
+    NONE_OF_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    at_least: float
+    at_most: float
+    one_of: _containers.RepeatedScalarFieldContainer[str]
+    none_of: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., at_least: _Optional[float] = ..., at_most: _Optional[float] = ..., one_of: _Optional[_Iterable[str]] = ..., none_of: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Knee(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
 
 class Wsfm(_message.Message):
     __slots__ = ("minimax",)

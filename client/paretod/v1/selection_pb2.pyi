@@ -9,17 +9,19 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SelectSolutionRequest(_message.Message):
-    __slots__ = ("run_id", "front", "preference")
+    __slots__ = ("run_id", "front", "preference", "trades")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     FRONT_FIELD_NUMBER: _ClassVar[int]
     PREFERENCE_FIELD_NUMBER: _ClassVar[int]
+    TRADES_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     front: _front_pb2.Front
     preference: _preference_pb2.Preference
-    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ...) -> None: ...
+    trades: bool
+    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., trades: _Optional[bool] = ...) -> None: ...
 
 class SelectSolutionResponse(_message.Message):
-    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names")
+    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names", "trades", "remaining")
     INDEX_FIELD_NUMBER: _ClassVar[int]
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
@@ -27,6 +29,8 @@ class SelectSolutionResponse(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     MARGINS_FIELD_NUMBER: _ClassVar[int]
     OUTPUT_NAMES_FIELD_NUMBER: _ClassVar[int]
+    TRADES_FIELD_NUMBER: _ClassVar[int]
+    REMAINING_FIELD_NUMBER: _ClassVar[int]
     index: int
     solution: _front_pb2.Solution
     score: float
@@ -34,7 +38,19 @@ class SelectSolutionResponse(_message.Message):
     warnings: _containers.RepeatedScalarFieldContainer[str]
     margins: _containers.RepeatedCompositeFieldContainer[Margin]
     output_names: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ...) -> None: ...
+    trades: _containers.RepeatedCompositeFieldContainer[Trade]
+    remaining: int
+    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ..., trades: _Optional[_Iterable[_Union[Trade, _Mapping]]] = ..., remaining: _Optional[int] = ...) -> None: ...
+
+class Trade(_message.Message):
+    __slots__ = ("objective", "index", "changes")
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    objective: int
+    index: int
+    changes: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, objective: _Optional[int] = ..., index: _Optional[int] = ..., changes: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Margin(_message.Message):
     __slots__ = ("name", "margin", "binds")

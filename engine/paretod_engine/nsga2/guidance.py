@@ -34,7 +34,7 @@ class Guide:
     """Eq. 10 of Ferreira, Fonseca and Gaspar-Cunha (2007), and R-NSGA-II (Deb and Sundar 2006)."""
 
     def __init__(self, problem: Problem, preference: Preference, field: str) -> None:
-        preference.check(problem.maximize, field)
+        preference = preference.for_search(problem, field)
         self.from_start = isinstance(preference.method, ReferencePoint)
         self._preference = preference
         self._signs = problem.signs.tolist()

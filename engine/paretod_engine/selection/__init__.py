@@ -1,6 +1,17 @@
 """Picks the design that fits a preference (Ferreira, Fonseca and Gaspar-Cunha 2007)."""
 
 from paretod_engine.selection.pick import Selection, select
-from paretod_engine.selection.preference import Preference, ReferencePoint, Wmm, Wsfm
+from paretod_engine.selection.preference import Knee, Preference, ReferencePoint, Wmm, Wsfm
+from paretod_engine.selection.requirements import Columns, Requirement
 
-__all__ = ["Preference", "ReferencePoint", "Selection", "Wmm", "Wsfm", "select"]
+__all__ = [
+    "Columns",
+    "Knee",
+    "Preference",
+    "ReferencePoint",
+    "Requirement",
+    "Selection",
+    "Wmm",
+    "Wsfm",
+    "select",
+]

@@ -8,12 +8,15 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.selection import equations
-from paretod_engine.selection.preference import Preference, ReferencePoint, Wmm, Wsfm
+from paretod_engine.selection.knee import LEAST_BULGE, knee_scores
+from paretod_engine.selection.preference import Knee, Preference, ReferencePoint, Wmm, Wsfm
+from paretod_engine.selection.requirements import shortfall
 
 WHOLE_FRONT = 0.6  # The dispersion from which a region is everything.
 _ROUNDING = 1e-15  # An objective whose range is this share of its size is constant.
 _TIE = 1e-12
 _FAR = 1e100  # Scaled values stop here, so that their squares are finite.
+_RULED_OUT = 1e200  # Above the score of any design that meets the requirements.
 
 
 def halved(objectives: Floats) -> Floats:
@@ -44,6 +47,10 @@ class Judge:
     ) -> None:
         self._method = preference.method
         self._signs = signs
+        self._bounds = [
+            (i, *sorted((0.5 * signs[i] * least, 0.5 * signs[i] * most)))
+            for i, least, most in preference.bounds
+        ]
         ranges = [b - a for a, b in zip(low, high, strict=True)]
         self._varying = [i for i, size in enumerate(ranges) if size > _ROUNDING * abs(low[i])]
         self._low, self._ranges = low, ranges
@@ -52,7 +59,8 @@ class Judge:
         self._nadir = self._halve(preference.nadir) if len(preference.nadir) else high
         # Of a single point, the score says how it stands against whatever the caller gave.
         self._used = self._varying or list(range(len(low)))
-        weights = [preference.weights[i] if len(preference.weights) else 1.0 for i in self._used]
+        given = () if isinstance(self._method, Knee) else preference.weights
+        weights = [given[i] if len(given) else 1.0 for i in self._used]
         self.weights_ignored = not any(weights)
         largest = max(weights)
         weights = [weight / largest if largest else 1.0 for weight in weights]
@@ -66,8 +74,35 @@ class Judge:
         return [i for i, unit in units.items() if unit * _FAR <= self._ranges[i]]
 
     def scores(self, points: Floats) -> Iterator[Floats]:
-        """Every design's score, lower being better: once, or once for each reference point."""
+        """Every design's score, lower being better: once, or once for each reference point.
+
+        Designs outside the preference's bounds come last, in the order of their shortfalls.
+        """
+        if not self._bounds:
+            return self._scores(points)
+        miss = self.shortfalls(points)
+        last = _RULED_OUT * (1 + miss)
+        return (np.where(miss > 0, last, scores) for scores in self._scores(points))
+
+    def shortfalls(self, points: Floats) -> Floats:
+        """How far each design lies outside the preference's bounds, in shares of the ranges."""
+        total = np.zeros(points.shape[1])
+        with np.errstate(over="ignore"):
+            for i, least, most in self._bounds:
+                total += shortfall(points[int(i)], least, most) / (self._ranges[int(i)] or 0.5)
+        return np.minimum(total, _FAR)
+
+    def knee(self, points: Floats) -> tuple[Floats, bool]:
+        """Scores by the knee, and whether these designs have one."""
+        losses = np.array([self._scaled(points, i, self._ideal) for i in self._used])
+        # On a given scale the designs may be a small part of the front, with a small bulge.
+        return knee_scores(losses, _TIE if self._given_scale else LEAST_BULGE)
+
+    def _scores(self, points: Floats) -> Iterator[Floats]:
         method = self._method
+        if isinstance(method, Knee):
+            yield self.knee(points)[0]
+            return
         if isinstance(method, Wsfm):
             yield self.stress_score(self.stresses(points))
             return
@@ -95,7 +130,8 @@ class Judge:
 
     def best(self, points: Floats, scores: Floats) -> int:
         """The first design whose score is least, rounding aside."""
-        if len(self._weighted) == 1 and not isinstance(self._method, ReferencePoint):
+        alone = len(self._weighted) == 1 and not self._bounds
+        if alone and not isinstance(self._method, ReferencePoint):
             return int(points[self._weighted[0]].argmin())  # Scores would blur tiny differences.
         least = scores.item(scores.argmin())
         return int((scores <= least + _TIE * abs(least)).argmax())
@@ -115,7 +151,7 @@ class Judge:
             near = np.ones_like(inside)
             for i in self._varying:
                 near &= np.abs(points[i] - points[i, pick]) <= radius * self._ranges[i]
-            inside |= near
+            inside |= near & (self.shortfalls(points) == 0) if self._bounds else near
         return inside
 
     def shares(self, points: Floats) -> Floats:

@@ -12,7 +12,9 @@ from paretod_engine.errors import InputError, NoSolutionError
 from paretod_engine.limits import MAX_OBJECTIVES, check_limit
 from paretod_engine.selection.equations import largest_stress
 from paretod_engine.selection.judge import Judge, halved
-from paretod_engine.selection.preference import Preference, Wmm, Wsfm
+from paretod_engine.selection.preference import Knee, Preference, Wmm, Wsfm
+from paretod_engine.selection.requirements import Columns, meeting
+from paretod_engine.selection.trades import better_neighbours
 
 _CLEAR_DISTANCE = 0.05  # As a share of an objective's range.
 _CLEAR_BARGAIN = 10  # What is gained in one objective, over what is lost in another.
@@ -20,13 +22,19 @@ _WEIGHTLESS_P = 20
 
 
 class Selection(NamedTuple):
-    """Rows are the caller's. The region is in row order, and empty without a dispersion."""
+    """Rows are the caller's. The region is in row order, and empty without a dispersion.
+
+    `neighbours` pairs each objective that can improve with the row that improves it. `remaining`
+    counts the designs that the pick was made from.
+    """
 
     index: int  # type: ignore[assignment]
     score: float
     region: Ints
     region_scores: Floats
     warnings: list[str]
+    neighbours: Sequence[tuple[int, int]] = ()
+    remaining: int = 0
 
 
 def select(
@@ -36,43 +44,92 @@ def select(
     preference: Preference,
     *,
     is_front: bool = False,
+    columns: Sequence[Columns] = (),
+    trades: bool = False,
 ) -> Selection:
-    """Takes a row for each design, in the caller's signs. Empty `maximize` minimises all.
+    """Picks a design.
 
-    `is_front` promises that no feasible row dominates another, which spares the dearest step.
+    Args:
+        objectives: A row for each design, in the caller's signs.
+        violation: 0 for each feasible design.
+        maximize: Each objective's direction. Empty minimises all.
+        preference: The priorities and the requirements.
+        is_front: Promises that no feasible row dominates another, which spares the dearest step.
+        columns: The values that requirements can name, objectives included.
+        trades: Also find the pick's neighbours.
     """
     maximize = _checked_directions(objectives, maximize)
-    preference.check(maximize, "preference")
+    preference.check_for_pick(maximize, "preference")
     signs = [-1.0 if larger else 1.0 for larger in maximize]
     minimised = objectives * signs if any(maximize) else objectives
-    points = halved(minimised)
-    low, high = _extent(points)
+    every = halved(minimised)
+    low, high = _extent(every)
     if not all(map(math.isfinite, low + high)):
         raise _not_finite(objectives)
-    rows = _candidates(minimised, violation, is_front=is_front or _is_staircase(points))
+    is_front = is_front or _is_staircase(every)
+    rows = front_rows = _candidates(minimised, violation, is_front=is_front)
+    points = front = every if rows is None else every.take(rows, axis=1)
     if rows is not None:
-        points = points.take(rows, axis=1)
-        low, high = _extent(points)
+        low, high = _extent(front)
+    if preference.requirements:
+        met = meeting(preference.requirements, columns, violation == 0, "preference.requirements")
+        rows = _candidates(minimised, 1.0 - met, is_front=is_front)
+        points = every if rows is None else every.take(rows, axis=1)
+        low, high = _with_spread(low, high, points)
     judge = Judge(preference, signs, low, high)
     _check_scale(judge, preference)
 
+    def row_of(column: int) -> int:
+        return column if rows is None else rows.item(column)
+
     warnings = _preference_warnings(judge, preference)
     if isinstance(preference.method, Wsfm):
-        stresses = judge.stresses(points, within_front=True)
+        stresses = judge.stresses(points, within_front=points is front)
         scores = judge.stress_score(stresses)
         picks = [judge.best(points, scores)]
         if (other := _clearly_better(judge, points, stresses, picks[0])) is not None:
-            warnings.append(_gap_warning(objectives, other if rows is None else rows[other]))
+            warnings.append(_gap_warning(objectives, row_of(other)))
+    elif isinstance(preference.method, Knee):
+        scores = _knee_scores(judge, front, points, warnings)
+        picks = [judge.best(points, scores)]
     else:
         scores, picks = _nearest_scores(judge, points)
     pick = picks[0]
+    if preference.requirements and front_rows is not None and row_of(pick) not in front_rows:
+        warnings.append("A design that the requirements rule out dominates the pick.")
 
     region = np.empty(0, np.int64)
     if preference.dispersion is not None:
         region = np.flatnonzero(judge.region(points, picks, preference.dispersion))
-    if rows is None:
-        return Selection(pick, scores.item(pick), region, scores[region], warnings)
-    return Selection(rows.item(pick), scores.item(pick), rows[region], scores[region], warnings)
+    near = better_neighbours(judge.shares(points), pick) if trades else ()
+    return Selection(
+        row_of(pick),
+        scores.item(pick),
+        region if rows is None else rows[region],
+        scores[region],
+        warnings,
+        [(objective, row_of(column)) for objective, column in near],
+        points.shape[1],
+    )
+
+
+def _with_spread(
+    low: list[float], high: list[float], points: Floats
+) -> tuple[list[float], list[float]]:
+    """An objective that is constant over the front may vary among the designs that are left."""
+    most = _extent(points)[1]
+    return low, [max(b, c) if a == b else b for a, b, c in zip(low, high, most, strict=True)]
+
+
+def _knee_scores(judge: Judge, front: Floats, points: Floats, warnings: list[str]) -> Floats:
+    """Whether there is a knee is a fact about the whole front, whatever is ruled out."""
+    scores, found = judge.knee(front if points is front else np.hstack([front, points]))
+    if not found and front.shape[1] > 1:
+        warnings.append(
+            "The front has no knee: it is straight, or bulges away from the ideal. The pick is its "
+            "most balanced design, and weights may serve you better."
+        )
+    return scores[-points.shape[1] :]
 
 
 def _checked_directions(objectives: Floats, maximize: Sequence[bool]) -> Sequence[bool]:
@@ -167,6 +224,8 @@ def _preference_warnings(judge: Judge, preference: Preference) -> list[str]:
             "weighted equally."
         )
     method = preference.method
+    if isinstance(method, Knee) and len(set(preference.weights)) > 1:
+        warnings.append("The knee takes no weights, so they were not used.")
     if isinstance(method, Wmm) and _WEIGHTLESS_P < (method.p or 0) < math.inf:
         warnings.append(
             f"At p = {method.p:g} the weights have little effect, since each counts by its p-th "

@@ -2,10 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
 
-from paretod_engine.errors import InputError
+from paretod_engine.errors import InputError, quoted
 from paretod_engine.limits import MAX_REFERENCE_POINTS, check_limit
+from paretod_engine.selection.requirements import MAX_REQUIREMENTS, Requirement, locate
+
+if TYPE_CHECKING:
+    from paretod_engine.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,19 +35,64 @@ class ReferencePoint:
     points: Sequence[Sequence[float]] = ()
 
 
+@dataclass(frozen=True)
+class Knee:
+    """The design where the front bends most towards the ideal. It needs no weights."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Preference:
-    """Empty weights are equal, and an empty ideal or nadir is taken from the front."""
+    """Empty weights are equal, and an empty ideal or nadir is taken from the front.
+
+    `bounds` are requirements as a search takes them: an objective's place, and its least and
+    greatest value. `for_search` fills them in.
+    """
 
     weights: Sequence[float] = ()
     dispersion: float | None = None
     ideal: Sequence[float] = ()
     nadir: Sequence[float] = ()
-    method: Wsfm | Wmm | ReferencePoint = Wsfm()
+    method: Wsfm | Wmm | ReferencePoint | Knee = Wsfm()
+    requirements: Sequence[Requirement] = ()
+    bounds: Sequence[tuple[int, float, float]] = ()
+
+    def for_search(self, problem: "Problem", field: str) -> Self:
+        """The checked preference that a Judge takes. A search can aim only at objectives."""
+        self.check_for_pick(problem.maximize, field)
+        names = {
+            "objective": problem.objective_names,
+            "variable": problem.variable_names,
+            "output": problem.output_names,
+            "constraint": problem.constraint_names,
+        }
+        bounds = list(self.bounds)
+        for place, each in enumerate(self.requirements):
+            path = f"{field}.requirements[{place}]"
+            kind, column = locate(each.name, names, f"{path}.name")
+            if kind != "objective" or each.one_of or each.none_of:
+                raise InputError(
+                    path,
+                    f"a search is guided only by limits on objectives, and not by this one on the "
+                    f"{kind} {quoted(each.name)}; make it a constraint, or require it at the pick",
+                )
+            bounds.append((column, each.low, each.high))
+        return replace(self, requirements=(), bounds=tuple(bounds))
 
     def check(self, maximize: Sequence[bool], field: str) -> None:
+        """As `check_for_pick`, for a search that takes no requirements."""
+        self.check_for_pick(maximize, field)
+        if self.requirements:
+            cause = "cannot guide this search; make them constraints, or require them at the pick"
+            raise InputError(f"{field}.requirements", cause)
+
+    def check_for_pick(self, maximize: Sequence[bool], field: str) -> None:
         """Refuses what does not fit objectives with these directions, naming it under `field`."""
         count = len(maximize)
+        if self.requirements:
+            path = f"{field}.requirements"
+            check_limit(path, len(self.requirements), MAX_REQUIREMENTS, "requirements")
+            for place, requirement in enumerate(self.requirements):
+                requirement.check(f"{path}[{place}]")
         for name in ("weights", "ideal", "nadir"):
             if len(values := getattr(self, name)):
                 _check_vector(values, count, f"{field}.{name}")

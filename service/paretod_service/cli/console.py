@@ -12,6 +12,10 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 from rich.cells import cell_len
 
+from paretod_service.wording import counted as counted
+from paretod_service.wording import duration as duration
+from paretod_service.wording import number as number
+
 # Control characters, line separators, and the marks that reverse the direction of what follows.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
@@ -39,22 +43,6 @@ def say_json(message: Message, **extra: Any) -> None:
     """One line, by the proto's JSON mapping, with zeros written out."""
     fields = json_format.MessageToDict(message, always_print_fields_with_no_presence=True)
     say(json.dumps(fields | extra))
-
-
-def number(value: float, digits: int = 6) -> str:
-    """Whole numbers are never rounded."""
-    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{value:.{digits}g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def duration(seconds: float) -> str:
-    for unit, length in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:.3g} {unit}"
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.0f} ms"
 
 
 def aligned(rows: Sequence[Sequence[str]], sides: str = "") -> list[str]:

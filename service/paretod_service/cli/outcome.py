@@ -3,10 +3,12 @@
 from pathlib import Path
 
 from paretod import Client, RunResult, v1
+from paretod_engine.errors import NoSolutionError
 from paretod_service.cli import priorities, report
 from paretod_service.cli.console import counted, note, say, warn
 from paretod_service.cli.outputs import save_plot, table_output
 from paretod_service.files.export import write_front
+from paretod_service.wording import describe_method
 
 
 def run_name(spec: v1.RunSpec) -> str:
@@ -29,7 +31,12 @@ def present(
     if out:
         with table_output(out) as (file, delimiter):
             write_front(file, front, delimiter)
-    pick = client.select(result, preference) if len(front) and not front.none_feasible else None
+    pick, refusal = None, None
+    try:
+        if len(front) and not front.none_feasible:
+            pick = priorities.choose(client, result, preference, front.objective_names)
+    except NoSolutionError as error:  # The front is still worth showing.
+        refusal = error
     if plot and len(front):
         save_plot(plot, front, name or "Pareto front", pick)
     lines = [report.summary(name, result.snapshot)]
@@ -39,9 +46,11 @@ def present(
         if len(rows) < len(front):
             lines.append(f"  ({len(rows)} of {len(front):,} shown; --out writes them all)")
     if pick:
-        warn(priorities.pick_warnings(pick))
-        lines += ["", f"Pick: design {pick.index + 1}, by {priorities.describe(preference)}"]
+        warn(pick.warnings)
+        lines += ["", *priorities.requirement_lines(preference, pick)]
+        lines += [f"Pick: design {pick.index + 1}, by {describe_method(preference)}"]
         lines += report.design_lines(front, pick.index)
+        lines += priorities.trade_lines(front, pick)
         if pick.region:
             region = [member.index for member in pick.region]
             shown = sorted({pick.index, *(region[row] for row in report.spread(len(region)))})
@@ -52,3 +61,5 @@ def present(
     if with_guarantee and result.snapshot.guarantee.statement:
         lines += ["", *report.guarantee_lines(result.snapshot.guarantee, front)]
     (note if as_json else say)(*lines)
+    if refusal:
+        raise refusal

@@ -1,16 +1,29 @@
 """The flags that state a preference, and the pick that it gives."""
 
+import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from paretod import Client, InvalidArgumentError, v1
-from paretod_engine.errors import InputError
-from paretod_service.cli.console import number
+from paretod import (
+    Client,
+    FailedPreconditionError,
+    InvalidArgumentError,
+    ParetoFront,
+    RunResult,
+    v1,
+)
+from paretod_engine.errors import InputError, NoSolutionError
+from paretod_service.cli.console import counted
 from paretod_service.cli.options import numbers
+from paretod_service.cli.requirements import parse_requirement
+from paretod_service.wording import describe_requirements, describe_trade, distinct_trades
+
+if TYPE_CHECKING:
+    from paretod_engine.problem import Problem
 
 
 def _list(text: str) -> typer.models.OptionInfo:
@@ -22,8 +35,14 @@ def _list(text: str) -> typer.models.OptionInfo:
 class Priorities:
     weights: Annotated[str | None, _list("One for each objective; larger matters more.")] = None
     method: Annotated[
-        Literal["wsfm", "wmm", "rp"] | None,
-        typer.Option(case_sensitive=False, help="How to pick. The default is wsfm."),
+        Literal["wsfm", "wmm", "rp", "knee"] | None,
+        typer.Option(
+            case_sensitive=False, help="How to pick. The default is wsfm; knee needs no weights."
+        ),
+    ] = None
+    require: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIMIT", help='Rule designs out, as "mass <= 0.1". Repeatable.'),
     ] = None
     minimax: Annotated[
         bool, typer.Option("--minimax", help="wsfm: better on fronts with gaps.")
@@ -52,7 +71,10 @@ class Priorities:
                 getattr(preference, name)[:] = values
         if self.dispersion is not None:
             preference.dispersion = self.dispersion
+        preference.requirements.extend(map(parse_requirement, self.require or ()))
         match self._method():
+            case "knee":
+                preference.knee.SetInParent()
             case "wsfm":
                 preference.wsfm.CopyFrom(v1.Wsfm(minimax=self.minimax))
             case "wmm":
@@ -78,49 +100,92 @@ class Priorities:
 
 
 def check_preference(
-    client: Client, preference: v1.Preference, names: Sequence[str], maximize: Sequence[bool]
+    client: Client,
+    preference: v1.Preference,
+    names: Sequence[str],
+    maximize: Sequence[bool],
+    problem: "Problem | None" = None,
 ) -> None:
-    """Lets the service judge the flags on a front of one design, before any work is done."""
-    front = v1.Front(maximize=maximize, solutions=[v1.Solution(objectives=[0.0] * len(names))])
+    """Lets the service judge the flags on a front of one design, before any work is done.
+
+    Requirements are judged only with the `problem`, which has the names that they may use.
+    """
+    front = v1.Front(objective_names=names, maximize=maximize)
+    design = front.solutions.add(objectives=[0.0] * len(names))
+    trial = v1.Preference()
+    trial.CopyFrom(preference)
+    if problem is None:
+        trial.ClearField("requirements")
+    elif preference.requirements:
+        for part in ("variable", "output", "constraint"):
+            getattr(front, f"{part}_names").extend(listed := getattr(problem, f"{part}_names"))
+            getattr(design, f"{part}s").extend([0.0] * len(listed))
+        for column, options in problem.variable_options.items():
+            front.variable_options.add(variable=problem.variable_names[column], options=options)
     if preference.ideal or preference.nadir:
         # With one end of the scale given, the other comes from the front: put it on the right side.
         given, towards = (preference.ideal, 1) if preference.ideal else (preference.nadir, -1)
         for place, (value, larger) in enumerate(zip(given, maximize, strict=False)):
             step = (abs(value) + 1) * towards * (-1 if larger else 1)
-            front.solutions[0].objectives[place] = value + step
+            design.objectives[place] = value + step
+    with contextlib.suppress(NoSolutionError):  # The made-up design need not meet requirements.
+        choose(client, front, trial, names)
+
+
+def choose(
+    client: Client,
+    source: RunResult | ParetoFront | v1.Front,
+    preference: v1.Preference,
+    names: Sequence[str],
+    places: Sequence[int] = (),
+) -> v1.SelectSolutionResponse:
+    """The pick and its trades. Refusals and warnings speak of flags, and count designs from 1.
+
+    `names` are the objectives'. `places` are the designs' rows in a file, if some were not sent.
+    """
     try:
-        client.select(front, preference)
-    except InvalidArgumentError as error:
+        pick = client.select(source, preference, trades=True)
+    except (InvalidArgumentError, FailedPreconditionError) as error:
         if not error.field.startswith("preference."):
             raise
-        path = error.field.split("[")[0].split(".")
-        flag = "--reference" if "reference_point" in path else f"--{path[-1]}"
         cause = str(error).removeprefix(f"{error.field}: ")
+        if isinstance(error, FailedPreconditionError):
+            raise NoSolutionError("--require", _from_one(cause, places)) from None
+        path = error.field.split("[")[0].split(".")
+        if "requirements" in path:
+            raise InputError("--require", cause) from None
+        flag = "--reference" if "reference_point" in path else f"--{path[-1]}"
         raise InputError(flag, f"{cause} (the objectives are {', '.join(names)})") from None
+    flagged = [warning.replace("wsfm.minimax", "--minimax") for warning in pick.warnings]
+    pick.warnings[:] = [_from_one(warning, places) for warning in flagged]
+    return pick
 
 
-def pick_warnings(pick: v1.SelectSolutionResponse, places: Sequence[int] = ()) -> list[str]:
-    """In the command line's terms: with flags, and with designs counted from 1.
-
-    `places` are the designs' rows in a file, where some of its rows were not sent.
-    """
-
+def _from_one(text: str, places: Sequence[int]) -> str:
     def design(found: re.Match[str]) -> str:
         return f"design {(places[int(found[1])] if places else int(found[1])) + 1}"
 
-    flagged = (warning.replace("wsfm.minimax", "--minimax") for warning in pick.warnings)
-    return [re.sub(r"index (\d+)", design, warning) for warning in flagged]
+    return re.sub(r"(?<=[s:] )index (\d+)(?=, at | has )", design, text)
 
 
-def describe(preference: v1.Preference) -> str:
-    """As in "WSFM, weights 0.8, 0.2"."""
-    match preference.WhichOneof("method"):
-        case "wmm":
-            norm = f"p = {number(preference.wmm.p)}" if preference.wmm.p else "Chebyshev"
-            method = f"WMM ({norm}{', raw' * preference.wmm.raw})"
-        case "reference_point":
-            method = "reference point"
-        case _:
-            method = "WSFM" + " (minimax)" * preference.wsfm.minimax
-    weights = ", ".join(map(number, preference.weights))
-    return f"{method} with {f'weights {weights}' if weights else 'equal weights'}"
+def requirement_lines(preference: v1.Preference, pick: v1.SelectSolutionResponse) -> list[str]:
+    """What was required, and how many designs that left."""
+    if not preference.requirements:
+        return []
+    left = counted(pick.remaining, "design")
+    return [f"Required: {'; '.join(describe_requirements(preference))}. That leaves {left}."]
+
+
+def trade_lines(
+    front: ParetoFront, pick: v1.SelectSolutionResponse, places: Sequence[int] = ()
+) -> list[str]:
+    """What each of the pick's neighbours gains, and what it pays for that."""
+    rows = []
+    for trade in distinct_trades(pick):
+        sides = describe_trade(
+            trade, front.objective_names, front.maximize, pick.solution.objectives
+        )
+        gains, losses = map(", ".join, sides)
+        row = places[trade.index] if places else trade.index
+        rows.append(f"  design {row + 1} gains {gains}, and pays {losses}")
+    return ["", "Neighbours:", *rows] if rows else []

@@ -65,7 +65,7 @@ def run(
     with connection.open(stored_runs=stored) as client:
         if priorities.given or certify:
             problem = checked_problem(_problem_of(client, spec))
-            check_preference(client, preference, problem.objective_names, problem.maximize)
+            check_preference(client, preference, problem.objective_names, problem.maximize, problem)
             proof.settings(problem.objective_count)
         if program.command:
             result = _simulate(client, spec, program, progress, connection)

@@ -110,7 +110,7 @@ def watch(
         preference = priorities.preference(run.spec.nsga2.preference)
         if priorities.given:
             problem = checked_problem(run.spec.problem)
-            check_preference(client, preference, problem.objective_names, problem.maximize)
+            check_preference(client, preference, problem.objective_names, problem.maximize, problem)
         live = run.state in (v1.RUN_STATE_QUEUED, v1.RUN_STATE_RUNNING)
         if live and run.spec.problem.client_evaluated and not connection.server:
             raise InputError(run_id, f"waits for evaluations. {connection.next_step(run)}")

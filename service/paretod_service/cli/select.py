@@ -11,11 +11,13 @@ from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, counted, note, number, say, say_json, warn
 from paretod_service.cli.options import Decimal, Encoding
 from paretod_service.cli.outputs import Plot, check_outputs, save_plot
-from paretod_service.cli.priorities import Priorities, check_preference, describe, pick_warnings
+from paretod_service.cli.priorities import Priorities, choose, requirement_lines, trade_lines
 from paretod_service.files.columns import TableFront, table_front
 from paretod_service.files.export import directed
 from paretod_service.files.fronts import read_table
 from paretod_service.files.text import read_bytes
+from paretod_service.files.whole_front import front_message
+from paretod_service.wording import describe_method
 
 
 def select(
@@ -62,9 +64,9 @@ def select(
     read = table_front(table, objectives, larger, smaller, all_rows=all_rows)
     front, table = read.front, read.table
     with connection.open() as client:
-        check_preference(client, preference, front.objective_names, front.maximize)
-        pick = client.select(front, preference)
-    warn(pick_warnings(pick, read.places))
+        sent = front_message(read) if preference.requirements else front
+        pick = choose(client, sent, preference, front.objective_names, read.places)
+    warn(pick.warnings)
     if plot:
         save_plot(plot, front, Path(source).name, pick)
     used = ", ".join(directed(front.objective_names, front.maximize))
@@ -72,13 +74,16 @@ def select(
     labels = {name: table.rows[pick.index].cells[column] for name, column in read.others.items()}
     if as_json:
         note(opening)
-        for member in (pick, *pick.region):
+        for member in (pick, *pick.region, *pick.trades):
             member.index = read.places[member.index]
         say_json(pick, **({"labels": labels} if labels else {}))
         return
     rows = [*report.objective_rows(front, pick.index), *([*pair, ""] for pair in labels.items())]
     where = f"design {read.places[pick.index] + 1} (line {table.rows[pick.index].line})"
-    say(opening, "", f"Pick: {where}, by {describe(preference)}", *report.indented(aligned(rows)))
+    say(opening, "", *requirement_lines(preference, pick))
+    say(f"Pick: {where}, by {describe_method(preference)}", *report.indented(aligned(rows)))
+    if trades := trade_lines(front, pick, read.places):
+        say(*trades)
     if pick.region:
         say("", f"Region: {counted(len(pick.region), 'design')}", *_region(read, pick))
 

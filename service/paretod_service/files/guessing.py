@@ -11,10 +11,10 @@ from paretod_service.files.table import Table, folded
 
 log = logging.getLogger("paretod.files")
 
-_DIRECTED = re.compile(r"(?is)(?P<name>.*\S)[ _]*\((?P<direction>min|max)\)")
+_DIRECTED = re.compile(r"(?is)(?P<name>.*\S)[ _]*[(\uff08](?P<direction>min|max)[)\uff09]")
 # As Optuna, Dakota, Platypus, jMetal and most papers name their objectives.
 _OBJECTIVE = re.compile(
-    r"(?i)values_.+|(obj_fn|objective|objectives|obj|fitness|f)[ _]?[\[(]?\d+[\])]?"
+    r"(?i)values_.+|(obj[ _]fn|values|objective|objectives|obj|fitness|f)[ _]?[\[(]?\d+[\])]?"
 )
 _VARIABLE = re.compile(r"(?i)(params?|(user|system)_?attrs?)[ _].+|(x|var|dv)[ _]?[\[(]?\d*[\])]?")
 _SERIAL = re.compile(
@@ -65,7 +65,7 @@ def guess_objectives(table: Table, status: Collection[int], directed: Collection
         unknown = [column for column in left if not _VARIABLE.fullmatch(table.names[column])]
         used = f"{shown(table, conventional)} are the objectives, by their names"
         _warn_of_left_out(table, used, [] if table.tool else unknown)
-        if not directed and table.names[conventional[0]].startswith("values_"):
+        if not directed and table.names[conventional[0]].lower().startswith("values"):
             _warn(table, "Optuna does not save directions, so all are minimised; see --maximize")
         return conventional
     _refuse_mixed_units(table)

@@ -14,6 +14,8 @@ def is_numbered_header(rows: list[Row], source: str) -> bool:
     """Many fronts do end at (0, 1), so that row is a design unless the others speak against it."""
     if len(rows) < 3:
         return False
+    if not any(row.cells[-1] for row in rows):  # Each line ends in a separator.
+        rows = [Row(row.line, row.cells[:-1]) for row in rows]
     first, *others = rows
     width = len(first.cells)
     base = next((b for b in (0, 1) if first.cells == [str(b + c) for c in range(width)]), None)

@@ -238,7 +238,11 @@ def _header(
                 continue
             bare = cells[0].lstrip("#%/ ")
             cells = [bare, *cells[1:]] if bare or delimiter != SPACES else cells[1:]
-        if len(cells) == width - 1 > 1 and not _is_comment(row) and _has_row_numbers(rows[start:]):
+        if (
+            len(cells) == width - 1 > 1
+            and not _is_comment(row)
+            and _has_row_numbers(rows[start:], text)
+        ):
             return ["", *cells]  # R writes no name over its row names.
         if len(cells) != width and delimiter == SPACES:  # Aligned names may hold single spaces.
             spaced = re.split(r"\s{2,}|\t", text.split("\n")[row.line - 1].strip("#% \t"))
@@ -298,8 +302,11 @@ def _ragged(row: Row, width: int, other: str) -> str:
     )
 
 
-def _has_row_numbers(rows: list[Row]) -> bool:
-    return _is_index([row for row in sample(rows) if not _is_comment(row)])
+def _has_row_numbers(rows: list[Row], text: str) -> bool:
+    """They count from 1 or stand in quotes. Other whole numbers may be cut at a decimal comma."""
+    data = [row for row in sample(rows) if not _is_comment(row)]
+    counting = all(row.cells[0] == str(place) for place, row in enumerate(data, 1))
+    return counting or (_is_index(data) and f'\n"{data[0].cells[0]}"' in text)
 
 
 def _is_index(data: list[Row]) -> bool:

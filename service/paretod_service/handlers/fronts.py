@@ -1,11 +1,14 @@
 """RPCs that read a front, or pick from one."""
 
+from functools import partial
+
+import numpy as np
 from grpc import StatusCode
 
 from paretod import v1
 from paretod_engine.errors import InputError, NoSolutionError
 from paretod_service.convert.front import WholeFront, inline_designs
-from paretod_service.convert.selection import pick
+from paretod_service.convert.selection import inline_details, pick
 from paretod_service.errors import ServiceError
 from paretod_service.handlers.base import Handlers
 from paretod_service.paging import page_token, read_page_token
@@ -27,7 +30,12 @@ class FrontHandlers(Handlers):
             raise NoSolutionError(
                 "run_id", "this run has no designs; wait for a snapshot with some"
             )
-        arguments = (front.designs, front.header.maximize, request.preference)
+        arguments = (
+            front.header,
+            front.designs,
+            request,
+            lambda _: np.empty((len(front.designs), 0)),
+        )
         if len(front.designs) <= _SMALL_FRONT:
             return pick(*arguments)
         return await self._context.chores(pick, *arguments)
@@ -63,4 +71,4 @@ def _pick_inline(request: v1.SelectSolutionRequest) -> v1.SelectSolutionResponse
         raise NoSolutionError(
             "front.none_feasible", "no design is feasible; relax the constraints, or search longer"
         )
-    return pick(inline_designs(front), front.maximize, request.preference)
+    return pick(front, inline_designs(front), request, partial(inline_details, front))

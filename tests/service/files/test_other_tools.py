@@ -43,6 +43,7 @@ NAMED, NUMBERED = ("cost", "mass"), ("f1", "f2")
 # The file, its objectives' names, and words of the warning that it must give.
 FILES = {
     "pandas' numbered header": (lines("0,1", "{a},{b}"), ("0", "1"), "--no-header"),
+    "the same, with a last comma": (lines("0,1,", "{a},{b},"), ("0", "1"), "--no-header"),
     "R": (lines('"cost" "mass"', '"{n}" {a} {b}'), NAMED, None),
     "R with commas": (lines("cost,mass", "{n},{a},{b}"), NAMED, None),
     "R with row names": (lines('"cost" "mass"', '"beam {n}" {a} {b}'), NAMED, None),

@@ -1,0 +1,45 @@
+"""A table's front with all its columns, so that requirements and reports can use any of them."""
+
+import math
+
+import numpy as np
+
+from paretod import v1
+from paretod.arrays import add_solutions
+from paretod_engine.errors import InputError
+from paretod_service.files.columns import TableFront
+from paretod_service.files.numerals import is_missing, readings
+from paretod_service.files.table import Table
+
+
+def front_message(read: TableFront) -> v1.Front:
+    """The other columns become variables. A column of text becomes one with named options."""
+    table, front = read.table, read.front
+    message = v1.Front(objective_names=front.objective_names, maximize=front.maximize)
+    columns = []
+    for name, column in read.others.items():
+        cells = [row.cells[column] for row in table.rows]
+        if not any(cells):
+            continue
+        message.variable_names.append(name)
+        if column in table.numeric:
+            columns.append(_numbers(table, column))
+            continue
+        positions = {text: place for place, text in enumerate(dict.fromkeys(cells), 1)}
+        message.variable_options.add(variable=name, options=list(positions))
+        columns.append([positions[cell] for cell in cells])
+    variables = np.array(columns, np.float64).reshape(len(columns), len(front)).T
+    add_solutions(message, variables, front.objectives, front.violation)
+    return message
+
+
+def _numbers(table: Table, column: int) -> list[float]:
+    """A cell that is not a number becomes NaN, which meets no requirement."""
+    try:
+        return list(table.numbers([column])[:, 0])
+    except InputError:
+        read = (
+            set() if is_missing(cell := row.cells[column]) else set(readings(cell).values())
+            for row in table.rows
+        )
+        return [values.pop() if len(values) == 1 else math.nan for values in read]

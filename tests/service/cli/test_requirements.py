@@ -1,0 +1,90 @@
+"""Requirements, the knee and trades, from the command line and in guided runs."""
+
+import json
+from pathlib import Path
+
+import grpc
+import pytest
+
+from paretod_engine.errors import InputError
+from paretod_service.cli.requirements import parse_requirement
+from support.calls import formulas, optimize
+
+BEAMS = """name,metal,wall,cost (min),mass (min),feasible
+A,steel,5,1,9,True
+B,steel,4,2,2,False
+C,brass,3,3,4,True
+D,brass,,6,3,True
+E,steel,1,9,1,True
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "fields"),
+    [
+        ("mass <= 0.1", {"at_most": 0.1}),
+        ("mass≥-1e3", {"at_least": -1000}),
+        ("0,5 >= mass", {"at_most": 0.5}),
+        ("'mass' is at most 2", {"at_most": 2}),
+        ("1 <= mass <= 2", {"at_least": 1, "at_most": 2}),
+        ("mass = steel, 6061", {"one_of": ["steel", "6061"]}),
+        ("mass != lead", {"none_of": ["lead"]}),
+    ],
+)
+def test_requirements_are_read_as_typed(text, fields):
+    read = parse_requirement(text)
+    assert read == type(read)(name="mass", **fields)
+
+
+@pytest.mark.parametrize("text", ["mass", "mass <=", "mass <= 1,500", "a <= 3 kg", "1 < a > 2"])
+def test_an_unclear_requirement_is_refused(text):
+    with pytest.raises(InputError, match="--require"):
+        parse_requirement(text)
+
+
+@pytest.mark.parametrize(
+    ("required", "name", "index"),
+    [("mass <= 3", "D", 3), ("mass < 3", "E", 4), ("metal = brass", "C", 2), ("wall <= 2", "E", 4)],
+)
+def test_any_column_can_be_required(paretod, required, name, index):
+    Path("beams.csv").write_text(BEAMS)
+    answer = json.loads(paretod("select", "beams.csv", "--require", required, "--json").out)
+    assert (answer["labels"]["name"], answer["index"]) == (name, index)
+
+
+def test_the_knee_says_what_it_trades(paretod):
+    Path("beams.csv").write_text(BEAMS)
+    shown = paretod("select", "beams.csv", "--method", "knee").out
+    assert "Pick: design 3 (line 4), by the knee" in shown
+    assert "design 1 gains cost -2 (-67%), and pays mass +5" in shown
+    assert "design 4 gains mass -1 (-25%), and pays cost +3" in shown
+
+
+def test_with_none_left_the_front_is_still_shown_and_written(paretod):
+    flags = ("run", "sch", "--seed", "1", "--out", "front.csv", "--require")
+    assert "did you mean 'f1'" in paretod(*flags, "f11 <= 1", status=2).err
+    assert not Path("front.csv").exists()
+    ended = paretod(*flags, "f1 <= -1", status=2)
+    assert "nearest to being met is 'f1' at most -1: design 1 has" in ended.err
+    assert "designs" in ended.out
+    assert Path("front.csv").exists()
+
+
+def guided(stub, **preference):
+    settings = {"population_size": 40, "generations": 30, "preference": preference}
+    problem = formulas("x", "(1 - x)^4")
+    last = optimize(stub, problem=problem, nsga2=settings, seed=1)[-1]
+    return [solution.objectives[0] for solution in last.front.solutions]
+
+
+def test_a_guided_run_gathers_at_the_knee(stub):
+    found = guided(stub, knee={})
+    assert found == pytest.approx([1 - 0.25 ** (1 / 3)] * len(found), abs=0.04)
+
+
+def test_a_guided_run_keeps_to_limits_on_objectives_and_refuses_others(stub):
+    found = guided(stub, requirements=[{"name": "f1", "at_least": 0.7}])
+    assert len(found) > 10
+    assert all(0.7 <= f1 < 0.75 for f1 in found)
+    with pytest.raises(grpc.RpcError, match=r"requirements\[0\].*variable 'x'"):
+        guided(stub, requirements=[{"name": "x", "at_least": 0.7}])
