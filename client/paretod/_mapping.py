@@ -16,12 +16,17 @@ import numpy as np
 from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescriptor
 from google.protobuf.message import Message
 
+from paretod._shorthand import is_word, meant_variable_field
 from paretod.errors import InvalidArgumentError
 
 AnyMessage = TypeVar("AnyMessage", bound=Message)
 Fields = Mapping[str, Any]
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_WORD_HINTS = {
+    "choices": ", or list them all under options if they are names",
+    "variables": "; an option is given by its position, from 1",
+}
 _INTEGER_BITS = {FieldDescriptor.CPPTYPE_UINT32: 32, FieldDescriptor.CPPTYPE_UINT64: 64}
 
 
@@ -70,6 +75,8 @@ def _fill(message: Message, value: object, path: str, culprit: object) -> None:
     given: dict[str, str] = {}
     for key, item in value.items():
         field = _fields(descriptor).get(_folded(str(key)))
+        if field and descriptor.name == "Variable":
+            field = descriptor.fields_by_name[meant_variable_field(field.name, item)]
         name = field.name if field else repr(str(key)[:60])[1:-1]
         here = f"{path}.{name}" if path else name
         if field is None:
@@ -117,7 +124,8 @@ def _scalar(field: FieldDescriptor, value: object, path: str, culprit: object) -
             return _real(value)
         return _whole(value, _INTEGER_BITS[field.cpp_type])
     except ValueError as error:
-        raise _refuse(path, str(error), culprit) from None
+        hint = _WORD_HINTS.get(field.name, "") if is_word(value) else ""
+        raise _refuse(path, f"{error}{hint}", culprit) from None
 
 
 def _text(value: object) -> str:

@@ -129,3 +129,9 @@ def test_a_refused_design_is_told_what_would_do(column, value, words):
 def test_a_design_is_described_with_option_names():
     text = told(EVERY_KIND[5:7]).describe_design(np.array([0.035, 2]))
     assert text == "b = 0.035, metal = 'carbon fibre'"
+
+
+def test_only_rounding_is_forgiven_in_a_listed_value():
+    space = build_space([Variable(name="x", lower=-0.3, upper=0.5, step=0.1)])
+    given = np.array([[3 * 0.1], [3 * 0.1 - 0.3], [0.3000001], [math.inf]])
+    assert space.without_rounding(given)[:, 0].tolist() == [0.3, 0, 0.3000001, math.inf]

@@ -115,6 +115,16 @@ class Space(NamedTuple):
             designs[:, start:stop] = order.argsort(axis=1) + 1
         return designs
 
+    def without_rounding(self, designs: Floats) -> Floats:
+        """Puts a listed value that a caller's arithmetic has rounded, such as 3 * 0.1, back."""
+        if not self.listed.any():
+            return designs
+        nearest = self.nearest(np.nan_to_num(designs))
+        extent = np.maximum(np.abs(nearest), (self.upper - self.lower) * (nearest == 0))
+        return np.where(
+            self.listed & (np.abs(designs - nearest) <= 1e-12 * extent), nearest, designs
+        )
+
     def illegal(self, designs: Floats) -> Bools:
         """Marks each value that its variable cannot take, and each repeat within a permutation."""
         wrong: Bools = ~((designs >= self.lower) & (designs <= self.upper))

@@ -110,7 +110,8 @@ def _names_a_problem(source: str) -> bool:
 
 def _designs(table: Table, message: v1.Problem, listed: str | None) -> v1.Front:
     problem = checked_problem(message)
-    values = table_designs(table, problem.variable_names, listed)
+    values = table_designs(table, problem.variable_names, listed, problem.variable_options)
+    values = problem.space.without_rounding(values)
     try:
         problem.check_designs(values, "")
     except InputError as error:

@@ -1,5 +1,6 @@
 """Fronts, picks and guarantees as lines of text, in the user's names and units."""
 
+import dataclasses
 import shutil
 from collections.abc import Sequence
 
@@ -58,8 +59,9 @@ def front_table(front: ParetoFront, rows: Sequence[int], picked: int | None = No
     if front.none_feasible:
         columns.append([VIOLATION_HEADING, *(number(front.violation[row]) for row in rows)])
     room = shutil.get_terminal_size((100, 24)).columns - 3 - sum(map(_width, columns))
-    for name, values in zip(front.variable_names, front.variables.T, strict=True):
-        column = [name, *(number(values[row]) for row in rows)]
+    designs = [front.design(row) for row in rows]
+    for name in front.variable_names:
+        column = [name, *(_shown(design[name]) for design in designs)]
         if (room := room - _width(column)) < 0:
             columns.append(["..."] * (len(rows) + 1))
             break
@@ -82,10 +84,7 @@ def objective_rows(front: ParetoFront, row: int) -> list[list[str]]:
 
 def design_lines(front: ParetoFront, row: int) -> list[str]:
     objectives = objective_rows(front, row)
-    pairs = [
-        [name, number(value, PICK_DIGITS)]
-        for name, value in zip(front.variable_names, front.variables[row], strict=True)
-    ]
+    pairs = [[name, _shown(value, PICK_DIGITS)] for name, value in front.design(row).items()]
     if len(pairs) <= 12:
         return indented(aligned([*objectives, *([*pair, ""] for pair in pairs)]))
     shown = pairs[:_PICK_VARIABLES]
@@ -112,6 +111,7 @@ def guarantee_lines(guarantee: v1.Guarantee, front: ParetoFront) -> list[str]:
                 solutions=guarantee.counterexamples,
             )
         )
+        better = dataclasses.replace(better, variable_options=front.variable_options)
         lines += ["Feasible designs that the front misses by more than epsilon:"]
         lines += [*front_table(better, spread(len(better))), ""]
     return [*lines, guarantee.statement]
@@ -119,6 +119,10 @@ def guarantee_lines(guarantee: v1.Guarantee, front: ParetoFront) -> list[str]:
 
 def indented(lines: Sequence[str]) -> list[str]:
     return [f"  {line}" for line in lines]
+
+
+def _shown(value: float | str, *digits: int) -> str:
+    return value if isinstance(value, str) else number(value, *digits)
 
 
 def _width(column: Sequence[str]) -> int:

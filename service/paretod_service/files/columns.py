@@ -4,7 +4,7 @@ import collections
 import dataclasses
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ from paretod_service.files.guessing import (
     marked_columns,
     shown,
 )
+from paretod_service.files.options import option_positions
 from paretod_service.files.status import Status, status_columns
 from paretod_service.files.table import Table, folded
 
@@ -128,21 +129,34 @@ def _usable_rows(table: Table, status: Sequence[Status]) -> list[int]:
     return places
 
 
-def table_designs(table: Table, variable_names: Sequence[str], listed: str | None) -> Floats:
-    """The values of a problem's variables, a row for each design."""
+def table_designs(
+    table: Table,
+    variable_names: Sequence[str],
+    listed: str | None,
+    options: Mapping[int, Sequence[str]] | None = None,
+) -> Floats:
+    """The values of a problem's variables, a row for each design.
+
+    `listed` is the value of --variables, and `options` is `Problem.variable_options`.
+    """
     if listed is not None:
         columns = _listed(table, listed, "--variables", table.numeric)
     elif table.has_header:
         columns = _variable_columns(table, variable_names)
     else:
-        columns = table.numeric
+        columns = list(range(len(table.names))) if options else table.numeric
     if len(columns) != len(variable_names):
         raise InputError(
             table.source if listed is None else "--variables",
             f"gives {len(columns)} column(s) for {len(variable_names)} variable(s); name them in "
             f"the problem's order with --variables, such as --variables 1-{len(variable_names)}",
         )
-    return table.numbers(columns)
+    values, options = np.empty((len(table.rows), len(columns))), options or {}
+    numeric = [place for place in range(len(columns)) if place not in options]
+    values[:, numeric] = table.numbers([columns[place] for place in numeric])
+    for place, names in options.items():
+        values[:, place] = option_positions(table, columns[place], names)
+    return values
 
 
 def _variable_columns(table: Table, wanted: Sequence[str]) -> list[int]:

@@ -1,8 +1,9 @@
 """Fronts and evaluations as CSV that spreadsheets, pandas and `paretod select` all read."""
 
 import csv
+import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
@@ -41,7 +42,8 @@ def write_front(file: TextIO, front: ParetoFront, delimiter: str = ",") -> None:
         header.append(VIOLATION_HEADING)
         parts.append(front.violation[:, None])
     rows = ([exact(v) for part in row for v in part.tolist()] for row in zip(*parts, strict=True))
-    _write(file, header, rows, delimiter)
+    columns = enumerate(map(front.variable_options.get, front.variable_names))
+    _write(file, header, rows, delimiter, {column: names for column, names in columns if names})
 
 
 def write_evaluations(
@@ -65,13 +67,24 @@ def write_evaluations(
         ]
 
     header = ["id", *problem.variable_names, *result_names, "error"]
-    _write(file, header, map(cells, evaluations), delimiter)
+    options = {1 + column: names for column, names in problem.variable_options.items()}
+    _write(file, header, map(cells, evaluations), delimiter, options)
 
 
-def _write(file: TextIO, header: list[str], rows: Iterable[list[str]], delimiter: str) -> None:
+def _write(
+    file: TextIO,
+    header: list[str],
+    rows: Iterable[list[str]],
+    delimiter: str,
+    options: Mapping[int, Sequence[str]],
+) -> None:
+    """A column in `options` comes as positions, and is written as their names."""
     # Excel takes a file without the mark for the local code page.
-    if not "".join(header).isascii() and file.seekable():
+    if not "".join(itertools.chain(header, *options.values())).isascii() and file.seekable():
         file.write("\ufeff")
     writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
     writer.writerow(guarded(" ".join(name.splitlines())) for name in header)
-    writer.writerows(rows)
+    for row in rows:
+        for column, names in options.items():
+            row[column] = guarded(names[int(row[column]) - 1])
+        writer.writerow(row)
