@@ -20,6 +20,7 @@ Spec = v1.RunSpec | Fields
 Priorities = v1.Preference | Fields
 OnSnapshot = Callable[[v1.Snapshot], object]
 
+_MOST_DETAILS = 50_000_000  # Past so many values, a result leaves its details to `get_front`.
 _FRONT_ATTEMPTS = 20
 
 
@@ -167,9 +168,9 @@ class Calls:
             for run in page.runs:
                 yield run
 
-    async def get_front(self, run_id: str) -> ParetoFront:
-        """A run's whole current front, however large."""
-        return await self._whole_front(self._transport.call, run_id)
+    async def get_front(self, run_id: str, *, details: bool = True) -> ParetoFront:
+        """A run's whole current front, however large. `details` adds constraints and outputs."""
+        return await self._whole_front(self._transport.call, run_id, details)
 
     async def cancel_run(self, run_id: str) -> v1.Run:
         """Stops a run and keeps its front."""
@@ -184,7 +185,7 @@ class Calls:
         await self._transport.call("DeleteRun", v1.DeleteRunRequest(run_id=run_id))
 
     async def steer_run(self, run_id: str, preference: Priorities) -> v1.Run:
-        """Guides the remaining generations of a live NSGA-II run."""
+        """Guides the remaining generations of a live run."""
         preference = to_message(v1.Preference, preference, "preference")
         return await self._run("SteerRun", v1.SteerRunRequest(run_id=run_id, preference=preference))
 
@@ -270,16 +271,23 @@ class Calls:
     async def _result(self, last: v1.Snapshot) -> RunResult:
         if last.state == v1.RUN_STATE_FAILED:
             raise run_failed(last)
-        solutions = last.front.solutions
-        if len(solutions) == last.total_solutions and (not solutions or solutions[0].variables):
-            return RunResult(last, ParetoFront.from_message(last.front))
-        return RunResult(last, await self._whole_front(self._transport.insist, last.run_id))
+        front, solutions = last.front, last.front.solutions
+        count = last.detail_count if last.HasField("detail_count") else 1
+        details = 0 < count * last.total_solutions <= _MOST_DETAILS
+        whole = len(solutions) == last.total_solutions and (not solutions or solutions[0].variables)
+        if whole and (front.constraint_names or front.output_names or not details):
+            return RunResult(last, ParetoFront.from_message(front))
+        return RunResult(
+            last, await self._whole_front(self._transport.insist, last.run_id, details)
+        )
 
-    async def _whole_front(self, call: Callable[..., Any], run_id: str) -> ParetoFront:
+    async def _whole_front(
+        self, call: Callable[..., Any], run_id: str, details: bool
+    ) -> ParetoFront:
         attempts = 1
         while True:
             try:
-                pages = _pages(call, "GetFront", v1.GetFrontRequest(run_id=run_id))
+                pages = _pages(call, "GetFront", v1.GetFrontRequest(run_id=run_id, details=details))
                 return ParetoFront.from_message(*[page.front async for page in pages])
             except ParetodError as error:
                 # ABORTED means that a live run's front moved on between two pages.

@@ -15,7 +15,14 @@ from paretod.v1 import Front
 Floats = NDArray[np.float64]
 
 # A field's number and wire type, as the byte that stands before it.
-_SOLUTIONS, _VARIABLES, _OBJECTIVES, _VIOLATION = b"\x2a", b"\x0a", b"\x12", b"\x19"
+_SOLUTIONS = b"\x2a"
+_TAGS = {
+    "variables": b"\x0a",
+    "objectives": b"\x12",
+    "violation": b"\x19",
+    "constraints": b"\x22",
+    "outputs": b"\x2a",
+}
 
 
 def _varint(number: int) -> bytes:
@@ -25,43 +32,52 @@ def _varint(number: int) -> bytes:
 
 
 @functools.lru_cache(maxsize=64)
-def _layout(variables: int, objectives: int, violated: bool) -> tuple[bytes, "np.dtype[Any]"]:
-    """One solution's bytes with all its values zero, and where those values lie."""
+def _layout(*counts: int) -> tuple[bytes, "np.dtype[Any]"]:
+    """One solution's bytes with all its values zero, and where those values lie.
+
+    `counts` says how many values each field of `_TAGS` has.
+    """
     body, offsets = b"", []
-    for tag, count in ((_VARIABLES, variables), (_OBJECTIVES, objectives)):
-        body += tag + _varint(8 * count) if count else b""
+    for (name, tag), count in zip(_TAGS.items(), counts, strict=True):
+        if count:
+            body += tag if name == "violation" else tag + _varint(8 * count)
         offsets.append(len(body))
         body += bytes(8 * count)
-    body += _VIOLATION if violated else b""
-    offsets.append(len(body))
-    body += bytes(8 * violated)
     head = _SOLUTIONS + _varint(len(body))
     return head + body, np.dtype(
         {
-            "names": ["variables", "objectives", "violation"],
-            "formats": [("<f8", (count,)) for count in (variables, objectives, int(violated))],
+            "names": list(_TAGS),
+            "formats": [("<f8", (count,)) for count in counts],
             "offsets": [len(head) + offset for offset in offsets],
             "itemsize": len(head + body),
         }
     )
 
 
-def solution_bytes(variables: int, objectives: int) -> int:
-    """The most that one solution adds to the size of a Front."""
-    return len(_layout(variables, objectives, True)[0])
+def solution_bytes(variables: int, objectives: int, constraints: int = 0, outputs: int = 0) -> int:
+    """The most that one solution with so many values adds to the size of a Front."""
+    return len(_layout(variables, objectives, 1, constraints, outputs)[0])
 
 
-def add_solutions(front: Front, variables: Floats, objectives: Floats, violation: Floats) -> None:
-    """Appends a solution for each row."""
+def add_solutions(
+    front: Front,
+    variables: Floats,
+    objectives: Floats,
+    violation: Floats,
+    constraints: Floats | None = None,
+    outputs: Floats | None = None,
+) -> None:
+    """Appends to `front` a solution for each row of the arrays."""
     if len(violation) == 0:
         return
-    violated = bool(violation.any())
-    blank, layout = _layout(variables.shape[1], objectives.shape[1], violated)
+    violated = violation[:, np.newaxis] if violation.any() else None
+    parts = variables, objectives, violated, constraints, outputs
+    blank, layout = _layout(*(0 if part is None else part.shape[1] for part in parts))
     wire = bytearray(blank * len(violation))
     rows = np.frombuffer(wire, layout)
-    rows["variables"], rows["objectives"] = variables, objectives
-    if violated:
-        rows["violation"] = violation[:, np.newaxis]
+    for name, part in zip(_TAGS, parts, strict=True):
+        if part is not None:
+            rows[name] = part
     front.MergeFromString(bytes(wire))
 
 
@@ -70,31 +86,48 @@ def solution_arrays(front: Front) -> tuple[Floats, Floats, Floats]:
 
     Raises ValueError when the solutions differ in length.
     """
-    solutions = front.solutions
-    if not solutions:
-        widths = len(front.variable_names), len(front.objective_names)
-        return np.empty((0, widths[0])), np.empty((0, widths[1])), np.empty(0)
-    rows = _uniform_rows(front)
+    return detailed_arrays(front)[:3]
+
+
+def detailed_arrays(front: Front) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """As `solution_arrays`, followed by constraints and outputs, which may have no columns."""
+    solutions, rows = front.solutions, _uniform_rows(front)
+
+    def values(part: str) -> Floats:
+        if not solutions:
+            return np.empty((0, len(getattr(front, f"{part[:-1]}_names"))))
+        if rows is None:
+            return np.array([getattr(solution, part)[:] for solution in solutions], np.float64)
+        return rows[part].copy()
+
     if rows is None:
-        return (
-            np.array([solution.variables[:] for solution in solutions], np.float64),
-            np.array([solution.objectives[:] for solution in solutions], np.float64),
-            np.array([solution.violation for solution in solutions]),
-        )
-    return rows["variables"].copy(), rows["objectives"].copy(), rows["violation"].sum(axis=1)
+        violation = np.array([solution.violation for solution in solutions], np.float64)
+    else:
+        violation = rows["violation"].sum(axis=1)
+    return (
+        values("variables"),
+        values("objectives"),
+        violation,
+        values("constraints"),
+        values("outputs"),
+    )
 
 
 def _uniform_rows(front: Front) -> NDArray[Any] | None:
-    """The solutions, which end a Front's wire form, if each is laid out as the first is."""
-    first, count = front.solutions[0], len(front.solutions)
-    blank, layout = _layout(len(first.variables), len(first.objectives), first.violation != 0)
-    header = Front(
+    """The solutions as they lie in the front's wire form, if each is laid out as the first is."""
+    if not (count := len(front.solutions)):
+        return None
+    first = front.solutions[0]
+    counts = len(first.variables), len(first.objectives), int(first.violation != 0)
+    blank, layout = _layout(*counts, len(first.constraints), len(first.outputs))
+    # Fields are written in the order of their numbers, and these come before the solutions.
+    start = Front(
         variable_names=front.variable_names,
         objective_names=front.objective_names,
         maximize=front.maximize,
         none_feasible=front.none_feasible,
     ).ByteSize()
-    wire = front.SerializeToString()[header:]
+    wire = front.SerializeToString()[start : start + count * len(blank)]
     if len(wire) != count * len(blank):
         return None
     # Only the tags and lengths are not zero in the blank, and they fix the rest of the layout.

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from paretod.arrays import Floats, add_solutions, solution_arrays
-from paretod.v1 import Front, Snapshot, VariableOptions
+from paretod.arrays import Floats, add_solutions, detailed_arrays
+from paretod.v1 import Front, Margin, Snapshot, VariableOptions
 
 
 def named_value(options: Sequence[str], value: float) -> float | str:
@@ -15,11 +15,25 @@ def named_value(options: Sequence[str], value: float) -> float | str:
     return options[int(value) - 1] if 1 <= value <= len(options) and value % 1 == 0 else value
 
 
+def _no_columns() -> Floats:
+    return np.empty((0, 0))
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ParetoFront:
     """A row for each design, in the caller's own signs and units.
 
-    A variable with options holds positions, from 1, in its entry of `variable_options`.
+    Attributes:
+        variables: A column for each of `variable_names`. An option is its position, from 1.
+        objectives: A column for each of `objective_names`.
+        violation: By how much each design misses its constraints in all.
+        maximize: For each objective, whether larger is better.
+        none_feasible: No design meets the constraints, and these miss them by the least.
+        constraints: A column for each of `constraint_names`. A constraint holds where its value is
+            at most its entry in `constraint_tolerances`.
+        outputs: A column for each of `output_names`.
+        binding_margins: A constraint binds where its margin is at most its entry here.
+        variable_options: The names of the options, for each variable that has them.
     """
 
     variables: Floats
@@ -29,7 +43,18 @@ class ParetoFront:
     objective_names: tuple[str, ...] = ()
     maximize: tuple[bool, ...] = ()
     none_feasible: bool = False
+    constraints: Floats = field(default_factory=_no_columns)
+    outputs: Floats = field(default_factory=_no_columns)
+    constraint_names: tuple[str, ...] = ()
+    output_names: tuple[str, ...] = ()
+    constraint_tolerances: tuple[float, ...] = ()
+    binding_margins: tuple[float, ...] = ()
     variable_options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for part in ("constraints", "outputs"):
+            if getattr(self, part).shape[1] == 0:
+                object.__setattr__(self, part, np.empty((len(self), 0)))
 
     def __len__(self) -> int:
         return len(self.objectives)
@@ -39,34 +64,58 @@ class ParetoFront:
         pairs = zip(self.variable_names, self.variables[row].tolist(), strict=True)
         return {name: named_value(self.variable_options.get(name, ()), x) for name, x in pairs}
 
+    def margins(self, row: int) -> list[Margin]:
+        """How far the design in `row` is from breaking each constraint, and which ones bind."""
+        return margins_of(self, self.constraints[row].tolist())
+
     @classmethod
     def from_message(cls, front: Front, *further_pages: Front) -> Self:
-        pages = [solution_arrays(page) for page in (front, *further_pages)]
-        variables, objectives, violation = map(np.concatenate, zip(*pages, strict=True))
+        """Reads a Front, or the pages of one."""
+        pages = [detailed_arrays(page) for page in (front, *further_pages)]
+        arrays = map(np.concatenate, zip(*pages, strict=True))
+        fields: dict[str, Any] = dict(zip(_ARRAYS, arrays, strict=True))
+        fields |= {name: tuple(getattr(front, name)) for name in _LISTS}
         return cls(
-            variables=variables,
-            objectives=objectives,
-            violation=violation,
-            variable_names=tuple(front.variable_names),
-            objective_names=tuple(front.objective_names),
-            maximize=tuple(front.maximize),
+            **fields,
             none_feasible=front.none_feasible,
-            variable_options={v.variable: tuple(v.options) for v in front.variable_options},
+            variable_options={it.variable: tuple(it.options) for it in front.variable_options},
         )
 
     def to_message(self) -> Front:
         front = Front(
-            variable_names=self.variable_names,
-            objective_names=self.objective_names,
-            maximize=self.maximize,
+            **{name: getattr(self, name) for name in _LISTS},
             none_feasible=self.none_feasible,
             variable_options=[
                 VariableOptions(variable=name, options=options)
                 for name, options in self.variable_options.items()
             ],
         )
-        add_solutions(front, self.variables, self.objectives, self.violation)
+        add_solutions(front, *(getattr(self, name) for name in _ARRAYS))
         return front
+
+
+_ARRAYS = ("variables", "objectives", "violation", "constraints", "outputs")
+_LISTS = (
+    "variable_names",
+    "objective_names",
+    "maximize",
+    "constraint_names",
+    "output_names",
+    "constraint_tolerances",
+    "binding_margins",
+)
+
+
+def margins_of(front: Front | ParetoFront, values: Sequence[float]) -> list[Margin]:
+    """The margins of a design of `front` whose constraints have these `values`."""
+    zeros = [0.0] * len(values)
+    limits = front.constraint_tolerances or zeros, front.binding_margins or zeros
+    return [
+        Margin(name=name, margin=tolerance - value, binds=0 <= tolerance - value <= binding)
+        for name, value, tolerance, binding in zip(
+            front.constraint_names, values, *limits, strict=False
+        )
+    ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.designs import Results
+from paretod_engine.formula import ops
 from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.formula.lowering import Formulas
 from paretod_engine.formula.program import Program, assemble
@@ -24,7 +25,7 @@ class Evaluator:
 
     def __init__(self, formulas: Formulas, variable_count: int) -> None:
         self.graph = formulas.graph
-        self._reported = formulas.reported
+        self.reported = formulas.reported
         self._variable_count = variable_count
 
     @cached_property
@@ -42,8 +43,17 @@ class Evaluator:
 
     @cached_property
     def _details(self) -> Program | None:
-        graph = self._reported
+        graph = self.reported
         return None if graph is None else assemble(graph, graph.objectives)
+
+    def constraints_on_variables(self) -> list[int]:
+        """The rows of the constraints that use no told value."""
+        graph = self.graph
+        told = (graph.op == ops.VAR) & (graph.value >= self._variable_count)
+        uses = [*told.tolist(), False]  # The last entry is that of NO_NODE.
+        for node, arguments in enumerate(graph.args.tolist()):
+            uses[node] = uses[node] or any(uses[argument] for argument in arguments)
+        return [row for row, node in enumerate(graph.constraints.tolist()) if not uses[node]]
 
     def results(self, inputs: Floats) -> Results:
         found, count = evaluate(self._with_constraints, inputs), len(self.graph.objectives)

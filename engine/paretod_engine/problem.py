@@ -9,7 +9,7 @@ from paretod_engine import limits
 from paretod_engine.arrays import Floats
 from paretod_engine.designs import FAILED, Designs, Results
 from paretod_engine.errors import InputError, quoted
-from paretod_engine.evaluator import Evaluator
+from paretod_engine.evaluator import Details, Evaluator
 from paretod_engine.formula.graph import Graph
 from paretod_engine.formula.lowering import lower_problem
 from paretod_engine.formula.program import Program
@@ -17,6 +17,8 @@ from paretod_engine.formula.syntax import canonical, is_name
 from paretod_engine.space import build_space, legal_values, options_by_column
 from paretod_engine.statement import Constraint, Objective, Output, Statement
 from paretod_engine.told import Told
+
+_BYTES_PER_NODE = 300  # Its arrays, its programs and its place in a formula's text.
 
 
 class Problem:
@@ -58,6 +60,22 @@ class Problem:
         return len(self.objective_names)
 
     @property
+    def mixed(self) -> bool:
+        """Whether some objectives or constraints have formulas, though it is evaluated outside."""
+        told = len(self.told.objectives) + len(self.told.constraints)
+        return self.external and told < self.objective_count + len(self.constraint_names)
+
+    @property
+    def memory_bytes(self) -> int:
+        """About how much it holds."""
+        return _BYTES_PER_NODE * (len(self.evaluator.graph) + self.variable_count)
+
+    def names_of(self, part: str) -> list[str]:
+        """Those of the "objectives", the "constraints" or the "outputs"."""
+        names: list[str] = getattr(self, f"{part.removesuffix('s')}_names")
+        return names
+
+    @property
     def graph(self) -> Graph:
         return self._require_formulas().graph
 
@@ -92,10 +110,20 @@ class Problem:
         told = [objectives, constraints] if outputs is None else [objectives, constraints, outputs]
         if not self.external:
             return Results(variables, objectives * self.signs, *self.judge(objectives, constraints))
-        inputs = np.hstack([variables, *told])
-        if inputs.shape[1] != self.variable_count + self.told.width:
-            raise ValueError("give a column for each variable and for each value that is told")
-        return self.evaluator.results(inputs)
+        return self.from_told(variables, np.hstack(told))
+
+    def from_told(self, variables: Floats, told: Floats) -> Results:
+        """Like `from_results`, with the told objectives, constraints and outputs side by side."""
+        return self.evaluator.results(self._inputs(variables, told))
+
+    def details(self, variables: Floats, told: Floats | None = None) -> Details:
+        """The constraints and outputs of designs. `told` is as for `from_told`."""
+        return self.evaluator.details(variables if told is None else self._inputs(variables, told))
+
+    def _inputs(self, variables: Floats, told: Floats) -> Floats:
+        if told.shape[1] != self.told.width:
+            raise ValueError(f"give {self.told.width} told values for each design")
+        return np.hstack([variables, told])
 
     def judge(self, objectives: Floats, constraints: Floats) -> tuple[Floats, Floats]:
         """From all the values of designs: their violations, and constraints less tolerances."""

@@ -47,6 +47,11 @@ def wrong_run(cause: str, field: str = "run_id") -> ServiceError:
     return ServiceError(StatusCode.FAILED_PRECONDITION, "WRONG_RUN_STATE", cause, field)
 
 
+def all_failed(example: str, fix: str) -> ServiceError:
+    cause = f"every evaluation failed; for one, {example}. {fix}"
+    return ServiceError(StatusCode.FAILED_PRECONDITION, "ALL_EVALUATIONS_FAILED", cause)
+
+
 def at_capacity(cause: str) -> ServiceError:
     return ServiceError(StatusCode.RESOURCE_EXHAUSTED, "AT_CAPACITY", cause)
 

@@ -31,6 +31,7 @@ class Settings:
     threads: int = field(default_factory=usable_cores)
     max_running: int = 64
     max_queued: int = 1000
+    memory_budget: int | None = None  # In MiB. None takes a share of the machine or container.
     max_watchers: int = 2000
 
     plugins: tuple[str, ...] = ()  # Each is NAME=MODULE:FUNCTION.

@@ -78,7 +78,7 @@ class SnapshotOptions(_message.Message):
     def __init__(self, every_generations: _Optional[int] = ..., min_interval_seconds: _Optional[float] = ..., omit_variables: _Optional[bool] = ..., max_solutions: _Optional[int] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., details: _Optional[bool] = ...) -> None: ...
 
 class Snapshot(_message.Message):
-    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes")
+    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes", "detail_count")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -97,6 +97,7 @@ class Snapshot(_message.Message):
     HYPERVOLUME_REFERENCE_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
     BOXES_FIELD_NUMBER: _ClassVar[int]
+    DETAIL_COUNT_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     sequence: int
     state: RunState
@@ -115,7 +116,8 @@ class Snapshot(_message.Message):
     hypervolume_reference: _containers.RepeatedScalarFieldContainer[float]
     error: str
     boxes: int
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ...) -> None: ...
+    detail_count: int
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ..., detail_count: _Optional[int] = ...) -> None: ...
 
 class Run(_message.Message):
     __slots__ = ("run_id", "state", "name", "algorithm", "spec", "latest", "create_time", "end_time", "durable")
@@ -140,7 +142,7 @@ class Run(_message.Message):
     def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[RunState, str]] = ..., name: _Optional[str] = ..., algorithm: _Optional[str] = ..., spec: _Optional[_Union[RunSpec, _Mapping]] = ..., latest: _Optional[_Union[Snapshot, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., durable: _Optional[bool] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("divisions", "lipschitz", "grid_points", "generations", "evaluations", "estimated_seconds", "advice", "warnings")
+    __slots__ = ("divisions", "lipschitz", "grid_points", "generations", "evaluations", "estimated_seconds", "advice", "warnings", "algorithm")
     DIVISIONS_FIELD_NUMBER: _ClassVar[int]
     LIPSCHITZ_FIELD_NUMBER: _ClassVar[int]
     GRID_POINTS_FIELD_NUMBER: _ClassVar[int]
@@ -149,6 +151,7 @@ class Plan(_message.Message):
     ESTIMATED_SECONDS_FIELD_NUMBER: _ClassVar[int]
     ADVICE_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    ALGORITHM_FIELD_NUMBER: _ClassVar[int]
     divisions: _containers.RepeatedScalarFieldContainer[int]
     lipschitz: _containers.RepeatedScalarFieldContainer[float]
     grid_points: float
@@ -157,4 +160,5 @@ class Plan(_message.Message):
     estimated_seconds: float
     advice: _containers.RepeatedScalarFieldContainer[str]
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, divisions: _Optional[_Iterable[int]] = ..., lipschitz: _Optional[_Iterable[float]] = ..., grid_points: _Optional[float] = ..., generations: _Optional[int] = ..., evaluations: _Optional[int] = ..., estimated_seconds: _Optional[float] = ..., advice: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    algorithm: str
+    def __init__(self, divisions: _Optional[_Iterable[int]] = ..., lipschitz: _Optional[_Iterable[float]] = ..., grid_points: _Optional[float] = ..., generations: _Optional[int] = ..., evaluations: _Optional[int] = ..., estimated_seconds: _Optional[float] = ..., advice: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., algorithm: _Optional[str] = ...) -> None: ...

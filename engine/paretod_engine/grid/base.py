@@ -17,6 +17,8 @@ from paretod_engine.search import Plan, PopulationSearch
 
 
 class GridSearch(PopulationSearch):
+    takes_repairs = False
+
     def __init__(self, problem: Problem, layout: Layout, *, steps: int, evaluations: int) -> None:
         super().__init__(problem)
         self._layout = layout

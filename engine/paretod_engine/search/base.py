@@ -8,6 +8,7 @@ import numpy as np
 
 from paretod_engine.arrays import State
 from paretod_engine.designs import Designs
+from paretod_engine.errors import InputError
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from paretod_engine.selection import Preference
 
 UNLIMITED = 2**62
+# Saved with every state. A state without one is of version 1.
+STATE_VERSION = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,9 +97,14 @@ class Search(ABC):
 
     def save(self) -> State:
         """A copy of the whole state. Subclasses add their own keys."""
-        return {name: np.array(getattr(self, name)) for name in self._COUNTERS}
+        counters = {name: np.array(getattr(self, name)) for name in self._COUNTERS}
+        return counters | {"version": np.array(STATE_VERSION)}
 
     def load(self, state: State) -> None:
         """Restores what `save` gave, into a search made from the same arguments."""
+        if (version := int(state.get("version", 1))) > STATE_VERSION:
+            raise InputError(
+                "run_id", f"its checkpoint has version {version}, from a newer paretod; upgrade"
+            )
         for name in self._COUNTERS:
             setattr(self, name, int(state[name]))

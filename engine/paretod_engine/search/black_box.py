@@ -20,6 +20,9 @@ class Candidates(NamedTuple):
 class BlackBoxSearch(Search):
     """Subclass one of its two policies: PopulationSearch or AsynchronousSearch."""
 
+    # False where a claim rests on evaluating exactly the designs that were suggested.
+    takes_repairs = True
+
     @abstractmethod
     def suggest(self, count: int = UNLIMITED) -> Candidates:
         """Hands out up to `count` designs, or none when it must first have more results.
@@ -32,8 +35,8 @@ class BlackBoxSearch(Search):
     def observe(self, ids: Ints, results: Results) -> None:
         """Takes a row of `results` for each of `ids`, in any order and grouping, each id once.
 
-        The variables in `results` count, so a caller may give a repaired design in place of the
-        one that was suggested. Raises KeyError for an id that is not out.
+        The variables in `results` count, so with `takes_repairs` a caller may give another design
+        in place of the one that was suggested. Raises KeyError for an id that is not out.
         """
 
     def conclude(self) -> None:

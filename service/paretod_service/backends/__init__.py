@@ -61,6 +61,11 @@ class Backend:
     def plugin_names(self) -> tuple[str, ...]:
         return self._catalog.names
 
+    @property
+    def plugin_worker_count(self) -> int:
+        """How many evaluations can run at once, as far as is known."""
+        return self._plugins.worker_count
+
     def check_plugin(self, name: str) -> None:
         self._catalog.target(name)
 

@@ -62,6 +62,11 @@ class Cluster:
             self._link = Link(self._address, reached_before=bool(self._link and self._link.reached))
         return await self._link.run(run_id, work)
 
+    @property
+    def worker_count(self) -> int:
+        """At least 1, since it takes a first piece of work to connect."""
+        return max(self._link.threads if self._link else 0, 1)
+
     def batch_count(self, target: str, designs: int) -> int:
         """The same number for every worker thread, so that they end together."""
         if not (self._link and self._link.threads and target in self._seconds_each):

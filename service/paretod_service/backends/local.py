@@ -50,6 +50,10 @@ class LocalPlugins:
                 f"{faults[0]}; it must be installed, on PYTHONPATH or in the working folder"
             )
 
+    @property
+    def worker_count(self) -> int:
+        return self._workers
+
     def batch_count(self, target: str, designs: int) -> int:
         return designs
 

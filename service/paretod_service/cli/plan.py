@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from paretod_service.algorithms.table import source_run
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, duration, number, say, say_json, warn
 from paretod_service.cli.options import Encoding, Json, RunFile
@@ -17,7 +18,7 @@ def plan(
 ) -> None:
     """Check a run file, and say what the run would cost."""
     spec = load_spec(source, encoding)
-    stored = bool(spec.nsga2.continue_from or spec.certify.run_id)
+    stored = bool(source_run(spec)[0])
     with connection.open(stored_runs=stored) as client:
         planned = client.plan(spec)
     if as_json:
@@ -26,7 +27,7 @@ def plan(
     warn(planned.warnings)
     points, seconds = planned.grid_points, planned.estimated_seconds
     facts = {
-        "algorithm": spec.WhichOneof("algorithm") or "nsga2",
+        "algorithm": planned.algorithm,
         "Lipschitz constants": _listed(planned.lipschitz),
         "divisions": _listed(planned.divisions),
         "grid points": points and (f"{points:,.0f}" if points < 1e15 else number(points, 3)),

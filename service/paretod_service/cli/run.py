@@ -6,6 +6,7 @@ import typer
 
 from paretod import Client, RunResult, v1
 from paretod_engine.errors import InputError
+from paretod_service.algorithms.table import preference_of, source_run
 from paretod_service.cli.certify import Proof, prove, require_formulas
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import note, say, say_json
@@ -57,11 +58,11 @@ def run(
 
     _check_program(source, spec, program)
     check_outputs(out, plot)
-    preference = priorities.preference(spec.nsga2.preference)
+    preference = priorities.preference(preference_of(spec))
     if certify:
         require_formulas(spec.problem)
     progress = Progress(as_json)
-    stored = bool(spec.nsga2.continue_from or spec.certify.run_id)
+    stored = bool(source_run(spec)[0])
     with connection.open(stored_runs=stored) as client:
         if priorities.given or certify:
             problem = checked_problem(_problem_of(client, spec))

@@ -8,6 +8,7 @@ import typer
 
 from paretod import Client, v1
 from paretod_engine.errors import InputError
+from paretod_service.algorithms.table import preference_of
 from paretod_service.cli import report
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, duration, note, number, say, say_json, warn
@@ -107,7 +108,7 @@ def watch(
     check_outputs(out, plot)
     with connection.open(stored_runs=True) as client:
         run = client.get_run(run_id)
-        preference = priorities.preference(run.spec.nsga2.preference)
+        preference = priorities.preference(preference_of(run.spec))
         if priorities.given:
             problem = checked_problem(run.spec.problem)
             check_preference(client, preference, problem.objective_names, problem.maximize, problem)

@@ -65,6 +65,10 @@ def serve(
     max_queued: Annotated[
         int, setting("max-queued", "N", "Runs that may wait their turn.", min=0)
     ] = Settings.max_queued,
+    memory_budget: Annotated[
+        int | None,
+        setting("memory-budget", "MIB", "For all runs; 60% of the memory if unset.", min=1),
+    ] = None,
     max_watchers: Annotated[
         int, setting("max-watchers", "N", "Open streams.", min=1)
     ] = Settings.max_watchers,
@@ -108,6 +112,7 @@ def serve(
         allow_hosts=_split_at_commas(allow_hosts),
         max_running=max_running,
         max_queued=max_queued,
+        memory_budget=memory_budget,
         max_watchers=max_watchers,
         plugins=_split_at_commas(plugins),
         plugin_timeout=plugin_timeout,

@@ -1,14 +1,14 @@
 """Preferences in, picks out."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from paretod import v1
-from paretod.arrays import solution_bytes
-from paretod_engine.arrays import Floats
-from paretod_engine.designs import Designs
+from paretod.results import margins_of
+from paretod_engine.arrays import Floats, Ints
 from paretod_engine.selection import (
     Columns,
     Knee,
@@ -21,11 +21,10 @@ from paretod_engine.selection import (
 )
 from paretod_engine.thinning import thin
 from paretod_service.convert.fields import set_fields
-from paretod_service.limits import MAX_REQUEST_BYTES, PAYLOAD_BYTES
+from paretod_service.convert.whole_front import WholeFront
+from paretod_service.limits import PAYLOAD_BYTES
 
 _REGION_MEMBER_BYTES = 20
-# No rectangular front in a request holds more, and a ragged one must not be padded past it.
-MAX_INLINE_DETAILS = MAX_REQUEST_BYTES // 8
 
 
 def to_preference(message: v1.Preference) -> Preference:
@@ -48,13 +47,9 @@ def to_requirement(message: v1.Requirement) -> Requirement:
     return Requirement(**set_fields(message))
 
 
-def pick(
-    header: v1.Front,
-    designs: Designs,
-    request: v1.SelectSolutionRequest,
-    details: Callable[[str], Floats],
-) -> v1.SelectSolutionResponse:
-    """`details` gives all the designs' "outputs" or "constraints", if a requirement names one."""
+def pick(front: WholeFront, request: v1.SelectSolutionRequest) -> v1.SelectSolutionResponse:
+    """Blocks unless the front has its details at hand."""
+    header, designs, named = front.header, front.designs, front.source.header
     directions = list(header.maximize) or [False] * designs.objectives.shape[1]
     preference = to_preference(request.preference)
     chosen = select(
@@ -62,12 +57,14 @@ def pick(
         designs.violation,
         directions,
         preference,
-        columns=_columns(header, designs, details) if preference.requirements else (),
+        columns=_columns(front) if preference.requirements else (),
         trades=request.trades,
     )
+    (member,) = _members(front, np.array([chosen.index]), np.array([chosen.score]))
     response = v1.SelectSolutionResponse(
-        **_member(designs, chosen.index, chosen.score), warnings=chosen.warnings
+        **member, warnings=chosen.warnings, output_names=named.output_names
     )
+    response.margins.extend(margins_of(named, response.solution.constraints))
     if preference.requirements:
         response.remaining = chosen.remaining
     for objective, row in chosen.neighbours:
@@ -77,8 +74,8 @@ def pick(
     rows, scores = chosen.region, chosen.region_scores
     if len(rows) == 0:
         return response
-    each = solution_bytes(designs.variables.shape[1], len(directions)) + _REGION_MEMBER_BYTES
-    if len(rows) > (room := PAYLOAD_BYTES // each):
+    each = front.solution_bytes(details=True) + _REGION_MEMBER_BYTES
+    if len(rows) > (room := max((PAYLOAD_BYTES - response.ByteSize()) // each, 1)):
         response.warnings.append(
             f"The region has {len(rows):,} designs and was thinned evenly to fit in a message."
         )
@@ -86,12 +83,15 @@ def pick(
             thin(designs.objectives[rows], room), np.flatnonzero(rows == chosen.index)
         )
         rows, scores = rows[kept], scores[kept]
-    for row, score in zip(rows.tolist(), scores.tolist(), strict=True):
-        response.region.add(**_member(designs, row, score))
+    for member in _members(front, rows, scores):
+        response.region.add(**member)
     return response
 
 
-def _columns(header: v1.Front, designs: Designs, details: Callable[[str], Floats]) -> list[Columns]:
+def _columns(front: WholeFront) -> list[Columns]:
+    header, designs, named = front.header, front.designs, front.source.header
+    details = cache(lambda: front.details(slice(None)))
+
     def numbered(letter: str, values: Floats) -> list[str]:
         return [f"{letter}{column + 1}" for column in range(values.shape[1])]
 
@@ -101,24 +101,15 @@ def _columns(header: v1.Front, designs: Designs, details: Callable[[str], Floats
     return [
         Columns("objective", objectives, lambda: designs.objectives),
         Columns("variable", variables, lambda: designs.variables, options),
-        Columns("output", header.output_names, lambda: details("outputs")),
-        Columns("constraint", header.constraint_names, lambda: details("constraints")),
+        Columns("output", named.output_names, lambda: details().outputs),
+        Columns("constraint", named.constraint_names, lambda: details().constraints),
     ]
 
 
-def inline_details(front: v1.Front, part: str) -> Floats:
-    """A caller's "outputs" or "constraints". A value that a row lacks is NaN."""
-    rows = [getattr(solution, part) for solution in front.solutions]
-    width = min(max(map(len, rows)), MAX_INLINE_DETAILS // len(rows))
-    values = np.full((len(rows), width), np.nan)
-    for place, row in enumerate(rows):
-        values[place, : len(row)] = row[:width]
-    return values
-
-
-def _member(designs: Designs, row: int, score: float) -> dict[str, Any]:
-    solution = {
-        "variables": designs.variables[row].tolist(),
-        "objectives": designs.objectives[row].tolist(),
-    }
-    return {"index": row, "score": score, "solution": solution}
+def _members(front: WholeFront, rows: Ints, scores: Floats) -> Iterator[dict[str, Any]]:
+    designs = front.designs
+    parts = {"variables": designs.variables[rows], "objectives": designs.objectives[rows]}
+    parts |= front.details(rows)._asdict()
+    for place, (row, score) in enumerate(zip(rows.tolist(), scores.tolist(), strict=True)):
+        solution = {name: values[place].tolist() for name, values in parts.items()}
+        yield {"index": row, "score": score, "solution": solution}

@@ -1,19 +1,23 @@
 """RPCs for runs that a client evaluates."""
 
+from functools import partial
+
 from paretod import v1
 from paretod_engine.errors import InputError
 from paretod_engine.problem import Problem
 from paretod_service.convert.problem import to_problem
+from paretod_service.convert.results import complete
 from paretod_service.errors import stopping, wrong_run
 from paretod_service.handlers.base import Handlers
 from paretod_service.limits import MAX_LEASE_SECONDS, PAYLOAD_BYTES
 from paretod_service.paging import fitting, page_token, read_page_token
-from paretod_service.runs.board import Board
 from paretod_service.runs.external_run import ExternalRun
+from paretod_service.runs.ledger import Ledger
 from paretod_service.runs.signal import Signal
-from paretod_service.store.evaluations import told_after
+from paretod_service.store.evaluations import pending, told_after
 
 _LEASE_SECONDS = 60.0
+_FEW = 1000  # Candidates that can be copied into a response without holding up other calls.
 _EVALUATIONS_PER_PAGE = 1000
 _MOST_EVALUATIONS_PER_PAGE = 20_000
 
@@ -29,20 +33,21 @@ class EvaluationHandlers(Handlers):
         state = await self._state(request.run_id)
         if run and run.ended.is_set() and state == v1.RUN_STATE_RUNNING:
             raise stopping()
-        return v1.AskResponse(candidates=candidates, state=state, lease_seconds=seconds)
+        respond = partial(v1.AskResponse, candidates=candidates, state=state, lease_seconds=seconds)
+        return respond() if len(candidates) <= _FEW else await self._context.chores(respond)
 
     async def tell(self, request: v1.TellRequest) -> v1.TellResponse:
         """A result that comes after the run's end is still kept, for export and for ResumeRun."""
         problem, run = await self._client_evaluated(request.run_id)
-        board = run.board if run else Board(request.run_id, self._context.database, Signal())
-        accepted = await board.tell(request.results, problem)
+        ledger = run.ledger if run else Ledger(request.run_id, self._context, Signal())
+        accepted = await ledger.tell(request.results, problem)
         return v1.TellResponse(accepted=accepted, state=await self._state(request.run_id))
 
     async def renew_leases(self, request: v1.RenewLeasesRequest) -> v1.RenewLeasesResponse:
         seconds = _lease_seconds(request)
         _, run = await self._client_evaluated(request.run_id)
         if run:
-            run.board.renew(request.ids, seconds)
+            run.renew(request.ids[:], seconds)
         return v1.RenewLeasesResponse(state=await self._state(request.run_id))
 
     async def list_evaluations(
@@ -63,9 +68,20 @@ class EvaluationHandlers(Handlers):
             variable_names=problem.variable_names,
             objective_names=problem.objective_names,
             constraint_names=problem.constraint_names,
+            output_names=problem.output_names,
         )
         budget, read = PAYLOAD_BYTES - response.ByteSize(), self._context.database.read
+        if request.pending and not token:
+            response.pending.extend(
+                await read(lambda db: fitting(pending(db, run_id), budget // 2))
+            )
+            budget = PAYLOAD_BYTES - response.ByteSize()
         page = await read(lambda db: fitting(told_after(db, run_id, after, size), budget))
+        if problem.mixed or problem.output_names:
+            width = sum(len(problem.names_of(part)) for part in problem.told._fields)
+            page = page[: budget // (8 * width) + 1]
+            await self._context.chores(complete, page, problem)
+            page = fitting(page, budget)
         response.evaluations.extend(page)
         if page and await read(lambda db: list(told_after(db, run_id, page[-1].id, 1))):
             response.next_page_token = page_token(run_id, page[-1].id)

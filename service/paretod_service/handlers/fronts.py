@@ -1,14 +1,12 @@
 """RPCs that read a front, or pick from one."""
 
-from functools import partial
-
-import numpy as np
 from grpc import StatusCode
 
 from paretod import v1
 from paretod_engine.errors import InputError, NoSolutionError
-from paretod_service.convert.front import WholeFront, inline_designs
-from paretod_service.convert.selection import inline_details, pick
+from paretod_service.convert.front import inline_front
+from paretod_service.convert.selection import pick
+from paretod_service.convert.whole_front import WholeFront
 from paretod_service.errors import ServiceError
 from paretod_service.handlers.base import Handlers
 from paretod_service.paging import page_token, read_page_token
@@ -30,23 +28,21 @@ class FrontHandlers(Handlers):
             raise NoSolutionError(
                 "run_id", "this run has no designs; wait for a snapshot with some"
             )
-        arguments = (
-            front.header,
-            front.designs,
-            request,
-            lambda _: np.empty((len(front.designs), 0)),
-        )
-        if len(front.designs) <= _SMALL_FRONT:
-            return pick(*arguments)
-        return await self._context.chores(pick, *arguments)
+        if len(front.designs) <= _SMALL_FRONT and front.details_at_hand:
+            return pick(front, request)
+        return await self._context.chores(pick, front, request)
 
     async def get_front(self, request: v1.GetFrontRequest) -> v1.GetFrontResponse:
         front, start = await self._front_and_start(request)
         total = len(front.designs)
-        stop = start + min(request.page_size or total, front.capacity())
         response = v1.GetFrontResponse(total_solutions=total, sequence=front.sequence)
-        await self._context.chores(front.write_page, response.front, start, stop)
-        if stop < total:
+
+        def write_page() -> int:
+            stop = start + min(request.page_size or total, front.capacity(details=request.details))
+            front.write(response.front, slice(start, stop), details=request.details)
+            return stop
+
+        if (stop := await self._context.chores(write_page)) < total:
             self._registry.fronts.put(request.run_id, front)  # A live run's front will move on.
             response.next_page_token = page_token(request.run_id, front.sequence, stop)
         return response
@@ -71,4 +67,4 @@ def _pick_inline(request: v1.SelectSolutionRequest) -> v1.SelectSolutionResponse
         raise NoSolutionError(
             "front.none_feasible", "no design is feasible; relax the constraints, or search longer"
         )
-    return pick(front, inline_designs(front), request, partial(inline_details, front))
+    return pick(inline_front(front), request)

@@ -32,7 +32,7 @@ class RunHandlers(Handlers):
         registry.scheduler.check_room()
         registry.check_watcher_room()
         prepared = await prepare(request.spec, registry, self._context)
-        creation = asyncio.ensure_future(registry.create_attached(*prepared))
+        creation = asyncio.ensure_future(registry.create_attached(prepared))
         try:
             run = await asyncio.shield(creation)
             async with aclosing(registry.watch(run, 0)) as snapshots:
@@ -50,7 +50,7 @@ class RunHandlers(Handlers):
         if not (run_id := await registry.by_request(request_id, digest)):
             registry.scheduler.check_room()
             prepared = await prepare(request.spec, registry, self._context)
-            run_id = await asyncio.shield(registry.create_durable(*prepared, request_id, digest))
+            run_id = await asyncio.shield(registry.create_durable(prepared, request_id, digest))
         return await self._run(run_id)
 
     def watch_run(self, request: v1.WatchRunRequest) -> AsyncIterator[v1.Snapshot]:
@@ -87,7 +87,7 @@ class RunHandlers(Handlers):
         if run is None:
             await self._registry.record(request.run_id)
             raise wrong_run(
-                "this run has ended; refine it with nsga2.continue_from and a preference"
+                "this run has ended; start another from it, with continue_from and a preference"
             )
         await asyncio.shield(run.steer(to_preference(request.preference)))
         return await self._run(request.run_id)

@@ -1,115 +1,179 @@
 """A run that a client or a plug-in evaluates. While it waits it holds no thread."""
 
-import asyncio
 import math
 import time
-from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
 
 from paretod import v1
-from paretod_engine.arrays import Floats
-from paretod_engine.search import PopulationSearch, Search
-from paretod_service.errors import as_service_error
-from paretod_service.runs.board import Board
+from paretod_engine.arrays import State
+from paretod_engine.search import UNLIMITED, AsynchronousSearch, BlackBoxSearch, Candidates, Search
+from paretod_service.errors import all_failed, as_service_error
 from paretod_service.runs.context import Context
+from paretod_service.runs.exchange import Exchange
+from paretod_service.runs.ledger import Ledger
 from paretod_service.runs.live import LiveRun
+from paretod_service.runs.plugin_calls import PluginCalls
 from paretod_service.store.database import StoreError
 from paretod_service.store.runs import SavedRun
 
 _ASK_WAIT_SECONDS = 1.0
 _RETRY_SECONDS = 1.0
-_PLUGIN_CALLS = 512  # Batches handed to the backend at once.
 _HOPELESS = 200  # This many failures and no success mean that the evaluator is broken.
+_MOST_AT_ONCE = 1024  # What an asynchronous search suggests in one turn.
 
 
 class ExternalRun(LiveRun):
+    """A generation is posted whole. An asynchronous search suggests only for a waiting worker."""
+
     def __init__(self, saved: SavedRun, search: Search | None, context: Context) -> None:
         super().__init__(saved, search, context)
-        self.board = Board(self.run_id, context.database, self._changed)
+        self.ledger = Ledger(self.run_id, context, self._changed)
+        self.ledger.last_id = int(saved.checkpoint.get("ledger.last_id", 0))
+        self._exchange: Exchange | None = None
+        self._demand = 0  # How many designs the waiting workers have asked for.
+        self._surplus = 0  # Grows while an asynchronous search suggests only repeats.
 
     async def ask(self, count: int, lease_seconds: float) -> list[v1.Candidate]:
-        deadline = time.monotonic() + _ASK_WAIT_SECONDS
-        while not (self._stop_reason or self.ended.is_set()):
-            if candidates := self.board.lease(count, lease_seconds):
-                return candidates
-            if time.monotonic() >= deadline:
-                return []
-            await self._changed.wait(deadline - time.monotonic())
-        await self.ended.wait()
-        return []
-
-    async def _search_on(self, search: Search) -> str:
-        assert isinstance(search, PopulationSearch)  # Proofs refuse problems without formulas.
-        board = self.board
-        await board.load_tally()
-        failed_earlier = board.tally.failed
-        while not (reason := self._must_stop(search)):
-            if board.tally.told == board.tally.failed >= failed_earlier + _HOPELESS:
-                return "failed"
-            await self._take_turn(search, search.ask)
-            if not (await self._post(search.ask()) and await self._gather(search)):
-                continue
-            if board.cut_short:
-                return "max_evaluations"
-            await self._take_turn(search, lambda: search.tell(board.evaluated(search.problem)))
-            board.clear()
-        return reason
-
-    async def _post(self, designs: Floats) -> bool:
+        deadline, leases = time.monotonic() + _ASK_WAIT_SECONDS, self.ledger.leases
+        self._demand += count
+        self._changed.fire()
         try:
-            await self.board.post(designs, self._max_evaluations)
-        except StoreError as error:
-            self.journal.warn(error)
-            await self._changed.wait(_RETRY_SECONDS)
-            return False
-        return True
-
-    async def _gather(self, search: Search) -> bool:
-        """Waits for the posted designs. Returns false if the run must stop first."""
-        board = self.board
-        plugin = self.spec.problem.plugin
-        sizes = self._context.backend.batch_sizes(plugin, board.waiting) if plugin else []
-        shared = iter(sizes)
-        callers = [
-            asyncio.create_task(self._call_plugin(search, shared)) for _ in sizes[:_PLUGIN_CALLS]
-        ]
-        try:
-            while board.waiting and not (self._must_stop(search) or self.failure):
-                behind = board.tally.told != self.journal.latest.evaluations
-                if behind and self._reporter.due(search):
-                    await self._take_turn(search, lambda: None)
-                else:
-                    await self._changed.wait(min(self._seconds_left, 1 if behind else 3600))
+            while not (self._stop_reason or self.ended.is_set() or leases.any_free()):
+                if time.monotonic() >= deadline:
+                    return []
+                await self._changed.wait(deadline - time.monotonic())
         finally:
-            for caller in callers:
-                caller.cancel()
-        if self.failure and not self._stop_reason:
-            raise self.failure
-        return not board.waiting
+            self._demand -= count
+        if self._stop_reason or self.ended.is_set():
+            await self.ended.wait()
+            return []
+        if self._demand:
+            self._changed.fire()  # The others may need more designs than are left.
+        return await self.ledger.lease(count, lease_seconds)
 
-    async def _call_plugin(self, search: Search, sizes: Iterator[int]) -> None:
-        for size in sizes:
-            if not self.failure and (leased := self.board.lease(size, math.inf)):
-                await self._evaluate(search, leased)
-
-    async def _evaluate(self, search: Search, batch: list[v1.Candidate]) -> None:
-        try:
-            results = await self._context.backend.evaluate(self.run_id, self.spec.problem, batch)
-            await self.board.tell(results, search.problem)
-            await asyncio.gather(*(self._evaluate(search, [one]) for one in batch[len(results) :]))
-        except Exception as error:
-            self.failure = self.failure or as_service_error(error)
+    def renew(self, ids: list[int], seconds: float) -> None:
+        self.ledger.leases.renew(ids, seconds)
+        if seconds == 0:
             self._changed.fire()
 
-    async def _total_failure(self, search: Search) -> str | None:
-        told, failed = self.board.tally
-        return await self.board.first_failure(search.problem) if 0 < told == failed else None
+    async def _search_on(self, search: Search) -> str:
+        assert isinstance(search, BlackBoxSearch)  # The table of algorithms has seen to it.
+        exchange = self._exchange = Exchange(search, self._start.known)
+        backend, problem = self._context.backend, self.spec.problem
+        evaluate = partial(backend.evaluate, self.run_id, problem)
+        plugin = PluginCalls(evaluate, self.ledger, search.problem, self._fail)
+        await self.ledger.load_tally()
+        try:
+            if isinstance(search, AsynchronousSearch):
+                await self._catch_up(exchange, search)
+                if problem.plugin:
+                    plugin.keep_workers_busy(backend, partial(self.ask, 1, math.inf))
+            return await self._exchange_until_done(exchange, plugin)
+        finally:
+            plugin.stop()
+
+    async def _catch_up(self, exchange: Exchange, search: AsynchronousSearch) -> None:
+        """Posts again what was out at the checkpoint, and what was handed out after it."""
+        later = await self.ledger.designs_after(self.ledger.last_id)
+        async with self._turn:
+            await self._post(await self._context.compute(exchange.catch_up, search, later))
+
+    async def _exchange_until_done(self, exchange: Exchange, plugin: PluginCalls) -> str:
+        search, ledger = exchange.search, self.ledger
+        hopeless = ledger.tally.failed + _HOPELESS
+        while not (reason := self._must_stop(search)):
+            if self.failure:
+                raise self.failure
+            wanted, waiting = self._wanted(exchange), len(ledger.leases)
+            behind = ledger.tally.told != self.journal.latest.evaluations
+            if wanted and ledger.tally.told == ledger.tally.failed >= hopeless:
+                return "failed"
+            if wanted or (ledger.answers and (exchange.asynchronous or not waiting)):
+                posted = await self._trade(exchange, wanted)
+                if posted and self.spec.problem.plugin and not exchange.asynchronous:
+                    name, backend = self.spec.problem.plugin, self._context.backend
+                    plugin.evaluate_in_batches(backend.batch_sizes(name, len(ledger.leases)))
+            elif not waiting and self._out_of_evaluations(exchange):
+                return "max_evaluations"
+            elif (behind or self.front is None) and self._reporter.due(search):
+                await self._take_turn(search, lambda: None)
+            else:
+                await self._changed.wait(min(self._seconds_left, 1 if behind else 3600))
+        return reason
+
+    def _out_of_evaluations(self, exchange: Exchange) -> bool:
+        # A generation may still be made of repeats, which cost nothing.
+        return self.ledger.cut_short or (exchange.asynchronous and self._room <= 0)
+
+    @property
+    def _room(self) -> int:
+        return self._max_evaluations - self.ledger.tally.told - len(self.ledger.leases)
+
+    def _wanted(self, exchange: Exchange) -> int:
+        """How many designs the search should suggest now."""
+        leases = self.ledger.leases
+        if self._out_of_evaluations(exchange):
+            return 0
+        if not exchange.asynchronous:
+            return 0 if leases else UNLIMITED
+        if leases.any_free() or exchange.exhausted:
+            return 0
+        return self._demand and min(self._demand + self._surplus, self._room, _MOST_AT_ONCE)
+
+    async def _trade(self, exchange: Exchange, wanted: int) -> bool:
+        """Gives the search its results and posts what it suggests. Says if new designs wait."""
+        search, ledger = exchange.search, self.ledger
+        answers, ledger.answers = ledger.answers, []
+        suggested: list[Candidates] = []
+
+        def trade() -> None:
+            exchange.give(answers)
+            self._stall.check(search)
+            if wanted and not self._must_stop(search):
+                suggested.append(exchange.take(wanted))
+
+        await self._take_turn(search, trade)
+        if not suggested:
+            return False
+        last_id = ledger.last_id
+        if len(suggested[0].ids):
+            await self._post(suggested[0])
+        self._surplus = 0 if ledger.last_id > last_id else min(2 * self._surplus + 1, _MOST_AT_ONCE)
+        return bool(ledger.leases)
+
+    async def _post(self, candidates: Candidates) -> None:
+        """A store that cannot be written is tried until it can, or the run must stop."""
+        while not self._stop_reason and self._seconds_left > 0:
+            try:
+                return await self.ledger.post(candidates, self._max_evaluations)
+            except StoreError as error:
+                self.journal.warn(error)
+                await self._changed.wait(_RETRY_SECONDS)
+        return None
+
+    def _fail(self, error: Exception) -> None:
+        self.failure = self.failure or as_service_error(error)
+        self._changed.fire()
+
+    async def _check_some_succeeded(self, search: Search) -> None:
+        told, failed = self.ledger.tally
+        if 0 < told == failed:
+            first = await self.ledger.first_failure(search.problem)
+            raise all_failed(first, "Fix that and resume the run, or change the bounds")
+        if told == 0 and self._exchange and self._exchange.refusal and not self._start.known:
+            raise all_failed(self._exchange.refusal, "Relax that constraint, or change the bounds")
 
     def _facts(self) -> v1.Snapshot:
         facts = super()._facts()
-        facts.evaluations, facts.failed_evaluations = self.board.tally
+        facts.evaluations, facts.failed_evaluations = self.ledger.tally
         return facts
 
+    def _state(self, search: Search) -> State:
+        return super()._state(search) | {"ledger.last_id": np.array(self.ledger.last_id)}
+
     def _conclude(self, search: Search) -> None:
-        told = self.board.evaluated(search.problem)
-        if told and isinstance(search, PopulationSearch):
-            search.tell(told)
+        if self._exchange:
+            self._exchange.give(list(self.ledger.answers))
+            self._exchange.search.conclude()

@@ -37,12 +37,12 @@ class Feed:
     def keeps_next(self) -> bool:
         return self._since_kept + 1 >= self._stride
 
-    def remember(self, keepsake: v1.Snapshot | None) -> None:
+    def remember(self, entry: v1.Snapshot | None) -> None:
         """Takes each snapshot's small version, which is wanted whenever `keeps_next` is true."""
         self._since_kept += 1
-        if keepsake is not None:
+        if entry is not None:
             self._since_kept = 0
-            self.history.append(keepsake)
+            self.history.append(entry)
             if len(self.history) > HISTORY_LENGTH:
                 self.history = self.history[::2]
                 self._stride *= 2

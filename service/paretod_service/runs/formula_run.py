@@ -1,8 +1,10 @@
 """A run whose problem is formulas, which the server evaluates itself."""
 
 from paretod import v1
-from paretod_engine.search import PopulationSearch, Search
-from paretod_service.convert.search import to_search
+from paretod_engine.margins import sample_designs
+from paretod_engine.search import BlackBoxSearch, Search
+from paretod_service.algorithms.table import algorithm_of
+from paretod_service.errors import all_failed
 from paretod_service.runs.live import LiveRun
 from paretod_service.runs.slices import SLICE_SECONDS, Slicer
 
@@ -15,7 +17,9 @@ class FormulaRun(LiveRun):
 
         def one_slice() -> None:
             if not self._stop_reason:  # It may have come while this run waited for a thread.
-                slicer.work(self._reporter.steps_to_next(search), self._seconds_left)
+                steps = min(self._reporter.steps_to_next(search), self._stall.steps_to_next(search))
+                slicer.work(steps, self._seconds_left)
+                self._stall.check(search)
 
         while not (reason := self._must_stop(search)):
             if slicer.out_of_evaluations:
@@ -30,13 +34,15 @@ class FormulaRun(LiveRun):
     def _interrupted(self) -> bool:
         return bool(self._stop_reason) or self._seconds_left <= 0
 
-    async def _total_failure(self, search: Search) -> str | None:
-        if not 0 < search.evaluations == search.failed_evaluations:
-            return None
-        return await self._context.compute(self._first_failure)
+    async def _check_some_succeeded(self, search: Search) -> None:
+        # A proof's guarantee says what its failures mean.
+        proves = not algorithm_of(self.spec).outside_evaluation
+        if 0 < search.evaluations == search.failed_evaluations and not proves:
+            first = await self._context.compute(self._first_failure)
+            raise all_failed(first, "Fix that, or change the bounds")
 
-    def _first_failure(self) -> str | None:
-        fresh = to_search(self.spec, self._designs, self._context.backend)
-        if not isinstance(fresh, PopulationSearch):
-            return None  # A proof's guarantee says what its failures mean.
-        return fresh.problem.explain_failure(fresh.ask()[0])
+    def _first_failure(self) -> str:
+        fresh = self._new_search()
+        if isinstance(fresh, BlackBoxSearch):
+            return fresh.problem.explain_failure(fresh.suggest(1).variables[0])
+        return fresh.problem.explain_failure(sample_designs(fresh.problem)[0])

@@ -1,6 +1,6 @@
 """Whole fronts that were used lately, so that paging and sliders do not reread the store."""
 
-from paretod_service.convert.front import WholeFront
+from paretod_service.convert.whole_front import WholeFront
 
 _BYTES = 64 << 20
 _COUNT = 64
@@ -26,6 +26,4 @@ class FrontCache:
         self._fronts = {key: front for key, front in self._fronts.items() if key[0] != run_id}
 
     def _size(self) -> int:
-        return sum(
-            f.designs.variables.nbytes + f.designs.objectives.nbytes for f in self._fronts.values()
-        )
+        return sum(front.memory_bytes for front in self._fronts.values())

@@ -41,7 +41,7 @@ class Journal:
 
     def publish(self, frame: Frame) -> None:
         self.latest = frame.summary
-        self.feed.remember(frame.keepsake)
+        self.feed.remember(frame.history_entry)
         if frame.for_watchers:
             self.feed.publish(frame.snapshot, frame.size)
 

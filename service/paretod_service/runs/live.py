@@ -11,15 +11,19 @@ from grpc import StatusCode
 
 from paretod import v1
 from paretod_engine.arrays import State
-from paretod_engine.nsga2 import Nsga2
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, Search
 from paretod_engine.selection import Preference
-from paretod_service.convert.front import WholeFront
-from paretod_service.convert.search import to_search
+from paretod_engine.stall import StallWatch
+from paretod_service.algorithms.building import to_search
+from paretod_service.algorithms.table import algorithm_of, those_with
+from paretod_service.convert.problem import to_problem
+from paretod_service.convert.whole_front import WholeFront
 from paretod_service.errors import ServiceError, as_service_error, stopping, wrong_run
 from paretod_service.runs.context import Context
+from paretod_service.runs.details import StoredResults
 from paretod_service.runs.journal import Journal
+from paretod_service.runs.memory import memory_needed
 from paretod_service.runs.signal import Signal
 from paretod_service.runs.snapshots import Frame, Reporter
 from paretod_service.store.runs import SavedRun
@@ -42,9 +46,12 @@ class LiveRun(ABC):
         self.front: WholeFront | None = None
         self.failure: ServiceError | None = None
         self.ended = asyncio.Event()
-        self._designs, self._checkpoint = saved.designs, saved.checkpoint
+        self.memory = saved.memory
+        self.results = StoredResults(self.run_id, saved.start.known, context.database)
+        self._start, self._checkpoint = saved.start, saved.checkpoint
         self._search, self._context = search, context
-        self._reporter = Reporter(self.run_id, saved.spec, saved.record.latest)
+        self._reporter = Reporter(self.run_id, saved.spec, saved.record.latest, self.results)
+        self._stall = StallWatch(saved.spec.limits.stall_generations)
         self._max_evaluations = min(saved.spec.limits.max_evaluations or UNLIMITED, UNLIMITED)
         self._turn = asyncio.Lock()
         self._changed = Signal()
@@ -57,8 +64,8 @@ class LiveRun(ABC):
         """Drives the search until it ends or `_must_stop` says so, and returns the reason."""
 
     @abstractmethod
-    async def _total_failure(self, search: Search) -> str | None:
-        """Describes one failed evaluation, if there have been no others."""
+    async def _check_some_succeeded(self, search: Search) -> None:
+        """Raises a ServiceError if there have been failed evaluations and no others."""
 
     def _conclude(self, search: Search) -> None:  # noqa: B027
         """Gives a search that will not go on whatever it has not yet been told."""
@@ -90,10 +97,11 @@ class LiveRun(ABC):
     async def steer(self, preference: Preference) -> None:
         async with self._turn:
             search = self._search
-            if self.ended.is_set() or not isinstance(search, Nsga2):
-                raise wrong_run("only a running NSGA-II run can be steered, and this is not one")
+            if self.ended.is_set() or search is None or not algorithm_of(self.spec).steering:
+                able = those_with("steering")
+                raise wrong_run(f"only a running {able} run can be steered, and this is not one")
             await self._context.compute(search.steer, preference)
-            await self.journal.save(await self._context.compute(search.save), sync=True)
+            await self.journal.save(await self._context.compute(self._state, search), sync=True)
 
     async def live(self) -> None:
         """Returns when the run has ended, or is suspended."""
@@ -121,20 +129,26 @@ class LiveRun(ABC):
         search, self._started = self._search, time.monotonic()
         _log.info("run started", extra={"run_id": self.run_id, "generation": search.generation})
         reason = await self._search_on(search)
-        if reason not in (_SUSPENDED, "cancelled") and (first := await self._total_failure(search)):
-            raise ServiceError(
-                StatusCode.FAILED_PRECONDITION,
-                "ALL_EVALUATIONS_FAILED",
-                f"every evaluation failed; for one, {first}. Mend that, or change the bounds",
-            )
-        return reason
+        if reason not in (_SUSPENDED, "cancelled"):
+            await self._check_some_succeeded(search)
+        return "stalled" if reason == "completed" and self._stall.stalled else reason
+
+    def _new_search(self) -> Search:
+        problem = self.problem or to_problem(self.spec.problem)
+        return to_search(self.spec, problem, self._start, self._context.backend)
 
     def _rebuild(self) -> Search:
-        search = to_search(self.spec, self._designs, self._context.backend)
+        search = self._new_search()
+        self.memory = self.memory or memory_needed(self.spec, search)
         if self._checkpoint:
             search.load(self._checkpoint)
+            self._stall.load(self._checkpoint)
         self._checkpoint = {}
         return search
+
+    def _state(self, search: Search) -> State:
+        """The whole checkpoint."""
+        return search.save() | self._stall.save()
 
     @property
     def _elapsed(self) -> float:
@@ -146,7 +160,8 @@ class LiveRun(ABC):
 
     def _must_stop(self, search: Search) -> str | None:
         out_of_time = "max_seconds" if self._seconds_left <= 0 else None
-        return search.stop_reason or self._stop_reason or out_of_time
+        stalled = "stalled" if self._stall.ends_search else None
+        return search.stop_reason or stalled or self._stop_reason or out_of_time
 
     def _facts(self) -> v1.Snapshot:
         return v1.Snapshot(
@@ -172,7 +187,7 @@ class LiveRun(ABC):
                 self._count(frame)
                 self.journal.publish(frame)
             if self.journal.checkpoint_due and not search.stop_reason:
-                await self.journal.try_save(await self._context.compute(search.save))
+                await self.journal.try_save(await self._context.compute(self._state, search))
 
     def _count(self, frame: Frame) -> None:
         self.front = frame.front
@@ -181,7 +196,8 @@ class LiveRun(ABC):
 
     async def _leave(self) -> None:
         if self._search:
-            await self.journal.try_save(await self._context.compute(self._search.save), sync=True)
+            state = await self._context.compute(self._state, self._search)
+            await self.journal.try_save(state, sync=True)
         self.journal.feed.close(stopping())
         _log.info("run suspended", extra={"run_id": self.run_id})
 
@@ -198,7 +214,7 @@ class LiveRun(ABC):
         def finish() -> tuple[State | None, Frame]:
             if search is None:
                 return None, self._reporter.bare_frame(facts)
-            checkpoint = None if unsound else search.save() if reason in _END_STATES else {}
+            checkpoint = None if unsound else self._state(search) if reason in _END_STATES else {}
             self._conclude(search)
             return checkpoint, self._reporter.frame(search, facts, keep=False)
 

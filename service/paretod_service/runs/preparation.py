@@ -2,28 +2,26 @@
 
 import secrets
 import time
-from typing import NamedTuple
 
 from paretod import v1
-from paretod_engine.arrays import Floats
 from paretod_engine.cancellation import poll
 from paretod_engine.errors import NoSolutionError
 from paretod_engine.search import UNLIMITED, Search
+from paretod_engine.warm_start import Known, WarmStart
+from paretod_service.algorithms.building import to_search
+from paretod_service.algorithms.choice import choose_algorithm
+from paretod_service.algorithms.table import algorithm_of, source_run
+from paretod_service.convert.fields import set_fields
 from paretod_service.convert.front import in_problem_order
+from paretod_service.convert.known import to_known
 from paretod_service.convert.problem import to_problem
-from paretod_service.convert.search import source_run, to_search
 from paretod_service.errors import wrong_run
 from paretod_service.runs.context import Context
-from paretod_service.runs.registry import Registry
+from paretod_service.runs.memory import memory_needed
+from paretod_service.runs.registry import Prepared, Registry
 from paretod_service.runs.slices import SLICE_SECONDS, Slicer
 
 _TRIAL_SECONDS = 0.1
-
-
-class Prepared(NamedTuple):
-    spec: v1.RunSpec  # With its seed and its problem filled in.
-    designs: Floats | None
-    search: Search
 
 
 async def prepare(given: v1.RunSpec, registry: Registry, context: Context) -> Prepared:
@@ -31,31 +29,50 @@ async def prepare(given: v1.RunSpec, registry: Registry, context: Context) -> Pr
     spec.CopyFrom(given)
     if not spec.HasField("seed"):
         spec.seed = secrets.randbits(31)  # Java reads a uint32 as a signed int.
-    designs = None
     run_id, field = source_run(spec)
+    front = results = None
     if run_id:
         if not (await registry.record(run_id, field)).HasField("end_time"):
             raise wrong_run("that run has not ended; wait for it, or cancel it", field)
+        earlier = (await registry.spec(run_id)).problem
         if not spec.HasField("problem"):
-            spec.problem.CopyFrom((await registry.spec(run_id)).problem)
-        front = await registry.front(run_id)
-        if not front.designs:
+            spec.problem.CopyFrom(earlier)
+        if not (front := await registry.front(run_id)).designs:
             raise NoSolutionError(field, "that run found no designs; name another")
-        problem = await context.chores(to_problem, spec.problem)
-        names = front.header.variable_names
-        designs = in_problem_order(front.designs.variables, names, problem, field)
-    return Prepared(spec, designs, await context.chores(to_search, spec, designs, context.backend))
+        if _same_but_for_name(spec.problem, earlier):
+            results = await registry.results(run_id)
+
+    def build() -> Prepared:
+        problem, designs = to_problem(spec.problem), None
+        choose_algorithm(spec, problem)
+        if front is not None:
+            designs = in_problem_order(
+                front.designs.variables, front.header.variable_names, problem, field
+            )
+        known = to_known(spec.known, problem)
+        if results and problem.external:
+            known = Known.join(known, results.first(problem, UNLIMITED))
+        start = WarmStart(designs, known)
+        search = to_search(spec, problem, start, context.backend)
+        return Prepared(spec, start, search, memory_needed(spec, search))
+
+    return await context.chores(build)
+
+
+def _same_but_for_name(problem: v1.Problem, other: v1.Problem) -> bool:
+    return set_fields(problem, skip=("name",)) == set_fields(other, skip=("name",))
 
 
 def plan_of(prepared: Prepared) -> v1.Plan:
     """Uses up the search: the estimate comes from timing its first steps."""
-    spec, _, search = prepared
+    spec, search = prepared.spec, prepared.search
     plan, limits = search.plan(), spec.limits
     evaluations = min(plan.evaluations, limits.max_evaluations or UNLIMITED)
     generations = plan.generations
     if evaluations < plan.evaluations:
         generations = max((plan.generations + 1) * evaluations // plan.evaluations - 1, 0)
     message = v1.Plan(
+        algorithm=algorithm_of(spec).name,
         divisions=plan.divisions,
         lipschitz=plan.lipschitz,
         grid_points=plan.grid_points,

@@ -7,21 +7,25 @@ import time
 from collections import Counter
 from collections.abc import AsyncGenerator, AsyncIterator
 from functools import partial
+from sqlite3 import Connection
+from typing import NamedTuple
 
 from grpc import StatusCode
 
 from paretod import v1
-from paretod_engine.arrays import Floats
 from paretod_engine.errors import quoted
 from paretod_engine.search import Search
-from paretod_service.convert.front import WholeFront
+from paretod_engine.warm_start import WarmStart
+from paretod_service.algorithms.table import algorithm_of
 from paretod_service.convert.problem import to_problem
-from paretod_service.convert.search import algorithm_of
+from paretod_service.convert.whole_front import WholeFront
 from paretod_service.errors import ServiceError, at_capacity, wrong_run
 from paretod_service.runs.context import Context
+from paretod_service.runs.details import StoredResults
 from paretod_service.runs.fronts import FrontCache
 from paretod_service.runs.live import LiveRun
 from paretod_service.runs.scheduler import Scheduler
+from paretod_service.store import evaluations
 from paretod_service.store import runs as stored
 from paretod_service.store.database import StoreError
 
@@ -29,6 +33,13 @@ _log = logging.getLogger(__name__)
 
 # After a restart a run skips this many sequence numbers: more than it sent since its checkpoint.
 _SEQUENCE_GAP = 1_000_000
+
+
+class Prepared(NamedTuple):
+    spec: v1.RunSpec  # With its seed, its problem and its algorithm filled in.
+    start: WarmStart
+    search: Search
+    memory: int
 
 
 class Registry:
@@ -68,42 +79,28 @@ class Registry:
             if not saved.record.durable:
                 run.cancel()  # Its caller is gone. It ends with the front of its checkpoint.
 
-    async def create_attached(
-        self, spec: v1.RunSpec, designs: Floats | None, search: Search
-    ) -> LiveRun:
+    async def create_attached(self, prepared: Prepared) -> LiveRun:
         async with self._changing:
-            return await self._create(spec, designs, search, None)
+            return await self._create(prepared, None)
 
-    async def create_durable(
-        self,
-        spec: v1.RunSpec,
-        designs: Floats | None,
-        search: Search,
-        request_id: str,
-        digest: bytes,
-    ) -> str:
+    async def create_durable(self, prepared: Prepared, request_id: str, digest: bytes) -> str:
         async with self._changing:
             if earlier := await self.by_request(request_id, digest):
                 return earlier
-            return (await self._create(spec, designs, search, (request_id, digest))).run_id
+            return (await self._create(prepared, (request_id, digest))).run_id
 
-    async def _create(
-        self,
-        spec: v1.RunSpec,
-        designs: Floats | None,
-        search: Search,
-        request: tuple[str, bytes] | None,
-    ) -> LiveRun:
+    async def _create(self, prepared: Prepared, request: tuple[str, bytes] | None) -> LiveRun:
         self.scheduler.check_room()
+        spec, start, search, memory = prepared
         record = v1.Run(
             run_id=secrets.token_hex(6),
-            state=self.scheduler.first_state(spec),
+            state=self.scheduler.first_state(spec, memory),
             name=search.problem.name,
-            algorithm=algorithm_of(spec),
+            algorithm=algorithm_of(spec).name,
             durable=request is not None,
         )
         record.create_time.GetCurrentTime()
-        saved = stored.SavedRun(record, spec, designs)
+        saved = stored.SavedRun(record, spec, start, memory)
         await self._database.write(
             lambda db: stored.insert(db, saved, *(request or ("", b""))), sync=record.durable
         )
@@ -150,10 +147,16 @@ class Registry:
             return cached
         problem = await self._context.chores(to_problem, (await self.spec(run_id)).problem)
         designs = await self._database.read(partial(stored.front, run_id=run_id))
-        front = WholeFront.of(problem, designs, sequence)
+        front = WholeFront.of(problem, await self.results(run_id), designs, sequence)
         if run is None:
             self.fronts.put(run_id, front)
         return front
+
+    async def results(self, run_id: str) -> StoredResults:
+        if run := self.live(run_id):
+            return run.results
+        known = await self._database.read(partial(stored.known, run_id=run_id))
+        return StoredResults(run_id, known, self._database)
 
     def check_watcher_room(self) -> None:
         if self._watchers >= (limit := self._context.settings.max_watchers):
@@ -190,16 +193,14 @@ class Registry:
                 if run.journal.end_unstored:
                     raise wrong_run("this run's end is not stored yet; free disk space first")
                 return
-            saved = await self._database.read(partial(stored.load, run_id=run_id))
-            record, state = saved.record, saved.record.state
+            state = (await self.record(run_id)).state
             if state == v1.RUN_STATE_SUCCEEDED:
-                raise wrong_run("this run has succeeded; to search on, use nsga2.continue_from")
+                raise wrong_run("this run has succeeded; to search on, name it in continue_from")
             self.scheduler.check_room()
-            record.state, record.durable = self.scheduler.first_state(saved.spec), True
-            record.ClearField("end_time")
-            record.latest.stop_reason = record.latest.error = ""
-            record.latest.state = record.state
-            await self._database.write(partial(stored.update, record=record, history=saved.history))
+            spec = await self.spec(run_id)
+            memory = await self._database.read(partial(stored.memory, run_id=run_id))
+            reopen = partial(_reopen, run_id=run_id, state=self.scheduler.first_state(spec, memory))
+            saved = await self._database.write(reopen)
             self._ended[state] -= 1
             self.scheduler.start(saved)
 
@@ -223,3 +224,18 @@ class Registry:
             except ServiceError as error:
                 _log.warning("retention will try again: %s", error.message)
             await asyncio.sleep(min(max(days * 86400 / 10, 0.1), 3600))
+
+
+def _reopen(db: Connection, run_id: str, state: v1.RunState) -> stored.SavedRun:
+    """A run that failed for want of one good evaluation starts again: its evaluator was broken."""
+    record = stored.record(db, run_id)
+    latest = record.latest
+    afresh = record.state == v1.RUN_STATE_FAILED and evaluations.forget_if_all_failed(db, run_id)
+    if afresh:
+        latest.CopyFrom(v1.Snapshot(run_id=run_id, sequence=latest.sequence, seed=latest.seed))
+    record.state = latest.state = state
+    record.durable, latest.stop_reason, latest.error = True, "", ""
+    record.ClearField("end_time")
+    history = stored.running_snapshots(db, run_id)
+    stored.update(db, record, history=history, checkpoint={} if afresh else None)
+    return stored.load(db, run_id)

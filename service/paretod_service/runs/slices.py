@@ -2,7 +2,7 @@
 
 import time
 
-from paretod_engine.designs import Designs
+from paretod_engine.designs import Results
 from paretod_engine.search import PopulationSearch, Search
 
 SLICE_SECONDS = 0.04
@@ -24,7 +24,7 @@ class Slicer:
         self._part_size = max(_OPERATIONS_PER_PART // len(search.problem.graph), 1)
         plan = search.plan()
         self._in_parts = divisible and plan.evaluations > self._part_size * (plan.generations + 1)
-        self._parts: list[Designs] = []
+        self._parts: list[Results] = []
 
     @property
     def evaluations(self) -> int:
@@ -52,5 +52,5 @@ class Slicer:
         wanted, done = search.ask()[:room], sum(map(len, self._parts))
         self._parts.append(search.problem.evaluate(wanted[done : done + self._part_size]))
         if done + self._part_size >= len(wanted):
-            search.tell(Designs.join(*self._parts))
+            search.tell(Results.join(*self._parts))
             self._parts = []

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from paretod import v1
-from paretod.arrays import solution_bytes
 from paretod_engine.designs import Designs
 from paretod_engine.search import UNLIMITED, Search
-from paretod_service.convert.front import WholeFront
+from paretod_service.convert.whole_front import ToldSource, WholeFront
+from paretod_service.limits import PAYLOAD_BYTES
 from paretod_service.runs.hypervolume import quick_hypervolume, reference_beyond
 
 _DEFAULT_INTERVAL = 0.1
 _WORK_PER_SNAPSHOT = 8  # By default a run works at least this many times as long as it reports.
 _MILESTONE_RATIO = 3
-_KEEPSAKE_BYTES = 64 << 10
-_KEEPSAKE_SOLUTIONS = 50  # Rather than show fewer, the history leaves out the variables.
+_HISTORY_BYTES = 64 << 10
+_HISTORY_SOLUTIONS = 50  # Rather than show fewer, the history leaves out the variables.
 _COUNTEREXAMPLE_BYTES = 256 << 10
 
 
@@ -26,7 +26,7 @@ _COUNTEREXAMPLE_BYTES = 256 << 10
 class Frame:
     snapshot: v1.Snapshot
     summary: v1.Snapshot  # Without names and designs.
-    keepsake: v1.Snapshot | None  # Small enough for the history.
+    history_entry: v1.Snapshot | None  # Small enough for the history.
     front: WholeFront | None
     size: int
     for_watchers: bool = True
@@ -35,7 +35,10 @@ class Frame:
 class Reporter:
     """Makes one run's snapshots. `previous` is the last one of its earlier life, if any."""
 
-    def __init__(self, run_id: str, spec: v1.RunSpec, previous: v1.Snapshot) -> None:
+    def __init__(
+        self, run_id: str, spec: v1.RunSpec, previous: v1.Snapshot, results: ToldSource
+    ) -> None:
+        self._results = results
         self.sequence = previous.sequence
         self._run_id, self._seed, self._options = run_id, spec.seed, spec.snapshots
         self._reference = (
@@ -91,25 +94,27 @@ class Reporter:
 
     def _compose(self, search: Search, facts: v1.Snapshot, keep: bool) -> Frame:
         summary, problem = self._next_summary(), search.problem
-        front = WholeFront.of(problem, problem.report(search.front()), self.sequence)
+        front = WholeFront.of(problem, self._results, problem.report(search.front()), self.sequence)
         counterexamples = self._describe(search, front.designs, summary)
         if problem.external:  # The search also counts the repeats that the ledger answered.
             summary.evaluations = summary.failed_evaluations = 0
         summary.MergeFrom(facts)
 
-        variables = not self._options.omit_variables
-        count = min(front.capacity(variables=variables), self._options.max_solutions or UNLIMITED)
-        snapshot = _with_front(summary, front, count, variables)
-        snapshot.guarantee.counterexamples.extend(counterexamples.solutions)
-        size = 1024 + min(count, len(front.designs)) * solution_bytes(
-            problem.variable_count * variables, problem.objective_count
+        parts = {"variables": not self._options.omit_variables, "details": self._options.details}
+        count = min(
+            front.capacity(budget=PAYLOAD_BYTES, **parts), self._options.max_solutions or UNLIMITED
         )
-        keepsake = None
+        snapshot = _with_front(summary, front, count, **parts)
+        snapshot.guarantee.counterexamples.extend(counterexamples.solutions)
+        size = 1024 + min(count, len(front.designs)) * front.solution_bytes(**parts)
+        history_entry = None
         if keep:
-            fits = size <= _KEEPSAKE_BYTES
-            keepsake = snapshot if fits else _keepsake(summary, front, count, variables)
+            fits = size <= _HISTORY_BYTES
+            history_entry = (
+                snapshot if fits else _for_history(summary, front, count, parts["variables"])
+            )
         self._next_milestone = _MILESTONE_RATIO * max(search.generation, 1)
-        return Frame(snapshot, summary, keepsake, front, size)
+        return Frame(snapshot, summary, history_entry, front, size)
 
     def _interval(self, cost: float) -> float:
         if self._options.HasField("min_interval_seconds") or self._options.every_generations:
@@ -122,6 +127,7 @@ class Reporter:
         out.generation, out.boxes, out.progress = search.generation, search.boxes, search.progress
         out.evaluations, out.failed_evaluations = search.evaluations, search.failed_evaluations
         out.total_solutions = len(front)
+        out.detail_count = len(problem.constraint_names) + len(problem.output_names)
         out.front.none_feasible = front.none_feasible
         out.warnings.extend(search.warnings())
         out.guarantee.kind = getattr(v1, f"GUARANTEE_KIND_{guarantee.kind.name}")
@@ -142,22 +148,27 @@ class Reporter:
 
         counterexamples = v1.Front()
         if guarantee.counterexamples:
-            shown = WholeFront(v1.Front(), problem.report(guarantee.counterexamples))
-            shown.write_thinned(counterexamples, shown.capacity(budget=_COUNTEREXAMPLE_BYTES))
+            shown = WholeFront.of(
+                problem, self._results, problem.report(guarantee.counterexamples), 0
+            )
+            budget = _COUNTEREXAMPLE_BYTES + shown.header.ByteSize()
+            shown.write(counterexamples, shown.evenly(shown.capacity(budget=budget)))
         return counterexamples
 
 
 def _with_front(
-    summary: v1.Snapshot, front: WholeFront, count: int, variables: bool
+    summary: v1.Snapshot, front: WholeFront, count: int, *, variables: bool, details: bool = False
 ) -> v1.Snapshot:
     snapshot = v1.Snapshot()
     snapshot.CopyFrom(summary)
-    front.write_thinned(snapshot.front, count, variables=variables)
+    front.write(snapshot.front, front.evenly(count), variables=variables, details=details)
     return snapshot
 
 
-def _keepsake(summary: v1.Snapshot, front: WholeFront, count: int, variables: bool) -> v1.Snapshot:
-    budget = _KEEPSAKE_BYTES + front.header.ByteSize()
-    variables = variables and front.capacity(budget=budget) >= _KEEPSAKE_SOLUTIONS
+def _for_history(
+    summary: v1.Snapshot, front: WholeFront, count: int, variables: bool
+) -> v1.Snapshot:
+    budget = _HISTORY_BYTES + front.header.ByteSize()
+    variables = variables and front.capacity(budget=budget) >= _HISTORY_SOLUTIONS
     count = min(count, front.capacity(variables=variables, budget=budget))
-    return _with_front(summary, front, count, variables)
+    return _with_front(summary, front, count, variables=variables)

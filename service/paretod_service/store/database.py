@@ -1,6 +1,7 @@
 """The SQLite file: locking, checking, migrating, and transactions off the event loop."""
 
 import sqlite3
+import threading
 import zipfile
 from collections.abc import Awaitable, Callable
 from contextlib import ExitStack, closing
@@ -122,9 +123,15 @@ class Database:
             self._connections = opened.pop_all()
         self._writes = Pool("store-write", 1)
         self._reads = Pool("store-read", 1)
+        self._reading = threading.Lock()
 
     def read(self, work: Work[Result]) -> Awaitable[Result]:
-        return self._reads(_transact, self._reader, "BEGIN", work)
+        return self._reads(self.read_now, work)
+
+    def read_now(self, work: Work[Result]) -> Result:
+        """For a thread other than the event loop's."""
+        with self._reading:
+            return _transact(self._reader, "BEGIN", work)
 
     def write(self, work: Work[Result], *, sync: bool = True) -> Awaitable[Result]:
         """Every write survives a crash of the process. With `sync` it survives a power cut too."""
@@ -134,7 +141,8 @@ class Database:
     def close(self) -> None:
         self._writes.close(wait=True)
         self._reads.close(wait=True)
-        self._connections.close()
+        with self._reading:
+            self._connections.close()
 
 
 def _transact(db: sqlite3.Connection, begin: str, work: Work[Result]) -> Result:

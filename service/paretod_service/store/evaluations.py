@@ -7,7 +7,7 @@ and a search that repeats itself, or is replayed from a checkpoint, finds its an
 import hashlib
 from collections.abc import Iterator, Sequence
 from sqlite3 import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from paretod import v1
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError
 from paretod_service.errors import run_not_found
+
+_MAX_ID = 2**63 - 1  # SQLite's largest integer.
 
 
 class Tally(NamedTuple):
@@ -29,55 +31,104 @@ def tally(db: Connection, run_id: str) -> Tally:
     return Tally(*row)
 
 
+def _retired_ids(db: Connection, run_id: str) -> int:
+    row = db.execute("SELECT retired_ids FROM runs WHERE run_id = ?", (run_id,)).fetchone()
+    return int(row[0]) if row else 0
+
+
+def _last_id(db: Connection, run_id: str) -> int:
+    query = "SELECT coalesce(max(id), ?) FROM evaluations WHERE run_id = ?"
+    return int(db.execute(query, (_retired_ids(db, run_id), run_id)).fetchone()[0])
+
+
+def _find(db: Connection, run_id: str, design: Floats) -> tuple[Any, ...]:
+    """A design's bytes and their digest, then its id and result, each None if it has none."""
+    variables = (design + 0.0).astype("<f8").tobytes()
+    digest = hashlib.blake2b(variables, digest_size=16).digest()
+    query = "SELECT id, result FROM evaluations WHERE run_id = ? AND digest = ?"
+    design_id, result = db.execute(query, (run_id, digest)).fetchone() or (None, None)
+    return variables, digest, design_id, None if result is None else v1.Result.FromString(result)
+
+
 def register(
-    db: Connection, run_id: str, designs: Floats, max_id: int
+    db: Connection, run_id: str, designs: Floats, max_designs: int
 ) -> tuple[list[int | None], dict[int, v1.Result]]:
-    """Each design's id, or None where a new one would pass `max_id`, and the results known."""
-    query = "SELECT coalesce(max(id), 0) FROM evaluations WHERE run_id = ?"
-    (last_id,) = db.execute(query, (run_id,)).fetchone()
+    """Each design's id, or None where a new one would pass `max_designs`, and the results known."""
+    last_id, max_id = _last_id(db, run_id), _retired_ids(db, run_id) + max_designs
     ids: list[int | None] = []
-    results = {}
-    for design in (designs + 0.0).astype("<f8"):
-        variables = design.tobytes()
-        digest = hashlib.blake2b(variables, digest_size=16).digest()
-        query = "SELECT id, result FROM evaluations WHERE run_id = ? AND digest = ?"
-        design_id, result = db.execute(query, (run_id, digest)).fetchone() or (None, None)
+    found = {}
+    for design in designs:
+        variables, digest, design_id, result = _find(db, run_id, design)
         if design_id is None and last_id < max_id:
             design_id = last_id = last_id + 1
             row = (run_id, design_id, digest, variables)
             db.execute("INSERT INTO evaluations VALUES (?, ?, ?, ?, NULL)", row)
         ids.append(design_id)
-        if design_id and result is not None:
-            results[design_id] = v1.Result.FromString(result)
-    return ids, results
+        if result is not None:
+            found[design_id] = result
+    return ids, found
+
+
+def results(db: Connection, run_id: str, designs: Floats) -> list[v1.Result | None]:
+    return [_find(db, run_id, design)[-1] for design in designs]
+
+
+def designs(db: Connection, run_id: str, ids: Sequence[int]) -> dict[int, Floats]:
+    """The variables of those ids that exist."""
+    query = "SELECT id, variables FROM evaluations WHERE run_id = ? AND id = ?"
+    rows = (db.execute(query, (run_id, min(design_id, _MAX_ID))).fetchone() for design_id in ids)
+    return {row[0]: np.frombuffer(row[1], "<f8") for row in rows if row}
+
+
+def designs_after(db: Connection, run_id: str, after: int) -> list[Floats]:
+    query = "SELECT variables FROM evaluations WHERE run_id = ? AND id > ? ORDER BY id"
+    return [np.frombuffer(variables, "<f8") for (variables,) in db.execute(query, (run_id, after))]
+
+
+def pending(db: Connection, run_id: str) -> Iterator[v1.Candidate]:
+    query = "SELECT id, variables FROM evaluations WHERE run_id = ? AND result IS NULL ORDER BY id"
+    for design_id, variables in db.execute(query, (run_id,)):
+        yield v1.Candidate(id=design_id, variables=np.frombuffer(variables, "<f8").tolist())
 
 
 def record_results(
     db: Connection, run_id: str, results: Sequence[v1.Result]
-) -> tuple[list[v1.Result], Tally]:
+) -> tuple[dict[int, v1.Result], Tally]:
     """Keeps the first result for each id, and returns those that were new."""
-    fresh = []
+    fresh, retired = {}, _retired_ids(db, run_id)
     for row, result in enumerate(results):
-        key = (run_id, min(result.id, 2**63 - 1))
+        key = (run_id, min(result.id, _MAX_ID))
         query = "SELECT result IS NULL FROM evaluations WHERE run_id = ? AND id = ?"
         found = db.execute(query, key).fetchone()
-        if found is None:
+        if found is None and not 0 < result.id <= retired:
             raise InputError(
                 f"results[{row}].id",
                 f"{result.id} is unknown in this run; quote the id of a candidate from Ask",
             )
-        if found[0]:
+        if found and found[0]:
             query = "UPDATE evaluations SET result = ? WHERE run_id = ? AND id = ?"
             db.execute(query, (result.SerializeToString(), *key))
-            fresh.append(result)
+            fresh[result.id] = result
     db.execute(
         "UPDATE runs SET told = told + ?, told_failed = told_failed + ? WHERE run_id = ?",
-        (len(fresh), sum(bool(result.error) for result in fresh), run_id),
+        (len(fresh), sum(bool(result.error) for result in fresh.values()), run_id),
     )
     return fresh, tally(db, run_id)
 
 
+def forget_if_all_failed(db: Connection, run_id: str) -> bool:
+    """Empties a ledger that holds failures and no success. Returns whether it did."""
+    told, failed = tally(db, run_id)
+    if not 0 < told == failed:
+        return False
+    query = "UPDATE runs SET told = 0, told_failed = 0, retired_ids = ? WHERE run_id = ?"
+    db.execute(query, (_last_id(db, run_id), run_id))
+    db.execute("DELETE FROM evaluations WHERE run_id = ?", (run_id,))
+    return True
+
+
 def told_after(db: Connection, run_id: str, after: int, count: int) -> Iterator[v1.Evaluation]:
+    """With only the values that were told."""
     rows = db.execute(
         "SELECT variables, result FROM evaluations "
         "WHERE run_id = ? AND id > ? AND result IS NOT NULL ORDER BY id LIMIT ?",
@@ -90,5 +141,6 @@ def told_after(db: Connection, run_id: str, after: int, count: int) -> Iterator[
             variables=np.frombuffer(variables, "<f8").tolist(),
             objectives=result.objectives,
             constraints=result.constraints,
+            outputs=result.outputs,
             error=result.error,
         )

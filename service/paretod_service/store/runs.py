@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from sqlite3 import Connection
 
 from paretod import v1
-from paretod_engine.arrays import Floats, State
+from paretod_engine.arrays import State
 from paretod_engine.designs import Designs
+from paretod_engine.warm_start import Known, WarmStart
 from paretod_service.errors import run_not_found
 from paretod_service.store import blobs
 
@@ -17,7 +18,9 @@ class SavedRun:
 
     record: v1.Run
     spec: v1.RunSpec
-    designs: Floats | None = None  # Copied from the run that the spec names, which may be deleted.
+    # Copied from the run that the spec names, which may be deleted.
+    start: WarmStart = field(default_factory=WarmStart)
+    memory: int = 0
     checkpoint: State = field(default_factory=dict)
     history: Sequence[v1.Snapshot] = ()
 
@@ -25,18 +28,22 @@ class SavedRun:
 def insert(db: Connection, run: SavedRun, request_id: str, request_digest: bytes) -> None:
     run_id = run.record.run_id
     db.execute(
-        "INSERT INTO runs (run_id, request_id, request_digest, state, record) VALUES (?,?,?,?,?)",
+        "INSERT INTO runs (run_id, request_id, request_digest, state, record, memory) "
+        "VALUES (?, ?, ?, ?, ?, ?)",
         (
             run_id,
             request_id or None,
             request_digest,
             run.record.state,
             run.record.SerializeToString(),
+            run.memory,
         ),
     )
     blobs.put_bytes(db, run_id, "spec", run.spec.SerializeToString())
-    if run.designs is not None:
-        blobs.put_arrays(db, run_id, "designs", {"variables": run.designs})
+    if run.start.front is not None:
+        blobs.put_arrays(db, run_id, "designs", {"variables": run.start.front})
+    if len(given := run.start.known):
+        blobs.put_arrays(db, run_id, "known", {"variables": given.variables, "told": given.told})
 
 
 def update(
@@ -99,6 +106,14 @@ def front(db: Connection, run_id: str) -> Designs | None:
     return Designs(**arrays) if arrays else None
 
 
+def known(db: Connection, run_id: str) -> Known:
+    return Known(**blobs.get_arrays(db, run_id, "known"))
+
+
+def memory(db: Connection, run_id: str) -> int:
+    return int(db.execute("SELECT memory FROM runs WHERE run_id = ?", (run_id,)).fetchone()[0])
+
+
 def next_snapshot(db: Connection, run_id: str, after: int) -> v1.Snapshot | None:
     row = db.execute(
         "SELECT snapshot FROM snapshots WHERE run_id = ? AND sequence > ? "
@@ -108,17 +123,23 @@ def next_snapshot(db: Connection, run_id: str, after: int) -> v1.Snapshot | None
     return v1.Snapshot.FromString(row[0]) if row else None
 
 
-def load(db: Connection, run_id: str) -> SavedRun:
+def running_snapshots(db: Connection, run_id: str) -> list[v1.Snapshot]:
+    """Its history, without the snapshot that ended it."""
     rows = db.execute(
         "SELECT snapshot FROM snapshots WHERE run_id = ? ORDER BY sequence", (run_id,)
     )
     snapshots = [v1.Snapshot.FromString(snapshot) for (snapshot,) in rows]
+    return [snapshot for snapshot in snapshots if snapshot.state == v1.RUN_STATE_RUNNING]
+
+
+def load(db: Connection, run_id: str) -> SavedRun:
     return SavedRun(
         record(db, run_id),
         spec(db, run_id),
-        blobs.get_arrays(db, run_id, "designs").get("variables"),
+        WarmStart(blobs.get_arrays(db, run_id, "designs").get("variables"), known(db, run_id)),
+        memory(db, run_id),
         blobs.get_arrays(db, run_id, "checkpoint"),
-        [snapshot for snapshot in snapshots if snapshot.state == v1.RUN_STATE_RUNNING],
+        running_snapshots(db, run_id),
     )
 
 

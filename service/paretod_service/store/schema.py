@@ -47,4 +47,11 @@ MIGRATIONS = (
         UNIQUE (run_id, digest)
     );
     """,
+    # A run may also have the arrays 'known', and a checkpoint has a 'version'.
+    """
+    -- The bytes that the run is expected to need, or 0 until that is known.
+    ALTER TABLE runs ADD COLUMN memory INTEGER NOT NULL DEFAULT 0;
+    -- Ids up to this were of an attempt in which every evaluation failed, and are not used again.
+    ALTER TABLE runs ADD COLUMN retired_ids INTEGER NOT NULL DEFAULT 0;
+    """,
 )

@@ -1,0 +1,22 @@
+"""Builds the searches that prove."""
+
+from paretod_engine.errors import InputError
+from paretod_engine.proof import BranchAndBound, Certify, ProofSettings
+from paretod_engine.search import Search
+from paretod_service.algorithms.inputs import Inputs
+from paretod_service.convert.front import variables_of
+
+
+def build_branch_and_bound(inputs: Inputs) -> Search:
+    return BranchAndBound(inputs.problem, ProofSettings(**inputs.settings()), inputs.spec.seed)
+
+
+def build_certify(inputs: Inputs) -> Search:
+    problem, fields, designs = inputs.problem, inputs.settings(), inputs.start.front
+    front = fields.pop("front", None)
+    if designs is None:
+        if front is None or not front.solutions:
+            raise InputError("certify", "has no designs; give a run_id, or a front with solutions")
+        field = "certify.front.solutions"
+        designs = variables_of(front.solutions, problem, field, front.variable_names)
+    return Certify(problem, ProofSettings(**fields), designs, inputs.spec.seed)

@@ -1,0 +1,161 @@
+"""A front as callers see it, and how it is written into messages that fit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from paretod import v1
+from paretod.arrays import add_solutions, solution_bytes
+from paretod_engine import margins
+from paretod_engine.arrays import Floats
+from paretod_engine.designs import Designs
+from paretod_engine.evaluator import Details
+from paretod_engine.problem import Problem
+from paretod_engine.thinning import thin
+from paretod_engine.warm_start import Known
+from paretod_service.limits import PAYLOAD_BYTES
+
+Rows = slice | NDArray[Any]
+
+_KEPT_VALUES = 200_000  # Up to this many constraint values and outputs stay with their front.
+
+
+class DetailSource(Protocol):
+    """Gives a front's constraints and outputs. It may block, so use it off the event loop."""
+
+    @property
+    def header(self) -> v1.Front:
+        """The names, tolerances and binding margins, and nothing else."""
+
+    def details(self, designs: Designs, rows: Rows) -> Details: ...
+
+
+class ToldSource(Protocol):
+    """The results that were told in one run."""
+
+    def told(self, problem: Problem, variables: Floats) -> Floats: ...
+
+    def first(self, problem: Problem, count: int) -> Known: ...
+
+
+@dataclass(frozen=True)
+class ComputedDetails:
+    """Works them out from a run's problem, and from what was told where that is needed."""
+
+    problem: Problem
+    results: ToldSource
+
+    @cached_property
+    def header(self) -> v1.Front:
+        problem = self.problem
+        header = v1.Front(output_names=problem.output_names)
+        if problem.constraint_names:
+            header.constraint_names.extend(problem.constraint_names)
+            header.constraint_tolerances.extend(problem.tolerances.tolist())
+            header.binding_margins.extend(margins.binding_margins(problem, self._sample()).tolist())
+        return header
+
+    def _sample(self) -> Floats:
+        problem = self.problem
+        if not problem.external:
+            return problem.details(margins.sample_designs(problem)).constraints
+        if not len(first := self.results.first(problem, margins.SAMPLE_SIZE)):
+            return np.empty((0, len(problem.constraint_names)))
+        return problem.details(first.variables, first.told).constraints
+
+    def details(self, designs: Designs, rows: Rows) -> Details:
+        problem, variables = self.problem, designs.variables[rows]
+        if not (problem.constraint_names or problem.output_names):
+            return Details(variables[:, :0], variables[:, :0])
+        told = self.results.told(problem, variables) if problem.external else None
+        return problem.details(variables, told)
+
+
+@dataclass(frozen=True)
+class GivenDetails:
+    """Those that came with a caller's front."""
+
+    header: v1.Front
+    values: Details
+
+    def details(self, designs: Designs, rows: Rows) -> Details:
+        return Details(self.values.constraints[rows], self.values.outputs[rows])
+
+
+@dataclass(frozen=True)
+class WholeFront:
+    """`header` has the names of variables and objectives, and no solutions."""
+
+    header: v1.Front
+    designs: Designs
+    source: DetailSource
+    sequence: int = 0
+    memory_bytes: int = 0
+
+    @classmethod
+    def of(
+        cls, problem: Problem, results: ToldSource, reported: Designs | None, sequence: int
+    ) -> Self:
+        if reported is None:
+            reported = Designs.empty(problem.variable_count, problem.objective_count)
+        header = v1.Front(
+            variable_names=problem.variable_names,
+            objective_names=problem.objective_names,
+            maximize=problem.maximize,
+            none_feasible=reported.none_feasible,
+            variable_options=[
+                v1.VariableOptions(variable=problem.variable_names[column], options=options)
+                for column, options in problem.variable_options.items()
+            ],
+        )
+        size = reported.variables.nbytes + reported.objectives.nbytes + problem.memory_bytes
+        return cls(header, reported, ComputedDetails(problem, results), sequence, size)
+
+    @cached_property
+    def _kept_details(self) -> Details | None:
+        if len(self.designs) * sum(self._detail_widths) > _KEPT_VALUES:
+            return None
+        return self.source.details(self.designs, slice(None))
+
+    @property
+    def _detail_widths(self) -> tuple[int, int]:
+        return len(self.source.header.constraint_names), len(self.source.header.output_names)
+
+    @property
+    def details_at_hand(self) -> bool:
+        """Whether `details` and `source.header` answer at once. They do after their first use."""
+        return vars(self).get("_kept_details") is not None
+
+    def details(self, rows: Rows) -> Details:
+        if (kept := self._kept_details) is None:
+            return self.source.details(self.designs, rows)
+        return Details(kept.constraints[rows], kept.outputs[rows])
+
+    def solution_bytes(self, *, variables: bool = True, details: bool = False) -> int:
+        widths = self.designs.variables.shape[1] * variables, self.designs.objectives.shape[1]
+        return solution_bytes(*widths, *(self._detail_widths if details else (0, 0)))
+
+    def capacity(
+        self, *, variables: bool = True, details: bool = False, budget: int = PAYLOAD_BYTES
+    ) -> int:
+        """How many solutions fit in `budget` bytes, with the names."""
+        names = self.header.ByteSize() + (self.source.header.ByteSize() if details else 0)
+        return max((budget - names) // self.solution_bytes(variables=variables, details=details), 1)
+
+    def write(
+        self, out: v1.Front, rows: Rows, *, variables: bool = True, details: bool = False
+    ) -> None:
+        designs = self.designs[rows]
+        shown = designs.variables if variables else designs.variables[:, :0]
+        out.CopyFrom(self.header)
+        if details:
+            out.MergeFrom(self.source.header)
+        more = self.details(rows) if details else (None, None)
+        add_solutions(out, shown, designs.objectives, designs.violation, *more)
+
+    def evenly(self, count: int) -> Rows:
+        """At most `count` rows, spread over the front."""
+        return thin(self.designs.objectives, count) if len(self.designs) > count else slice(None)

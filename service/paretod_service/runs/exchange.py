@@ -1,0 +1,67 @@
+"""A search's side of a run that is evaluated outside. All of this runs on a compute thread."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.screening import Screen
+from paretod_engine.search import AsynchronousSearch, BlackBoxSearch, Candidates
+from paretod_engine.warm_start import Known
+from paretod_service.convert.results import told_values
+from paretod_service.runs.ledger import Answer
+
+
+class Exchange:
+    """Answers by itself what need not be paid for: known designs, and those that must fail."""
+
+    def __init__(self, search: BlackBoxSearch, known: Known) -> None:
+        self.search = search
+        self.asynchronous = isinstance(search, AsynchronousSearch)
+        self.refusal = ""  # Why the first design that was screened out could not be handed out.
+        self._known, self._screen = known, Screen(search.problem)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether an asynchronous search has suggested all that it ever will."""
+        search = self.search
+        return isinstance(search, AsynchronousSearch) and search.issued >= search.budget
+
+    def give(self, answers: Sequence[Answer]) -> None:
+        if answers:
+            suggestions, results = zip(*answers, strict=True)
+            ids, variables = map(np.array, zip(*suggestions, strict=True))
+            problem = self.search.problem
+            self.search.observe(ids, problem.from_told(variables, told_values(results, problem)))
+
+    def take(self, count: int) -> Candidates:
+        """Has the search suggest up to `count` designs, and returns those to be evaluated."""
+        return self._unanswered(self.search.suggest(count))
+
+    def catch_up(self, search: AsynchronousSearch, later: Sequence[Floats]) -> Candidates:
+        """The designs that were out at the checkpoint, then the `later` ones, which it adopts."""
+        ids, variables = self.take(len(search.pending))
+        # A design that was suggested just before the checkpoint may have been stored after it.
+        out = {design.tobytes() for design in variables + 0.0}
+        new = np.array([design for design in later if design.tobytes() not in out])
+        new = new.reshape(-1, search.problem.variable_count)
+        return Candidates(
+            np.concatenate([ids, search.adopt(new)]), np.concatenate([variables, new])
+        )
+
+    def _unanswered(self, suggested: Candidates) -> Candidates:
+        problem, known = self.search.problem, self._known
+        ids, variables = suggested
+        if self.search.takes_repairs:
+            variables = self._screen.repaired(variables, movable=known.find(variables) < 0)
+        rows, allowed = known.find(variables), self._screen.violation(variables) == 0
+        answered = (rows >= 0) | ~allowed
+        if not answered.any():
+            return Candidates(ids, variables)
+        if not (allowed.all() or self.refusal):
+            self.refusal = self._screen.explain(variables[~allowed][0])
+        told = np.full((len(ids), problem.told.width), np.nan)
+        if len(known):
+            told[rows >= 0] = known.told[rows[rows >= 0]]
+        self.search.observe(ids[answered], problem.from_told(variables[answered], told[answered]))
+        return Candidates(ids[~answered], variables[~answered])
