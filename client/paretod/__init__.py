@@ -3,7 +3,8 @@
 The messages that describe a run are here too. `paretod.v1` has all of them, and the raw stub.
 """
 
-from paretod._evaluation import EvaluationError
+from paretod._evaluation import evaluation_id
+from paretod._values import EvaluationError
 from paretod.client import AsyncClient, Client
 from paretod.errors import (
     FailedPreconditionError,
@@ -91,4 +92,5 @@ __all__ = [
     "Variable",
     "Wmm",
     "Wsfm",
+    "evaluation_id",
 ]

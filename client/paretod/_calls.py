@@ -1,60 +1,72 @@
-"""The client's methods, written once for Client and AsyncClient."""
+"""The client's methods that run a spec and pick a design, written once for both clients."""
 
 import contextlib
 import uuid
-from collections.abc import AsyncGenerator, Callable, Iterable
-from typing import Any
+from collections.abc import AsyncGenerator, Callable
 
-import grpc
 import numpy as np
 from numpy.typing import ArrayLike
 
 from paretod import v1
-from paretod._evaluation import Crew, Evaluate, check_workers
-from paretod._mapping import Fields, enum_number, to_message
-from paretod._transport import Transport, log
+from paretod._evaluation import Workers, check_workers
+from paretod._function import Function
+from paretod._mapping import Fields, to_message
+from paretod._run_calls import Priorities, RunCalls
+from paretod._values import Evaluate
 from paretod.errors import InvalidArgumentError, ParetodError, run_failed
 from paretod.results import ParetoFront, RunResult
 
 Spec = v1.RunSpec | Fields
-Priorities = v1.Preference | Fields
 OnSnapshot = Callable[[v1.Snapshot], object]
 
 _MOST_DETAILS = 50_000_000  # Past so many values, a result leaves its details to `get_front`.
-_FRONT_ATTEMPTS = 20
 
 
-class Calls:
-    def __init__(self, transport: Transport) -> None:
-        self._transport = transport
-
+class Calls(RunCalls):
     async def optimize(
         self,
         spec: Spec,
         *,
         evaluate: Evaluate | None = None,
         workers: int = 1,
+        vectorized: bool = False,
+        named: bool = False,
         on_snapshot: OnSnapshot | None = None,
     ) -> RunResult:
         """Runs a spec to its end. An interrupted call cancels the run.
 
-        With `evaluate`, a function from one design to its objectives and then its constraints,
-        the run is durable and `workers` designs are evaluated here at a time.
+        Args:
+            spec: A RunSpec, or a dict with the keys of a run file.
+            evaluate: A function of one design, for the values that have no formula. It returns
+                the objectives, then the constraints, which hold at 0 and below, then the outputs.
+                With it the run is durable: it outlives a lost connection and a restart.
+            workers: How many calls of `evaluate` go on at once, on threads or as tasks.
+            vectorized: `evaluate` takes a matrix of designs, and returns a row for each.
+            named: `evaluate` takes a dict of the variables, and returns a dict of the values.
+            on_snapshot: Is called with each snapshot.
         """
         spec = to_message(v1.RunSpec, spec)
-        if evaluate is not None:
-            return await self._optimize_here(spec, evaluate, workers, on_snapshot)
-        if spec.problem.client_evaluated:
-            raise InvalidArgumentError(
-                "evaluate: is missing, so this client-evaluated run would wait for ever; give a "
-                "function, or use create_run and workers of your own",
-                field="evaluate",
-            )
-        return await self._result(await _last(self.stream(spec), on_snapshot))
+        if evaluate is None:
+            if spec.problem.client_evaluated or vectorized or named:
+                raise InvalidArgumentError(
+                    "evaluate: is missing, so this client-evaluated run would wait for ever; give "
+                    "a function, or use create_run and workers of your own",
+                    field="evaluate",
+                )
+            return await self._result(await _last(self.stream(spec), on_snapshot))
+        check_workers(workers)
+        spec = await self._evaluated_here(spec)
+        function = Function(spec.problem, evaluate, vectorized=vectorized, named=named)
+        run = await self.create_run(spec)
+        try:
+            return await self._work(run, function, workers, on_snapshot)
+        except BaseException as error:
+            await self._leave(run.run_id, error)
+            raise
 
     async def stream(self, spec: Spec) -> AsyncGenerator[v1.Snapshot, None]:
         """Starts a run and yields its snapshots. Closing the iterator cancels the run."""
-        request = v1.OptimizeRequest(spec=to_message(v1.RunSpec, spec))
+        request = v1.OptimizeRequest(spec=to_message(v1.RunSpec, spec), heartbeats=True)
         snapshot = v1.Snapshot()
         try:
             async with contextlib.aclosing(self._transport.stream("Optimize", request)) as stream:
@@ -113,35 +125,12 @@ class Calls:
         request = v1.CreateRunRequest(
             spec=to_message(v1.RunSpec, spec), request_id=request_id or uuid.uuid4().hex
         )
-        run: v1.Run = await self._transport.insist("CreateRun", request)
-        return run
-
-    async def watch(
-        self, run_id: str, *, after_sequence: int = 0
-    ) -> AsyncGenerator[v1.Snapshot, None]:
-        """Yields a run's snapshots to its last, through broken streams and server restarts."""
-        lost_at = None
-        while True:
-            request = v1.WatchRunRequest(run_id=run_id, after_sequence=after_sequence)
-            try:
-                if lost_at is not None:
-                    # A quiet run may send nothing for hours, so ask whether the server is back.
-                    await self.get_run(run_id)
-                    lost_at = None
-                async with contextlib.aclosing(self._transport.stream("WatchRun", request)) as live:
-                    async for snapshot in live:
-                        after_sequence = snapshot.sequence
-                        yield snapshot
-                return
-            except ParetodError as error:
-                first = lost_at is None
-                lost_at = await self._transport.wait_to_retry(error, lost_at)
-                if first:
-                    log.warning("lost the server at %s; waiting", self._transport.endpoint.address)
+        return await self._run("CreateRun", request, self._transport.insist)
 
     async def wait(self, run_id: str, *, on_snapshot: OnSnapshot | None = None) -> RunResult:
         """Follows a run to its end. An interrupted call leaves the run going."""
-        return await self._result(await self._follow(await self.get_run(run_id), on_snapshot))
+        run = await self._transport.insist("GetRun", v1.GetRunRequest(run_id=run_id))
+        return await self._result(await self._follow(run, on_snapshot))
 
     async def work(
         self,
@@ -149,118 +138,60 @@ class Calls:
         evaluate: Evaluate,
         *,
         workers: int = 1,
+        vectorized: bool = False,
+        named: bool = False,
         on_snapshot: OnSnapshot | None = None,
     ) -> RunResult:
-        """Evaluates a run's designs until it ends. An interrupted call leaves the run going."""
-        return await self._work(await self.get_run(run_id), evaluate, workers, on_snapshot)
+        """Evaluates a run's designs until it ends. An interrupted call leaves the run going.
 
-    async def get_run(self, run_id: str) -> v1.Run:
-        """A run's record, with its spec and its latest snapshot."""
-        return await self._run("GetRun", v1.GetRunRequest(run_id=run_id))
+        Any number of processes may work on one `run_id`. The other arguments are as in `optimize`.
+        """
+        check_workers(workers)
+        run = await self._get_run(self._transport.insist, run_id)
+        function = Function(run.spec.problem, evaluate, vectorized=vectorized, named=named)
+        return await self._work(run, function, workers, on_snapshot)
 
-    async def list_runs(self, *, state: int | str = 0) -> AsyncGenerator[v1.Run, None]:
-        """Yields every run, or those in a state such as "running", newest first."""
-        try:
-            request = v1.ListRunsRequest(state=enum_number(v1.RunState.DESCRIPTOR, state))  # type: ignore[arg-type]
-        except ValueError as error:
-            raise InvalidArgumentError(f"state: {error}", field="state") from None
-        async for page in _pages(self._transport.call, "ListRuns", request):
-            for run in page.runs:
-                yield run
+    async def _evaluated_here(self, spec: v1.RunSpec) -> v1.RunSpec:
+        """A copy with a client-evaluated problem: its own, or that of the run it continues."""
+        marked = v1.RunSpec()
+        marked.CopyFrom(spec)
+        algorithm = spec.WhichOneof("algorithm")
+        earlier = algorithm and getattr(getattr(spec, algorithm), "continue_from", "")
+        if earlier and not spec.HasField("problem"):
+            marked.problem.CopyFrom((await self.get_run(earlier)).spec.problem)
+            marked.problem.ClearField("plugin")
+        marked.problem.client_evaluated = True
+        return marked
 
-    async def get_front(self, run_id: str, *, details: bool = True) -> ParetoFront:
-        """A run's whole current front, however large. `details` adds constraints and outputs."""
-        return await self._whole_front(self._transport.call, run_id, details)
-
-    async def cancel_run(self, run_id: str) -> v1.Run:
-        """Stops a run and keeps its front."""
-        return await self._run("CancelRun", v1.CancelRunRequest(run_id=run_id))
-
-    async def resume_run(self, run_id: str) -> v1.Run:
-        """Goes on with a cancelled or failed run."""
-        return await self._run("ResumeRun", v1.ResumeRunRequest(run_id=run_id))
-
-    async def delete_run(self, run_id: str) -> None:
-        """Stops a run and removes all that is stored about it."""
-        await self._transport.call("DeleteRun", v1.DeleteRunRequest(run_id=run_id))
-
-    async def steer_run(self, run_id: str, preference: Priorities) -> v1.Run:
-        """Guides the remaining generations of a live run."""
-        preference = to_message(v1.Preference, preference, "preference")
-        return await self._run("SteerRun", v1.SteerRunRequest(run_id=run_id, preference=preference))
-
-    async def ask(
-        self, run_id: str, max_count: int = 1, *, lease_seconds: float | None = None
-    ) -> v1.AskResponse:
-        """Leases designs to evaluate. There are none if none came free within about a second."""
-        fields = {"run_id": run_id, "max_count": max_count, "lease_seconds": lease_seconds}
-        request = to_message(v1.AskRequest, fields)
-        response: v1.AskResponse = await self._transport.insist("Ask", request)
-        return response
-
-    async def tell(self, run_id: str, results: Iterable[v1.Result | Fields]) -> v1.TellResponse:
-        """Gives the values of leased designs. They are on the server's disk when this returns."""
-        request = to_message(v1.TellRequest, {"run_id": run_id, "results": results})
-        response: v1.TellResponse = await self._transport.insist("Tell", request)
-        return response
-
-    async def renew_leases(
-        self, run_id: str, ids: Iterable[int], *, lease_seconds: float | None = None
-    ) -> v1.RenewLeasesResponse:
-        """Keeps designs from other workers for longer. 0 seconds gives them back."""
-        fields = {"run_id": run_id, "ids": ids, "lease_seconds": lease_seconds}
-        request = to_message(v1.RenewLeasesRequest, fields)
-        response: v1.RenewLeasesResponse = await self._transport.insist("RenewLeases", request)
-        return response
-
-    async def list_evaluations(self, run_id: str) -> AsyncGenerator[v1.Evaluation, None]:
-        """Yields every result that a client or a plug-in has given for a run, by id."""
-        request = v1.ListEvaluationsRequest(run_id=run_id)
-        async for page in _pages(self._transport.call, "ListEvaluations", request):
-            for evaluation in page.evaluations:
-                yield evaluation
-
-    async def _run(self, method: str, request: Any) -> v1.Run:
-        run: v1.Run = await self._transport.call(method, request)
-        return run
-
-    async def _optimize_here(
-        self, spec: v1.RunSpec, evaluate: Evaluate, workers: int, on_snapshot: OnSnapshot | None
-    ) -> RunResult:
-        marked = v1.RunSpec(problem={"client_evaluated": True})
-        marked.MergeFrom(spec)
-        check_workers(marked.problem, evaluate, workers)
-        run = await self.create_run(marked)
-        try:
-            return await self._work(run, evaluate, workers, on_snapshot)
-        except BaseException as error:
-            # Nobody else knows of this run. Left live, it would hold its place for ever.
+    async def _leave(self, run_id: str, error: BaseException) -> None:
+        """Says how to go on with a run that `optimize` could not finish."""
+        steps = f"work({run_id!r}, evaluate)"
+        # A broken connection is nobody's wish to stop, and cancelling would stop other workers.
+        if not (isinstance(error, ParetodError) and error.in_transit):
+            # Left live, the run would hold its place for ever.
             with contextlib.suppress(ParetodError):
-                await self.cancel_run(run.run_id)
-            error.add_note(
-                f"The evaluations so far are kept. To go on, call resume_run({run.run_id!r}) "
-                f"and then work({run.run_id!r}, evaluate)."
-            )
-            raise
+                await self._transport.call("CancelRun", v1.CancelRunRequest(run_id=run_id))
+            steps = f"resume_run({run_id!r}) and then {steps}"
+        error.add_note(f"The evaluations so far are kept. To go on, call {steps}.")
 
     async def _work(
-        self, run: v1.Run, evaluate: Evaluate, workers: int, on_snapshot: OnSnapshot | None
+        self, run: v1.Run, function: Function, count: int, on_snapshot: OnSnapshot | None
     ) -> RunResult:
-        check_workers(run.spec.problem, evaluate, workers)
-        crew = Crew(self._transport, run.run_id, run.spec.problem, evaluate)
+        workers = Workers(self._transport, run, function, count)
 
         def report(snapshot: v1.Snapshot) -> None:
-            if crew.dismissed:
+            if workers.dismissed:
                 raise InterruptedError  # A thread cannot be cancelled, so it ends itself.
             if on_snapshot:
                 on_snapshot(snapshot)
 
         try:
-            last = await self._transport.alongside(self._follow(run, report), crew.jobs(workers))
+            last = await self._transport.alongside(self._follow(run, report), workers.jobs())
         finally:
-            await crew.dismiss()
+            await workers.dismiss()
+        last.warnings.extend(function.warnings())
         if last.state == v1.RUN_STATE_FAILED:
-            raise run_failed(last) from crew.first_failure
+            raise run_failed(last) from workers.first_failure
         return await self._result(last)
 
     async def _follow(self, run: v1.Run, on_snapshot: OnSnapshot | None) -> v1.Snapshot:
@@ -280,29 +211,6 @@ class Calls:
         return RunResult(
             last, await self._whole_front(self._transport.insist, last.run_id, details)
         )
-
-    async def _whole_front(
-        self, call: Callable[..., Any], run_id: str, details: bool
-    ) -> ParetoFront:
-        attempts = 1
-        while True:
-            try:
-                pages = _pages(call, "GetFront", v1.GetFrontRequest(run_id=run_id, details=details))
-                return ParetoFront.from_message(*[page.front async for page in pages])
-            except ParetodError as error:
-                # ABORTED means that a live run's front moved on between two pages.
-                if error.code is not grpc.StatusCode.ABORTED or attempts == _FRONT_ATTEMPTS:
-                    raise
-                attempts += 1
-
-
-async def _pages(call: Callable[..., Any], method: str, request: Any) -> AsyncGenerator[Any, None]:
-    while True:
-        page = await call(method, request)
-        yield page
-        if not page.next_page_token:
-            return
-        request.page_token = page.next_page_token
 
 
 async def _last(

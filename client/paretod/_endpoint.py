@@ -67,8 +67,10 @@ class Endpoint:
         return (("authorization", f"Bearer {self.token}"),) if self.token else ()
 
     def open(self, library: Any) -> Any:
-        """A channel from `grpc` or from `grpc.aio`. Message sizes keep gRPC's defaults."""
+        """A channel from `grpc` or from `grpc.aio`."""
         options: dict[str, int | str] = {
+            # Every response fits gRPC's default but a run's whole spec, which may be 64 MiB.
+            "grpc.max_receive_message_length": 128 << 20,
             # Notice a server that has vanished, and find a restarted one within a second.
             "grpc.keepalive_time_ms": 60_000,
             "grpc.http2.max_pings_without_data": 0,

@@ -2,27 +2,29 @@
 
 import collections
 import contextlib
+import math
 import time
-from collections.abc import Callable
-from typing import Any
+from contextvars import ContextVar
+from typing import TypeVar
 
 import numpy as np
 
+from paretod._function import Function
 from paretod._transport import Job, Transport, log
-from paretod.arrays import Floats
+from paretod._values import EvaluationError, clear_row_count
 from paretod.errors import InvalidArgumentError, ParetodError
 from paretod.v1 import (
     RUN_STATE_QUEUED,
     RUN_STATE_RUNNING,
     AskRequest,
     Candidate,
-    Problem,
     RenewLeasesRequest,
     Result,
+    Run,
     TellRequest,
 )
 
-Evaluate = Callable[[Floats], Any]
+Item = TypeVar("Item")
 
 LIVE_STATES = (RUN_STATE_QUEUED, RUN_STATE_RUNNING)
 LEASE_SECONDS = 30.0
@@ -31,120 +33,148 @@ MAX_WORKERS = 1024
 # writes do not dominate them. Slower ones go singly, and each is on disk as soon as it ends.
 _BATCH_SECONDS = 0.05
 _MAX_BATCH = 256
+_TELL_BYTES = 900_000  # Within the megabyte that nginx lets through by default.
+_DEFAULT_POPULATION = 100
 _MAX_ERROR_LENGTH = 1000
 _MAX_WARNINGS = 5
 
-
-class EvaluationError(Exception):
-    """Raise it from `evaluate` to report a failed evaluation with no traceback in the log."""
+_evaluation_id: ContextVar[int] = ContextVar("evaluation_id")
 
 
-def check_workers(problem: Problem, evaluate: Evaluate, workers: int) -> None:
-    if not callable(evaluate):
-        raise InvalidArgumentError("evaluate: give a function of one design", field="evaluate")
+def evaluation_id() -> int:
+    """Inside an `evaluate` function: the id of its design, or of the first of its designs.
+
+    It is unique within the run, so it can name a folder or a log. Raises RuntimeError elsewhere.
+    """
+    if found := _evaluation_id.get(0):
+        return found
+    raise RuntimeError("evaluation_id() is known only inside the function given as `evaluate`")
+
+
+def check_workers(workers: int) -> None:
     if not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
         cause = f"workers: is {workers!r}; give a whole number from 1 to {MAX_WORKERS}"
         raise InvalidArgumentError(cause, field="workers")
-    if not problem.client_evaluated:
-        raise InvalidArgumentError(
-            "problem.client_evaluated: is not set, so the server evaluates this run by itself",
-            field="problem.client_evaluated",
-        )
 
 
-def split_values(values: Any, objectives: int, constraints: int) -> tuple[Floats, Floats]:
-    """Reads objectives followed by constraints, or the pair (objectives, constraints)."""
-    wanted = f"{objectives} objectives" + (f", then {constraints} constraints" * bool(constraints))
-    try:
-        paired = isinstance(values, tuple | list) and len(values) == 2 and np.size(values[0]) > 1
-        parts = [np.asarray(part, np.float64).ravel() for part in (values if paired else [values])]
-    except (TypeError, ValueError, OverflowError):
-        parts = []
-    if not parts or values is None:
-        raise EvaluationError(f"gave {values!r:.100}; expected numbers: {wanted}")
-    if [len(part) for part in parts] not in ([objectives + constraints], [objectives, constraints]):
-        counts = " and ".join(str(len(part)) for part in parts)
-        raise EvaluationError(f"gave {counts} value(s); expected {wanted}")
-    flat = np.concatenate(parts)
-    return flat[:objectives], flat[objectives:]
+def _largest_batch(run: Run, function: Function, workers: int) -> int:
+    if run.algorithm == "bayesian":
+        return 1  # Each design is chosen from the results so far, so none is taken early.
+    settings = getattr(run.spec, run.algorithm, None)
+    population = getattr(settings, "population_size", 0) or _DEFAULT_POPULATION
+    wanted = math.ceil(population / workers) if function.vectorized else min(population, _MAX_BATCH)
+    return max(1, min(wanted, _TELL_BYTES // (8 * sum(function.counts) + 24)))
 
 
-class Crew:
+class Workers:
     """The workers of one run in this process. They may be threads or tasks."""
 
-    def __init__(
-        self, transport: Transport, run_id: str, problem: Problem, evaluate: Evaluate
-    ) -> None:
+    def __init__(self, transport: Transport, run: Run, function: Function, count: int) -> None:
         self._transport = transport
-        self._run_id = run_id
-        self._counts = len(problem.objectives), len(problem.constraints)
-        self._evaluate = evaluate
-        self._unstarted: collections.deque[Candidate] = collections.deque()
+        self._run_id = run.run_id
+        self._function = function
+        self._count = count
+        self._largest_batch = _largest_batch(run, function, count)
         self._held: set[int] = set()  # Leased, and not yet told.
+        self._started: set[int] = set()  # Those of them that are, or have been, evaluated.
+        self._unstarted: collections.deque[Candidate] = collections.deque()
+        self._untold: collections.deque[Result] = collections.deque()
+        self._leased_at = 0.0
         self._failures = 0
         self.first_failure: Exception | None = None
         self.dismissed = False
 
-    def jobs(self, workers: int) -> list[Job[None]]:
-        return [self._renew_leases(), *(self._work() for _ in range(workers))]
+    def jobs(self) -> list[Job[None]]:
+        return [self._tend_leases(), *(self._work() for _ in range(self._count))]
 
     async def dismiss(self) -> None:
         """Stops the workers and frees their designs. Otherwise, the leases just run out."""
         self.dismissed = True
-        if self._held:
-            with contextlib.suppress(ParetodError):
-                await self._transport.call("RenewLeases", self._renewal(0))
+        with contextlib.suppress(ParetodError):
+            await self._tell()
+            if self._held:
+                await self._transport.call("RenewLeases", self._renewal(list(self._held), 0))
 
     async def _work(self) -> None:
-        batch = 1
+        vectorized = self._function.vectorized
+        at_once = batch = self._largest_batch if vectorized else 1
         while not self.dismissed:
             if not self._unstarted:
                 await self._lease(batch)
-            began, results = time.monotonic(), []
-            while not self.dismissed and time.monotonic() - began < _BATCH_SECONDS:
-                try:
-                    candidate = self._unstarted.popleft()
-                except IndexError:
+            began, done = time.perf_counter(), 0
+            while not self.dismissed and time.perf_counter() - began < _BATCH_SECONDS:
+                if not (candidates := _take(self._unstarted, at_once)):
                     break
-                results.append(await self._result(candidate))
-            if results:
-                fitting = len(results) * _BATCH_SECONDS / max(time.monotonic() - began, 1e-6)
-                batch = int(max(1, min(fitting, 2 * batch, _MAX_BATCH)))
-                await self._tell(results)
+                self._started.update([candidate.id for candidate in candidates])
+                await self._evaluate(candidates)
+                done += 1
+            if done and not vectorized:
+                fitting = done * _BATCH_SECONDS / max(time.perf_counter() - began, 1e-6)
+                batch = int(max(1, min(fitting, 2 * batch, self._largest_batch)))
+            await self._tell()
 
     async def _lease(self, count: int) -> None:
         # A restarted server has forgotten its leases, and offers designs that we have in hand.
-        in_hand = self._held.copy()
+        in_hand = self._started.copy()
         request = AskRequest(run_id=self._run_id, max_count=count, lease_seconds=LEASE_SECONDS)
         response = await self._transport.insist("Ask", request)
-        for candidate in response.candidates:
-            if candidate.id not in in_hand and candidate.id not in self._held:
-                self._held.add(candidate.id)
-                self._unstarted.append(candidate)
+        if fresh := [
+            c for c in response.candidates if c.id not in in_hand and c.id not in self._held
+        ]:
+            self._leased_at = time.monotonic()
+            self._held.update([candidate.id for candidate in fresh])
+            self._unstarted.extend(fresh)
         if self.dismissed:
             await self.dismiss()
         elif response.state not in LIVE_STATES:
             await self._transport.sleep(0.1)
 
-    async def _tell(self, results: list[Result]) -> None:
-        if self.dismissed:
-            # A failure now may be only the effect of stopping, and must not count for good.
-            results = [result for result in results if not result.error]
-        if results:
-            await self._transport.insist("Tell", TellRequest(run_id=self._run_id, results=results))
-            self._held.difference_update([result.id for result in results])
+    async def _tell(self) -> None:
+        while results := _take(self._untold, self._largest_batch):
+            if self.dismissed:
+                # A failure now may be only the effect of stopping, and must not count for good.
+                results = [result for result in results if not result.error]
+            send = self._transport.call if self.dismissed else self._transport.insist
+            if results:
+                await send("Tell", TellRequest(run_id=self._run_id, results=results))
+            told = [result.id for result in results]
+            self._held.difference_update(told)
+            self._started.difference_update(told)
 
-    async def _result(self, candidate: Candidate) -> Result:
+    async def _evaluate(self, candidates: list[Candidate]) -> None:
+        function, count = self._function, len(candidates)
+        if (clear := clear_row_count(count, function.counts)) < count:
+            return await self._evaluate_apart(candidates, clear)
+        argument = function.argument(np.array([candidate.variables[:] for candidate in candidates]))
+        _evaluation_id.set(candidates[0].id)
         try:
-            values = await self._transport.apply(self._evaluate, np.array(candidate.variables[:]))
-            objectives, constraints = split_values(values, *self._counts)
+            values = await self._transport.apply(function.evaluate, argument)
         except Exception as failure:
-            return Result(id=candidate.id, error=self._report(candidate, failure))
-        return Result(
-            id=candidate.id, objectives=objectives.tolist(), constraints=constraints.tolist()
-        )
+            if count == 1:
+                return self._fail(candidates, failure)
+        else:
+            return self._keep(candidates, values)
+        # One bad design must not fail the others that shared its call.
+        return await self._evaluate_apart(candidates, count // 2)
 
-    def _report(self, candidate: Candidate, failure: Exception) -> str:
+    async def _evaluate_apart(self, candidates: list[Candidate], first: int) -> None:
+        for part in (candidates[:first], candidates[first:]):
+            if not self.dismissed:
+                await self._evaluate(part)
+
+    def _keep(self, candidates: list[Candidate], values: object) -> None:
+        try:
+            rows = self._function.rows(values, len(candidates))
+        except Exception as failure:
+            self._fail(candidates, failure)
+            return
+        for candidate, row in zip(candidates, rows, strict=True):
+            f, g, outputs = self._function.counts.split(row)
+            self._untold.append(
+                Result(id=candidate.id, objectives=f, constraints=g, outputs=outputs)
+            )
+
+    def _fail(self, candidates: list[Candidate], failure: Exception) -> None:
         foreseen = isinstance(failure, EvaluationError)
         reason = str(failure) if foreseen else f"{type(failure).__name__}: {failure}"
         reason = reason[:_MAX_ERROR_LENGTH].encode(errors="replace").decode() or "failed"
@@ -153,18 +183,39 @@ class Crew:
             last = " (later failures are only counted)" * (self._failures == _MAX_WARNINGS)
             traceback = None if foreseen or self.first_failure else failure
             log.warning(
-                "evaluation %d failed: %s%s", candidate.id, reason, last, exc_info=traceback
+                "evaluation %d failed: %s%s", candidates[0].id, reason, last, exc_info=traceback
             )
         self.first_failure = self.first_failure or failure
-        return reason
+        self._untold.extend([Result(id=candidate.id, error=reason) for candidate in candidates])
 
-    async def _renew_leases(self) -> None:
+    async def _tend_leases(self) -> None:
+        renewed_at = time.monotonic()
         while True:
-            await self._transport.sleep(LEASE_SECONDS / 6)
+            await self._transport.sleep(_BATCH_SECONDS)
             if self.dismissed:
                 return
-            if self._held:
-                await self._transport.insist("RenewLeases", self._renewal(LEASE_SECONDS))
+            if time.monotonic() - self._leased_at > 2 * _BATCH_SECONDS:
+                await self._end_overdue_batch()
+            if self._held and time.monotonic() - renewed_at > LEASE_SECONDS / 6:
+                renewed_at = time.monotonic()
+                renewal = self._renewal(list(self._held), LEASE_SECONDS)
+                await self._transport.insist("RenewLeases", renewal)
 
-    def _renewal(self, seconds: float) -> RenewLeasesRequest:
-        return RenewLeasesRequest(run_id=self._run_id, ids=list(self._held), lease_seconds=seconds)
+    async def _end_overdue_batch(self) -> None:
+        """Evaluations have turned slow, so the rest of a batch must not wait behind one."""
+        if ids := [candidate.id for candidate in _take(self._unstarted, len(self._unstarted))]:
+            self._held.difference_update(ids)
+            await self._transport.insist("RenewLeases", self._renewal(ids, 0))
+        await self._tell()
+
+    def _renewal(self, ids: list[int], seconds: float) -> RenewLeasesRequest:
+        return RenewLeasesRequest(run_id=self._run_id, ids=ids, lease_seconds=seconds)
+
+
+def _take(queue: collections.deque[Item], most: int) -> list[Item]:
+    """Other threads may take from the queue at the same time."""
+    taken: list[Item] = []
+    with contextlib.suppress(IndexError):
+        while len(taken) < most:
+            taken.append(queue.popleft())
+    return taken

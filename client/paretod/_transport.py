@@ -7,6 +7,7 @@ block instead of suspending, so `finish` runs that same logic without an event l
 import abc
 import asyncio
 import concurrent.futures
+import contextvars
 import inspect
 import logging
 import threading
@@ -26,12 +27,8 @@ Job = Coroutine[Any, Any, Value]
 
 log = logging.getLogger("paretod")
 
-# A stopping server ends its calls with one of the first two; a time-out may hide a lost one.
-_PASSING = (
-    grpc.StatusCode.UNAVAILABLE,
-    grpc.StatusCode.CANCELLED,
-    grpc.StatusCode.DEADLINE_EXCEEDED,
-)
+# On Windows, Ctrl-C cannot interrupt a wait, so none is longer than this.
+_WAIT_SECONDS = 0.2
 
 
 def finish(job: Job[Value]) -> Value:
@@ -66,7 +63,8 @@ class Transport(abc.ABC):
         try:
             while (snapshot := await self._read(call)) is not None:
                 self._has_answered = True
-                yield snapshot
+                if snapshot.sequence:  # The others are heartbeats.
+                    yield snapshot
         except grpc.RpcError as error:
             raise from_rpc_error(error, self.endpoint.address) from None
         finally:
@@ -88,7 +86,7 @@ class Transport(abc.ABC):
         """
         lost_at = time.monotonic() if lost_at is None else lost_at
         waited = time.monotonic() - lost_at
-        if error.code not in _PASSING or not self._has_answered:
+        if not (error.in_transit and self._has_answered):
             raise error
         if waited >= self.endpoint.reconnect_seconds:
             raise error
@@ -126,11 +124,13 @@ class BlockingTransport(Transport):
 
     async def alongside(self, lead: Job[Value], helpers: Sequence[Job[None]]) -> Value:
         leading = _on_thread(finish, lead)
-        helping = [_on_thread(finish, helper) for helper in helpers]
-        for future in concurrent.futures.as_completed([leading, *helping]):
-            if leading.done():
-                break
-            future.result()
+        waiting = {leading, *(_on_thread(finish, helper) for helper in helpers)}
+        while not leading.done():
+            done, waiting = concurrent.futures.wait(
+                waiting, _WAIT_SECONDS, concurrent.futures.FIRST_COMPLETED
+            )
+            for future in () if leading.done() else done:
+                future.result()
         return leading.result()  # type: ignore[no-any-return]
 
 
@@ -178,5 +178,6 @@ def _on_thread(function: Callable[[Any], Any], argument: Any) -> concurrent.futu
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=work, name="paretod-client", daemon=True).start()
+    context = contextvars.copy_context()
+    threading.Thread(target=context.run, args=(work,), name="paretod-client", daemon=True).start()
     return future

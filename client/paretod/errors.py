@@ -1,5 +1,6 @@
 """What a call can raise. Catch ParetodError for all of it."""
 
+import re
 from typing import Any
 
 import grpc
@@ -11,6 +12,7 @@ class ParetodError(Exception):
     """`code` is the gRPC status. `field` is the path at fault, as in a run file, or empty."""
 
     code = grpc.StatusCode.UNKNOWN
+    in_transit = False  # The call or its answer was lost, so the server may not have refused it.
 
     def __init__(
         self, message: str, *, field: str = "", code: grpc.StatusCode | None = None
@@ -76,6 +78,11 @@ _BY_CODE = {
     )
 }
 
+# A stopping server ends its calls with one of the first two; a time-out may hide a lost one.
+_LOST = grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED, grpc.StatusCode.DEADLINE_EXCEEDED
+# How a stream that a proxy has reset, or a proxy's own error page, arrives.
+_RESET = grpc.StatusCode.INTERNAL, grpc.StatusCode.UNKNOWN
+
 
 def run_failed(snapshot: Snapshot, code: grpc.StatusCode | None = None) -> RunFailedError:
     error = RunFailedError(f"run {snapshot.run_id} failed: {snapshot.error}", code=code)
@@ -88,9 +95,11 @@ def from_rpc_error(error: grpc.RpcError, address: str) -> ParetodError:
     from google.rpc import error_details_pb2, status_pb2
 
     code, message, field = error.code(), error.details() or "", ""
+    from_server = False  # Its errors all carry details. Those of gRPC and of proxies do not.
     trailers: Any = error.trailing_metadata() or ()
     for key, value in trailers:
         if key == "grpc-status-details-bin":
+            from_server = True
             for detail in status_pb2.Status.FromString(value).details:
                 bad_request = error_details_pb2.BadRequest()
                 if detail.Unpack(bad_request) and bad_request.field_violations:
@@ -100,4 +109,9 @@ def from_rpc_error(error: grpc.RpcError, address: str) -> ParetodError:
             f"the server at {address} is unavailable; check that `paretod serve` runs there and "
             f"that both sides agree on TLS ({message})"
         )
-    return _BY_CODE.get(code, ParetodError)(message or code.name, field=field, code=code)
+    elif not from_server and re.search(r"status: 413\b", message):
+        code = grpc.StatusCode.RESOURCE_EXHAUSTED
+        message = f"a proxy refused the request as too large; raise its limit to 64 MiB ({message})"
+    raised = _BY_CODE.get(code, ParetodError)(message or code.name, field=field, code=code)
+    raised.in_transit = code in _LOST or (code in _RESET and not from_server)
+    return raised

@@ -3,6 +3,7 @@
 A transport calls `admit` before it reads a request, then `parse`, then `unary` or `stream`.
 """
 
+import asyncio
 import re
 import time
 from collections.abc import AsyncGenerator, Callable, Iterator, Sequence
@@ -12,12 +13,11 @@ from typing import Any
 from google.protobuf.message import Message
 from grpc import StatusCode
 
-from paretod.v1 import service_pb2
+from paretod.v1 import Snapshot, service_pb2
 from paretod_service.access import Tokens
-from paretod_service.chores import Chores
 from paretod_service.errors import as_service_error
 from paretod_service.handlers.base import Handlers
-from paretod_service.metrics import Metrics
+from paretod_service.runs.context import Context
 
 SERVICE = service_pb2.DESCRIPTOR.services_by_name["OptimizerService"]
 
@@ -25,20 +25,19 @@ SERVICE = service_pb2.DESCRIPTOR.services_by_name["OptimizerService"]
 class Api:
     """Its calls raise ServiceError and nothing else."""
 
-    def __init__(
-        self, groups: Sequence[Handlers], tokens: Tokens, metrics: Metrics, chores: Chores
-    ) -> None:
-        self.metrics = metrics
+    def __init__(self, groups: Sequence[Handlers], tokens: Tokens, context: Context) -> None:
+        self.metrics = context.metrics
         self.serving = False
         self._tokens = tokens
-        self._chores = chores
+        self._chores = context.chores
+        self._keepalive_seconds = context.settings.keepalive_seconds
         self._handlers: dict[str, Any] = {}
         for method in SERVICE.methods:
             name = re.sub("(?<=.)([A-Z])", r"_\1", method.name).lower()
             (handler,) = (getattr(group, name) for group in groups if hasattr(group, name))
             self._handlers[method.name] = handler
             # Prometheus sees no rise in a series that first appears at 1.
-            metrics.rpc_seconds.labels(method.name, StatusCode.RESOURCE_EXHAUSTED.name)
+            self.metrics.rpc_seconds.labels(method.name, StatusCode.RESOURCE_EXHAUSTED.name)
 
     def authenticate(self, authorization: str | None) -> None:
         self._tokens.check(authorization)
@@ -56,9 +55,12 @@ class Api:
             response: Message = await self._handlers[method](request)
             return response
 
-    async def stream(self, method: str, request: Message) -> AsyncGenerator[Message]:
+    async def stream(self, method: str, request: Any) -> AsyncGenerator[Message]:
         with self._call(method):
-            async with aclosing(self._handlers[method](request)) as responses:
+            responses = self._handlers[method](request)
+            if request.heartbeats:
+                responses = _with_heartbeats(responses, self._keepalive_seconds)
+            async with aclosing(responses):
                 async for response in responses:
                     yield response
 
@@ -77,3 +79,22 @@ class Api:
             if last_step or code != "OK":
                 seconds = time.perf_counter() - started
                 self.metrics.rpc_seconds.labels(method, code).observe(seconds)
+
+
+async def _with_heartbeats(
+    snapshots: AsyncGenerator[Snapshot], seconds: float
+) -> AsyncGenerator[Snapshot]:
+    """The same snapshots, with an empty one after each silence of that length."""
+    async with aclosing(snapshots):
+        while True:
+            following = asyncio.ensure_future(anext(snapshots, None))
+            try:
+                while not (await asyncio.wait([following], timeout=seconds))[0]:
+                    yield Snapshot()
+            finally:
+                if not following.done():  # A generator cannot be closed while it runs.
+                    following.cancel()
+                    await asyncio.wait([following])
+            if (snapshot := following.result()) is None:
+                return
+            yield snapshot

@@ -56,7 +56,7 @@ async def _running(settings: Settings) -> AsyncIterator[Server]:
         parts.push_async_callback(context.backend.close)
         registry = Registry(context)
         groups = [group(registry, context) for group in HANDLER_GROUPS]
-        api = Api(groups, Tokens(settings.tokens), context.metrics, chores)
+        api = Api(groups, Tokens(settings.tokens), context)
 
         port = GrpcPort(api, settings)
         parts.push_async_callback(port.stop, _GRACE_SECONDS)

@@ -33,6 +33,8 @@ class Settings:
     max_queued: int = 1000
     memory_budget: int | None = None  # In MiB. None takes a share of the machine or container.
     max_watchers: int = 2000
+    # A third of the minute after which nginx, and most load balancers, close a quiet stream.
+    keepalive_seconds: float = 20.0
 
     plugins: tuple[str, ...] = ()  # Each is NAME=MODULE:FUNCTION.
     plugin_workers: int = field(default_factory=usable_cores)

@@ -58,6 +58,20 @@ def test_a_quiet_stream_survives_eager_keepalive_pings(server, stub):
         assert list(stream)[-1].state == v1.RUN_STATE_CANCELLED
 
 
+def test_a_quiet_stream_has_heartbeats_if_it_asks_for_them(tmp_path):
+    problem = {"variables": [{"name": "x", "choices": [1]}], "objectives": [{}, {}]}
+    with own_server(tmp_path, keepalive_seconds=0.1) as stub:
+        spec = {"problem": problem | {"client_evaluated": True}}
+        stream = stub.Optimize(v1.OptimizeRequest(spec=spec, heartbeats=True))
+        run_id = next(snapshot.run_id for snapshot in stream if snapshot.sequence)
+        unasked = stub.WatchRun(v1.WatchRunRequest(run_id=run_id))
+        assert [next(stream), next(stream)] == [v1.Snapshot()] * 2
+        stream.cancel()
+        snapshots = list(unasked)
+    assert all(snapshot.sequence for snapshot in snapshots)
+    assert snapshots[-1].state == v1.RUN_STATE_CANCELLED
+
+
 def test_over_tls_every_call_but_health_needs_a_token(tmp_path, caplog):
     caplog.set_level(logging.DEBUG, "paretod_service")
     cert, key = self_signed(tmp_path)

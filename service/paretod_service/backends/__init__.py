@@ -1,5 +1,6 @@
 """Where plug-in evaluations and the shards of a sweep run: on this machine, or on a cluster."""
 
+import logging
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 from grpc import StatusCode
 
 from paretod import v1
+from paretod._values import Told, truth_warning
 from paretod_service.backends.catalog import Catalog
 from paretod_service.backends.local import LocalPlugins
 from paretod_service.backends.processes import Call, UnusablePluginError
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
     from paretod_engine.grid import Workers
     from paretod_service.backends.cluster import Cluster
     from paretod_service.backends.sweeps import ClusterShards
+
+_log = logging.getLogger(__name__)
 
 # Workers come and go, so a sweep on a cluster always readies enough shards for this many.
 _CLUSTER_WIDTH = 64
@@ -34,6 +38,7 @@ class Backend:
             raise StartError(f"--plugin-timeout: is {settings.plugin_timeout}; give more than 0")
         self._settings = settings
         self._catalog = Catalog(settings.plugins)
+        self._truths: dict[str, frozenset[int]] = {}  # Each plug-in's True-or-False constraints.
         self._local_shards = ThreadPoolExecutor(settings.threads, "shard")
         self._plugins: LocalPlugins | Cluster
         self.cluster_shards: ClusterShards | None = None
@@ -82,18 +87,34 @@ class Backend:
         A ServiceError fails the run, which can then be resumed.
         """
         target, timeout = self._catalog.target(problem.plugin), self._settings.plugin_timeout
-        counts = len(problem.objectives), len(problem.constraints)
+        counts = Told.of(problem).counts
         calls = [Call(run_id, target, one.variables[:], counts, timeout) for one in candidates]
         try:
             outcomes = await self._plugins.evaluate(calls)
         except UnusablePluginError as error:
             place = "every Dask worker" if self.cluster_shards else "the server"
-            cause = f"{error}; mend its installation on {place}, then resume the run"
+            cause = f"{error}; fix its installation on {place}, then resume the run"
             raise ServiceError(
                 StatusCode.FAILED_PRECONDITION, "PLUGIN_UNUSABLE", cause, "problem.plugin"
             ) from None
+        seen = self._truths.get(problem.plugin, frozenset())
+        if fresh := {column for outcome in outcomes for column in outcome.truths} - seen:
+            self._truths[problem.plugin] = seen | fresh
+            for warning in self.warnings(problem):
+                _log.warning("%s", warning, extra={"run_id": run_id})
         pairs = zip(candidates, outcomes, strict=False)
-        return [v1.Result(id=candidate.id, **outcome._asdict()) for candidate, outcome in pairs]
+        return [
+            v1.Result(id=candidate.id, objectives=f, constraints=g, outputs=outputs, error=error)
+            for candidate, (f, g, outputs, error, _) in pairs
+        ]
+
+    def warnings(self, problem: v1.Problem) -> list[str]:
+        """What the problem's plug-in has been seen to do that may mislead its runs."""
+        truths = self._truths.get(problem.plugin)
+        names = Told.of(problem).constraints if truths else ()
+        return [
+            truth_warning(name) for column, name in enumerate(names) if column in (truths or ())
+        ]
 
     async def close(self) -> None:
         for executor in filter(None, (self.cluster_shards, self._local_shards)):

@@ -2,12 +2,14 @@
 
 import asyncio
 import logging
+import sys
 import threading
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from paretod_service.backends.processes import (
+    NOT_ON_WINDOWS,
     AbandonedError,
     Call,
     Outcome,
@@ -31,6 +33,8 @@ class LocalPlugins:
 
     def start(self, targets: Mapping[str, str]) -> None:
         """Loads the plug-ins into an equal share of the workers each. Others start when needed."""
+        if targets and sys.platform == "win32":
+            raise StartError(f"--plugin: {NOT_ON_WINDOWS}")
         deadline = time.monotonic() + _START_SECONDS
 
         def add(name: str) -> str | None:

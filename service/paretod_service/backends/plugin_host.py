@@ -1,7 +1,7 @@
 """The program that a plug-in runs in. Its argument is the descriptor of its connection.
 
 It receives a target and answers with why that cannot be imported, or with "". Then it answers each
-design with objectives, constraints and an error.
+design with objectives, constraints, outputs, an error, and which constraints were True or False.
 """
 
 import asyncio
@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from paretod._evaluation import Evaluate, EvaluationError, split_values
+from paretod._values import Evaluate, EvaluationError, read_row, truths_in
 from paretod_service.limits import MAX_ERROR_LENGTH
 
 
@@ -40,14 +40,14 @@ def _serve(connection: Connection, function: Evaluate) -> None:
         try:
             values = function(np.array(variables, np.float64))
             values = asyncio.run(values) if inspect.iscoroutine(values) else values
-            objectives, constraints = split_values(values, *counts)
+            row = read_row(values, counts)
         except Exception as error:
             if not (traced or isinstance(error, EvaluationError)):
                 traced = True
                 traceback.print_exc()
-            connection.send(([], [], _describe(error)))
+            connection.send(([], [], [], _describe(error), []))
         else:
-            connection.send((objectives.tolist(), constraints.tolist(), ""))
+            connection.send((*counts.split(row), "", truths_in(values, row, counts)))
 
 
 def main() -> None:

@@ -17,6 +17,7 @@ from multiprocessing.connection import Pipe
 from typing import IO, Any, NamedTuple
 
 from paretod import EvaluationError
+from paretod._values import Counts
 
 _POLL_SECONDS = 0.05
 _IMPORT_SECONDS = 300.0
@@ -26,6 +27,8 @@ _LINE_BYTES = 2000
 _GUARD = ("/bin/sh", "-c", "trap '' TERM; read line; kill -s KILL 0")
 _HOST = (sys.executable, "-P", "-u", "-m", "paretod_service.backends.plugin_host")
 
+NOT_ON_WINDOWS = "plug-ins do not run on Windows; evaluate with `paretod worker` or the client"
+
 Unwanted = Callable[[], bool]
 
 
@@ -33,14 +36,16 @@ class Call(NamedTuple):
     run_id: str
     target: str
     variables: list[float]
-    counts: tuple[int, int]  # Of objectives and of constraints.
+    counts: Counts
     timeout: float
 
 
 class Outcome(NamedTuple):
     objectives: list[float]
     constraints: list[float]
+    outputs: list[float]
     error: str
+    truths: list[int]  # The constraints that it gave as True or False.
 
 
 class UnusablePluginError(Exception):
@@ -152,7 +157,7 @@ class PluginProcesses:
             if process.terminated and may_repeat:
                 return self.evaluate(call, unwanted, may_repeat=False)
             self._log.warning("the plug-in %s", fate, extra={"run_id": call.run_id})
-            return Outcome([], [], f"the plug-in {fate}")
+            return Outcome([], [], [], f"the plug-in {fate}", [])
         self._keep(call.target, process)
         return outcome
 
@@ -173,6 +178,8 @@ class PluginProcesses:
         return None
 
     def _start(self, target: str, timeout: float, unwanted: Unwanted) -> _Process:
+        if sys.platform == "win32":
+            raise UnusablePluginError(NOT_ON_WINDOWS)
         with contextlib.ExitStack() as on_failure:
             try:
                 process = _Process(self._log)

@@ -72,6 +72,9 @@ def serve(
     max_watchers: Annotated[
         int, setting("max-watchers", "N", "Open streams.", min=1)
     ] = Settings.max_watchers,
+    keepalive: Annotated[
+        float, setting("keepalive", "SECONDS", "The longest silence on a stream.", min=0.1, max=1e6)
+    ] = Settings.keepalive_seconds,
     plugins: Annotated[
         list[str] | None, setting("plugin", "NAME=MODULE:FUNCTION", "An evaluator. Repeatable.")
     ] = None,
@@ -90,7 +93,11 @@ def serve(
     ] = "info",
 ) -> None:
     """Serve gRPC, HTTP and the dashboard until stopped."""
-    for flag, span in (("--retention-days", retention_days), ("--plugin-timeout", plugin_timeout)):
+    for flag, span in (
+        ("--retention-days", retention_days),
+        ("--plugin-timeout", plugin_timeout),
+        ("--keepalive", keepalive),
+    ):
         if span is not None and not 0 < span < 1e9:
             raise InputError(flag, f"is {span}; give a number above 0 and below 1e9")
     # The defaults of these depend on the machine, so Settings works them out.
@@ -114,6 +121,7 @@ def serve(
         max_queued=max_queued,
         memory_budget=memory_budget,
         max_watchers=max_watchers,
+        keepalive_seconds=keepalive,
         plugins=_split_at_commas(plugins),
         plugin_timeout=plugin_timeout,
         dask_scheduler=dask_scheduler,

@@ -57,7 +57,7 @@ class RunHandlers(Handlers):
         return self._registry.watch(request.run_id, request.after_sequence)
 
     async def get_run(self, request: v1.GetRunRequest) -> v1.Run:
-        return await self._run(request.run_id)
+        return await self._run(request.run_id, whole_spec=request.whole_spec)
 
     async def list_runs(self, request: v1.ListRunsRequest) -> v1.ListRunsResponse:
         scope, token = f"runs {request.state}", request.page_token
@@ -92,9 +92,9 @@ class RunHandlers(Handlers):
         await asyncio.shield(run.steer(to_preference(request.preference)))
         return await self._run(request.run_id)
 
-    async def _run(self, run_id: str) -> v1.Run:
+    async def _run(self, run_id: str, *, whole_spec: bool = False) -> v1.Run:
         spec = await self._registry.spec(run_id)
         record = await self._registry.record(run_id)
-        if spec.ByteSize() <= PAYLOAD_BYTES:
+        if whole_spec or spec.ByteSize() <= PAYLOAD_BYTES:
             record.spec.CopyFrom(spec)
         return record

@@ -85,6 +85,8 @@ def _handler(api: Api, method: MethodDescriptor) -> Any:
         return response.SerializeToString()
 
     async def stream(wire: bytes, call: Call) -> None:
+        # Until the headers have come, pings do not hold off nginx's time-out.
+        await call.send_initial_metadata(())
         try:
             async with aclosing(api.stream(method.name, await parse(wire))) as source:
                 async for response in source:

@@ -20,8 +20,7 @@ _OPTIONS = (
     ("grpc.http2.min_ping_interval_without_data_ms", 1000),
     ("grpc.http2.max_ping_strikes", 0),
     ("grpc.keepalive_permit_without_calls", 1),
-    # A caller who vanishes without closing its connection is noticed, and its Optimize stops.
-    ("grpc.keepalive_time_ms", 60_000),
+    ("grpc.http2.max_pings_without_data", 0),
     # gRPC would otherwise refuse a burst of more than a thousand calls.
     ("grpc.server.max_pending_requests", 100_000),
     ("grpc.server.max_pending_requests_hard_limit", 100_000),
@@ -34,7 +33,10 @@ def address(host: str, port: int) -> str:
 
 class GrpcPort:
     def __init__(self, api: Api, settings: Settings) -> None:
-        self._server = grpc.aio.server(options=_OPTIONS)
+        # Pings keep nginx from closing a quiet stream. They also show when a caller has vanished
+        # without closing its connection, so that its Optimize stops.
+        pings = ("grpc.keepalive_time_ms", round(1000 * settings.keepalive_seconds))
+        self._server = grpc.aio.server(options=(*_OPTIONS, pings))
         self._health: Any = health.aio.HealthServicer()
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         reflection = reflection_services(api, [SERVICE.full_name, health.SERVICE_NAME])

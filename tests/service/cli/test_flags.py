@@ -31,6 +31,7 @@ SERVE_SETTINGS = {
     "--max-running": ("3", "max_running", 3),
     "--max-queued": ("0", "max_queued", 0),
     "--max-watchers": ("5", "max_watchers", 5),
+    "--keepalive": ("5", "keepalive_seconds", 5),
     "--plugin": ("a=b:c", "plugins", ("a=b:c",)),
     "--plugin-workers": ("97", "plugin_workers", 97),
     "--plugin-timeout": ("2.5", "plugin_timeout", 2.5),

@@ -1,0 +1,102 @@
+"""A user's function, with the form in which it takes designs and gives their values."""
+
+import collections
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from paretod._transport import log
+from paretod._values import Evaluate, Told, read_matrix, read_row, truth_warning, truths_in
+from paretod.arrays import Floats
+from paretod.errors import InvalidArgumentError
+from paretod.v1 import Problem, Variable
+
+# After this many designs, a constraint that was only ever 0 or 1 is probably a truth value.
+_ENOUGH_DESIGNS = 10
+
+
+class Function:
+    """Raises InvalidArgumentError if `evaluate` cannot serve the problem."""
+
+    def __init__(
+        self, problem: Problem, evaluate: Evaluate, *, vectorized: bool, named: bool
+    ) -> None:
+        if not callable(evaluate):
+            raise InvalidArgumentError("evaluate: give a function of one design", field="evaluate")
+        if not problem.client_evaluated:
+            raise InvalidArgumentError(
+                "problem.client_evaluated: is not set, so the server evaluates this run by itself",
+                field="problem.client_evaluated",
+            )
+        self.evaluate, self.vectorized = evaluate, vectorized
+        self._variables = list(problem.variables) if named else None
+        self._told = Told.of(problem)
+        self.counts = self._told.counts
+        repeated = [name for name, n in collections.Counter(self._told.names).items() if n > 1]
+        if named and repeated:
+            cause = f"{repeated[0]!r} names two values, and a dict holds only one; rename one"
+            raise InvalidArgumentError(f"named: {cause}", field="named")
+        self._warnings: dict[int, str] = {}
+        self._only_0_or_1 = set(range(self.counts.constraints))
+        self._ever_1: set[int] = set()
+        self._designs = 0
+
+    def argument(self, designs: Floats) -> Any:
+        """What to call it with. Unless it is vectorized, `designs` has one row."""
+        if self._variables is None:
+            return designs if self.vectorized else designs[0]
+        columns = _by_name(self._variables, designs)
+        if self.vectorized:
+            return dict(columns)
+        return {name: it[0] if it.ndim == 2 else it.item(0) for name, it in columns}
+
+    def rows(self, values: Any, count: int) -> list[list[float]]:
+        """What it returned for `count` designs, as a row for each. Raises EvaluationError."""
+        if isinstance(values, Mapping) or (self._variables and hasattr(values, "keys")):
+            values = self._told.in_order(values)
+        rows: list[list[float]]
+        if self.vectorized:
+            rows = read_matrix(values, count, self.counts).tolist()
+        else:
+            rows = [read_row(values, self.counts)]
+            for column in truths_in(values, rows[0], self.counts):
+                self._warn(column)
+        self._note_zeros_and_ones(rows)
+        return rows
+
+    def warnings(self) -> list[str]:
+        """Call it at the end. Inside an array of numbers, a truth value is just a 0 or a 1."""
+        if self._designs >= _ENOUGH_DESIGNS:
+            for column in sorted(self._only_0_or_1 & self._ever_1):
+                self._warn(column, "was only ever 0 or 1, as True and False are")
+        return list(self._warnings.values())
+
+    def _note_zeros_and_ones(self, rows: list[list[float]]) -> None:
+        self._designs += len(rows)
+        for column in list(self._only_0_or_1):
+            values = (row[self.counts.objectives + column] for row in rows)
+            seen = {value for value in values if value == value}  # NaN is a failure.
+            if not seen <= {0, 1}:
+                self._only_0_or_1.discard(column)
+            elif 1 in seen:
+                self._ever_1.add(column)
+
+    def _warn(self, column: int, *given: str) -> None:
+        warning = truth_warning(self._told.constraints[column], *given)
+        if self._warnings.setdefault(column, warning) is warning:
+            log.warning("%s", warning)
+
+
+def _by_name(variables: list[Variable], designs: Floats) -> Iterator[tuple[str, Any]]:
+    """Each variable's values in all the designs, in the type that its kind suggests."""
+    start = 0
+    for variable in variables:
+        stop = start + (variable.count or 1)
+        values: Any = designs[:, start:stop] if variable.HasField("count") else designs[:, start]
+        if variable.options:
+            values = np.array(variable.options[:], object)[values.astype(int) - 1]
+        elif variable.integer or variable.permutation:
+            values = values.astype(np.int64)
+        yield variable.name, values
+        start = stop
