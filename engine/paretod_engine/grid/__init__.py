@@ -18,9 +18,14 @@ def grid_search(
     *,
     bounded: bool = False,
 ) -> PopulationSearch:
-    """Only a sweep of formulas uses `workers`; without them it runs on the caller's thread.
+    """The search that `settings` asks for. Raises InputError if no grid can serve.
 
-    `bounded` says that the caller will stop the run at a limit, so a vast grid is no trap.
+    Args:
+        problem: What to optimise.
+        settings: The epsilon or the divisions, and how to visit the grid.
+        seed: Starts the random generator. A sweep has none.
+        workers: Where a sweep of formulas runs its shards; by default, on the caller's thread.
+        bounded: The caller will stop the run at a limit, so a vast grid gets only a warning.
     """
     layout = lay_out(problem, settings, bounded=bounded)
     if settings.search is Visit.SWEEP or layout.grid.size == 1:

@@ -17,8 +17,10 @@ from paretod_engine.grid.layout import Layout
 from paretod_engine.kernel import kernel
 from paretod_engine.problem import Problem
 
+# The audit is saved in every checkpoint, and these keep it to about 2 MB.
 _MAX_CELLS = 4096
 _MAX_VALUES = 1 << 17
+# A narrower cell would seldom hold two designs.
 _POINTS_ACROSS_A_CELL = 3
 # A check costs as much as a small formula, so a long run on formulas checks only a sample.
 _ENOUGH_CHECKS = 1 << 18

@@ -24,7 +24,7 @@ class Population(NamedTuple):
     violation: Floats
 
 
-class Nursery(NamedTuple):
+class Generation(NamedTuple):
     """Mutation replaces a child by a uniform draw with probability `redraw`.
 
     Algorithm 1 always does, and so keeps no `parents`. `variables` and `entered` (the archive)
@@ -87,15 +87,15 @@ def _creep(rng: Words, grid: Grid, child: Ints) -> None:
 
 
 @kernel
-def breed(grid: Grid, nursery: Nursery, first: bool) -> None:
+def breed(grid: Grid, generation: Generation, first: bool) -> None:
     """Selects, crosses uniformly and mutates. The `first` population is drawn uniformly.
 
     A child that mutation replaces outright is not bred beforehand, which changes no probability.
     """
-    rng, parents = nursery.rng, nursery.parents
-    for row in range(len(nursery.variables)):
-        child = nursery.children.positions[row]
-        if first or nursery.redraw == 1 or next_unit(rng) < nursery.redraw:
+    rng, parents = generation.rng, generation.parents
+    for row in range(len(generation.variables)):
+        child = generation.children.positions[row]
+        if first or generation.redraw == 1 or next_unit(rng) < generation.redraw:
             for j in range(len(child)):
                 child[j] = _below(rng, grid.divisions[j] + 1)
         else:
@@ -103,16 +103,16 @@ def breed(grid: Grid, nursery: Nursery, first: bool) -> None:
             for j in range(len(child)):
                 child[j] = parents.positions[mother if next_unit(rng) < 0.5 else father, j]
             _creep(rng, grid, child)
-    place(grid, nursery.children.positions, nursery.scratch, nursery.variables)
+    place(grid, generation.children.positions, generation.scratch, generation.variables)
 
 
 @kernel
-def succeed(nursery: Nursery) -> None:
+def replace_parents(generation: Generation) -> None:
     """A child takes the place of the parent in its row if it beats it or entered the archive."""
-    parents, children = nursery.parents, nursery.children
+    parents, children = generation.parents, generation.children
     for row in range(len(parents.violation)):
         vacant = parents.violation[row] == FAILED
-        if vacant or nursery.entered[row] or _beats(children, row, parents, row):
+        if vacant or generation.entered[row] or _beats(children, row, parents, row):
             parents.violation[row] = children.violation[row]
             for j in range(parents.positions.shape[1]):
                 parents.positions[row, j] = children.positions[row, j]
@@ -123,7 +123,7 @@ def succeed(nursery: Nursery) -> None:
 @kernel
 def run_generations(
     grid: Grid,
-    nursery: Nursery,
+    generation: Generation,
     program: Program,
     registers: Floats,
     members: Members,
@@ -135,18 +135,18 @@ def run_generations(
 
     Returns the generations run, and the evaluations that failed.
     """
-    variables = nursery.variables
-    _, objectives, violation = nursery.children
+    variables = generation.variables
+    _, objectives, violation = generation.children
     failed = 0
     for step in range(steps):
         room = len(members.alive) - members.used[0]
         if room < len(variables) or members.tree.nodes[ROOT, COUNT] > archive_limit:
             return step, failed
-        breed(grid, nursery, step < 0)  # Never first, and a literal would recompile it.
+        breed(grid, generation, step < 0)  # Never first, and a literal would recompile it.
         evaluate_rows(program, registers, variables, objectives, violation)
-        admit(members, variables, objectives, violation, nursery.entered)
+        admit(members, variables, objectives, violation, generation.entered)
         observe(audit, variables, objectives, violation)
-        succeed(nursery)
+        replace_parents(generation)
         for row in range(len(violation)):
             failed += violation[row] == FAILED
     return steps, failed

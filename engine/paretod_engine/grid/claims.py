@@ -14,6 +14,10 @@ from paretod_engine.grid.layout import Layout
 from paretod_engine.guarantee import Guarantee, GuaranteeKind
 from paretod_engine.problem import Problem
 
+_TIES = "with objectives compared to 12 digits"
+# Ties are worth a warning when they are this share of an objective's range over the front.
+_VISIBLE_TIE = 1e-4
+
 
 @dataclass(frozen=True)
 class Claims:
@@ -41,10 +45,10 @@ class Claims:
         if self.archive.none_feasible:
             found += f" is the least infeasible part of a {grid}, none of them feasible"
         elif epsilon is None:
-            found += f" is the exact front of a {grid}; no distance to the true front is "
+            found += f" is the exact front of a {grid}, {_TIES}; no distance to the true front is "
             found += f"promised, because {self._obstacle()}"
         elif self.layout.whole_space:
-            found += f" is the true front, since its {grid} holds every possible design"
+            found += f" is the true front, since its {grid} holds every possible design, {_TIES}"
         else:
             found += f" is the exact front of a {grid}, and every design has a front member "
             found += f"that is worse by at most {self._amounts(epsilon)}, {self._assumption()}"
@@ -59,14 +63,14 @@ class Claims:
         warnings = [self._contradiction(i) for i in self._contradicted()]
         asked, epsilon = self.layout.asked, self._epsilon()
         if asked is None or warnings:
-            return warnings
+            return warnings + self._visible_ties()
         if epsilon is None:
             return [
                 "epsilon_ga.epsilon is not guaranteed, only the grid's exact front, "
                 f"because {self._obstacle()}"
             ]
         if (epsilon <= asked).all():
-            return []
+            return self._visible_ties()
         holds = f"what holds is {self._amounts(epsilon)}"
         if (self.archive.tie_widths() > asked / 2).any():
             return [
@@ -76,6 +80,16 @@ class Claims:
         return [
             f"epsilon_ga.divisions are too coarse for the epsilon asked: {holds}; "
             "raise divisions, or leave them out"
+        ]
+
+    def _visible_ties(self) -> list[str]:
+        widths = self.archive.tie_widths()
+        spans = np.ptp(self.archive.front().objectives, axis=0) if len(self.archive) else 0 * widths
+        return [
+            f"{quoted(self.problem.objective_names[i])} varies over the front only in its last "
+            f"digits, so designs that differ in it by up to {widths[i]:.3g} count as tied and may "
+            "be left out; subtract its large constant part"
+            for i in np.flatnonzero((spans > widths / 2) & (widths > _VISIBLE_TIE * spans)).tolist()
         ]
 
     def _epsilon(self) -> Floats | None:

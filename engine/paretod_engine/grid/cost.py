@@ -38,15 +38,15 @@ def check_length(
     log_draws = log_draws_needed(log_points, settings.search, settings.confidence)
     if log_draws + log_price <= 0:
         return []
-    mends = ["use fewer divisions" if len(settings.divisions) else "raise epsilon"]
-    mends.append("narrow the bounds or fix some variables")
+    fixes = ["use fewer divisions" if len(settings.divisions) else "raise epsilon"]
+    fixes.append("narrow the bounds or fix some variables")
     if log_points + log_price <= 0 and settings.search is not Visit.SWEEP:
-        mends.append("set search: SEARCH_SWEEP, which visits each point once")
+        fixes.append("set search: SEARCH_SWEEP, which visits each point once")
     others = "nsga2" if problem.external else "branch_and_bound (with a proof) or nsga2"
     cause = (
         f"the grid has {_from_log(log_points)} points and needs {_from_log(log_draws)} "
         f"evaluations, which would take {_from_log(log_draws + log_price)} years or so; "
-        f"{', '.join(mends)}, or use {others}"
+        f"{', '.join(fixes)}, or use {others}"
     )
     if bounded and log_draws < math.log(UNLIMITED):
         return [f"the run will reach its limit before it can guarantee anything: {cause}"]

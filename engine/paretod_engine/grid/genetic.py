@@ -9,7 +9,13 @@ from paretod_engine.designs import FAILED, Designs
 from paretod_engine.grid import stopping
 from paretod_engine.grid.audit import observe
 from paretod_engine.grid.base import GridSearch
-from paretod_engine.grid.breeding import Nursery, Population, breed, run_generations, succeed
+from paretod_engine.grid.breeding import (
+    Generation,
+    Population,
+    breed,
+    replace_parents,
+    run_generations,
+)
 from paretod_engine.grid.layout import Layout
 from paretod_engine.grid.points import new_column
 from paretod_engine.grid.settings import EpsilonGaSettings, Visit
@@ -28,7 +34,7 @@ class GeneticSearch(GridSearch):
         self._beta = stopping.beta(settings.search, points)
         steps = 1 + stopping.generations_needed(points, self._beta, size, settings.confidence)
         super().__init__(problem, layout, steps=steps, evaluations=steps * size)
-        self._nursery = Nursery(
+        self._generation = Generation(
             rng=new_rng(seed),
             redraw=stopping.REDRAW_PROBABILITY[settings.search],
             parents=_vacant_population(problem, size if settings.search is Visit.GENETIC else 0),
@@ -49,18 +55,20 @@ class GeneticSearch(GridSearch):
         return min(reached, self._wanted)
 
     def _propose(self) -> Floats:
-        breed(self._layout.grid, self._nursery, self.steps == 0)
-        return self._nursery.variables.copy()
+        breed(self._layout.grid, self._generation, self.steps == 0)
+        return self._generation.variables.copy()
 
     def _absorb(self, told: Designs, *, whole: bool) -> None:
         variables, objectives, violation = kernel_arrays(told)
-        nursery = self._nursery
-        admit(self._archive.reserve(len(told)), variables, objectives, violation, nursery.entered)
+        generation = self._generation
+        admit(
+            self._archive.reserve(len(told)), variables, objectives, violation, generation.entered
+        )
         observe(self._audit, variables, objectives, violation)
         if whole:
-            nursery.children.objectives[:] = objectives
-            nursery.children.violation[:] = violation
-            succeed(nursery)
+            generation.children.objectives[:] = objectives
+            generation.children.violation[:] = violation
+            replace_parents(generation)
 
     def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
         last = min(self.steps + steps, self._total_steps)
@@ -74,7 +82,7 @@ class GeneticSearch(GridSearch):
             members = self._archive.reserve(self._size)
             done, failed = run_generations(
                 self._layout.grid,
-                self._nursery,
+                self._generation,
                 program,
                 registers,
                 members,
@@ -87,9 +95,12 @@ class GeneticSearch(GridSearch):
             self.failed_evaluations += failed
 
     def _arrays(self) -> State:
-        nursery = self._nursery
-        parents = {f"parents.{name}": array for name, array in nursery.parents._asdict().items()}
-        return parents | {"rng": nursery.rng, "children.positions": nursery.children.positions}
+        generation = self._generation
+        parents = {f"parents.{name}": array for name, array in generation.parents._asdict().items()}
+        return parents | {
+            "rng": generation.rng,
+            "children.positions": generation.children.positions,
+        }
 
     def save(self) -> State:
         return super().save() | {name: array.copy() for name, array in self._arrays().items()}

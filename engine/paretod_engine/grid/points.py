@@ -84,24 +84,24 @@ def fill_run(grid: Grid, number: int, scratch: Column, variables: Floats) -> Non
     Most variables take one value for the whole run, and it is worked out once.
     """
     positions, values = scratch
-    # Variable j keeps each value for a spell of points, and is `ahead` points into the first.
-    spell, ahead, rows = 1, 0, len(variables)
+    # Variable j keeps each value for a stretch of points, and is `ahead` points into the first.
+    stretch, ahead, rows = 1, 0, len(variables)
     for j in range(len(grid.divisions) - 1, -1, -1):
         count, column = grid.divisions[j] + 1, np.uint64(j)
         position = number % count
-        spells = 1 if ahead + rows <= spell else (ahead + rows - 1) // spell + 1
-        for i in range(spells):
+        stretches = 1 if ahead + rows <= stretch else (ahead + rows - 1) // stretch + 1
+        for i in range(stretches):
             positions[i] = position
             position = position + 1 if position + 1 < count else 0
-        _coordinates(grid, j, positions, values[:spells])
-        if spell == 1:
+        _coordinates(grid, j, positions, values[:stretches])
+        if stretch == 1:
             for row in range(rows):
                 variables[row, column] = values[row]
         else:
-            for i in range(spells):
+            for i in range(stretches):
                 value = values[i]
-                for row in range(max(i * spell - ahead, 0), min((i + 1) * spell - ahead, rows)):
+                for row in range(max(i * stretch - ahead, 0), min((i + 1) * stretch - ahead, rows)):
                     variables[np.uint64(row), column] = value
-        ahead += positions[0] * spell
-        spell *= count
+        ahead += positions[0] * stretch
+        stretch *= count
         number //= count

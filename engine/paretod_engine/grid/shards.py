@@ -15,7 +15,7 @@ from paretod_engine.grid.points import Column, Grid, fill_run, new_column
 from paretod_engine.kernel import kernel
 
 _GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
-_BLOCK_VALUES = 1 << 12
+_BLOCK_VALUES = 1 << 12  # 32 KiB, the size of a first-level cache.
 
 
 class Route(NamedTuple):

@@ -10,9 +10,11 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.grid.axes import Axis, radii
 
+# Outweighs the rounding of the few operations that make a bound.
 _ROUND_UP = 1 + 2.0**-46
 # A grid beyond this is refused, so a rough size will do.
 _LOG_SIZE_WORTH_REFINING = math.log(1e17)
+# A cap on the local search, which ends sooner when a round gains nothing.
 _MAX_ROUNDS = 30
 
 

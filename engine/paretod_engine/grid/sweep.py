@@ -21,11 +21,15 @@ from paretod_engine.grid.shards import Findings, route_through, sweep_shard
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED
 
+# A shard takes about this long, so that a run can be cancelled and its workers stay evenly loaded.
 _SHARD_SECONDS = 0.02
+# Consecutive points are made together, this many at a time, before the sweep jumps elsewhere.
 _RUN = 256
-_ENOUGH_SHARDS = 64
-_SMALL_SHARD = 4096
+# A grid is cut into at least so many shards, unless they would have fewer than so many points.
+_ENOUGH_SHARDS, _SMALL_SHARD = 64, 4096
+# Enough are queued that no worker waits while a result is merged.
 _SHARDS_PER_WORKER = 3
+# A shard is sent one design of the front for this many of its points, so copying costs little.
 _POINTS_PER_KNOWN = 512
 
 

@@ -1,7 +1,8 @@
 """Shrinks a box to where the constraints can hold and the formulas are defined.
 
 This is the backward half of HC4-revise (Benhamou, Goualard, Granvilliers and Puget 1999): each
-node's range is narrowed to what its users allow, from the outputs down to the variables.
+node's range is narrowed to what its users allow, from the outputs down to the variables. It keeps
+every design that passes in exact arithmetic, and every one that passes as evaluated in doubles.
 """
 
 import numpy as np
@@ -28,13 +29,14 @@ from paretod_engine.interval.arithmetic import (
 )
 from paretod_engine.interval.casts import as_bool, as_int
 from paretod_engine.interval.elementary import domain, function, power
-from paretod_engine.interval.enclosure import BREAK, Enclosure
+from paretod_engine.interval.enclosure import ROUGH, Enclosure
+from paretod_engine.interval.rounding import TINY
 from paretod_engine.interval.tape import (
     CONDITION,
     FIRST,
-    MUST_BE_DEFINED,
     MUST_BE_FINITE,
     OP,
+    SECOND,
     SIDE,
     TRAITS,
     Tape,
@@ -43,6 +45,7 @@ from paretod_engine.kernel import kernel
 
 # More than any one operation's error, so that a design is also kept if it passes only in doubles.
 _ROUNDING = 2.0**-45
+_MAY_UNDERFLOW = (ops.MUL, ops.DIV, ops.POWI, ops.POW, ops.EXP)
 _POSITIVE = (0.0, np.inf)
 
 
@@ -52,12 +55,16 @@ def contract(
 ) -> bool:
     """False if no design is left. The last `constraints` outputs must be at most 0.
 
-    `enclosure` is that of `box`; `ranges` and `due` are scratch, with a row for each node.
+    `enclosure` is that of `box`; `ranges` and `due` are scratch, with a row for each node. A node
+    becomes due only if it is defined at every design that is left, and it has something to pass on:
+    a narrowed range, or a jump or a gap somewhere below it.
     """
-    code = tape.code
+    code, flags = tape.code, enclosure.flags
     for node in range(len(code)):
         put(ranges, node, at(enclosure.ranges, node))
-        due[node] = enclosure.flags[node] & BREAK != 0 and code[node, TRAITS] & MUST_BE_DEFINED != 0
+        due[node] = False
+    for node in tape.outputs:
+        due[node] = flags[node] & ROUGH != 0
     for node in tape.outputs[len(tape.outputs) - constraints :]:
         if ranges[node, 1] > 0:
             ranges[node, 1], due[node] = 0.0, True
@@ -71,36 +78,60 @@ def contract(
             put(box, code[node, SIDE], value)
         if ops.ARITY[op] == 0:
             continue
-        a, b = at(ranges, code[node, FIRST]), at(ranges, code[node, FIRST + 1])
+        if op == ops.SELECT:
+            _contract_branches(tape, enclosure, node, ranges, due)
+            continue
+        first, second = code[node, FIRST], code[node, SECOND]
+        due[first] |= flags[first] & ROUGH != 0
+        due[second] |= flags[second] & ROUGH != 0
+        a, b = at(ranges, first), at(ranges, second)
         if a[0] > a[1] or b[0] > b[1] or max(magnitude(a), magnitude(b)) == np.inf:
             continue
-        if op == ops.SELECT:
-            test = at(ranges, code[node, CONDITION])
-            allowed = (value if test == ONE else ENTIRE, value if test == ZERO else ENTIRE)
-        elif (
-            op == ops.DIV and magnitude(value) == np.inf and not code[node, TRAITS] & MUST_BE_FINITE
-        ):
+        if op == ops.DIV and magnitude(value) == np.inf and not code[node, TRAITS] & MUST_BE_FINITE:
             continue
-        elif op in ops.COMPARISONS:
+        if op in ops.COMPARISONS:
             allowed = _compared(op, value, a, b)
         elif ops.ARITY[op] == 2:
-            allowed = _binary_arguments(op, _loosened(value), a, b)
+            allowed = _binary_arguments(op, _loosened(op, value), a, b)
         else:
-            allowed = _unary_argument(op, _loosened(value), a, tape.value[node]), ENTIRE
-        for slot in range(2):
-            argument = code[node, FIRST + slot]
-            narrowed = meet(at(ranges, argument), allowed[slot])
-            if narrowed != at(ranges, argument):
-                put(ranges, argument, narrowed)
-                due[argument] = True
+            allowed = _unary_argument(op, _loosened(op, value), a, tape.value[node]), ENTIRE
+        _narrow(first, allowed[0], ranges, due)
+        _narrow(second, allowed[1], ranges, due)
     return True
 
 
 @kernel(inline=True)
-def _loosened(a: Interval) -> Interval:
+def _narrow(node: int, allowed: Interval, ranges: Floats, due: Bools) -> None:
+    narrowed = meet(at(ranges, node), allowed)
+    if narrowed != at(ranges, node):
+        put(ranges, node, narrowed)
+        due[node] = True
+
+
+@kernel
+def _contract_branches(
+    tape: Tape, enclosure: Enclosure, node: int, ranges: Floats, due: Bools
+) -> None:
+    """Rules out a branch that cannot give the SELECT's value, and goes into one that is taken."""
+    value, test = at(ranges, node), tape.code[node, CONDITION]
+    due[test] |= enclosure.flags[test] & ROUGH != 0
+    for slot in range(2):
+        possible = meet(at(ranges, tape.code[node, FIRST + slot]), value)
+        if possible[0] > possible[1]:
+            _narrow(test, ONE if slot else ZERO, ranges, due)
+    if ranges[test, 0] == ranges[test, 1]:
+        taken = tape.code[node, FIRST if ranges[test, 0] == 1 else SECOND]
+        due[taken] |= enclosure.flags[taken] & ROUGH != 0
+        _narrow(taken, value, ranges, due)
+
+
+@kernel(inline=True)
+def _loosened(op: int, a: Interval) -> Interval:
+    """Holds the exact result of an operation whose double is in `a`."""
+    underflow = TINY if op in _MAY_UNDERFLOW else 0.0
     return (
-        a[0] * (1 - _ROUNDING if a[0] > 0 else 1 + _ROUNDING),
-        a[1] * (1 + _ROUNDING if a[1] > 0 else 1 - _ROUNDING),
+        a[0] * (1 - _ROUNDING if a[0] > 0 else 1 + _ROUNDING) - underflow,
+        a[1] * (1 + _ROUNDING if a[1] > 0 else 1 - _ROUNDING) + underflow,
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
+from paretod_engine.formula.interpreter import apply
 from paretod_engine.formula.scalar_functions import nearest_whole
 from paretod_engine.interval.arithmetic import (
     EMPTY,
@@ -83,7 +84,10 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
         elif inherited & VOID:
             result = EMPTY
         else:
-            if op in (ops.ADD, ops.SUB):
+            double = _sole_double(op, tape.value[node], a, b) if tape.as_evaluated else np.nan
+            if abs(double) < np.inf:
+                result = (double, double)
+            elif op in (ops.ADD, ops.SUB):
                 result = add(a, b if op == ops.ADD else neg(b))
             elif op == ops.MUL:
                 result = mul(a, b)
@@ -105,6 +109,17 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
             own |= _JUMP
         put(ranges, node, result)
         flags[node] = inherited | own
+
+
+@kernel(inline=True)
+def _sole_double(op: int, operand: float, a: Interval, b: Interval) -> float:
+    """The result as evaluated, if each argument has one value. Otherwise NaN.
+
+    An interval does not keep the sign of a zero, and of finite results only an angle depends on it.
+    """
+    if a[0] != a[1] or b[0] != b[1] or (op == ops.ATAN2 and a[0] == 0):
+        return np.nan
+    return apply(op, operand, a[0], b[0])
 
 
 @kernel

@@ -34,6 +34,7 @@ from paretod_engine.problem import Problem
 # Subdivision ends when every bound is this close to a slope that was seen, or the effort is spent.
 _TIGHT = 1.005
 _NODE_VISITS = 2_000_000
+# Boxes are split in batches, so that Python's share of the time is small.
 _ROUNDS = 100
 _SPLITS_PER_ROUND = 128
 _NEXT = np.array([0.0, 1.0])

@@ -31,11 +31,13 @@ P, Q, R, LOSS = range(4)
 # A plane is lowered by this share of its terms: 256 roundings. Making it takes about ten, and
 # the C library's error is allowed twice, so that it holds for the interpreter's doubles too.
 _PLANE_ERROR = 2.0**-45
+# Four times the rounding of one addition or product.
 _SUM_ERROR = 2.0**-51
 # Ranges past _HUGE get no plane, so that no underflow is worth more than _UNDERFLOW.
 _HUGE, _UNDERFLOW = 1e100, 1e-200
 # A plane gives way to the node's plain bound if it gains less at the reference design than this
-# share of what it can lose elsewhere, as a tangent does beside a minimum.
+# share of what it can lose elsewhere, as a tangent does beside a minimum. The share was tuned with
+# the branching rule, to need the fewest boxes.
 _CAUTION = 0.05
 
 

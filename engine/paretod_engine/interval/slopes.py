@@ -21,6 +21,7 @@ from paretod_engine.interval.arithmetic import (
     add,
     at,
     div,
+    magnitude,
     meet,
     mul,
     neg,
@@ -32,12 +33,15 @@ from paretod_engine.interval.arithmetic import (
 from paretod_engine.interval.casts import as_bool, as_int
 from paretod_engine.interval.elementary import function, power
 from paretod_engine.interval.enclosure import BREAK, ROUGH, VOID, Enclosure
+from paretod_engine.interval.rounding import TINY
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tape
 from paretod_engine.kernel import kernel
 
 _LOG10_E = (0.4342944819032517, 0.4342944819032519)
 _LOG2_E = (1.4426950408889632, 1.4426950408889636)
 _TWO_OVER_ROOT_PI = (1.1283791670955123, 1.1283791670955128)
+# Above the relative error of any one operation: 63 roundings in a whole power, or the C library's.
+_OPERATION_ERROR = 2.0**-46
 _EITHER = (0.0, 1.0)
 _UNIT = (-1.0, 1.0)
 
@@ -115,6 +119,20 @@ def gradient(tape: Tape, enclosure: Enclosure, slopes: Slopes, output: int, out:
                 share = adjoint if partial == ONE else mul(adjoint, partial)
                 so_far = at(adjoints, argument)
                 put(adjoints, argument, share if so_far == ZERO else add(so_far, share))
+
+
+@kernel
+def rounding_error(enclosure: Enclosure, slopes: Slopes, output: int) -> float:
+    """After `gradient` for `output`: how far rounding can take its double from what slopes predict.
+
+    Each node's own error reaches the output times its adjoint. The result may be infinite or NaN.
+    """
+    error = 0.0
+    for node in range(output + 1):
+        adjoint = magnitude(at(slopes.adjoints, node))
+        if adjoint != 0 and not enclosure.flags[node] & VOID:
+            error += adjoint * (magnitude(at(enclosure.ranges, node)) * _OPERATION_ERROR + TINY)
+    return error
 
 
 @kernel(inline=True)

@@ -11,8 +11,8 @@ from paretod_engine.formula import ops
 from paretod_engine.formula.graph import NO_NODE, Graph
 from paretod_engine.space import Space
 
-# Traits. The first two say what a node must be at every design whose evaluation succeeds.
-MUST_BE_DEFINED, MUST_BE_FINITE, ZERO_IS_POSITIVE = 1, 2, 4
+# Traits. A node that MUST_BE_FINITE is so at every design whose evaluation succeeds.
+MUST_BE_FINITE, ZERO_IS_POSITIVE = 1, 2
 # Columns of Tape.code.
 OP, FIRST, SECOND, CONDITION, TRAITS, SIDE = range(6)
 
@@ -27,14 +27,20 @@ class Tape(NamedTuple):
 
     A SELECT's FIRST and SECOND are its branches. A variable's SIDE is its row in a box. Another
     node's SIDE is 0, or a row past the variables that confines the node's value.
+
+    With `as_evaluated`, enclosures hold the doubles of an evaluation, but not always the exact
+    values. That lets them decide a tie such as 0.1 * n <= 1 at n = 10.
     """
 
     code: NDArray[np.uint32]
     value: Floats
     outputs: Ints
+    as_evaluated: bool
 
 
-def record(graph: Graph, space: Space, confined: Ints | None = None) -> Tape:
+def record(
+    graph: Graph, space: Space, confined: Ints | None = None, *, as_evaluated: bool = False
+) -> Tape:
     """The outputs are the objectives, then the constraints. `confined` nodes get sides in order."""
     outputs = np.concatenate([graph.objectives, graph.constraints])
     arguments = np.where(graph.args == NO_NODE, graph.args[:, :1], graph.args).clip(min=0)
@@ -43,9 +49,9 @@ def record(graph: Graph, space: Space, confined: Ints | None = None) -> Tape:
     side = np.where(graph.op == ops.VAR, graph.value, 0).astype(np.int64)
     if confined is not None:
         side[confined] = len(space.lower) + np.arange(len(confined))
-    traits = _demands(graph, outputs) | _zero_signs(graph, space)
+    traits = _must_be_finite(graph, outputs) | _zero_signs(graph, space)
     code = np.column_stack([graph.op, arguments, traits, side])
-    return Tape(np.ascontiguousarray(code, np.uint32), graph.value, outputs)
+    return Tape(np.ascontiguousarray(code, np.uint32), graph.value, outputs, as_evaluated)
 
 
 def whole_box(space: Space) -> Floats:
@@ -53,18 +59,17 @@ def whole_box(space: Space) -> Floats:
     return np.column_stack([space.lower, space.upper]) + 0.0
 
 
-def _demands(graph: Graph, outputs: Ints) -> Ints:
-    both = MUST_BE_DEFINED | MUST_BE_FINITE
-    demands = [0] * (len(graph) + 1)  # The last entry takes what is written to NO_NODE.
+def _must_be_finite(graph: Graph, outputs: Ints) -> Ints:
+    finite = [False] * (len(graph) + 1)  # The last entry takes what is written to NO_NODE.
     for node in outputs.tolist():
-        demands[node] = both
+        finite[node] = True
     nodes = list(enumerate(zip(graph.op.tolist(), graph.args.tolist(), strict=True)))
     for node, (op, (first, second, _)) in reversed(nodes):
-        defined = demands[node] & MUST_BE_DEFINED
-        demands[first] |= demands[node] if op in _KEEP_INFINITY or op == ops.DIV else defined
-        if op != ops.SELECT:
-            demands[second] |= demands[node] if op in _KEEP_INFINITY else defined
-    return np.array(demands[:-1], np.int64)
+        if finite[node] and op in _KEEP_INFINITY:
+            finite[first] = finite[second] = True
+        elif finite[node] and op == ops.DIV:
+            finite[first] = True
+    return np.array(finite[:-1], np.int64) * MUST_BE_FINITE
 
 
 def _zero_signs(graph: Graph, space: Space) -> Ints:

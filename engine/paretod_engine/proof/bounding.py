@@ -1,77 +1,80 @@
-"""What intervals show about a box: where its designs' objectives lie, and which can be ignored.
+"""What intervals show about a box: whether its designs are feasible, and how their outputs slope.
 
-With covers.py and the bookkeeping in examination.py and loop.py, this is all that a proof rests on.
+Feasible means feasible as the interpreter evaluates the design, in doubles.
 """
 
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
+from paretod_engine.formula.interpreter import apply
 from paretod_engine.interval.arithmetic import at, magnitude, put
-from paretod_engine.interval.enclosure import PARTIAL, VOID, Enclosure, enclose
-from paretod_engine.interval.relaxation import Relaxation, clear_weights, forget_planes, lower_bound
+from paretod_engine.interval.casts import as_int
+from paretod_engine.interval.enclosure import PARTIAL, VOID, enclose
 from paretod_engine.interval.slopes import differentiate, gradient
-from paretod_engine.interval.tape import FIRST, OP, SECOND, SIDE
+from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE
 from paretod_engine.kernel import kernel
+from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.model import Model, legal_around
-from paretod_engine.proof.simplex import Simplex
-from paretod_engine.proof.workspace import Analysis
 
 FAILS, INFEASIBLE, UNDECIDED, FEASIBLE = range(4)
 
 
 @kernel
 def judge(model: Model, box: Floats, found: Analysis) -> int:
-    """Encloses the box, and says what all of its designs are."""
+    """Encloses the box, and says what all of its designs are. A single design is always decided."""
     enclose(model.tape, box, found.enclosure)
     ranges, flags = found.enclosure
-    verdict, doubles_known = FEASIBLE, False
+    verdict, sharp = FEASIBLE, True
     for output, node in enumerate(model.tape.outputs):
         if flags[node] & VOID:
             return FAILS
-        if flags[node] & PARTIAL or magnitude(at(ranges, node)) == np.inf:
-            verdict = min(verdict, UNDECIDED)
-        if output < model.objective_count:
-            continue
         low, high = at(ranges, node)
-        if low <= 0 < high and model.has_discrete:
-            doubles = found.slopes.adjoints[:, 0]
-            if not doubles_known:
-                _evaluate_discrete_parts(model, found.enclosure, doubles)
-                doubles_known = True
-            if doubles[node] == doubles[node]:
-                low = high = doubles[node]
-        put(found.excess, output - model.objective_count, (low, high))
-        verdict = min(verdict, INFEASIBLE if low > 0 else UNDECIDED if high > 0 else FEASIBLE)
-    return verdict
+        if flags[node] & PARTIAL or magnitude((low, high)) == np.inf:
+            verdict, sharp = min(verdict, UNDECIDED), False
+        if output >= model.objective_count:
+            verdict = min(verdict, INFEASIBLE if low > 0 else UNDECIDED if high > 0 else FEASIBLE)
+        sharp &= low == high
+    if sharp or not is_single_design(model, box):
+        return verdict
+    return _judge_by_evaluation(model, box, found)
 
 
-@kernel(inline=True)
-def _evaluate_discrete_parts(model: Model, enclosure: Enclosure, doubles: Floats) -> None:
-    """Plain arithmetic on the fixed integer and listed variables, and NaN for all else.
+@kernel
+def is_single_design(model: Model, box: Floats) -> bool:
+    j = 0
+    while j < model.variable_count and box[j, 0] == box[j, 1]:
+        j += 1
+    return j == model.variable_count
 
-    It settles ties such as 0.1 * n <= 1 at n = 10 as an evaluation does; intervals never could.
-    """
-    code = model.tape.code
+
+@kernel
+def _judge_by_evaluation(model: Model, design: Floats, found: Analysis) -> int:
+    """For a design whose values pass through an infinity, a NaN or the sign of a zero."""
+    code, values = model.tape.code, found.values
     for node in range(len(code)):
-        op, (low, high) = code[node, OP], at(enclosure.ranges, node)
-        a, b = doubles[code[node, FIRST]], doubles[code[node, SECOND]]
-        value = np.nan
-        if low == high and not enclosure.flags[node] & PARTIAL:
-            side = code[node, SIDE]
-            free = op == ops.VAR and model.whole[side, 0] < model.whole[side, 1]
-            value = np.nan if free and not model.discrete[side] else low
-        elif op == ops.ADD or op == ops.SUB:
-            value = a + b if op == ops.ADD else a - b
-        elif op == ops.MUL or op == ops.DIV:
-            value = a * b if op == ops.MUL else a / b
-        elif op == ops.NEG or op == ops.ABS:
-            value = -a if op == ops.NEG else abs(a)
-        elif op == ops.POWI:
-            value = a
-            for _ in range(int(model.tape.value[node]) - 1):
-                value *= a
-        doubles[node] = value if abs(value) < np.inf else np.nan
+        op, a, b = as_int(code[node, OP]), values[code[node, FIRST]], values[code[node, SECOND]]
+        if op == ops.VAR:
+            values[node] = design[code[node, SIDE], 0] + 0.0
+        elif op == ops.CONST:
+            values[node] = model.tape.value[node]
+        elif op == ops.SELECT:
+            test = values[code[node, CONDITION]]
+            values[node] = a if test == 1 else b if test == 0 else np.nan
+        else:
+            values[node] = apply(op, model.tape.value[node], a, b)
+    verdict = FEASIBLE
+    for output, node in enumerate(model.tape.outputs):
+        is_objective = output < model.objective_count
+        if not abs(values[code[node, FIRST] if is_objective else node]) < np.inf:
+            return FAILS
+        if abs(values[node]) == np.inf:  # The objective is finite, but not in units of epsilon.
+            verdict = min(verdict, UNDECIDED)
+            continue
+        put(found.enclosure.ranges, node, (values[node], values[node]))
+        if not is_objective and values[node] > 0:
+            verdict = INFEASIBLE
+    return verdict
 
 
 @kernel
@@ -87,22 +90,20 @@ def snap_to_legal(model: Model, box: Floats) -> bool:
 
 
 @kernel
-def choose_active(model: Model, found: Analysis) -> tuple[int, bool]:
-    """Fills `active`. Returns its length, and whether every undecided constraint is in it.
+def choose_active(model: Model, found: Analysis) -> int:
+    """Fills `active` with the objectives and the undecided constraints, and returns its length.
 
-    Those that are mostly above zero go first, in case there is no room for all.
+    Constraints that are mostly above zero go first, in case there is no room for all.
     """
-    rows = model.objective_count
+    rows, outputs = model.objective_count, model.tape.outputs
     for output in range(rows):
         found.active[output] = output
     for turn in range(2):
-        for k in range(len(found.excess)):
-            low, high = at(found.excess, k)
-            if high > 0 and (high < -low) == turn:
-                if rows == len(found.active):
-                    return rows, False
-                found.active[rows], rows = model.objective_count + k, rows + 1
-    return rows, True
+        for output in range(model.objective_count, len(outputs)):
+            low, high = at(found.enclosure.ranges, outputs[output])
+            if high > 0 and (high < -low) == turn and rows < len(found.active):
+                found.active[rows], rows = output, rows + 1
+    return rows
 
 
 @kernel
@@ -111,73 +112,3 @@ def find_gradients(model: Model, active: Ints, found: Analysis) -> None:
     differentiate(tape, found.enclosure, found.slopes)
     for row, output in enumerate(active):
         gradient(tape, found.enclosure, found.slopes, tape.outputs[output], found.gradients[row])
-
-
-@kernel
-def fix_monotone_sides(found: Analysis, rows: int, box: Floats) -> bool:
-    """Fixes a variable at an end if no objective and no undecided constraint is worse there.
-
-    Every feasible design that this cuts off is matched or beaten by a feasible one that is kept.
-    """
-    moved = False
-    for j in range(found.gradients.shape[1]):
-        if found.slopes.pinned[j] or box[j, 0] == box[j, 1]:
-            continue
-        rising = falling = True
-        for row in range(rows):
-            rising &= found.gradients[row, j, 0] >= 0
-            falling &= found.gradients[row, j, 1] <= 0
-        if rising or falling:
-            box[j, 0] = box[j, 1] = box[j, 0 if rising else 1]
-            moved = True
-    return moved
-
-
-@kernel
-def pose_relaxation(
-    model: Model,
-    found: Analysis,
-    rows: int,
-    relaxation: Relaxation,
-    box: Floats,
-    low: Floats,
-    lp: Simplex,
-) -> int:
-    """The linear program whose multipliers lift the box's objectives furthest above `low`.
-
-    Raises `low` on the way, and returns the number of columns: one for each side with a width.
-    """
-    forget_planes(relaxation)
-    columns = 0
-    for row in range(rows):
-        clear_weights(relaxation)
-        relaxation.weights[model.tape.outputs[found.active[row]]] = 1.0
-        constant = lower_bound(model.tape, found.enclosure, found.slopes.partials, relaxation, box)
-        bounded, columns = constant > -1e150, 0
-        if row < len(low):
-            low[row] = max(low[row], constant)
-            constant -= low[row]
-        for j in range(len(relaxation.coefficients)):
-            if box[j, 0] < box[j, 1]:
-                rise = relaxation.coefficients[j] * (box[j, 1] - box[j, 0]) if bounded else 0.0
-                lp.table[row, columns], columns = rise, columns + 1
-                constant -= min(rise, 0.0)
-        lp.constants[row] = constant if bounded else -1e150
-    return columns
-
-
-@kernel
-def combined_bound(
-    model: Model, found: Analysis, multipliers: Floats, relaxation: Relaxation, box: Floats
-) -> float:
-    """A lower bound over the box for a sum of the active outputs, with multipliers of 0 or more.
-
-    At a feasible design the constraints add nothing above 0, so it bounds the objectives' part too.
-    Near the true front their slopes cancel, and the bound's error is of second order in the box.
-    """
-    clear_weights(relaxation)
-    for row in range(len(multipliers)):
-        # Each objective has a node of its own. Of two constraints that share one, the last counts.
-        if multipliers[row] > 0:
-            relaxation.weights[model.tape.outputs[found.active[row]]] = multipliers[row]
-    return lower_bound(model.tape, found.enclosure, found.slopes.partials, relaxation, box)

@@ -6,7 +6,7 @@ import numpy as np
 from paretod_engine.designs import Designs, front_of
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
-from paretod_engine.proof.prover import Prover
+from paretod_engine.proof.proof_search import ProofSearch
 from paretod_engine.proof.settings import ProofSettings, checked_epsilon
 from paretod_engine.proof.sparse_cover import sparse_cover
 
@@ -15,7 +15,7 @@ _FIELD = "branch_and_bound"
 _FINEST = 0.25
 
 
-class BranchAndBound(Prover):
+class BranchAndBound(ProofSearch):
     """Epsilon has three shares: the archive's gap, the radius of its thinning, and the margin."""
 
     def __init__(self, problem: Problem, settings: ProofSettings, seed: int) -> None:
@@ -32,9 +32,9 @@ class BranchAndBound(Prover):
         return max(super()._claimed(gap), 1.0)
 
     def front(self) -> Designs:
-        if not (self._proving and self._engine.has_front):
+        if not (self._proving and self._box_search.has_front):
             return self._seeder.front()
-        variables, points = self._engine.found
+        variables, points = self._box_search.found
         designs = self.problem.evaluate(variables.copy())
         radius = 1 - self._margin - max(self._gap, 0.0)
         if self._stop_reason is None or radius <= 0:
@@ -43,5 +43,5 @@ class BranchAndBound(Prover):
         return designs[rows[sparse_cover(points[rows], radius)]]
 
     def guarantee(self) -> Guarantee:
-        known = self._proving and self._engine.has_front
+        known = self._proving and self._box_search.has_front
         return self._guarantee(self._gap, None if known else "no design is certain to be feasible")

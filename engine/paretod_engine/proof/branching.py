@@ -16,8 +16,8 @@ from paretod_engine.interval.enclosure import BREAK
 from paretod_engine.interval.relaxation import LOSS, P, Q, Relaxation
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SIDE, STEPS
 from paretod_engine.kernel import kernel
+from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.model import Model, legal_around
-from paretod_engine.proof.workspace import Analysis
 
 NO_SIDE = -1
 
@@ -25,11 +25,14 @@ NO_SIDE = -1
 _NARROWEST = 2.0**-100
 # Blame can be misplaced, so no side gets this much narrower than another that may matter.
 _THINNEST = 2.0**-24
+# Blame is capped here, so that sums and products of it stay finite.
 _HUGE = 1e100
-_HUB_REACH = 16
-# Tuned on some twenty test and engineering problems: the weight of what a variable could still
-# gain, the least multiplier of an objective, the share of the target blamed on a design's distance
-# from the hole, and the exponent that favours wide sides.
+# The rest were tuned on some twenty test and engineering problems, to need the fewest boxes.
+# A design is near an aggregate's range when it is within this many widths of it.
+_AGGREGATE_REACH = 16
+# The weight of what a variable could still gain; the least multiplier of an objective; the share of
+# the target that is blamed on the best design's distance from the uncovered point; and the exponent
+# that favours wide sides.
 _GAIN_WEIGHT, _LEAST_MULTIPLIER, _DISTANCE_WEIGHT, _WIDTH_EXPONENT = 0.3, 0.05, 0.5, 0.1
 
 
@@ -75,12 +78,20 @@ def spread_blame(
 
 @kernel(inline=True)
 def _takes_blame(op: int, bounds: Interval, value: float) -> bool:
-    """A step is split when it has two values. A hub is, unless no design has been found near it."""
+    """Whether to split a node's own side, or pass its blame on to its arguments.
+
+    A step is split once it has only two values left. An aggregate is split while it is wider than
+    rounding and the best design's `value` is near its range. If that value is far off, the range
+    may hold no design at all, which only splitting the aggregate's variables can show.
+    """
     width = bounds[1] - bounds[0]
     if op in STEPS:
         return width == 1
     wide = 2.0**-40 * magnitude(bounds) < width < np.inf
-    return wide and bounds[0] - _HUB_REACH * width <= value <= bounds[1] + _HUB_REACH * width
+    return (
+        wide
+        and bounds[0] - _AGGREGATE_REACH * width <= value <= bounds[1] + _AGGREGATE_REACH * width
+    )
 
 
 @kernel(inline=True)
@@ -103,11 +114,11 @@ def seed_blame(
     found: Analysis,
     relaxation: Relaxation,
     multipliers: Floats,
-    hole: Floats,
+    uncovered: Floats,
     target: float,
     blame: Floats,
 ) -> None:
-    """After `combined_bound`, whose reference is the best design."""
+    """Blames each node for what its plane loses. Call it after `plane_level`."""
     code, outputs, ranges = model.tape.code, model.tape.outputs, found.enclosure.ranges
     values, total = relaxation.reference, 0.0
     for node in range(len(blame)):
@@ -136,14 +147,14 @@ def seed_blame(
                     blame[argument, 0] += part * under
                     blame[argument, 1] += part * over
     distance = 0.0
-    for i in range(len(hole)):
-        distance += (multipliers[i] + _LEAST_MULTIPLIER) * _above(values[outputs[i]], hole[i])
+    for i in range(len(uncovered)):
+        distance += (multipliers[i] + _LEAST_MULTIPLIER) * _above(values[outputs[i]], uncovered[i])
     extent = _DISTANCE_WEIGHT * min(target, distance)
-    for i in range(len(hole) if distance > 0 else 0):
-        share = (multipliers[i] + _LEAST_MULTIPLIER) * _above(values[outputs[i]], hole[i])
+    for i in range(len(uncovered) if distance > 0 else 0):
+        share = (multipliers[i] + _LEAST_MULTIPLIER) * _above(values[outputs[i]], uncovered[i])
         blame[outputs[i], 0] += extent * share / distance
     total = max(total + extent, 1.0)
-    for node in outputs[len(hole) :]:
+    for node in outputs[len(uncovered) :]:
         if values[node] > 0 and ranges[node, 1] > 0:
             blame[node, 0] += total
     for node in range(len(blame)):
@@ -152,11 +163,20 @@ def seed_blame(
             blame[node, 0] += total
 
 
+@kernel(inline=True)
+def middle_of(model: Model, box: Floats, side: int) -> float:
+    """The middle of a side, which on a log scale is the geometric mean of its ends."""
+    low, high = at(box, side)
+    if model.log[side] and high > 2 * low:
+        return float(np.sqrt(low) * np.sqrt(high))
+    return low + (high - low) / 2
+
+
 @kernel
 def halves(model: Model, box: Floats, side: int) -> tuple[float, float]:
     """Where the lower half of a side ends, and where the upper half starts."""
     low, high = at(box, side)
-    middle = low + (high - low) / 2
+    middle = middle_of(model, box, side)
     if not model.discrete[side]:
         return middle, middle
     if side >= model.variable_count:
@@ -175,6 +195,10 @@ def choose_side(model: Model, box: Floats, scores: Floats) -> int:
         share = 1.0
         if side < model.variable_count:
             share = (high - low) / (model.whole[side, 1] - model.whole[side, 0])
+            if model.log[side]:
+                share = np.log1p((high - low) / low) / np.log(
+                    model.whole[side, 1] / model.whole[side, 0]
+                )
             divisible = share > _NARROWEST and low < low + (high - low) / 2 < high
             if not (low < high if model.discrete[side] else divisible):
                 continue

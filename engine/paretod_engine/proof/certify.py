@@ -8,7 +8,7 @@ from paretod_engine.errors import InputError
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
 from paretod_engine.proof.covers import gaps
-from paretod_engine.proof.prover import Prover
+from paretod_engine.proof.proof_search import ProofSearch
 from paretod_engine.proof.settings import ProofSettings, checked_epsilon
 from paretod_engine.thinning import thin
 
@@ -19,7 +19,7 @@ _COARSEST, _FINEST = 0.5, 0.05
 _MOST_COUNTEREXAMPLES = 20
 
 
-class Certify(Prover):
+class Certify(ProofSearch):
     """The front is fixed. Designs found along the way show how large its gap is at least."""
 
     def __init__(
@@ -43,7 +43,7 @@ class Certify(Prover):
 
     def _goals(self) -> tuple[float, float]:
         """While nothing shows that the front is worse than asked, the aim is to prove it is not."""
-        shown = float(self._engine.tally["shown"]) + self._margin
+        shown = float(self._box_search.tally["shown"]) + self._margin
         finest = shown + _FINEST
         return max(1 - self._margin, finest) if shown <= 1 else shown + _COARSEST, finest
 
@@ -59,10 +59,10 @@ class Certify(Prover):
 
     def _counterexamples(self) -> Designs | None:
         """A spread of the designs further than epsilon from the front, with the furthest."""
-        if not self._proving or self._engine.tally["shown"] <= 1:
+        if not self._proving or self._box_search.tally["shown"] <= 1:
             return None
-        variables, points = self._engine.found
-        distances = gaps(self._engine.front, points)
+        variables, points = self._box_search.found
+        distances = gaps(self._box_search.front, points)
         beyond = distances > 1 + self._margin
         if not beyond.any():
             return None

@@ -8,12 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.interval.rounding import add_up, mul_up
 from paretod_engine.kernel import kernel
 
 NO_ROW = -1
-# A slab that needs more points than this to cover it is cheaper to split.
-MAX_SLAB_QUERIES = 64
 
 
 class Covers(NamedTuple):
@@ -112,64 +109,3 @@ def gaps(covers: Covers, vectors: Floats) -> Floats:
 def _fill_gaps(covers: Covers, vectors: Floats, out: Floats) -> None:
     for row in range(len(vectors)):
         out[row] = nearest(covers, vectors[row])[0]
-
-
-@kernel
-def region_gap(
-    covers: Covers, region: Floats, target: float, cells: Floats, hole: Floats
-) -> tuple[float, int]:
-    """A bound on the gap of every y with y >= low and weights . y >= level, and the queries made.
-
-    `region` is low, weights and level, end to end. The bound is the gap of the corner `low`, unless
-    several points together cover the region at `target`. To show that, the region is cut into
-    cells: a point covers an orthant of a cell, and the rest is at most one cell for each objective.
-    If it fails, `hole` is a vector of the region that is not covered.
-    """
-    count = len(hole)
-    weights, level = region[count:], region[2 * count]
-    for i in range(count):
-        hole[i] = cells[0, 0, i] = region[i]
-        cells[0, 1, i] = np.inf
-    corner_gap = nearest(covers, hole)[0]
-    if corner_gap <= target or corner_gap == np.inf or level == -np.inf:
-        return corner_gap, 1
-    depth, queries = 1, 1
-    while depth:
-        low, high = cells[depth - 1, 0], cells[depth - 1, 1]
-        if not _place_on_plane(low, high, weights, level, hole):
-            depth -= 1
-            continue
-        gap, row = nearest(covers, hole)
-        queries += 1
-        if gap >= target or queries == MAX_SLAB_QUERIES:
-            return corner_gap, queries
-        for i in range(count):
-            edge, rest = add_up(covers.points[row, i], -target), depth - 1
-            if cells[rest, 0, i] < edge:
-                for k in range(count):
-                    cells[depth, 0, k], cells[depth, 1, k] = cells[rest, 0, k], cells[rest, 1, k]
-                cells[rest, 1, i] = min(cells[rest, 1, i], edge)
-                cells[depth, 0, i] = edge
-                depth += 1
-        depth -= 1
-    return target, queries
-
-
-@kernel(inline=True)
-def _place_on_plane(low: Floats, high: Floats, weights: Floats, level: float, y: Floats) -> bool:
-    """Puts `y` amid the lowest vectors of the cell that reach the level. False if none does."""
-    most, shortfall = 0.0, level
-    for i in range(len(y)):
-        most = add_up(most, mul_up(weights[i], high[i]))
-        shortfall -= weights[i] * low[i]
-    if most < level:
-        return False
-    rise = 0.0
-    for i in range(len(y)):
-        y[i] = (
-            min(high[i] - low[i], shortfall / weights[i]) if min(weights[i], shortfall) > 0 else 0.0
-        )
-        rise += weights[i] * y[i]
-    for i in range(len(y)):
-        y[i] = low[i] + (y[i] * min(shortfall / rise, 1.0) if rise > 0 else 0.0)
-    return True

@@ -4,87 +4,100 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Bools, Floats
+from paretod_engine.arrays import Bools, Floats, Ints
+from paretod_engine.interval.casts import as_int
 from paretod_engine.interval.contraction import contract
-from paretod_engine.interval.relaxation import Relaxation, new_relaxation
 from paretod_engine.kernel import kernel
+from paretod_engine.proof.analysis import Analysis, new_analysis
 from paretod_engine.proof.bounding import (
     INFEASIBLE,
     choose_active,
-    combined_bound,
     find_gradients,
-    fix_monotone_sides,
+    is_single_design,
     judge,
-    pose_relaxation,
     snap_to_legal,
 )
-from paretod_engine.proof.branching import seed_blame, spread_blame
-from paretod_engine.proof.covers import MAX_SLAB_QUERIES, NO_ROW, nearest, region_gap
-from paretod_engine.proof.ghosts import Ghost, new_ghost, use_ghost
+from paretod_engine.proof.branching import middle_of, seed_blame, spread_blame
+from paretod_engine.proof.covers import NO_ROW, nearest
 from paretod_engine.proof.model import Model
-from paretod_engine.proof.probing import (
-    LP_ENTRIES_PER_VISIT,
+from paretod_engine.proof.monotonicity import fix_monotone_sides
+from paretod_engine.proof.regions import new_cells, region_gap
+from paretod_engine.proof.relaxed_point import RelaxedPoint, new_relaxed_point, use_relaxed_point
+from paretod_engine.proof.supporting_planes import (
+    ALL_OBJECTIVES,
+    BoxProgram,
+    find_multipliers,
+    linearise,
+    new_box_program,
+    plane_level,
+)
+from paretod_engine.proof.tally import QUERY_WORK, Tally
+from paretod_engine.proof.trials import (
     MAX_STEPS,
-    QUERY_WORK,
     UNFIT,
-    Pool,
+    Incumbents,
     Trial,
     aim,
     descend,
     new_trial,
     try_design,
 )
-from paretod_engine.proof.simplex import Simplex, new_simplex, solve
-from paretod_engine.proof.workspace import Analysis, Tally, new_analysis
 
 MAX_TRIALS_PER_BOX = 2 + MAX_STEPS
 
 _NOTHING_LEFT = -np.inf
-_MAX_ROUNDS = 4
-# A side cut to less than this share is worth enclosing the box again.
-_SHRUNK = 0.75
+# A side cut to less than this share is worth enclosing the box again, up to so many times. A box
+# that has become a single design always is, since that decides it.
+_SHRUNK, _MAX_ROUNDS = 0.75, 4
+# Planes for each objective. A box that needs more is cheaper to split.
+_PLANES_PER_OBJECTIVE = 4
+# A further plane must cut this far past the uncovered point, as a share of the target.
+_LEAST_CUT = 0.02
 
 
-class Bench(NamedTuple):
-    """Scratch for one box. `box` and `region` are views of `row`, its form in the queue.
+class Workspace(NamedTuple):
+    """Scratch for one box. `row` is its form in the queue: `box`, `low` and the first plane.
 
-    `region` holds the objectives of the box's feasible designs, as `region_gap` reads it.
+    The objectives of the box's feasible designs are at least `low`, and lie above the first
+    `plane_count[0]` rows of `planes`. `uncovered` is such a vector that the front does not cover.
     """
 
     row: Floats
     box: Floats
-    region: Floats
+    low: Floats
+    planes: Floats
+    plane_count: Ints
     analysis: Analysis
     trial: Trial
-    ghost: Ghost
-    lp: Simplex
-    hole: Floats
+    relaxed: RelaxedPoint
+    program: BoxProgram
+    uncovered: Floats
     cells: Floats
-    relaxation: Relaxation
-    multipliers: Floats
     scores: Floats
     blame: Floats
     due: Bools
 
 
-def new_bench(model: Model) -> Bench:
+def new_workspace(model: Model) -> Workspace:
+    """Its `row` starts as the whole design space."""
     count, sides, nodes = model.objective_count, len(model.whole), len(model.tape.code)
-    row = np.concatenate([model.whole.ravel(), [-np.inf] * count, [0.0] * count, [-np.inf]])
+    no_planes = np.tile([*[0.0] * count, -np.inf], _PLANES_PER_OBJECTIVE * count)
+    memory = np.concatenate([model.whole.ravel(), [-np.inf] * count, no_planes])
+    planes_start = 2 * sides + count
     analysis = new_analysis(model)
-    rows = len(analysis.active)
-    relaxation = new_relaxation(model.tape, model.variable_count)
-    return Bench(
-        row=row,
-        box=row[: 2 * sides].reshape(sides, 2),
-        region=row[2 * sides :],
+    program = new_box_program(model, len(analysis.active))
+    return Workspace(
+        row=memory[: planes_start + count + 1],
+        box=memory[: 2 * sides].reshape(sides, 2),
+        low=memory[2 * sides : planes_start],
+        planes=memory[planes_start:].reshape(-1, count + 1),
+        plane_count=np.ones(1, np.int64),
         analysis=analysis,
-        trial=new_trial(model, relaxation.reference),
-        ghost=new_ghost(model),
-        lp=new_simplex(rows, model.variable_count),
-        hole=np.zeros(count),
-        cells=np.zeros((MAX_SLAB_QUERIES * count + 2, 2, count)),
-        relaxation=relaxation,
-        multipliers=np.zeros(rows),
+        trial=new_trial(model, program.relaxation.reference),
+        relaxed=new_relaxed_point(model),
+        program=program,
+        uncovered=np.zeros(count),
+        cells=new_cells(count),
         scores=np.zeros(sides),
         blame=np.zeros((nodes, 2)),
         due=np.zeros(nodes, np.bool_),
@@ -92,130 +105,156 @@ def new_bench(model: Model) -> Bench:
 
 
 @kernel(inline=True)
-def examine(model: Model, bench: Bench, target: float, pool: Pool, tally: Tally) -> float:
+def examine(
+    model: Model, work: Workspace, target: float, incumbents: Incumbents, tally: Tally
+) -> float:
     """Returns the box's gap. If that misses the target, `scores` says where to split."""
-    counts, box, found, trial = tally[0], bench.box, bench.analysis, bench.trial
-    gap = _gap(bench, target, pool, tally)
+    counts, box, found, trial = tally[0], work.box, work.analysis, work.trial
+    work.plane_count[0] = 1
+    gap = _gap(work, target, incumbents, tally)
     if gap <= target:
         return gap
     counts["boxes"] += 1
-    gap, rows = _narrow(model, bench, target, pool, tally)
+    gap, rows = _narrow(model, work, target, incumbents, tally)
     if gap <= target:
         return gap
 
     # The relaxation is tightest at the box's best design, so a better one earns a second try.
-    merit = _sample(model, bench, pool, tally)
-    ghostly = use_ghost(bench.ghost, box, trial.best, trial.best_values, pool.front, target)
-    for turn in range(1 if ghostly else 2):
-        size = pool.found.size[0]
+    merit = _sample(model, work, incumbents, tally)
+    front, program = incumbents.front, work.program
+    relaxed = use_relaxed_point(work.relaxed, box, trial.best, trial.best_values, front, target)
+    for turn in range(1 if relaxed else 2):
+        size = incumbents.found.size[0]
         if turn:
-            before = merit = _merit_at_hole(model, bench, merit)
+            before = merit = _current_merit(model, work, merit)
             if merit < np.inf:
-                merit = descend(
-                    model, box, found, rows, bench.hole, merit, trial, bench.lp, pool, tally
-                )
+                goal, lp = work.uncovered, program.lp
+                merit = descend(model, box, found, rows, goal, merit, trial, lp, incumbents, tally)
             if merit == before:
-                gap = _gap(bench, target, pool, tally) if pool.found.size[0] > size else gap
+                if incumbents.found.size[0] > size:
+                    gap = _gap(work, target, incumbents, tally)
                 break
-        gap = (
-            _gap(bench, target, pool, tally) if _relax(model, bench, rows, tally) else _NOTHING_LEFT
-        )
+        gap = _relax(model, work, rows, target, incumbents, tally)
         if gap <= target:
             return gap
 
-    counts["work"] += len(bench.due)
-    multipliers = bench.multipliers[:rows]
-    seed_blame(model, found, bench.relaxation, multipliers, bench.hole, target, bench.blame)
-    spread_blame(model, found, trial.best_values, bench.blame, box, bench.scores)
+    counts["work"] += len(work.due)
+    multipliers = program.multipliers[:rows]
+    seed_blame(model, found, program.relaxation, multipliers, work.uncovered, target, work.blame)
+    spread_blame(model, found, trial.best_values, work.blame, box, work.scores)
     return gap
 
 
 @kernel
-def _gap(bench: Bench, target: float, pool: Pool, tally: Tally) -> float:
-    gap, queries = region_gap(pool.front, bench.region, target, bench.cells, bench.hole)
+def _gap(work: Workspace, target: float, incumbents: Incumbents, tally: Tally) -> float:
+    planes = work.planes[: work.plane_count[0]]
+    gap, queries = region_gap(
+        incumbents.front, work.low, planes, target, work.cells, work.uncovered
+    )
     tally[0]["work"] += queries * QUERY_WORK
     return gap
 
 
 @kernel(inline=True)
 def _narrow(
-    model: Model, bench: Bench, target: float, pool: Pool, tally: Tally
+    model: Model, work: Workspace, target: float, incumbents: Incumbents, tally: Tally
 ) -> tuple[float, int]:
     """Encloses, contracts and fixes monotone sides. Returns the gap, and the rows of `active`."""
-    box, found, widths, nodes = bench.box, bench.analysis, bench.scores, len(bench.due)
-    gap, rows = np.inf, 0
-    for turn in range(_MAX_ROUNDS):
+    box, found, widths, nodes = work.box, work.analysis, work.scores, len(work.due)
+    gap, rows, rounds = np.inf, 0, 0
+    while True:
+        rounds += 1
         tally[0]["work"] += 2 * nodes
         if judge(model, box, found) <= INFEASIBLE:
             return _NOTHING_LEFT, 0
         for i in range(model.objective_count):
-            bench.region[i] = max(bench.region[i], found.enclosure.ranges[model.tape.outputs[i], 0])
-        gap = _gap(bench, target, pool, tally)
+            work.low[i] = max(work.low[i], found.enclosure.ranges[model.tape.outputs[i], 0])
+        gap = _gap(work, target, incumbents, tally)
         if gap <= target:
             break
         for j in range(model.variable_count):
             widths[j] = box[j, 1] - box[j, 0]
-        ranges = bench.relaxation.ranges
-        left = contract(model.tape, len(model.band), found.enclosure, ranges, bench.due, box)
+        ranges = work.program.relaxation.ranges
+        left = contract(model.tape, len(model.band), found.enclosure, ranges, work.due, box)
         if not (left and snap_to_legal(model, box)):
             return _NOTHING_LEFT, 0
         shrunk = False
         for j in range(model.variable_count):
             shrunk |= box[j, 1] - box[j, 0] < _SHRUNK * widths[j]
-        if shrunk and turn + 1 < _MAX_ROUNDS:
+        if shrunk and (rounds < _MAX_ROUNDS or is_single_design(model, box)):
             continue
-        rows, complete = choose_active(model, found)
+        rows = choose_active(model, found)
         tally[0]["work"] += (rows + 1) * nodes
         find_gradients(model, found.active[:rows], found)
-        if not (complete and fix_monotone_sides(found, rows, box)):
+        fixed = fix_monotone_sides(model, found, rows, box)
+        if not (fixed and (rounds < _MAX_ROUNDS or is_single_design(model, box))):
             break
     return gap, rows
 
 
 @kernel(inline=True)
-def _sample(model: Model, bench: Bench, pool: Pool, tally: Tally) -> float:
+def _sample(model: Model, work: Workspace, incumbents: Incumbents, tally: Tally) -> float:
     """Tries the box's centre, and its nearest design to the archived one that best covers it."""
-    box, merit, witness = bench.box, np.inf, nearest(pool.found, bench.hole)[1]
-    for attempt in range(1 + (witness != NO_ROW)):
+    box, merit, archived = work.box, np.inf, nearest(incumbents.found, work.uncovered)[1]
+    for attempt in range(1 + (archived != NO_ROW)):
         for j in range(model.variable_count):
-            x = pool.variables[witness, j] if attempt else box[j, 0] + (box[j, 1] - box[j, 0]) / 2
-            aim(model, box, j, x, bench.trial.design)
-        merit = try_design(model, bench.trial, bench.hole, merit, pool, tally)
+            x = incumbents.variables[archived, j] if attempt else middle_of(model, box, j)
+            aim(model, box, j, x, work.trial.design)
+        merit = try_design(model, work.trial, work.uncovered, merit, incumbents, tally)
     return merit
 
 
 @kernel(inline=True)
-def _merit_at_hole(model: Model, bench: Bench, merit: float) -> float:
-    """The best design's merit, now that the hole has moved."""
+def _current_merit(model: Model, work: Workspace, merit: float) -> float:
+    """The best design's merit, now that the uncovered point has moved."""
     if merit >= UNFIT:
         return merit
     merit = -UNFIT
     for i in range(model.objective_count):
-        merit = max(merit, bench.trial.best_values[model.tape.outputs[i]] - bench.hole[i])
+        merit = max(merit, work.trial.best_values[model.tape.outputs[i]] - work.uncovered[i])
     return min(merit, UNFIT / 2)
 
 
 @kernel(inline=True)
-def _relax(model: Model, bench: Bench, rows: int, tally: Tally) -> bool:
-    """Cuts the region with a plane from the linear relaxation. False if nothing is feasible."""
-    objectives, found, lp, region = model.objective_count, bench.analysis, bench.lp, bench.region
-    low, multipliers = region[:objectives], bench.multipliers[:rows]
-    columns = pose_relaxation(model, found, rows, bench.relaxation, bench.box, low, lp)
-    entries = solve(lp, objectives, rows, columns)
-    tally[0]["work"] += (rows + 3) * len(bench.due) + entries // LP_ENTRIES_PER_VISIT
-    total = 0.0
-    for i in range(objectives):
-        total += lp.multipliers[i]
-    for row in range(rows):
-        share = lp.multipliers[row] / (total if total > 0 else 1.0)
-        multipliers[row] = share if share < 1e150 else 0.0
-    lift = level = combined_bound(model, found, multipliers, bench.relaxation, bench.box)
-    if total == 0:
-        return not level > 0
-    for i in range(objectives):
-        lift -= multipliers[i] * low[i]
-    if lift > 0:
+def _relax(
+    model: Model, work: Workspace, rows: int, target: float, incumbents: Incumbents, tally: Tally
+) -> float:
+    """Bounds each objective under the constraints, then cuts off uncovered points with planes.
+
+    The planes are those of Benson's outer approximation (1998). Returns the gap.
+    """
+    objectives, found, box, low = model.objective_count, work.analysis, work.box, work.low
+    program, gap = work.program, np.inf
+    linearise(model, found, rows, box, low, program)
+    tally[0]["work"] += (rows + 2) * len(work.due)
+    first = -objectives if rows > objectives else 0
+    for turn in range(first, len(work.planes)):
+        objective = as_int(turn + objectives if turn < 0 else ALL_OBJECTIVES)
+        point = work.uncovered if turn > 0 else low
+        distance = find_multipliers(program, rows, point, objective, tally)
+        if turn < 0 and not distance > _LEAST_CUT * target:
+            continue
+        if turn > 0 and not (distance > _LEAST_CUT * target and gap < np.inf):
+            break
+        level = plane_level(model, found, rows, box, program, tally)
+        weight, lift = 0.0, level
         for i in range(objectives):
-            region[objectives + i] = multipliers[i]
-        region[-1] = level
-    return True
+            weight += program.multipliers[i]
+            lift -= program.multipliers[i] * point[i]
+        if weight == 0 and level > 0:
+            return _NOTHING_LEFT
+        if turn < 0:
+            if weight > 0:
+                low[objective] = max(low[objective], level)
+            continue
+        if weight > 0 and lift > 0:
+            for i in range(objectives):
+                work.planes[turn, i] = program.multipliers[i]
+            work.planes[turn, objectives] = level
+            work.plane_count[0] = max(work.plane_count[0], turn + 1)
+        elif turn > 0:
+            break
+        gap = _gap(work, target, incumbents, tally)
+        if gap <= target:
+            break
+    return gap

@@ -1,5 +1,6 @@
 """A problem as the proof's kernels see it: objectives in units of epsilon, equalities as bands."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,21 +8,29 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import NO_NODE, Graph
+from paretod_engine.interval.enclosure import enclose, new_enclosure
 from paretod_engine.interval.tape import STEPS, Tape, record, whole_box
 from paretod_engine.kernel import kernel
 from paretod_engine.problem import Problem
+from paretod_engine.space import Space
 
+# Each confined node makes every box longer, so only this many get a side.
 _MAX_CONFINED = 64
-_LEAST_HUB_VARIABLES = 4
+# With fewer variables behind a node, splitting them does as well, and keeps their slopes known.
+_LEAST_AGGREGATED = 4
+# No sum of two such numbers overflows.
+_MODERATE = 1e300
 
 
 class Model(NamedTuple):
-    """A box has a side for each variable, then one for each step and each hub of the formulas.
+    """A box has a side for each variable, then one for each step and aggregate of the formulas.
 
     Splitting a step (`floor`, `ceil`, a comparison) separates the cases of a jump, which no split
-    of the variables can do. Splitting a hub, such as a total, does the work of splitting all its
-    variables. A design is in a box if its variables are, and these nodes are in their sides or NaN.
+    of the variables can do. An aggregate is a shared total, such as ZDT's g: splitting it does the
+    work of splitting all its variables. A design is in a box if its variables are, and these nodes
+    are in their sides or NaN.
 
+    `variable_nodes[j]` is the node of variable j, or past the last node if no formula uses it.
     `band[k]` is how far below 0 constraint k may go: finite for the two halves of an equality.
     """
 
@@ -29,44 +38,80 @@ class Model(NamedTuple):
     objective_count: int
     variable_count: int
     whole: Floats
-    has_discrete: bool
+    variable_nodes: Ints
     discrete: Bools
+    log: Bools
     choice_start: Ints
     choices: Floats
     band: Floats
 
 
 def build_model(problem: Problem, epsilon: Floats) -> Model:
+    """`epsilon` is the unit of each objective."""
     space = problem.space
-    graph, band = _rewritten(problem.graph, epsilon)
-    confined = np.flatnonzero(np.isin(graph.op, STEPS) | _hubs(graph))[:_MAX_CONFINED]
+    graph, band = _rewritten(problem.graph, space, epsilon)
+    confined = np.flatnonzero(np.isin(graph.op, STEPS) | _aggregates(graph))[:_MAX_CONFINED]
+    variable_nodes = np.full(problem.variable_count, len(graph))
+    used = np.flatnonzero(graph.op == ops.VAR)
+    variable_nodes[graph.value[used].astype(np.int64)] = used
     return Model(
-        tape=record(graph, space, confined),
+        tape=record(graph, space, confined, as_evaluated=True),
         objective_count=problem.objective_count,
         variable_count=problem.variable_count,
         whole=np.concatenate([whole_box(space), np.tile([-np.inf, np.inf], (len(confined), 1))]),
-        has_discrete=bool((space.integer | space.listed).any()),
-        discrete=np.concatenate([space.integer | space.listed, np.isin(graph.op[confined], STEPS)]),
+        variable_nodes=variable_nodes,
+        discrete=np.concatenate([space.discrete, np.isin(graph.op[confined], STEPS)]),
+        log=np.concatenate([space.log & space.free, np.zeros(len(confined), np.bool_)]),
         choice_start=space.choice_start,
         choices=space.choices,
         band=band,
     )
 
 
-def _hubs(graph: Graph) -> Bools:
-    """Nodes that are used more than once, and are the only use of several variables."""
+def _aggregates(graph: Graph) -> Bools:
+    """Nodes that are used more than once, and through which alone several variables act.
+
+    That is, they post-dominate those variables: every path from one to an output passes the node.
+    """
     uses = np.bincount(graph.args[graph.args != NO_NODE], minlength=len(graph))
-    own = [*(graph.op == ops.VAR).tolist(), 0]  # The last entry is read for NO_NODE.
-    single = [*(uses == 1).tolist(), False]
-    for node, arguments in enumerate(graph.args.tolist()):
-        own[node] += sum(own[argument] for argument in arguments if single[argument])
-    gathers = np.array(own[:-1]) >= _LEAST_HUB_VARIABLES
-    hubs: Bools = (uses > 1) & gathers & (graph.op != ops.SELECT)
-    return hubs
+    shared: Bools = (uses > 1) & (ops.ARITY[graph.op] > 0) & (graph.op != ops.SELECT)
+    if not shared.any():
+        return shared
+    behind = np.append(graph.op == ops.VAR, False).astype(np.int64)
+    dominators = np.full(len(graph), NO_NODE)
+    dominators[np.concatenate([graph.objectives, graph.constraints])] = len(graph)
+    _count_dominated(graph.args, dominators, behind)
+    return shared & (behind[:-1] >= _LEAST_AGGREGATED)
 
 
-def _rewritten(graph: Graph, epsilon: Floats) -> tuple[Graph, Floats]:
-    """|h| - t <= 0 becomes h - t <= 0 and -h - t <= 0: the same in doubles, and smooth."""
+@kernel
+def _count_dominated(args: Ints, dominators: Ints, behind: Ints) -> None:
+    """Adds each node's count to its post-dominators'. An output's is the row past the last node.
+
+    A node's nearest one is where those of its users meet (Cooper, Harvey and Kennedy 2001).
+    """
+    for node in range(len(args) - 1, -1, -1):
+        if dominators[node] == NO_NODE:  # Nothing uses it.
+            continue
+        for argument in args[node]:
+            if argument == NO_NODE:
+                continue
+            one, other = node, node if dominators[argument] == NO_NODE else dominators[argument]
+            while one != other:
+                one, other = (dominators[one], other) if one < other else (one, dominators[other])
+            dominators[argument] = one
+    for node in range(len(args)):
+        if dominators[node] != NO_NODE:
+            behind[dominators[node]] += behind[node]
+
+
+def _rewritten(graph: Graph, space: Space, epsilon: Floats) -> tuple[Graph, Floats]:
+    """Divides the objectives by epsilon, and makes constraints smooth, with the same verdicts.
+
+    |h| - t <= 0 becomes h - t <= 0 and -h - t <= 0. max(a, b) - t <= 0, which is how a chain or an
+    `and` is stored, becomes a - t <= 0 and b - t <= 0, if neither can be infinite.
+    """
+    moderate = functools.cache(lambda: _moderate_nodes(graph, space))
     added: list[tuple[int, int, int, float]] = []
 
     def node(op: int, first: int = NO_NODE, second: int = NO_NODE, value: float = 0.0) -> int:
@@ -82,13 +127,24 @@ def _rewritten(graph: Graph, epsilon: Floats) -> tuple[Graph, Floats]:
         size, tolerance = output, 0.0
         if graph.op[output] == ops.SUB and graph.op[graph.args[output, 1]] == ops.CONST:
             size, tolerance = graph.args[output, 0], graph.value[graph.args[output, 1]]
-        if graph.op[size] == ops.ABS and 0 <= tolerance < np.inf:
-            inner, limit = graph.args[size, 0], node(ops.CONST, value=tolerance)
-            constraints += [node(ops.SUB, half, limit) for half in (inner, node(ops.NEG, inner))]
-            band += [2 * tolerance] * 2
-        else:
+        if graph.op[size] not in (ops.ABS, ops.MAX) or not 0 <= tolerance < _MODERATE:
             constraints.append(output)
             band.append(np.inf)
+            continue
+        parts, seen, limit = [size], set(), node(ops.CONST, value=tolerance)
+        while parts:
+            if (part := parts.pop()) in seen:
+                continue
+            seen.add(part)
+            left, right, _ = graph.args[part].tolist()
+            if graph.op[part] == ops.ABS:
+                constraints += [node(ops.SUB, half, limit) for half in (left, node(ops.NEG, left))]
+                band += [2 * tolerance] * 2
+            elif graph.op[part] == ops.MAX and moderate()[[left, right]].all():
+                parts += [right, left]
+            else:
+                constraints.append(node(ops.SUB, part, limit))
+                band.append(np.inf)
     op, first, second, value = zip(*added, strict=True)
     longer = Graph(
         op=np.concatenate([graph.op, op]),
@@ -99,6 +155,14 @@ def _rewritten(graph: Graph, epsilon: Floats) -> tuple[Graph, Floats]:
         origins=(),
     )
     return longer, np.array(band, np.float64)
+
+
+def _moderate_nodes(graph: Graph, space: Space) -> Bools:
+    tape = record(graph, space)
+    enclosure = new_enclosure(tape)
+    enclose(tape, whole_box(space), enclosure)
+    moderate: Bools = np.abs(enclosure.ranges).max(axis=1) < _MODERATE
+    return moderate
 
 
 @kernel

@@ -11,6 +11,7 @@ import numpy as np
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.kernel import kernel
 
+# Rows are scaled to be near 1, so an entry below this is taken for rounding.
 _TOLERANCE = 1e-11
 _BASIC, _AT_ZERO, _AT_ONE = 0, 1, -1
 
@@ -68,7 +69,7 @@ def solve(lp: Simplex, objectives: int, rows: int, columns: int) -> int:
             work += width
             if not 0 <= entering < columns or abs(table[leaving, entering]) >= worst:
                 break
-            # Its whole range does not mend the row, so it moves to its other bound without a pivot.
+            # Its whole range does not repair the row, so it flips to its other bound: no pivot.
             worst -= abs(table[leaving, entering])
             _flip(lp, rows, entering)
         if entering < 0:

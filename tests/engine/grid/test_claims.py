@@ -119,6 +119,15 @@ def test_a_grid_of_every_design_needs_no_constants():
     assert sorted(search.front().variables.ravel()) == [1, 3]
     assert search.guarantee().epsilon == (0.5, 0.5)
     assert "the true front" in search.guarantee().statement
+    assert search.warnings() == []
+
+
+@pytest.mark.parametrize("settings", [{"divisions": [9]}, {"epsilon": [0.5]}])
+def test_a_front_that_lost_a_design_to_a_tie_says_so(settings):
+    n = Variable(name="n", lower=0, upper=9, integer=True)
+    search = finished(problem_of("1e13 + n", "1e13 - n", variables=[n]), **settings)
+    assert "compared to 12 digits" in search.guarantee().statement
+    assert "subtract" in search.warnings()[0]
 
 
 @every_visit

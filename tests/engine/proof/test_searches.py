@@ -7,7 +7,7 @@ from paretod_engine.builtins import builtin
 from paretod_engine.errors import InputError
 from paretod_engine.guarantee import GuaranteeKind
 from paretod_engine.problem import Problem
-from paretod_engine.proof import BranchAndBound, Certify, ProofSettings, engine
+from paretod_engine.proof import BranchAndBound, Certify, ProofSettings, box_search
 from paretod_engine.proof.sparse_cover import sparse_cover
 from paretod_engine.proof.statements import rounded_up
 from support.problems import problem, sample
@@ -92,14 +92,14 @@ def test_it_proves_that_nothing_is_feasible():
 
 
 def test_a_full_archive_stops_with_a_true_claim(monkeypatch):
-    monkeypatch.setattr(engine, "ARCHIVE_BYTES", 20_000)
+    monkeypatch.setattr(box_search, "ARCHIVE_BYTES", 20_000)
     search = prove(LINE, 1e-5)
     assert search.stop_reason == "archive_full"
     assert assert_claim_holds(search, np.linspace([0, 0], [1, 0], 5000))
 
 
 def test_a_given_front_may_be_larger_than_the_archive(monkeypatch):
-    monkeypatch.setattr(engine, "ARCHIVE_BYTES", 200_000)
+    monkeypatch.setattr(box_search, "ARCHIVE_BYTES", 200_000)
     search = certify(LINE, np.linspace([0, 0], [1, 0], 50_000), 1e-4, max_boxes=100)
     assert search.stop_reason in ("max_boxes", "completed")
 

@@ -6,8 +6,9 @@ import pytest
 from paretod_engine.builtins import builtin
 from paretod_engine.guarantee import GuaranteeKind
 from paretod_engine.problem import Problem
-from paretod_engine.proof import engine, prover
-from paretod_engine.proof.covers import gaps, new_covers, refill, region_gap
+from paretod_engine.proof import box_search, proof_search
+from paretod_engine.proof.covers import gaps, new_covers, refill
+from paretod_engine.proof.regions import new_cells, region_gap
 from support.problems import ROUGH, SMOOTH, problem, random_formula, random_problem, sample
 from support.proofs import assert_claim_holds, certify, prove, worst_gap
 
@@ -15,7 +16,7 @@ from support.proofs import assert_claim_holds, certify, prove, worst_gap
 @pytest.fixture
 def unseeded(monkeypatch):
     """With NSGA-II's help most fronts are right already, and a false proof would go unnoticed."""
-    monkeypatch.setattr(prover, "_SEEDING_GENERATIONS", 0)
+    monkeypatch.setattr(proof_search, "_SEEDING_GENERATIONS", 0)
 
 
 def random_cases(seed, count):
@@ -70,7 +71,7 @@ def test_a_shared_total_costs_few_boxes_whatever_the_seed(seed):
 
 
 def test_a_full_queue_breaks_no_proof(monkeypatch, unseeded):
-    monkeypatch.setattr(engine, "QUEUE_BYTES", 10_000)
+    monkeypatch.setattr(box_search, "QUEUE_BYTES", 10_000)
     stated = Problem(builtin("pol"))
     search = prove(stated, 0.05)
     assert search.stop_reason == "completed"
@@ -169,8 +170,12 @@ def test_a_region_is_covered_only_if_all_of_it_is():
         points = rng.dirichlet(np.ones(count), 12) * 0.3 / weights
         covers = new_covers(*points.shape)
         refill(covers, points)
-        region, cells = np.array([*low, *weights, 0.3]), np.zeros((64 * count + 2, 2, count))
-        gap, _ = region_gap(covers, region, rng.uniform(0, 0.4), cells, np.zeros(count))
-        assert gaps(covers, rng.dirichlet([0.5] * count, 2000) * 0.3 / weights).max() <= gap + 1e-12
+        other = rng.dirichlet(np.ones(count))
+        planes = np.array([[*weights, 0.3], [*other, rng.uniform(0, 0.4)]])[: rng.integers(1, 3)]
+        target, cells = rng.uniform(0, 0.4), new_cells(count)
+        gap, _ = region_gap(covers, low, planes, target, cells, np.zeros(count))
+        rays = rng.dirichlet([0.5] * count, 2000)
+        lowest = rays * (planes[:, -1] / (rays @ planes[:, :-1].T)).max(axis=1, keepdims=True)
+        assert gaps(covers, lowest).max() <= gap + 1e-12
         helped += gap < gaps(covers, low[None])[0]
     assert helped > 30

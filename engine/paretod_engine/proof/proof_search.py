@@ -12,12 +12,13 @@ from paretod_engine.guarantee import Guarantee
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
 from paretod_engine.proof import statements
+from paretod_engine.proof.box_loop import MAX_GAP
+from paretod_engine.proof.box_search import MAX_UNSPLITTABLE, STEP_WORK, BoxSearch
 from paretod_engine.proof.covers import scattered
-from paretod_engine.proof.engine import MAX_PARKED, STEP_WORK, Engine
-from paretod_engine.proof.loop import MAX_GAP
 from paretod_engine.proof.model import build_model
-from paretod_engine.proof.probing import QUERY_WORK
+from paretod_engine.proof.monotonicity import MONOTONICITY_LOSS
 from paretod_engine.proof.settings import ProofSettings, check_max_boxes
+from paretod_engine.proof.tally import QUERY_WORK
 from paretod_engine.search import UNLIMITED, Search
 
 # Without max_boxes, the limit is this over the graph's size plus 50: a few minutes.
@@ -28,13 +29,16 @@ _SEEDING_GENERATIONS = 100
 _REFINING_FACTOR = 8
 _EARLY = 24 * STEP_WORK
 # Beside a box that cannot be split and misses the goal, others are refined only to about its gap.
-_BESIDE_PARKED = 1.05
+_BESIDE_UNSPLITTABLE = 1.05
 # The archive is kept finer than the gap, so that it is never what holds the proof up.
 _SPACINGS_PER_GAP = 8
-_LEAST_BLUR = 2.0**-10
+# Doubles tell objectives apart only to about this share of their size.
+_RESOLUTION = 2.0**-48
+# Checkpoints without this key are of format 1.
+_FORMAT_KEY, _FORMAT = "proof.format", 2
 
 
-class Prover(Search):
+class ProofSearch(Search):
     """Seeds an archive with NSGA-II, brings every box to the goal, then refines while it is cheap.
 
     Gaps are in units of epsilon. `_gap` is the least that has been proved.
@@ -53,6 +57,7 @@ class Prover(Search):
     ) -> None:
         """`given` are the feasible designs of a fixed front, if there is one."""
         super().__init__(problem)
+        problem.refuse_permutations(field)
         check_max_boxes(settings, field)
         self._field, self._epsilon, self._fixed_front = field, epsilon, given is not None
         self._given = np.empty((0, problem.variable_count)) if given is None else given
@@ -76,16 +81,12 @@ class Prover(Search):
         """The gap that completes the proof, and the smallest that is worth refining it to."""
 
     @functools.cached_property
-    def _engine(self) -> Engine:
+    def _box_search(self) -> BoxSearch:
         """Made in the first step that needs it, since that may compile kernels."""
         given = len(self._given) if self._fixed_front else None
-        engine = Engine(build_model(self.problem, self._epsilon), given)
-        with np.errstate(over="ignore"):
-            typical = np.median(np.abs(self._seeds.objectives), axis=0) if len(self._seeds) else 0.0
-            rounding = 2.0**-42 * float(np.max(typical / self._epsilon))
-        engine.tally["blur"] = min(max(_LEAST_BLUR, rounding), 1e100)
-        engine.tally["spacing"] = 1 / _SPACINGS_PER_GAP
-        return engine
+        tree = BoxSearch(build_model(self.problem, self._epsilon), given)
+        tree.tally["spacing"] = 1 / _SPACINGS_PER_GAP
+        return tree
 
     @functools.cached_property
     def _seeds(self) -> Designs:
@@ -96,14 +97,17 @@ class Prover(Search):
         """`_offered` counts the given designs and then the seeds, and passes them at the end."""
         return self._offered > 0 and self._offered > len(self._given) + len(self._seeds)
 
-    @property
+    @functools.cached_property
     def _margin(self) -> float:
-        """What is added to a gap before it is claimed: twice the blur.
+        """What is added to a gap before it is claimed.
 
-        One is for an archived design that is left off the front because another dominates it in
-        doubles, though not by its upper bounds. The other far exceeds the rounding of a gap.
+        Half is for what the monotonicity test may lose, and half far exceeds a gap's own rounding.
+        It is larger where epsilon is near the objectives' last digits, so that such a proof ends.
         """
-        return 2 * float(self._engine.tally["blur"])
+        with np.errstate(over="ignore"):
+            typical = np.median(np.abs(self._seeds.objectives), axis=0) if len(self._seeds) else 0.0
+            rounding = _RESOLUTION * float(np.max(typical / self._epsilon))
+        return min(max(2 * MONOTONICITY_LOSS, rounding), 1e100)
 
     @property
     def stop_reason(self) -> str | None:
@@ -143,25 +147,23 @@ class Prover(Search):
                 seeder.failed_evaluations,
             )
             return seeder.steps == goal or seeder.stop_reason is not None
-        engine, room = self._engine, max_evaluations - seeder.evaluations
+        tree, room = self._box_search, max_evaluations - seeder.evaluations
         if self._proving:
-            whole = engine.work(min(self._max_boxes, UNLIMITED), min(room, UNLIMITED))
+            whole = tree.work(min(self._max_boxes, UNLIMITED), min(room, UNLIMITED))
         else:
-            whole = self._offer_batch(room - int(engine.tally["evaluations"]))
-        self.boxes = int(engine.tally["boxes"])
-        self.evaluations = seeder.evaluations + int(engine.tally["evaluations"])
-        self.failed_evaluations = seeder.failed_evaluations + int(
-            engine.tally["failed_evaluations"]
-        )
+            whole = self._offer_batch(room - int(tree.tally["evaluations"]))
+        self.boxes = int(tree.tally["boxes"])
+        self.evaluations = seeder.evaluations + int(tree.tally["evaluations"])
+        self.failed_evaluations = seeder.failed_evaluations + int(tree.tally["failed_evaluations"])
         if whole:
-            self._work += engine.end_step()
+            self._work += tree.end_step()
         if whole and self._proving:
             self._review()
         return whole
 
     def _offer_batch(self, room: int) -> bool:
-        engine, seeds = self._engine, self._seeds
-        count = STEP_WORK // (len(engine.model.tape.code) + QUERY_WORK) + 1
+        tree, seeds = self._box_search, self._seeds
+        count = STEP_WORK // (len(tree.model.tape.code) + QUERY_WORK) + 1
         first_seed = self._offered - len(self._given)
         if first_seed < 0:
             batch = self._given[self._offered :][:count]
@@ -170,23 +172,25 @@ class Prover(Search):
             batch = seeds.variables[first_seed:][:count][seeds.violation[first_seed:][:count] == 0]
         if len(batch) > room:
             return False
-        engine.offer(batch, given=first_seed < 0)
+        tree.offer(batch, given=first_seed < 0)
         self._offered += count
         return True
 
     def _review(self) -> None:
         """Takes stock of what is proved, and sets the next step's goal or ends the search."""
-        engine, tally = self._engine, self._engine.tally
-        queued, parked = engine.queued_gap, engine.parked_gap
-        settled = float(tally["settled"]) if engine.has_front else -math.inf
-        self._gap = min(self._gap, max(queued, parked, settled))
+        tree, tally = self._box_search, self._box_search.tally
+        queued, unsplittable = tree.queued_gap, tree.unsplittable_gap
+        settled = float(tally["settled"]) if tree.has_front else -math.inf
+        self._gap = min(self._gap, max(queued, unsplittable, settled))
         needed, finest = self._goals()
         met = self._gap <= needed
         if met and self._gap <= self._stage:
             self._begin_stage(finest)
         goal = max(finest, self._stage) if met else needed
-        if engine.has_front or tally["parked"] >= MAX_PARKED:
-            goal = max(goal, parked * (_BESIDE_PARKED if parked > needed else 1), settled)
+        if tree.has_front or tally["unsplittable"] >= MAX_UNSPLITTABLE:
+            goal = max(
+                goal, unsplittable * (_BESIDE_UNSPLITTABLE if unsplittable > needed else 1), settled
+            )
         goal = goal if goal <= MAX_GAP else math.inf  # The queue takes such a gap for unbounded.
         tally["goal"], tally["finest"] = goal, finest
         tally["spacing"] = min(max(self._gap, finest), 1.0) / _SPACINGS_PER_GAP
@@ -196,7 +200,7 @@ class Prover(Search):
             self._stop_reason = "resolution"
         elif self.boxes >= self._max_boxes:
             self._stop_reason = "max_boxes"
-        elif engine.archive_full:
+        elif tree.archive_full:
             self._stop_reason = "archive_full"
         if self._stop_reason and met and (self._margin < 0.5 or self._gap == -math.inf):
             self._stop_reason = "completed"
@@ -221,14 +225,13 @@ class Prover(Search):
         """For a front that is within `gap`, unless `no_front` says why nothing can be."""
         if not self._proving:
             return statements.unproved("the proof has not begun")
-        # Within rounding of a constraint, doubles may pass a design that exact numbers rule out.
         if self._gap == -math.inf and not (self.front().violation == 0).any():
             return statements.NOTHING_FEASIBLE
         if no_front:
             return statements.unproved(no_front, counterexamples)
         with np.errstate(over="ignore"):
             epsilon = self._claimed(gap) * self._epsilon
-        if not (self._engine.has_front and np.isfinite(epsilon).all()):
+        if not (self._box_search.has_front and np.isfinite(epsilon).all()):
             reason = "the objectives have no known bound in part of the design space"
             return statements.unproved(reason, counterexamples)
         return statements.proved(self.problem, epsilon, counterexamples)
@@ -241,7 +244,8 @@ class Prover(Search):
             **super().save(),
             **{f"seeder.{key}": value for key, value in self._seeder.save().items()},
             **{name.lstrip("_"): np.array(getattr(self, name)) for name in self._NUMBERS},
-            **(self._engine.save() if self._offered else {}),
+            **(self._box_search.save() if self._offered else {}),
+            _FORMAT_KEY: np.array(_FORMAT),
             "stop_reason": np.frombuffer((self._stop_reason or "").encode(), np.uint8).copy(),
         }
 
@@ -251,8 +255,13 @@ class Prover(Search):
         self._seeder.load(seeder)
         for name in self._NUMBERS:
             setattr(self, name, state[name.lstrip("_")].item())
-        for cached in ("_engine", "_seeds"):
+        for cached in ("_box_search", "_seeds", "_margin"):
             vars(self).pop(cached, None)
-        if self._offered:
-            self._engine.load(state)
         self._stop_reason = state["stop_reason"].tobytes().decode() or None
+        if self._offered and _FORMAT_KEY in state:
+            self._box_search.load(state)
+        elif self._offered:
+            # Format 1 could discard a design that meets a constraint to the last digit.
+            self._box_search.load_designs_only(state)
+            self._gap = self._first_gap = self._stage = math.inf
+            self._work, self._refine_until, self._stop_reason = 0, UNLIMITED, None

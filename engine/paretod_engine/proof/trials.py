@@ -6,22 +6,26 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.interval.arithmetic import at, magnitude
+from paretod_engine.interval.rounding import add_up
 from paretod_engine.kernel import kernel
+from paretod_engine.proof.analysis import Analysis, new_analysis
 from paretod_engine.proof.bounding import FAILS, FEASIBLE, find_gradients, judge
 from paretod_engine.proof.covers import Covers, link_up_to, nearest
 from paretod_engine.proof.model import Model, legal_around
 from paretod_engine.proof.simplex import Simplex, solve
-from paretod_engine.proof.workspace import Analysis, Tally, new_analysis
+from paretod_engine.proof.tally import LP_ENTRIES_PER_VISIT, QUERY_WORK, Tally
 
 # The merit of a design that is not known to be feasible starts here.
 UNFIT = 1e160
-QUERY_WORK = 25
-LP_ENTRIES_PER_VISIT = 8
+# A step of local search is taken at most this often, each time aiming further inside.
 MAX_STEPS = 3
+# An objective is divided by epsilon in doubles. Raising an archived value by this share allows for
+# that rounding, both in it and in any value that it covers.
+SCALING_ERROR = 2.0**-51
 
 
-class Pool(NamedTuple):
-    """Designs proved feasible. `found.points` are upper bounds on their objectives.
+class Incumbents(NamedTuple):
+    """The feasible designs found. `found.points` are their objectives, rounded up.
 
     `front` is the set that has to cover the boxes: `found` itself, unless a front was `given`.
     """
@@ -65,36 +69,43 @@ def aim(model: Model, box: Floats, variable: int, x: float, design: Floats) -> N
 
 @kernel
 def try_design(
-    model: Model, trial: Trial, hole: Floats, to_beat: float, pool: Pool, tally: Tally
+    model: Model,
+    trial: Trial,
+    uncovered: Floats,
+    to_beat: float,
+    incumbents: Incumbents,
+    tally: Tally,
 ) -> float:
-    """Evaluates `trial.design`, and offers it to the pool if it is certainly feasible.
+    """Evaluates `trial.design`, and offers it to the incumbents if it is feasible.
 
-    It becomes the best if its merit is no more than `to_beat`: how far it is above `hole`, or else
-    how far from feasible. Returns the lower of the two.
+    It becomes the best if its merit is no more than `to_beat`: how far it is above `uncovered`,
+    or else how far from feasible. Returns the lower of the two.
     """
-    counts, row = tally[0], pool.found.size[0]
+    counts, row = tally[0], incumbents.found.size[0]
     verdict, ranges = judge(model, trial.design, trial.analysis), trial.analysis.enclosure.ranges
     counts["evaluations"] += 1
     counts["failed_evaluations"] += verdict == FAILS
     counts["work"] += len(ranges) + QUERY_WORK
     merit = np.inf if verdict == FAILS else UNFIT
     if verdict == FEASIBLE:
-        merit, blur, upper = -UNFIT, 0.0, pool.found.points[row]
-        for i in range(len(upper)):
-            low, upper[i] = at(ranges, model.tape.outputs[i])
-            merit, blur = max(merit, upper[i] - hole[i]), max(blur, upper[i] - low)
+        merit, point = -UNFIT, incumbents.found.points[row]
+        for i in range(len(point)):
+            point[i] = ranges[model.tape.outputs[i], 1]
+            merit = max(merit, point[i] - uncovered[i])
         merit = min(merit, UNFIT / 2)
-        if blur <= counts["blur"] and row + 1 < len(pool.variables):
-            gap = nearest(pool.front, upper)[0] if pool.given else 0.0
-            if gap > counts["shown"] or nearest(pool.found, upper)[0] > counts["spacing"]:
+        if row + 1 < len(incumbents.variables):
+            gap = nearest(incumbents.front, point)[0] if incumbents.given else 0.0
+            if gap > counts["shown"] or nearest(incumbents.found, point)[0] > counts["spacing"]:
                 counts["shown"] = max(counts["shown"], gap)
+                for i in range(len(point)):
+                    point[i] = _rounded_up(point[i])
                 for j in range(len(trial.design)):
-                    pool.variables[row, j] = trial.design[j, 0]
-                link_up_to(pool.found, row + 1)
+                    incumbents.variables[row, j] = trial.design[j, 0]
+                link_up_to(incumbents.found, row + 1)
     elif verdict != FAILS:
         missed = 0.0
-        for k in range(len(model.band)):
-            missed += max(trial.analysis.excess[k, 1], 0.0)
+        for node in model.tape.outputs[model.objective_count :]:
+            missed += max(ranges[node, 1], 0.0)
         merit *= 1 + min(missed, 1e100)
     if merit <= to_beat:
         for j in range(len(trial.design)):
@@ -104,12 +115,17 @@ def try_design(
     return min(merit, to_beat)
 
 
+@kernel(inline=True)
+def _rounded_up(value: float) -> float:
+    return add_up(value, abs(value) * SCALING_ERROR)
+
+
 @kernel
 def set_reach(box: Floats, over_box: Floats, trial: Trial) -> None:
     """How far each variable may step from the best design, whose gradients are in `trial`.
 
     It is the distance over which a slope could fall to nothing, going by how it varies in the box.
-    Where that is unknown, as it is past a jump or a hub's side, it is the whole box.
+    Where that is unknown, as it is past a jump or an aggregate's side, it is the whole box.
     """
     for j in range(len(trial.best)):
         share = 0.0
@@ -124,11 +140,14 @@ def set_reach(box: Floats, over_box: Floats, trial: Trial) -> None:
 
 
 @kernel
-def pose_step(trial: Trial, rows: int, hole: Floats, lp: Simplex) -> int:
-    """The program for a step towards `hole`. `expected` has each output at reach's low end."""
+def pose_step(trial: Trial, rows: int, uncovered: Floats, lp: Simplex) -> int:
+    """The program for a step towards `uncovered`. `expected` has each output at reach's low end."""
     columns = 0
     for row in range(rows):
-        lp.constants[row], columns = trial.expected[row] - (hole[row] if row < len(hole) else 0), 0
+        lp.constants[row], columns = (
+            trial.expected[row] - (uncovered[row] if row < len(uncovered) else 0),
+            0,
+        )
         for j in range(len(trial.reach)):
             width = trial.reach[j, 1] - trial.reach[j, 0]
             if width > 0:
@@ -149,11 +168,11 @@ def descend(
     box: Floats,
     over_box: Analysis,
     rows: int,
-    hole: Floats,
+    uncovered: Floats,
     merit: float,
     trial: Trial,
     lp: Simplex,
-    pool: Pool,
+    incumbents: Incumbents,
     tally: Tally,
 ) -> float:
     """One step of sequential linear programming from the best design.
@@ -176,9 +195,9 @@ def descend(
         for j in range(len(reach)):
             value -= slope_of(trial, row, j) * (trial.best[j] - reach[j, 0])
             terms += abs(slope_of(trial, row, j) * trial.best[j])
-        trial.expected[row] = value + 1e-12 * terms
+        trial.expected[row] = value + 1e-12 * terms  # Aim inside by more than rounding.
     for _ in range(MAX_STEPS):
-        columns = pose_step(trial, rows, hole, lp)
+        columns = pose_step(trial, rows, uncovered, lp)
         if columns == 0:
             break
         tally[0]["work"] += solve(lp, objectives, rows, columns) // LP_ENTRIES_PER_VISIT
@@ -188,7 +207,7 @@ def descend(
             if width > 0:
                 x, column = x + lp.solution[column] * width, column + 1
             aim(model, box, j, x, trial.design)
-        merit = try_design(model, trial, hole, merit, pool, tally)
+        merit = try_design(model, trial, uncovered, merit, incumbents, tally)
         broken = False
         for row in range(objectives, rows):
             value, predicted = ranges[model.tape.outputs[active[row]], 1], trial.expected[row]
@@ -196,6 +215,7 @@ def descend(
                 predicted += slope_of(trial, row, j) * (trial.design[j, 0] - reach[j, 0])
             error = value - predicted
             if abs(error) < 1e150:
+                # A fifth of the miss more, but never across the band of an equality.
                 margin = min(0.2 * abs(value), model.band[active[row] - objectives] / 3)
                 trial.expected[row] += error + (margin if value > 0 else 0.0)
                 broken |= value > 0
@@ -209,17 +229,17 @@ def descend(
 
 @kernel
 def offer(
-    model: Model, trial: Trial, designs: Floats, given: bool, pool: Pool, tally: Tally
+    model: Model, trial: Trial, designs: Floats, given: bool, incumbents: Incumbents, tally: Tally
 ) -> None:
-    """Tries each design. One that was `given`, and is feasible in doubles, also joins the front."""
-    ranges, front, anywhere = trial.analysis.enclosure.ranges, pool.front, trial.expected
+    """Tries each design. One that was `given`, which its caller found feasible, joins the front."""
+    ranges, front, anywhere = trial.analysis.enclosure.ranges, incumbents.front, trial.expected
     for row in range(len(designs)):
         for j in range(designs.shape[1]):
             aim(model, model.whole, j, designs[row, j], trial.design)
-        try_design(model, trial, anywhere, -np.inf, pool, tally)
+        try_design(model, trial, anywhere, -np.inf, incumbents, tally)
         bounded = given
         for i in range(model.objective_count if given else 0):
-            front.points[front.size[0], i] = ranges[model.tape.outputs[i], 1]
+            front.points[front.size[0], i] = _rounded_up(ranges[model.tape.outputs[i], 1])
             bounded &= abs(front.points[front.size[0], i]) < np.inf
         if bounded:
             link_up_to(front, front.size[0] + 1)

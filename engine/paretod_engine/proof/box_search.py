@@ -1,38 +1,40 @@
-"""The arrays of one proof, and the calls into its kernels. Gaps are in units of epsilon."""
+"""The memory of a branch and bound: its queue and its archive. Gaps are in units of epsilon."""
 
 import moocore
 import numpy as np
 
 from paretod_engine.arrays import Floats, State
+from paretod_engine.proof.box_loop import MAX_GAP, UNBOUNDED, work_through
 from paretod_engine.proof.covers import gaps, new_covers, refill, scattered
-from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, new_bench
-from paretod_engine.proof.loop import MAX_GAP, UNBOUNDED, work_through
+from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, new_workspace
 from paretod_engine.proof.model import Model
-from paretod_engine.proof.probing import QUERY_WORK, Pool, offer
 from paretod_engine.proof.queue import new_queue, push
-from paretod_engine.proof.workspace import TALLY
+from paretod_engine.proof.tally import QUERY_WORK, TALLY
+from paretod_engine.proof.trials import SCALING_ERROR, Incumbents, offer
 
 # In visits to a node: a few milliseconds.
 STEP_WORK = 250_000
 QUEUE_BYTES = 64 << 20
 ARCHIVE_BYTES = 64 << 20
-MAX_PARKED = 256
+# Past this many, unsplittable boxes share their lower bounds.
+MAX_UNSPLITTABLE = 256
 
+# The rows of the queue that are kept free for a dive.
 _MOST_DIVE_DEPTH = 4096
 
 
-class Engine:
+class BoxSearch:
     """`given` is the size of a fixed front. Without one, the designs found are the front."""
 
     def __init__(self, model: Model, given: int | None) -> None:
         self.model = model
         count, variables = model.objective_count, model.variable_count
-        self._bench = new_bench(model)
-        length = len(self._bench.row)
+        self._workspace = new_workspace(model)
+        length = len(self._workspace.row)
         capacity = max(QUEUE_BYTES // (8 * (length + 2)), 16)
         self._crowded = capacity - min(_MOST_DIVE_DEPTH, capacity // 2)
         self._queue = new_queue(capacity, length)
-        self._parked = np.full((MAX_PARKED, count), np.inf)
+        self._unsplittable = np.full((MAX_UNSPLITTABLE, count), np.inf)
 
         self._most_found = max(ARCHIVE_BYTES // (8 * (variables + 2 * count + 3)), 1)
         # Every design tried costs work, which limits what one step can add.
@@ -40,27 +42,29 @@ class Engine:
         room += MAX_TRIALS_PER_BOX + 1
         found = new_covers(room, count)
         self.front = found if given is None else new_covers(given, count)
-        self._pool = Pool(found, np.empty((room, variables)), self.front, given is not None)
+        self._incumbents = Incumbents(
+            found, np.empty((room, variables)), self.front, given is not None
+        )
         self._size_when_tidied = 0
 
         self._tally = np.zeros(1, TALLY)
         self.tally = self._tally[0]
         self.tally["dive_base"] = capacity
-        push(self._queue, UNBOUNDED, self._bench.row)
+        push(self._queue, UNBOUNDED, self._workspace.row)
 
     @property
     def found(self) -> tuple[Floats, Floats]:
-        """Views of the feasible designs found, and of upper bounds on their objectives."""
-        size = self._pool.found.size[0]
-        return self._pool.variables[:size], self._pool.found.points[:size]
+        """Views of the feasible designs found, and of their objectives, rounded up."""
+        size = self._incumbents.found.size[0]
+        return self._incumbents.variables[:size], self._incumbents.found.points[:size]
 
     @property
     def archive_full(self) -> bool:
-        return bool(self._pool.found.size[0] >= self._most_found)
+        return bool(self._incumbents.found.size[0] >= self._most_found)
 
     @property
     def has_front(self) -> bool:
-        return bool(self._pool.front.size[0])
+        return bool(self._incumbents.front.size[0])
 
     @property
     def queued_gap(self) -> float:
@@ -69,9 +73,9 @@ class Engine:
         return np.inf if key > MAX_GAP else key
 
     @property
-    def parked_gap(self) -> float:
+    def unsplittable_gap(self) -> float:
         """As `queued_gap`, for the boxes that cannot be split."""
-        lows = self._parked[: self.tally["parked"]]
+        lows = self._unsplittable[: self.tally["unsplittable"]]
         return float(gaps(self.front, lows).max(initial=-np.inf))
 
     def offer(self, designs: Floats, *, given: bool) -> None:
@@ -80,9 +84,9 @@ class Engine:
         if given:
             # No gap counts until the front is whole, and it may take only half of the archive.
             self.tally["shown"] = np.inf
-            if 2 * (self._pool.found.size[0] + len(designs)) > self._most_found:
+            if 2 * (self._incumbents.found.size[0] + len(designs)) > self._most_found:
                 self.tally["spacing"] = np.inf
-        offer(self.model, self._bench.trial, designs, given, self._pool, self._tally)
+        offer(self.model, self._workspace.trial, designs, given, self._incumbents, self._tally)
         if given:
             self.tally["shown"], self.tally["spacing"] = 0.0, spacing
 
@@ -90,7 +94,13 @@ class Engine:
         """Goes on with the step. False if `max_evaluations` stops it before its end."""
         limits = (STEP_WORK, max_boxes, max_evaluations, self._crowded)
         return work_through(
-            self.model, self._bench, self._queue, self._parked, self._pool, self._tally, limits
+            self.model,
+            self._workspace,
+            self._queue,
+            self._unsplittable,
+            self._incumbents,
+            self._tally,
+            limits,
         )
 
     def end_step(self) -> int:
@@ -105,8 +115,8 @@ class Engine:
         return work
 
     def _set_found(self, variables: Floats, points: Floats) -> None:
-        self._pool.variables[: len(points)] = variables
-        refill(self._pool.found, points)
+        self._incumbents.variables[: len(points)] = variables
+        refill(self._incumbents.found, points)
 
     def save(self) -> State:
         queue, size = self._queue, self._queue.size[0]
@@ -115,10 +125,10 @@ class Engine:
             **{f"tally.{name}": np.array(self.tally[name]) for name in TALLY.names or ()},
             "queue.keys": queue.keys[:size].copy(),
             "queue.rows": queue.rows[queue.slots[:size]],
-            "parked": self._parked.copy(),
+            "unsplittable": self._unsplittable.copy(),
             "found.variables": variables.copy(),
             "found.points": points.copy(),
-            "given.points": self.front.points[: self.front.size[0] * self._pool.given].copy(),
+            "given.points": self.front.points[: self.front.size[0] * self._incumbents.given].copy(),
             "found.size_when_tidied": np.array(self._size_when_tidied),
         }
 
@@ -128,8 +138,18 @@ class Engine:
         queue, size = self._queue, len(state["queue.keys"])
         queue.size[0], queue.slots[:] = size, np.arange(len(queue.slots))
         queue.keys[:size], queue.rows[:size] = state["queue.keys"], state["queue.rows"]
-        self._parked[:] = state["parked"]
-        self._set_found(state["found.variables"], state["found.points"])
+        self._unsplittable[:] = state["unsplittable"]
+        self._load_designs(state, 0.0)
+
+    def load_designs_only(self, state: State) -> None:
+        """For a checkpoint of format 1, whose boxes cannot be trusted. The queue starts afresh."""
+        for name in ("boxes", "evaluations", "failed_evaluations", "shown"):
+            self.tally[name] = state[f"tally.{name}"]
+        self._load_designs(state, 2 * SCALING_ERROR)
+
+    def _load_designs(self, state: State, raised_by: float) -> None:
+        found, given = (state[f"{name}.points"] for name in ("found", "given"))
+        self._set_found(state["found.variables"], found + np.abs(found) * raised_by)
         self._size_when_tidied = int(state["found.size_when_tidied"])
-        if self._pool.given:
-            refill(self.front, state["given.points"])
+        if self._incumbents.given:
+            refill(self.front, given + np.abs(given) * raised_by)

@@ -1,35 +1,37 @@
-"""The branch and bound loop.
+"""The branch and bound loop: takes boxes from the queue, examines them and splits them.
 
 Between boxes, this always holds. Every feasible design is matched or beaten by one that lies in a
-queued box whose key bounds its gap; or in a parked box, above that box's lower bounds; or whose gap
-is at most `settled`. The front only gains, so a bound on a gap never goes out of date.
+queued box whose key bounds its gap; or in an unsplittable box, above that box's lower bounds; or
+whose gap is at most `settled`. The front only gains, so a bound on a gap never goes out of date.
 """
 
 from paretod_engine.arrays import Floats
 from paretod_engine.kernel import kernel
 from paretod_engine.proof.branching import NO_SIDE, choose_side, halves
-from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, Bench, examine
+from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, Workspace, examine
 from paretod_engine.proof.model import Model
-from paretod_engine.proof.probing import Pool
 from paretod_engine.proof.queue import Queue, pop, push
-from paretod_engine.proof.workspace import Tally
+from paretod_engine.proof.tally import Tally
+from paretod_engine.proof.trials import Incumbents
 
 # The key of a box whose gap has no bound. It is finite so that such boxes can be put in order.
 UNBOUNDED = 1e200
 MAX_GAP = 1e150
 
-# A box is left alone once its gap is this share of the largest.
+# A box is left alone once its gap is this share of the largest, so that the epsilon proved falls
+# steadily and no box is examined often.
 _PROGRESS = 0.3
+# Moves a key just ahead of its equals, or just behind them.
 _NUDGE = 2.0**-50
 
 
 @kernel
 def work_through(
     model: Model,
-    bench: Bench,
+    work: Workspace,
     queue: Queue,
-    parked: Floats,
-    pool: Pool,
+    unsplittable: Floats,
+    incumbents: Incumbents,
     tally: Tally,
     limits: tuple[int, int, int, int],
 ) -> bool:
@@ -38,7 +40,7 @@ def work_through(
     `limits` are on the step's work, on boxes, on evaluations, and on the queue before it dives. A
     dive brings all of a box's parts to the target, depth first, and keeps only the whole.
     """
-    counts, box, row = tally[0], bench.box, bench.row
+    counts, box, row = tally[0], work.box, work.row
     max_work, max_boxes, max_evaluations, crowded = limits
     while queue.size[0] and queue.keys[0] > counts["goal"] and counts["work"] < max_work:
         if counts["boxes"] >= max_boxes:
@@ -49,34 +51,37 @@ def work_through(
         pop(queue, row)
         target = max(counts["goal"], counts["dive_target"] if diving else _PROGRESS * key)
         target = min(target, MAX_GAP)
-        gap = examine(model, bench, target, pool, tally)
+        gap = examine(model, work, target, incumbents, tally)
         if not diving:
             counts["dive_base"] = len(queue.keys)
+        if gap <= counts["shown"]:
+            counts["settled"] = max(counts["settled"], gap)  # A design is as far from the front.
+            continue
         if gap <= target:
-            if diving and gap <= counts["dive_vouched"]:
+            if diving and gap <= counts["dive_key"]:
                 continue
             if diving or gap <= counts["finest"]:
                 counts["settled"] = max(counts["settled"], gap)
             else:
                 push(queue, gap, row)
             continue
-        side = choose_side(model, box, bench.scores)
+        side = choose_side(model, box, work.scores)
         if side == NO_SIDE or queue.size[0] + 3 > len(queue.keys):
-            spot = counts["parked"] % len(parked)
-            for i in range(parked.shape[1]):
-                parked[spot, i] = min(parked[spot, i], bench.region[i])
-            counts["parked"] += 1
-            if pool.front.size[0]:
+            spot = counts["unsplittable"] % len(unsplittable)
+            for i in range(unsplittable.shape[1]):
+                unsplittable[spot, i] = min(unsplittable[spot, i], work.low[i])
+            counts["unsplittable"] += 1
+            if incumbents.front.size[0]:
                 break
             continue
         if not diving and queue.size[0] >= crowded:
             diving, bounded = True, key <= MAX_GAP
             counts["dive_target"] = target if bounded else counts["goal"]
-            counts["dive_vouched"] = target if bounded else 0.0
+            counts["dive_key"] = target if bounded else 0.0
             if bounded:
                 push(queue, target, row)
             counts["dive_base"] = queue.size[0]
-        if diving or (min(gap, key) > MAX_GAP and pool.front.size[0]):
+        if diving or (min(gap, key) > MAX_GAP and incumbents.front.size[0]):
             key *= 1 + _NUDGE  # Ahead of all others. For a pole, that is the quick way to its end.
         elif min(gap, key) > MAX_GAP:
             key *= 1 - _NUDGE  # Nothing feasible is known, so look in the largest boxes first.
