@@ -2,7 +2,7 @@
 
 import contextlib
 import uuid
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import AsyncGenerator, Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,6 +101,34 @@ class Calls(RunCalls):
             request.front.CopyFrom(_front_message(source))
         response: v1.SelectSolutionResponse = await self._transport.call("SelectSolution", request)
         return response
+
+    async def report(
+        self,
+        source: RunResult | str | ParetoFront | v1.Front | ArrayLike,
+        preference: Priorities | None = None,
+        *,
+        file_name: str = "",
+        file_flags: Sequence[str] = (),
+    ) -> str:
+        """The HTML of one offline page with the problem, the front, the pick and the guarantee.
+
+        Args:
+            source: A run or a front, as for `select`.
+            preference: The priorities and the requirements.
+            file_name: For a front, the file that it came from. It is the page's title.
+            file_flags: Further flags that `paretod select` needs to read that file.
+        """
+        request = v1.RenderReportRequest(
+            preference=to_message(v1.Preference, preference or {}, "preference"),
+            file_name=file_name,
+            file_flags=file_flags,
+        )
+        if isinstance(source, RunResult | str):
+            request.run_id = source if isinstance(source, str) else source.run_id
+        else:
+            request.front.CopyFrom(_front_message(source))
+        response: v1.RenderReportResponse = await self._transport.call("RenderReport", request)
+        return response.html
 
     async def plan(self, spec: Spec) -> v1.Plan:
         """Validates a spec and says what it will cost, without running it."""

@@ -89,6 +89,7 @@ class Client:
     optimize = _blocking(Calls.optimize)
     stream = _iterating(Calls.stream)
     select = _blocking(Calls.select)
+    report = _blocking(Calls.report)
     plan = _blocking(Calls.plan)
     list_problems = _blocking(Calls.list_problems)
     parse_run_file = _blocking(Calls.parse_run_file)

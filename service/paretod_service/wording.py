@@ -1,5 +1,6 @@
 """Numbers, preferences and picks in words, for the command line and the report alike."""
 
+import re
 from collections.abc import Sequence
 
 from paretod import v1
@@ -19,6 +20,15 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{seconds / length:.3g} {unit}"
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.0f} ms"
+
+
+def counting_from_one(text: str, places: Sequence[int] = ()) -> str:
+    """A pick's warning or refusal with "design 1" for "index 0", or for the row in `places`."""
+
+    def design(found: re.Match[str]) -> str:
+        return f"design {(places[int(found[1])] if places else int(found[1])) + 1}"
+
+    return re.sub(r"(?<=[s:] )index (\d+)(?=, at | has )", design, text)
 
 
 def describe_method(preference: v1.Preference) -> str:

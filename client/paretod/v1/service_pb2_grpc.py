@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from paretod.v1 import decision_pb2 as paretod_dot_v1_dot_decision__pb2
 from paretod.v1 import evaluation_pb2 as paretod_dot_v1_dot_evaluation__pb2
 from paretod.v1 import run_pb2 as paretod_dot_v1_dot_run__pb2
 from paretod.v1 import selection_pb2 as paretod_dot_v1_dot_selection__pb2
@@ -63,6 +64,21 @@ class OptimizerServiceStub:
                 '/paretod.v1.OptimizerService/ParseRunFile',
                 request_serializer=paretod_dot_v1_dot_service__pb2.ParseRunFileRequest.SerializeToString,
                 response_deserializer=paretod_dot_v1_dot_service__pb2.ParseRunFileResponse.FromString,
+                _registered_method=True)
+        self.ParseFrontFile = channel.unary_unary(
+                '/paretod.v1.OptimizerService/ParseFrontFile',
+                request_serializer=paretod_dot_v1_dot_decision__pb2.ParseFrontFileRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_decision__pb2.ParseFrontFileResponse.FromString,
+                _registered_method=True)
+        self.CompareFronts = channel.unary_unary(
+                '/paretod.v1.OptimizerService/CompareFronts',
+                request_serializer=paretod_dot_v1_dot_decision__pb2.CompareFrontsRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_decision__pb2.CompareFrontsResponse.FromString,
+                _registered_method=True)
+        self.RenderReport = channel.unary_unary(
+                '/paretod.v1.OptimizerService/RenderReport',
+                request_serializer=paretod_dot_v1_dot_decision__pb2.RenderReportRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_decision__pb2.RenderReportResponse.FromString,
                 _registered_method=True)
         self.CreateRun = channel.unary_unary(
                 '/paretod.v1.OptimizerService/CreateRun',
@@ -167,6 +183,27 @@ class OptimizerServiceServicer:
 
     def ParseRunFile(self, request, context):
         """Reads the text of a YAML or JSON run file.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ParseFrontFile(self, request, context):
+        """Reads a table of designs from any tool, as a front.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CompareFronts(self, request, context):
+        """Measures several fronts' hypervolumes from one reference point.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RenderReport(self, request, context):
+        """Makes one offline page with the problem, the front, a pick, the guarantee and what repeats them.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -290,6 +327,21 @@ def add_OptimizerServiceServicer_to_server(servicer, server):
                     servicer.ParseRunFile,
                     request_deserializer=paretod_dot_v1_dot_service__pb2.ParseRunFileRequest.FromString,
                     response_serializer=paretod_dot_v1_dot_service__pb2.ParseRunFileResponse.SerializeToString,
+            ),
+            'ParseFrontFile': grpc.unary_unary_rpc_method_handler(
+                    servicer.ParseFrontFile,
+                    request_deserializer=paretod_dot_v1_dot_decision__pb2.ParseFrontFileRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_decision__pb2.ParseFrontFileResponse.SerializeToString,
+            ),
+            'CompareFronts': grpc.unary_unary_rpc_method_handler(
+                    servicer.CompareFronts,
+                    request_deserializer=paretod_dot_v1_dot_decision__pb2.CompareFrontsRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_decision__pb2.CompareFrontsResponse.SerializeToString,
+            ),
+            'RenderReport': grpc.unary_unary_rpc_method_handler(
+                    servicer.RenderReport,
+                    request_deserializer=paretod_dot_v1_dot_decision__pb2.RenderReportRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_decision__pb2.RenderReportResponse.SerializeToString,
             ),
             'CreateRun': grpc.unary_unary_rpc_method_handler(
                     servicer.CreateRun,
@@ -494,6 +546,87 @@ class OptimizerService:
             '/paretod.v1.OptimizerService/ParseRunFile',
             paretod_dot_v1_dot_service__pb2.ParseRunFileRequest.SerializeToString,
             paretod_dot_v1_dot_service__pb2.ParseRunFileResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ParseFrontFile(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/ParseFrontFile',
+            paretod_dot_v1_dot_decision__pb2.ParseFrontFileRequest.SerializeToString,
+            paretod_dot_v1_dot_decision__pb2.ParseFrontFileResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CompareFronts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/CompareFronts',
+            paretod_dot_v1_dot_decision__pb2.CompareFrontsRequest.SerializeToString,
+            paretod_dot_v1_dot_decision__pb2.CompareFrontsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RenderReport(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/RenderReport',
+            paretod_dot_v1_dot_decision__pb2.RenderReportRequest.SerializeToString,
+            paretod_dot_v1_dot_decision__pb2.RenderReportResponse.FromString,
             options,
             channel_credentials,
             insecure,

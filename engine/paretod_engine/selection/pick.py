@@ -73,7 +73,7 @@ def select(
         low, high = _extent(front)
     if preference.requirements:
         met = meeting(preference.requirements, columns, violation == 0, "preference.requirements")
-        rows = _candidates(minimised, 1.0 - met, is_front=is_front)
+        rows = _candidates(minimised, np.where(met, 0.0, 1.0), is_front=is_front)
         points = every if rows is None else every.take(rows, axis=1)
         low, high = _with_spread(low, high, points)
     judge = Judge(preference, signs, low, high)

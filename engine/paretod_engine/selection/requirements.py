@@ -171,8 +171,10 @@ def _position(text: str, name: str, options: Sequence[str], path: str) -> float:
 def _none_left(applied: list[_Applied], feasible: Bools) -> NoSolutionError:
     """Names the design that misses fewest requirements, and by the least share of their ranges."""
     rows = np.flatnonzero(feasible)
-    count = sum((each.miss[rows] > 0).astype(np.int64) for each in applied)
-    total = sum(_share(each, rows) for each in applied)
+    count, total = np.zeros(len(rows)), np.zeros(len(rows))
+    for each in applied:
+        count += each.miss[rows] > 0
+        total += _share(each, rows)
     row = int(rows[np.lexsort((total, count))[0]])
     missed = [each for each in applied if each.miss[row] > 0]
     missed.sort(key=lambda each: _share(each, rows)[rows == row].item())

@@ -18,15 +18,20 @@ Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .csv or 
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw the front: .png, .svg or .pdf.")
 ]
+Report = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="FILE.html", help="Write one page that shows the decision."),
+]
 
 _SUFFIXES = {
     "--out": (".csv", ".tsv", ".txt", ".dat", ""),
     "--plot": (".png", ".svg", ".pdf", ".jpg", ".jpeg"),
+    "--report": (".html", ".htm"),
 }
 
 
-def check_outputs(out: Path | None, plot: Path | None = None) -> None:
-    for flag, path in (("--out", out), ("--plot", plot)):
+def check_outputs(out: Path | None, plot: Path | None = None, report: Path | None = None) -> None:
+    for flag, path in (("--out", out), ("--plot", plot), ("--report", report)):
         if path is None:
             continue
         if path.suffix.lower() not in _SUFFIXES[flag] or str(path) == "-":
@@ -64,6 +69,12 @@ def save_plot(
 
     with _naming(path):
         draw(path, front, title, pick)
+    note(f"Wrote {path}")
+
+
+def save_report(path: Path, html: str) -> None:
+    with _naming(path):
+        path.write_text(html, "utf-8")
     note(f"Wrote {path}")
 
 

@@ -1,7 +1,6 @@
 """The flags that state a preference, and the pick that it gives."""
 
 import contextlib
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -20,7 +19,12 @@ from paretod_engine.errors import InputError, NoSolutionError
 from paretod_service.cli.console import counted
 from paretod_service.cli.options import numbers
 from paretod_service.cli.requirements import parse_requirement
-from paretod_service.wording import describe_requirements, describe_trade, distinct_trades
+from paretod_service.wording import (
+    counting_from_one,
+    describe_requirements,
+    describe_trade,
+    distinct_trades,
+)
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem
@@ -150,22 +154,15 @@ def choose(
             raise
         cause = str(error).removeprefix(f"{error.field}: ")
         if isinstance(error, FailedPreconditionError):
-            raise NoSolutionError("--require", _from_one(cause, places)) from None
+            raise NoSolutionError("--require", counting_from_one(cause, places)) from None
         path = error.field.split("[")[0].split(".")
         if "requirements" in path:
             raise InputError("--require", cause) from None
         flag = "--reference" if "reference_point" in path else f"--{path[-1]}"
         raise InputError(flag, f"{cause} (the objectives are {', '.join(names)})") from None
     flagged = [warning.replace("wsfm.minimax", "--minimax") for warning in pick.warnings]
-    pick.warnings[:] = [_from_one(warning, places) for warning in flagged]
+    pick.warnings[:] = [counting_from_one(warning, places) for warning in flagged]
     return pick
-
-
-def _from_one(text: str, places: Sequence[int]) -> str:
-    def design(found: re.Match[str]) -> str:
-        return f"design {(places[int(found[1])] if places else int(found[1])) + 1}"
-
-    return re.sub(r"(?<=[s:] )index (\d+)(?=, at | has )", design, text)
 
 
 def requirement_lines(preference: v1.Preference, pick: v1.SelectSolutionResponse) -> list[str]:

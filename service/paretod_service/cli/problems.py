@@ -1,16 +1,15 @@
 """`paretod problems`: the built-in problems, listed or written out."""
 
-import io
 from typing import Annotated
 
 import typer
-from google.protobuf import json_format
 
 from paretod import v1
 from paretod_engine.errors import InputError, suggestion
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, say, say_json
 from paretod_service.cli.options import Json
+from paretod_service.files.spec_text import spec_yaml
 
 
 def problems(
@@ -34,7 +33,7 @@ def problems(
     if as_json:
         say_json(spec)
     else:
-        say(*_as_yaml(spec).splitlines())
+        say(*spec_yaml(spec, compact=False).splitlines())
 
 
 def _list(known: v1.ListProblemsResponse, as_json: bool) -> None:
@@ -49,13 +48,3 @@ def _list(known: v1.ListProblemsResponse, as_json: bool) -> None:
     say(*aligned(rows, "<>>>"))
     if known.plugins:
         say("", f"Plug-ins: {', '.join(known.plugins)}")
-
-
-def _as_yaml(spec: v1.RunSpec) -> str:
-    from ruamel.yaml import YAML
-
-    writer, text = YAML(), io.StringIO()
-    writer.indent(mapping=2, sequence=4, offset=2)
-    writer.width = 10_000
-    writer.dump(json_format.MessageToDict(spec, preserving_proto_field_name=True), text)
-    return text.getvalue()

@@ -1,7 +1,8 @@
 """`paretod select`: pick from a front that any tool has made."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,14 +11,62 @@ from paretod_service.cli import report
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, counted, note, number, say, say_json, warn
 from paretod_service.cli.options import Decimal, Encoding
-from paretod_service.cli.outputs import Plot, check_outputs, save_plot
+from paretod_service.cli.outputs import Plot, Report, check_outputs, save_plot, save_report
 from paretod_service.cli.priorities import Priorities, choose, requirement_lines, trade_lines
 from paretod_service.files.columns import TableFront, table_front
 from paretod_service.files.export import directed
+from paretod_service.files.front_message import front_message
 from paretod_service.files.fronts import read_table
 from paretod_service.files.text import read_bytes
-from paretod_service.files.whole_front import front_message
 from paretod_service.wording import describe_method
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The flags that say how to read the file."""
+
+    objectives: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMNS", help="By name or number; guessed if unset."),
+    ] = None
+    maximize: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMNS", help="The objectives in which larger is better."),
+    ] = None
+    minimize: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMNS", help="Smaller is better, even if the name ends in (max)."),
+    ] = None
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A workbook's sheet, by name or number.")
+    ] = None
+    header: Annotated[
+        bool | None, typer.Option(help="Whether a first row of numbers, such as 0,1, holds names.")
+    ] = None
+    all_rows: Annotated[
+        bool, typer.Option("--all-rows", help="Keep rows marked as failed or infeasible.")
+    ] = False
+    encoding: Encoding = None
+    decimal: Decimal = None
+
+    def front(self, source: str) -> TableFront:
+        table = read_table(
+            read_bytes(source),
+            source,
+            encoding=self.encoding,
+            decimal=self.decimal,
+            sheet=self.sheet,
+            header=self.header,
+        )
+        larger, smaller = (",".join(each or ()) or None for each in (self.maximize, self.minimize))
+        return table_front(table, self.objectives, larger, smaller, all_rows=self.all_rows)
+
+    def flags(self) -> list[str]:
+        """Those that were given, except the ones about columns, which a report spells out."""
+        values = {name: getattr(self, name) for name in ("sheet", "encoding", "decimal")}
+        flags = [f"--{name}={value}" for name, value in values.items() if value]
+        flags += {True: ["--header"], False: ["--no-header"], None: []}[self.header]
+        return flags + ["--all-rows"] * self.all_rows
 
 
 def select(
@@ -27,54 +76,34 @@ def select(
     ],
     *,
     priorities: Priorities,
-    objectives: Annotated[
-        str | None,
-        typer.Option(metavar="COLUMNS", help="By name or number; guessed if unset."),
-    ] = None,
-    maximize: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMNS", help="The objectives in which larger is better."),
-    ] = None,
-    minimize: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMNS", help="Smaller is better, even if the name ends in (max)."),
-    ] = None,
-    sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A workbook's sheet, by name or number.")
-    ] = None,
-    header: Annotated[
-        bool | None, typer.Option(help="Whether a first row of numbers, such as 0,1, holds names.")
-    ] = None,
-    all_rows: Annotated[
-        bool, typer.Option("--all-rows", help="Keep rows marked as failed or infeasible.")
-    ] = False,
+    reading: Reading,
     plot: Plot = None,
+    page: Report = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the response.")] = False,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
     connection: Connection,
 ) -> None:
     """Pick the design that fits your weights from a file."""
     preference = priorities.preference()
-    check_outputs(None, plot)
-    table = read_table(
-        read_bytes(source), source, encoding=encoding, decimal=decimal, sheet=sheet, header=header
-    )
-    larger, smaller = (",".join(listed) if listed else None for listed in (maximize, minimize))
-    read = table_front(table, objectives, larger, smaller, all_rows=all_rows)
-    front, table = read.front, read.table
+    check_outputs(None, plot, page)
+    read = reading.front(source)
+    front, table, name = read.front, read.table, Path(source).name
     with connection.open() as client:
-        sent = front_message(read) if preference.requirements else front
+        sent = front_message(read) if preference.requirements or page else front
         pick = choose(client, sent, preference, front.objective_names, read.places)
+        if page:
+            save_report(
+                page, client.report(sent, preference, file_name=name, file_flags=reading.flags())
+            )
     warn(pick.warnings)
     if plot:
-        save_plot(plot, front, Path(source).name, pick)
+        save_plot(plot, front, name, pick)
     used = ", ".join(directed(front.objective_names, front.maximize))
     opening = f"{counted(len(front), 'design')}; objectives: {used}"
     labels = {name: table.rows[pick.index].cells[column] for name, column in read.others.items()}
     if as_json:
         note(opening)
-        for member in (pick, *pick.region, *pick.trades):
+        members: list[Any] = [pick, *pick.region, *pick.trades]
+        for member in members:
             member.index = read.places[member.index]
         say_json(pick, **({"labels": labels} if labels else {}))
         return

@@ -88,6 +88,15 @@ def pick(front: WholeFront, request: v1.SelectSolutionRequest) -> v1.SelectSolut
     return response
 
 
+def remaining_rows(front: WholeFront, preference: v1.Preference) -> Ints:
+    """The rows that a pick is made from: feasible, within the requirements and not dominated."""
+    everything = Preference(dispersion=1, requirements=to_preference(preference).requirements)
+    designs, maximize = front.designs, list(front.header.maximize)
+    return select(
+        designs.objectives, designs.violation, maximize, everything, columns=_columns(front)
+    ).region
+
+
 def _columns(front: WholeFront) -> list[Columns]:
     header, designs, named = front.header, front.designs, front.source.header
     details = cache(lambda: front.details(slice(None)))

@@ -36,12 +36,14 @@ class TableFront:
         front: Their objectives.
         table: The file's table, with only their rows.
         places: Each design's place among all the file's rows, from 0.
+        columns: The place of each objective's column.
         others: The place of each column that is no objective, by its name.
     """
 
     front: ParetoFront
     table: Table
     places: list[int]
+    columns: list[int]
     others: dict[str, int]
 
 
@@ -93,7 +95,7 @@ def table_front(
     for column, name in enumerate(names):
         if column not in columns:
             others[f"{name} (column {column + 1})" if name in others else name] = column
-    return TableFront(front, table, places, others)
+    return TableFront(front, table, places, columns, others)
 
 
 def _check_directions(

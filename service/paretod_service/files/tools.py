@@ -27,7 +27,7 @@ def as_its_tool_meant(table: Table) -> Table:
     if table.names[0] == "eval_id":
         return dataclasses.replace(table, tool="Dakota")
     cells = (cell for row in table.comments for cell in row.cells)
-    parameters = dict(m.groups() for cell in cells if (m := _ANSYS_PARAMETER.fullmatch(cell)))
+    parameters = {m[1]: m[2] for cell in cells if (m := _ANSYS_PARAMETER.fullmatch(cell))}
     if parameters.keys() & table.names:
         names = [parameters.get(name, name) for name in table.names]
         return dataclasses.replace(table, names=names, aliases=table.names, tool="Ansys")

@@ -1,6 +1,7 @@
 """A table's front with all its columns, so that requirements and reports can use any of them."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,7 +17,10 @@ def front_message(read: TableFront) -> v1.Front:
     """The other columns become variables. A column of text becomes one with named options."""
     table, front = read.table, read.front
     message = v1.Front(objective_names=front.objective_names, maximize=front.maximize)
-    columns = []
+    columns: list[Sequence[float]] = []
+    if read.places[-1] >= len(read.places):  # Rows were skipped, so the designs' numbers differ.
+        message.variable_names.append("row in the file")
+        columns.append([place + 1 for place in read.places])
     for name, column in read.others.items():
         cells = [row.cells[column] for row in table.rows]
         if not any(cells):

@@ -1,0 +1,93 @@
+from paretod.v1 import front_pb2 as _front_pb2
+from paretod.v1 import preference_pb2 as _preference_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class ParseFrontFileRequest(_message.Message):
+    __slots__ = ("content", "name", "objectives", "maximize", "minimize", "sheet", "decimal", "header", "all_rows")
+    CONTENT_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
+    MINIMIZE_FIELD_NUMBER: _ClassVar[int]
+    SHEET_FIELD_NUMBER: _ClassVar[int]
+    DECIMAL_FIELD_NUMBER: _ClassVar[int]
+    HEADER_FIELD_NUMBER: _ClassVar[int]
+    ALL_ROWS_FIELD_NUMBER: _ClassVar[int]
+    content: bytes
+    name: str
+    objectives: _containers.RepeatedScalarFieldContainer[str]
+    maximize: _containers.RepeatedScalarFieldContainer[str]
+    minimize: _containers.RepeatedScalarFieldContainer[str]
+    sheet: str
+    decimal: str
+    header: bool
+    all_rows: bool
+    def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ..., header: _Optional[bool] = ..., all_rows: _Optional[bool] = ...) -> None: ...
+
+class ParseFrontFileResponse(_message.Message):
+    __slots__ = ("front", "columns", "warnings", "fault")
+    FRONT_FIELD_NUMBER: _ClassVar[int]
+    COLUMNS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    front: _front_pb2.Front
+    columns: _containers.RepeatedCompositeFieldContainer[FileColumn]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    fault: str
+    def __init__(self, front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., columns: _Optional[_Iterable[_Union[FileColumn, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., fault: _Optional[str] = ...) -> None: ...
+
+class FileColumn(_message.Message):
+    __slots__ = ("name", "numeric", "objective", "maximize")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    NUMERIC_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    numeric: bool
+    objective: bool
+    maximize: bool
+    def __init__(self, name: _Optional[str] = ..., numeric: _Optional[bool] = ..., objective: _Optional[bool] = ..., maximize: _Optional[bool] = ...) -> None: ...
+
+class CompareFrontsRequest(_message.Message):
+    __slots__ = ("run_ids", "fronts")
+    RUN_IDS_FIELD_NUMBER: _ClassVar[int]
+    FRONTS_FIELD_NUMBER: _ClassVar[int]
+    run_ids: _containers.RepeatedScalarFieldContainer[str]
+    fronts: _containers.RepeatedCompositeFieldContainer[_front_pb2.Front]
+    def __init__(self, run_ids: _Optional[_Iterable[str]] = ..., fronts: _Optional[_Iterable[_Union[_front_pb2.Front, _Mapping]]] = ...) -> None: ...
+
+class CompareFrontsResponse(_message.Message):
+    __slots__ = ("reference", "hypervolumes", "estimated")
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    HYPERVOLUMES_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATED_FIELD_NUMBER: _ClassVar[int]
+    reference: _containers.RepeatedScalarFieldContainer[float]
+    hypervolumes: _containers.RepeatedScalarFieldContainer[float]
+    estimated: bool
+    def __init__(self, reference: _Optional[_Iterable[float]] = ..., hypervolumes: _Optional[_Iterable[float]] = ..., estimated: _Optional[bool] = ...) -> None: ...
+
+class RenderReportRequest(_message.Message):
+    __slots__ = ("run_id", "front", "preference", "file_name", "file_flags")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    FRONT_FIELD_NUMBER: _ClassVar[int]
+    PREFERENCE_FIELD_NUMBER: _ClassVar[int]
+    FILE_NAME_FIELD_NUMBER: _ClassVar[int]
+    FILE_FLAGS_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    front: _front_pb2.Front
+    preference: _preference_pb2.Preference
+    file_name: str
+    file_flags: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., file_name: _Optional[str] = ..., file_flags: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class RenderReportResponse(_message.Message):
+    __slots__ = ("html",)
+    HTML_FIELD_NUMBER: _ClassVar[int]
+    html: str
+    def __init__(self, html: _Optional[str] = ...) -> None: ...

@@ -1,0 +1,151 @@
+"""The report's account of the pick, and of the front that it came from."""
+
+import numpy as np
+
+from paretod import v1
+from paretod_service.report.markup import Markup, cut_note, joined, table, tag
+from paretod_service.report.plots import front_figure
+from paretod_service.report.subject import Subject
+from paretod_service.wording import (
+    counted,
+    describe_method,
+    describe_requirements,
+    describe_trade,
+    distinct_trades,
+    number,
+)
+
+MOST_VALUES = 200  # Of one kind, for the pick.
+_MOST_DESIGNS, _MOST_TABLE_VARIABLES = 20, 6
+_METHODS = {
+    "wsfm": "WSFM picks the design at which the objectives' weighted shortfalls are in balance.",
+    "wmm": "WMM picks the design whose weighted shortfall from the best values is least.",
+    "reference_point": "It is the design nearest to the target.",
+    "knee": "The knee is where a small gain in one objective begins to cost much in another.",
+}
+
+
+def pick_section(subject: Subject) -> Markup:
+    pick, preference = subject.pick, subject.preference
+    required = [tag("li", text) for text in describe_requirements(preference)]
+    requirements = [tag("h3", "Requirements"), tag("ul.chips", *required)] if required else []
+    if pick is None:
+        return tag("section", tag("h2", "No pick"), tag("p.notice", subject.refusal), *requirements)
+    total = len(subject.designs)
+    among = f"{pick.remaining:,} that meet the requirements" if required else f"{total:,}"
+    targets = ("; ".join(map(number, each.values)) for each in preference.reference_point.points)
+    return tag(
+        "section",
+        tag("h2", f"The pick: design {pick.index + 1}"),
+        tag(
+            "p",
+            f"It was chosen from {among}, by {describe_method(preference)}. ",
+            _METHODS[preference.WhichOneof("method") or "wsfm"],
+            *(f" The target is ({target})." for target in targets),
+        ),
+        *(tag("p.notice", warning) for warning in pick.warnings),
+        _objectives(subject, pick),
+        *requirements,
+        tag("div.columns", _variables(subject, pick), _margins(pick), _outputs(pick)),
+        _trades(subject, pick),
+    )
+
+
+def _objectives(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
+    cards = []
+    feasible = subject.designs.objectives[subject.designs.violation == 0]
+    for i, (name, value) in enumerate(
+        zip(subject.objectives, pick.solution.objectives, strict=True)
+    ):
+        low, high = float(feasible[:, i].min()), float(feasible[:, i].max())
+        size = high / 2 - low / 2
+        share = (value / 2 - low / 2) / size if size else 0.5
+        ends = [f"best {number(low, 4)}", f"worst {number(high, 4)}"]
+        if subject.maximize[i]:
+            share, ends = 1 - share, [f"best {number(high, 4)}", f"worst {number(low, 4)}"]
+        cards.append(
+            tag(
+                "li",
+                tag("p", name, tag("span.muted", f" · {subject.direction(i)}")),
+                tag("strong", number(value)),
+                tag("div.range", tag("i", style=f"left:{100 * share:.1f}%")),
+                tag("div.ends", *(tag("span", end) for end in ends)),
+            )
+        )
+    return tag("ul.cards", *cards)
+
+
+def _listing(title: str, head: list[str], rows: list[list[str]], total: int) -> Markup:
+    if not rows:
+        return Markup()
+    shown = table(head, rows, "<><"[: len(head)])
+    return tag("div", tag("h3", title), shown, cut_note(len(rows), total, title.lower()))
+
+
+def _variables(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
+    values = pick.solution.variables
+    rows = [
+        [subject.variables[column], subject.variable_text(column, value)]
+        for column, value in enumerate(values[:MOST_VALUES])
+    ]
+    title = "Variables" if subject.run else "Other columns"
+    return _listing(title, ["Name", "Value"], rows, len(values))
+
+
+def _margins(pick: v1.SelectSolutionResponse) -> Markup:
+    """Those that bind come first, since they are what limits the design."""
+    margins = sorted(pick.margins, key=lambda each: not each.binds)[:MOST_VALUES]
+    rows = [
+        [each.name, number(each.margin, 4), tag("span.badge.warn", "binds") if each.binds else ""]
+        for each in margins
+    ]
+    return _listing("Constraints", ["Name", "Margin", ""], rows, len(pick.margins))
+
+
+def _outputs(pick: v1.SelectSolutionResponse) -> Markup:
+    pairs = list(zip(pick.output_names, pick.solution.outputs, strict=False))
+    rows = [[name, number(value)] for name, value in pairs[:MOST_VALUES]]
+    return _listing("Outputs", ["Name", "Value"], rows, len(pairs))
+
+
+def _trades(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
+    rows = []
+    for trade in distinct_trades(pick):
+        sides = describe_trade(
+            trade, subject.objectives, subject.maximize, pick.solution.objectives
+        )
+        lists = (tag("ul", *(tag("li", text) for text in side)) for side in sides)
+        rows.append([f"Design {trade.index + 1}", *lists])
+    if not rows:
+        return Markup()
+    return joined([tag("h3", "What it trades"), table(["Neighbour", "Gains", "Pays"], rows, "<<<")])
+
+
+def front_section(subject: Subject) -> Markup:
+    designs, pick = subject.designs, subject.pick
+    if not len(designs):
+        return Markup()
+    among = np.array(subject.remaining if len(subject.remaining) else range(len(designs)))
+    spread = np.linspace(0, len(among) - 1, min(len(among), _MOST_DESIGNS)).round().astype(int)
+    rows = sorted({*among[spread].tolist(), *([pick.index] if pick else [])})
+    room = max(min(_MOST_TABLE_VARIABLES, 8 - len(subject.objectives)), 0)
+    variables = subject.variables[:room]
+    cells = [
+        [
+            str(row + 1),
+            *(number(value, 5) for value in designs.objectives[row].tolist()),
+            *(
+                subject.variable_text(i, v)
+                for i, v in enumerate(designs.variables[row, :room].tolist())
+            ),
+        ]
+        for row in rows
+    ]
+    head = ["Design", *subject.objectives, *variables]
+    return tag(
+        "section",
+        tag("h2", f"The front: {counted(len(designs), 'design')}"),
+        front_figure(subject),
+        table(head, cells, ">" * len(head), rows.index(pick.index) if pick else None),
+        cut_note(len(rows), len(designs), "designs"),
+    )

@@ -1,0 +1,171 @@
+"""The report's account of the problem, of the guarantee, and of what repeats the run."""
+
+import shlex
+from collections.abc import Sequence
+
+from paretod import v1
+from paretod_service.convert.problem import builtin_problems
+from paretod_service.files.numerals import exact
+from paretod_service.files.spec_text import spec_yaml
+from paretod_service.report.markup import Markup, cut_note, joined, table, tag
+from paretod_service.report.subject import Subject
+from paretod_service.wording import number
+
+_MOST_ROWS, _MOST_CHARACTERS = 100, 400
+_MOST_SPEC_BYTES = 100_000
+_GUARANTEES = {
+    v1.GUARANTEE_KIND_PROBABILISTIC: ("live", "Probable"),
+    v1.GUARANTEE_KIND_EXHAUSTIVE: ("good", "Whole grid searched"),
+    v1.GUARANTEE_KIND_PROVED: ("good", "Proved"),
+}
+
+
+def guarantee_section(subject: Subject) -> Markup:
+    guarantee = subject.run.latest.guarantee if subject.run else v1.Guarantee()
+    tone, label = _GUARANTEES.get(guarantee.kind, ("plain", "None"))
+    statement = guarantee.statement or "Nothing is known of how near these designs are to the best."
+    parts = [tag("h2", "The guarantee ", tag(f"span.badge.{tone}", label)), tag("p", statement)]
+    if missed := guarantee.counterexamples[:10]:
+        rows = [[number(value) for value in each.objectives] for each in missed]
+        parts.append(tag("h3", "Feasible designs that the front misses"))
+        parts.append(table(subject.objectives, rows, ">" * len(subject.objectives)))
+    return tag("section", *parts)
+
+
+def problem_section(subject: Subject) -> Markup:
+    if subject.run is None:
+        return Markup()
+    problem = subject.run.spec.problem
+    parts = [tag("h2", "The problem")]
+    if problem.builtin:
+        parts.append(tag("p", f"It is the built-in problem {problem.builtin}."))
+        if not (problem.variable_count or problem.objective_count):
+            known = (each for each in builtin_problems() if each.name == problem.builtin.lower())
+            problem = next(known, problem)
+    told = f"from the plug-in {problem.plugin}" if problem.plugin else "from the simulator"
+
+    def formula(text: str, otherwise: str = told) -> Markup:
+        return tag("code", _short(text)) if text else tag("span.muted", otherwise)
+
+    names = zip(subject.objectives, problem.objectives, strict=False)
+    defined = {each.name: each.formula for each in problem.definitions}
+    listings = {
+        "Objectives": [
+            [f"{subject.direction(i).capitalize()} {name}", formula(each.formula)]
+            for i, (name, each) in enumerate(names)
+        ],
+        "Variables": [[each.name, _short(_domain(each))] for each in problem.variables],
+        "Constraints": [
+            [each.name, joined([formula(each.formula, f"{told}, at most 0"), _family(each)])]
+            for each in problem.constraints
+        ],
+        "Definitions": [
+            [each.name, joined([formula(each.formula), _family(each)])]
+            for each in problem.definitions
+        ],
+        "Outputs": [
+            [each.name, formula(each.formula or defined.get(each.name, ""))]
+            for each in problem.outputs
+        ],
+    }
+    for title, rows in listings.items():
+        if rows:
+            shown = rows[:_MOST_ROWS]
+            items = (tag("div", tag("dt", name), tag("dd", text)) for name, text in shown)
+            parts += [tag("h3", title), tag("dl", *items)]
+            parts.append(cut_note(len(shown), len(rows), title.lower()))
+    return tag("section", *parts)
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]} …"
+
+
+def _family(member: v1.Constraint | v1.Definition) -> str:
+    return f" for each {each}" if (each := getattr(member, "for_each", "")) else ""
+
+
+def _domain(variable: v1.Variable) -> str:
+    if variable.permutation:
+        return f"an ordering of 1 to {variable.count}"
+    if listed := variable.options[:100] or list(map(exact, variable.choices[:100])):
+        text = f"one of {', '.join(listed)}"
+    else:
+        lower = variable.lower_data or exact(variable.lower)
+        upper = variable.upper_data or exact(variable.upper)
+        text = f"{'a whole number ' * variable.integer}from {lower} to {upper}"
+        text += f", in steps of {exact(variable.step)}" * variable.HasField("step")
+        text += ", on a log scale" * variable.log
+    return f"{variable.count:,} values, each {text}" if variable.count else text
+
+
+def repeat_section(subject: Subject) -> Markup:
+    flags = preference_flags(subject.preference)
+    heading = tag("h2", "To repeat this")
+    if subject.run is None:
+        larger = [n for n, up in zip(subject.objectives, subject.maximize, strict=True) if up]
+        smaller = [name for name in subject.objectives if name not in larger]
+        words = ["select", subject.file_name or "front.csv", *subject.file_flags]
+        words += ["--objectives", ",".join(subject.objectives)]
+        for flag, names in (("--maximize", larger), ("--minimize", smaller)):
+            words += [flag, ",".join(names)] if names else []
+        return tag("section", heading, _command([*words, *flags]))
+    search = subject.parent or subject.run
+    spec = search.spec
+    if subject.parent:
+        proof = subject.run.spec.certify
+        flags += ["--certify", *_listed("--epsilon", proof.epsilon)]
+        flags += ["--max-boxes", str(proof.max_boxes)] if proof.HasField("max_boxes") else []
+    flags += ["--", "YOUR_SIMULATOR"] * spec.problem.client_evaluated
+    if spec.ByteSize() > _MOST_SPEC_BYTES:
+        file = tag("p", f"The run file is too large for this page. Its seed was {spec.seed}.")
+    else:
+        file = tag("pre", spec_yaml(spec))
+    return tag(
+        "section",
+        heading,
+        tag("p", "Save the run file below as run.yaml, and run this command. ", _caveat(search)),
+        _command(["run", "run.yaml", *flags]),
+        file,
+    )
+
+
+def _caveat(run: v1.Run) -> str:
+    settings = getattr(run.spec, run.spec.WhichOneof("algorithm") or "nsga2")
+    if earlier := getattr(settings, "continue_from", "") or getattr(settings, "run_id", ""):
+        return f"It starts from run {earlier}, so give the --server or --data-dir that holds that."
+    if run.latest.stop_reason in ("", "max_seconds", "cancelled", "failed"):
+        return "This front is from a moment part-way through, so a repeat will end elsewhere."
+    if run.spec.problem.client_evaluated or run.spec.problem.plugin:
+        return "The front is the same if the same results arrive in the same order."
+    return "The same version on the same machine gives the same front, unless the run was steered."
+
+
+def _command(words: Sequence[str]) -> Markup:
+    return tag("pre", shlex.join(["paretod", *words]))
+
+
+def _listed(flag: str, values: Sequence[float]) -> list[str]:
+    return [f"{flag}={','.join(map(exact, values))}"] if values else []
+
+
+def preference_flags(preference: v1.Preference) -> list[str]:
+    """The command line's words for a preference."""
+    method = preference.WhichOneof("method") or "wsfm"
+    flags = [f"--method={'rp' if method == 'reference_point' else method}"]
+    for name in ("weights", "ideal", "nadir"):
+        flags += _listed(f"--{name}", getattr(preference, name))
+    flags += ["--minimax"] * preference.wsfm.minimax + ["--raw"] * preference.wmm.raw
+    flags += _listed("--p", [preference.wmm.p] * preference.wmm.HasField("p"))
+    flags += _listed("--dispersion", [preference.dispersion] * preference.HasField("dispersion"))
+    for point in preference.reference_point.points:
+        flags += _listed("--reference", point.values)
+    for each in preference.requirements:
+        limits = [f">= {exact(each.at_least)}"] * each.HasField("at_least")
+        limits += [f"<= {exact(each.at_most)}"] * each.HasField("at_most")
+        limits += [f"= {' | '.join(each.one_of)}"] * bool(each.one_of)
+        limits += [f"!= {' | '.join(each.none_of)}"] * bool(each.none_of)
+        name = f'"{each.name}"' if set(each.name) & set("<>=") else each.name
+        for limit in limits:
+            flags += ["--require", f"{name} {limit}"]
+    return flags

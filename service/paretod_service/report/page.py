@@ -1,0 +1,97 @@
+"""The report as a whole document."""
+
+import dataclasses
+import datetime
+from importlib import metadata, resources
+
+from paretod import v1
+from paretod_engine.errors import NoSolutionError
+from paretod_service.convert.selection import pick, remaining_rows
+from paretod_service.convert.whole_front import WholeFront
+from paretod_service.report.choice import front_section, pick_section
+from paretod_service.report.markup import Markup, tag
+from paretod_service.report.origin import guarantee_section, problem_section, repeat_section
+from paretod_service.report.subject import Subject
+from paretod_service.wording import counted, counting_from_one, duration
+
+_HEAD = Markup(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    '<meta http-equiv="Content-Security-Policy" '
+    "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+)
+_SEARCHES = {
+    "nsga2": "NSGA-II",
+    "bayesian": "Bayesian optimisation",
+    "epsilon_ga": "Epsilon GA",
+    "branch_and_bound": "Branch and bound",
+    "certify": "Proof",
+}
+
+
+def report_on(
+    front: WholeFront, request: v1.RenderReportRequest, run: v1.Run | None, parent: v1.Run | None
+) -> str:
+    """The HTML of a page that has no scripts and loads nothing.
+
+    Args:
+        front: The designs.
+        request: The preference, and the file if there is no run.
+        run: The run that found them, with its spec.
+        parent: The run that `run` proved, if it is a proof of one.
+    """
+    subject = Subject(
+        header=front.header,
+        designs=front.designs,
+        preference=request.preference,
+        refusal="There are no designs to pick from.",
+        run=run,
+        parent=parent,
+        file_name=request.file_name[:200],
+        file_flags=request.file_flags[:20],
+    )
+    if not len(front.designs):
+        return _render(subject)
+    try:
+        chosen = pick(front, v1.SelectSolutionRequest(preference=request.preference, trades=True))
+    except NoSolutionError as error:
+        cause = counting_from_one(error.cause)
+        return _render(dataclasses.replace(subject, refusal=f"{cause[0].upper()}{cause[1:]}."))
+    chosen.warnings[:] = [counting_from_one(warning) for warning in chosen.warnings]
+    remaining = remaining_rows(front, request.preference).tolist()
+    return _render(dataclasses.replace(subject, pick=chosen, remaining=remaining))
+
+
+def _render(subject: Subject) -> str:
+    style = resources.files(__package__).joinpath("report.css").read_text("utf-8")
+    runs = [run for run in (subject.parent, subject.run) if run]
+    warnings = dict.fromkeys(warning for run in runs for warning in run.latest.warnings)
+    errors = [f"The run failed: {run.latest.error}" for run in runs if run.latest.error]
+    body = tag(
+        "body",
+        tag("header", tag("h1", subject.title), tag("p.muted", " · ".join(_facts(subject)))),
+        *(tag("p.notice", text) for text in (*errors, *warnings)),
+        pick_section(subject),
+        front_section(subject),
+        guarantee_section(subject),
+        problem_section(subject),
+        repeat_section(subject),
+        tag("footer.muted", f"Made by paretod {metadata.version('paretod')}."),
+    )
+    head = tag("head", _HEAD, tag("title", subject.title), tag("style", Markup(style)))
+    return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def _facts(subject: Subject) -> list[str]:
+    if (run := subject.parent or subject.run) is None:
+        return [f"Picked on {datetime.datetime.now(datetime.UTC):%d %B %Y}"]
+    latest = run.latest
+    work = counted(latest.evaluations, "evaluation")
+    work += f" ({latest.failed_evaluations:,} failed)" * bool(latest.failed_evaluations)
+    ending = {"": ["still running"], "completed": []}.get(latest.stop_reason)
+    return [
+        _SEARCHES.get(run.algorithm, run.algorithm),
+        f"{work} in {duration(latest.elapsed_seconds)}",
+        *([f"ended: {latest.stop_reason.replace('_', ' ')}"] if ending is None else ending),
+        f"seed {latest.seed}",
+        f"{run.create_time.ToDatetime():%d %B %Y}",
+    ]

@@ -1,0 +1,148 @@
+"""The front as SVG. Names stand outside the drawing, where they wrap and are never cut."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.thinning import thin
+from paretod_service.report.markup import Markup, joined, tag
+from paretod_service.report.subject import Subject
+
+_MOST_POINTS, _MOST_LINES = 1500, 300
+_MARGIN = 0.04  # Of an axis, at each end.
+_AXIS_GAP = 76  # Pixels between parallel axes.
+
+
+class _Layer(NamedTuple):
+    style: str
+    label: str
+    rows: np.ndarray
+
+
+class _Axis:
+    """Places values from 0 to 100 along an axis. Halves are used so that no range overflows."""
+
+    def __init__(self, values: Floats) -> None:
+        low, high = float(values.min()) / 2, float(values.max()) / 2
+        if high - low <= max(1e-12 * abs(low), 1e-300):
+            low, high = low - (abs(low) / 10 or 0.5), low + (abs(low) / 10 or 0.5)
+        self._low, self._size = low, high - low
+
+    def place(self, values: Floats) -> Floats:
+        return 100 * (_MARGIN + (1 - 2 * _MARGIN) * ((values / 2 - self._low) / self._size))
+
+    def ticks(self) -> Iterator[tuple[float, str]]:
+        power = 10.0 ** math.floor(math.log10(self._size / 2))
+        step = next(f * power for f in (1, 2, 2.5, 5, 10) if f * power >= 0.4 * self._size)
+        first = math.ceil(self._low / step * 2 - 0.05)
+        for count in range(first, math.floor((self._low + self._size) / step * 2 + 0.05) + 1):
+            yield float(self.place(np.array(count * step))), f"{count * step + 0.0:.13g}"
+
+
+def front_figure(subject: Subject) -> Markup:
+    """Scatter plots for two or three objectives, and parallel coordinates for more."""
+    count = len(subject.objectives)
+    layers = _layers(subject, _MOST_POINTS if count <= 3 else _MOST_LINES)
+    if count <= 3:
+        pairs = itertools.combinations(range(count), 2)
+        plots = tag("div.plots", *(_scatter(subject, layers, x, y) for x, y in pairs))
+    else:
+        plots = _parallel(subject, layers)
+    legend = (tag("li", tag(f"span.key.{each.style}"), each.label) for each in reversed(layers))
+    drawn = len(np.unique(np.concatenate([each.rows for each in layers])))
+    total = len(subject.designs)
+    sampled = [tag("li", f"{drawn:,} of {total:,} designs are drawn")] * (drawn < total)
+    return tag("figure", tag("ul.legend", *legend, *sampled), plots)
+
+
+def _layers(subject: Subject, most: int) -> list[_Layer]:
+    designs, pick = subject.designs, subject.pick
+
+    def layer(style: str, label: str, rows: object) -> _Layer:
+        some = np.array(rows, np.int64)
+        return _Layer(
+            style, label, some[thin(designs.objectives[some], most)] if len(some) > most else some
+        )
+
+    others = np.setdiff1d(np.arange(len(designs)), subject.remaining)
+    reasons = ["ruled out"] * bool(subject.preference.requirements)
+    reasons += ["dominated"] * (subject.run is None) + ["infeasible"] * bool(
+        designs.violation.any()
+    )
+    layers = [
+        layer("out", (" or ".join(reasons) or "design").capitalize(), others),
+        layer("design", "Design", subject.remaining),
+    ]
+    if pick:
+        layers.append(layer("region", "Region", [member.index for member in pick.region]))
+        layers.append(layer("pick", "The pick", [pick.index]))
+    return [each for each in layers if len(each.rows)]
+
+
+def _name(subject: Subject, objective: int) -> Markup:
+    direction = tag("span.muted", f" · {subject.direction(objective)}")
+    return joined([tag("b", subject.objectives[objective]), direction])
+
+
+def _scatter(subject: Subject, layers: list[_Layer], x: int, y: int) -> Markup:
+    values = subject.designs.objectives
+    across, up = _Axis(values[:, x]), _Axis(values[:, y])
+    parts = []
+    for at, text in across.ticks():
+        parts.append(tag("line.grid", x1=f"{at:.2f}%", x2=f"{at:.2f}%", y1=0, y2="100%"))
+        parts.append(tag("text.below", text, x=f"{at:.2f}%", y="100%", dy=16))
+    for at, text in up.ticks():
+        height = f"{100 - at:.2f}%"
+        parts.append(tag("line.grid", x1=0, x2="100%", y1=height, y2=height))
+        parts.append(tag("text.beside", text, x=-8, y=height, dy=4))
+    size = 3.5 if len(values) < 400 else 2
+    for style, _, rows in layers:
+        places = zip(across.place(values[rows, x]), 100 - up.place(values[rows, y]), strict=True)
+        radius = 7 if style == "pick" else size
+        dots = (tag("circle", cx=f"{a:.2f}%", cy=f"{b:.2f}%", r=radius) for a, b in places)
+        parts.append(tag(f"g.{style}", *dots))
+    room = 12 + 7 * max((len(text) for _, text in up.ticks()), default=0)
+    label = f"{subject.objectives[y]} against {subject.objectives[x]}"
+    return tag(
+        "div.scatter",
+        tag("p", _name(subject, y)),
+        tag("div", tag("svg", *parts, role="img", aria_label=label), style=f"margin-left:{room}px"),
+        tag("p.x", _name(subject, x)),
+    )
+
+
+def _parallel(subject: Subject, layers: list[_Layer]) -> Markup:
+    """The axes lie one below another, which leaves each a whole line for its name."""
+    values = subject.designs.objectives
+    axes = [_Axis(column) for column in values.T]
+    places = np.column_stack([axis.place(v) for axis, v in zip(axes, values.T, strict=True)])
+    groups = []
+    for style, _, rows in layers:
+        corners = (" ".join(f"{x:.2f},{i}" for i, x in enumerate(row)) for row in places[rows])
+        lines = (tag("polyline", points=points) for points in corners)
+        opacity = min(1.0, 3.5 / math.sqrt(len(rows)))
+        groups.append(tag(f"g.{style}", *lines, stroke_opacity=f"{opacity:.2f}"))
+    gaps = len(axes) - 1
+    drawing = tag(
+        "svg.lines",
+        *groups,
+        viewBox=f"0 0 100 {gaps}",
+        preserveAspectRatio="none",
+        height=gaps * _AXIS_GAP,
+        role="img",
+        aria_label="A line for each design, through its value in each objective",
+    )
+    rulers = (
+        tag(
+            "div.axis",
+            tag("p", tag("span", _name(subject, i))),
+            *(tag("small", text, style=f"left:{at:.2f}%") for at, text in axis.ticks()),
+            style=f"top:{100 * i / gaps:.3f}%",
+        )
+        for i, axis in enumerate(axes)
+    )
+    return tag("div.parallel", drawing, *rulers)
