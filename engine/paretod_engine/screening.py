@@ -24,19 +24,21 @@ class Screen:
         self._problem = problem
 
     @cached_property
-    def _rows(self) -> list[int]:
+    def rows(self) -> list[int]:
+        """Which of the problem's constraints they are."""
         return self._problem.evaluator.constraints_on_variables() if self._problem.mixed else []
 
-    def _excess(self, variables: Floats) -> Floats:
+    def excess(self, variables: Floats) -> Floats:
+        """A column for each of them, which holds at 0 and below."""
         told = np.zeros((len(variables), self._problem.told.width))
-        excess = self._problem.from_told(variables, told).constraints[:, self._rows]
+        excess = self._problem.from_told(variables, told).constraints[:, self.rows]
         return np.where(np.isfinite(excess), excess, np.inf)
 
     def violation(self, variables: Floats) -> Floats:
         """By how much each design misses them in all: 0 where it may be evaluated."""
-        if not self._rows:
+        if not self.rows:
             return np.zeros(len(variables))
-        missed: Floats = np.maximum(self._excess(variables), 0.0).sum(axis=1)
+        missed: Floats = np.maximum(self.excess(variables), 0.0).sum(axis=1)
         return missed
 
     def repaired(self, variables: Floats, movable: Bools) -> Floats:
@@ -86,8 +88,8 @@ class Screen:
 
     def explain(self, design: Floats) -> str:
         """Names a constraint that this design misses."""
-        excess = self._excess(design[np.newaxis])[0]
-        name = self._problem.constraint_names[self._rows[int(np.argmax(excess > 0))]]
+        excess = self.excess(design[np.newaxis])[0]
+        name = self._problem.constraint_names[self.rows[int(np.argmax(excess > 0))]]
         return (
             f"constraint {quoted(name)} is missed by {excess[excess > 0][0]:.6g} at "
             f"{self._problem.describe_design(design)}, so that design was not handed out"

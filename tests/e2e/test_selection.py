@@ -87,7 +87,7 @@ def test_each_option_of_a_method_reaches_the_engine(stub):
 
 
 def test_a_run_is_picked_from_as_its_front_is(stub):
-    last = optimize(stub, problem={"builtin": "zdt1"}, seed=1)[-1]
+    last = optimize(stub, problem={"builtin": "zdt1"}, seed=1, snapshots={"details": True})[-1]
     wish = preference((0.8, 0.2), "wsfm", 0.2)
     by_id = stub.SelectSolution(v1.SelectSolutionRequest(run_id=last.run_id, preference=wish))
     assert by_id == stub.SelectSolution(v1.SelectSolutionRequest(front=last.front, preference=wish))

@@ -15,8 +15,8 @@ from paretod_service.cli.console import note, say
 from paretod_service.cli.options import Decimal, Encoding, Json, numbers
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.specs import checked_problem, load_spec
-from paretod_service.files.columns import table_designs
 from paretod_service.files.fronts import read_table
+from paretod_service.files.known import checked_designs
 from paretod_service.files.table import Table
 from paretod_service.files.text import read_bytes
 
@@ -109,14 +109,7 @@ def _names_a_problem(source: str) -> bool:
 
 
 def _designs(table: Table, message: v1.Problem, listed: str | None) -> v1.Front:
-    problem = checked_problem(message)
-    values = table_designs(table, problem.variable_names, listed, problem.variable_options)
-    values = problem.space.without_rounding(values)
-    try:
-        problem.check_designs(values, "")
-    except InputError as error:
-        row = table.rows[int(error.field[1 : error.field.index("]")])]
-        raise InputError(table.source, f"line {row.line}: {error.cause}") from None
+    values = checked_designs(table, checked_problem(message), listed)
     count = len(values)
     return ParetoFront(
         variables=values, objectives=np.empty((count, 0)), violation=np.zeros(count)

@@ -23,6 +23,7 @@ def present(
     *,
     as_json: bool,
     out: Path | None = None,
+    details: bool = False,
     plot: Path | None = None,
     with_guarantee: bool = True,
 ) -> None:
@@ -30,7 +31,7 @@ def present(
     front = result.front
     if out:
         with table_output(out) as (file, delimiter):
-            write_front(file, front, delimiter)
+            write_front(file, front, delimiter, details=details)
     pick, refusal = None, None
     try:
         if len(front) and not front.none_feasible:
@@ -50,6 +51,7 @@ def present(
         lines += ["", *priorities.requirement_lines(preference, pick)]
         lines += [f"Pick: design {pick.index + 1}, by {describe_method(preference)}"]
         lines += report.design_lines(front, pick.index)
+        lines += report.detail_lines(front, pick.index)
         lines += priorities.trade_lines(front, pick)
         if pick.region:
             region = [member.index for member in pick.region]
@@ -58,6 +60,7 @@ def present(
             lines += report.front_table(front, shown, pick.index)
     elif front.none_feasible:
         lines += ["", "No design is feasible, so there is no pick. These miss by the least."]
+        lines += report.missed_lines(front)
     if with_guarantee and result.snapshot.guarantee.statement:
         lines += ["", *report.guarantee_lines(result.snapshot.guarantee, front)]
     (note if as_json else say)(*lines)

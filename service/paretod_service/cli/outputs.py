@@ -15,6 +15,9 @@ from paretod_engine.errors import InputError
 from paretod_service.cli.console import note
 
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .csv or .tsv file.")]
+Details = Annotated[
+    bool, typer.Option("--details", help="Also write each constraint and output to the file.")
+]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw the front: .png, .svg or .pdf.")
 ]

@@ -14,10 +14,12 @@ from paretod_service.files.export import VIOLATION_HEADING, directed
 TABLE_ROWS = 11
 PICK_DIGITS = 8
 _PICK_VARIABLES = 120
+_PICK_DETAILS = 20
 _ENDINGS = {
     "completed": "",
     "cancelled": "cancelled",
     "failed": "failed",
+    "stalled": "stopped once the front no longer improved",
     "": "still going",
 }
 
@@ -97,6 +99,38 @@ def design_lines(front: ParetoFront, row: int) -> list[str]:
     if len(pairs) > _PICK_VARIABLES:
         lines.append(f"and {len(pairs) - _PICK_VARIABLES:,} more variables; --out writes them all")
     return indented(lines)
+
+
+def detail_lines(front: ParetoFront, row: int) -> list[str]:
+    """A design's outputs, and its margin on each constraint. Those that bind come first."""
+    values = zip(front.output_names, front.outputs[row].tolist(), strict=True)
+    outputs = [[name, number(value, PICK_DIGITS)] for name, value in values]
+    margins = [
+        [it.name, f"margin {number(it.margin, 4)}", "binds" * it.binds]
+        for it in sorted(front.margins(row), key=lambda it: not it.binds)
+    ]
+    return _section("Outputs", outputs) + _section("Constraints", margins)
+
+
+def missed_lines(front: ParetoFront) -> list[str]:
+    """For a front with nothing feasible: the constraints that its designs miss, and by how much."""
+    excess = front.constraints - np.array(front.constraint_tolerances)
+    rows = []
+    for name, missed in zip(front.constraint_names, excess.T, strict=True):
+        if len(missed := missed[missed > 0]):
+            least, most = number(missed.min(), 4), number(missed.max(), 4)
+            some = f"in {len(missed):,} of {len(front):,} designs" * (len(missed) < len(front))
+            rows.append([name, f"by {least}" + f" to {most}" * (most != least), some])
+    return _section("Constraints that are missed", rows)
+
+
+def _section(title: str, rows: list[list[str]]) -> list[str]:
+    lines = aligned(rows[:_PICK_DETAILS])
+    if len(rows) > _PICK_DETAILS:
+        lines.append(
+            f"and {len(rows) - _PICK_DETAILS:,} more; --out with --details writes them all"
+        )
+    return ["", f"{title}:", *indented(lines)] if rows else []
 
 
 def guarantee_lines(guarantee: v1.Guarantee, front: ParetoFront) -> list[str]:

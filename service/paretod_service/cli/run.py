@@ -9,14 +9,18 @@ from paretod_engine.errors import InputError
 from paretod_service.algorithms.table import preference_of, source_run
 from paretod_service.cli.certify import Proof, prove, require_formulas
 from paretod_service.cli.connection import Connection
-from paretod_service.cli.console import note, say, say_json
-from paretod_service.cli.options import Encoding, RunFile
+from paretod_service.cli.console import counted, note, say, say_json
+from paretod_service.cli.options import Decimal, Encoding, RunFile
 from paretod_service.cli.outcome import present, run_name
-from paretod_service.cli.outputs import Out, Plot, check_outputs
+from paretod_service.cli.outputs import Details, Out, Plot, check_outputs
 from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.simulator import Program
 from paretod_service.cli.specs import checked_problem, load_spec
+from paretod_service.files.fronts import read_table
+from paretod_service.files.known import known_evaluations
+from paretod_service.files.numerals import DecimalMark
+from paretod_service.files.text import read_bytes
 
 
 def run(
@@ -26,7 +30,12 @@ def run(
     seed: Annotated[
         int | None, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Repeats a run exactly.")
     ] = None,
+    known: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="A table of designs that are already measured."),
+    ] = None,
     out: Out = None,
+    details: Details = False,
     plot: Plot = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print a snapshot a line.")] = False,
     certify: Annotated[
@@ -38,12 +47,15 @@ def run(
     ] = False,
     program: Program,
     encoding: Encoding = None,
+    decimal: Decimal = None,
     connection: Connection,
 ) -> None:
     """Optimise a problem, then show its front and a pick."""
     spec = load_spec(source, encoding)
     if seed is not None:
         spec.seed = seed
+    if known is not None:
+        spec.known.extend(_read_known(known, encoding, decimal, spec))
     if proof != Proof() and not certify:
         raise InputError("--epsilon and --max-boxes", "set up a proof; add --certify")
     if detach:
@@ -82,6 +94,7 @@ def run(
             preference,
             as_json=as_json,
             out=out,
+            details=details or bool(spec.problem.outputs),
             plot=plot,
             with_guarantee=not proving,
         )
@@ -94,9 +107,19 @@ def run(
 
 
 def _problem_of(client: Client, spec: v1.RunSpec) -> v1.Problem:
-    if spec.certify.run_id and not spec.HasField("problem"):
-        return client.get_run(spec.certify.run_id).spec.problem
+    if (run_id := source_run(spec)[0]) and not spec.HasField("problem"):
+        return client.get_run(run_id).spec.problem
     return spec.problem
+
+
+def _read_known(
+    source: str, encoding: str | None, decimal: DecimalMark | None, spec: v1.RunSpec
+) -> list[v1.Evaluation]:
+    table = read_table(read_bytes(source), source, encoding=encoding, decimal=decimal)
+    evaluations = known_evaluations(table, checked_problem(spec.problem))
+    if skipped := len(table.rows) - len(evaluations):
+        note(f"Left out {counted(skipped, 'row')} of {source} that failed or had no results.")
+    return evaluations
 
 
 def _check_program(source: str, spec: v1.RunSpec, program: Program) -> None:

@@ -14,7 +14,7 @@ from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, duration, note, number, say, say_json, warn
 from paretod_service.cli.options import Json, RunId, with_groups
 from paretod_service.cli.outcome import present
-from paretod_service.cli.outputs import Out, Plot, check_outputs, table_output
+from paretod_service.cli.outputs import Details, Out, Plot, check_outputs, table_output
 from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress, status
 from paretod_service.cli.specs import checked_problem
@@ -100,6 +100,7 @@ def watch(
     *,
     priorities: Priorities,
     out: Out = None,
+    details: Details = False,
     plot: Plot = None,
     as_json: Json = False,
     connection: Connection,
@@ -118,7 +119,16 @@ def watch(
         progress = Progress(as_json)
         with progress.shown():
             result = client.wait(run_id, on_snapshot=progress)
-        present(client, result, run.name, preference, as_json=as_json, out=out, plot=plot)
+        present(
+            client,
+            result,
+            run.name,
+            preference,
+            as_json=as_json,
+            out=out,
+            details=details or bool(run.spec.problem.outputs),
+            plot=plot,
+        )
 
 
 def cancel(run_id: RunId, *, connection: Connection) -> None:
@@ -154,6 +164,7 @@ def export(
         bool, typer.Option("--evaluations", help="Every result that a client or a plug-in gave.")
     ] = False,
     out: Out = None,
+    details: Details = False,
     connection: Connection,
 ) -> None:
     """Write a run's whole front, or all its evaluations, as CSV: to --out, or to stdout."""
@@ -162,9 +173,10 @@ def export(
         if evaluations:
             _export_evaluations(client, run_id, out)
             return
-        front = client.get_front(run_id)
+        details = details or bool(client.get_run(run_id).spec.problem.outputs)
+        front = client.get_front(run_id, details=details)
     with table_output(out) as (file, delimiter):
-        write_front(file, front, delimiter)
+        write_front(file, front, delimiter, details=details)
 
 
 def _export_evaluations(client: Client, run_id: str, out: Out) -> None:

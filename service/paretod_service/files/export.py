@@ -35,12 +35,21 @@ def directed(names: Sequence[str], maximize: Sequence[bool]) -> list[str]:
     return [f"{name} ({'max' if larger else 'min'})" for name, larger in pairs]
 
 
-def write_front(file: TextIO, front: ParetoFront, delimiter: str = ",") -> None:
+def write_front(
+    file: TextIO, front: ParetoFront, delimiter: str = ",", *, details: bool = False
+) -> None:
+    """`details` adds a column for each constraint and output, after all the others."""
     header = [*front.variable_names, *directed(front.objective_names, front.maximize)]
     parts = [front.variables, front.objectives]
     if front.none_feasible:
         header.append(VIOLATION_HEADING)
         parts.append(front.violation[:, None])
+    if details:
+        # A reader that looks for a variable by its name must not find two.
+        taken = {*front.variable_names, *front.output_names}
+        header += [f"{n} (constraint)" if n in taken else n for n in front.constraint_names]
+        header += front.output_names
+        parts += [front.constraints, front.outputs]
     rows = ([exact(v) for part in row for v in part.tolist()] for row in zip(*parts, strict=True))
     columns = enumerate(map(front.variable_options.get, front.variable_names))
     _write(file, header, rows, delimiter, {column: names for column, names in columns if names})
@@ -53,12 +62,14 @@ def write_evaluations(
     result_names = directed(problem.objective_names, problem.maximize)
     if problem.constraint_names:
         result_names += [*problem.constraint_names, VIOLATION_HEADING]
+    result_names += problem.output_names
 
     def cells(told: v1.Evaluation) -> list[str]:
         results = [*told.objectives, *told.constraints]
         if told.constraints:
             violation, _ = problem.judge(np.array([told.objectives]), np.array([told.constraints]))
             results += violation.tolist()
+        results += told.outputs
         return [
             str(told.id),
             *map(exact, told.variables),

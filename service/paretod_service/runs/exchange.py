@@ -1,5 +1,6 @@
 """A search's side of a run that is evaluated outside. All of this runs on a compute thread."""
 
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,8 @@ from paretod_engine.search import AsynchronousSearch, BlackBoxSearch, Candidates
 from paretod_engine.warm_start import Known
 from paretod_service.convert.results import told_values
 from paretod_service.runs.ledger import Answer
+
+_BATCH_SECONDS = 0.7  # Within the time for which an Ask waits.
 
 
 class Exchange:
@@ -34,9 +37,17 @@ class Exchange:
             problem = self.search.problem
             self.search.observe(ids, problem.from_told(variables, told_values(results, problem)))
 
-    def take(self, count: int) -> Candidates:
-        """Has the search suggest up to `count` designs, and returns those to be evaluated."""
-        return self._unanswered(self.search.suggest(count))
+    def take(self, count: int, least: int = 0) -> Candidates:
+        """Has the search suggest up to `count` designs, and returns those to be evaluated.
+
+        A search that suggests one at a time is asked again, for a while, until there are `least`.
+        """
+        parts, deadline = [self.search.suggest(count)], time.monotonic() + _BATCH_SECONDS
+        while (taken := sum(len(part.ids) for part in parts)) < min(least, count):
+            if len(parts[-1].ids) == 0 or time.monotonic() > deadline:
+                break
+            parts.append(self.search.suggest(count - taken))
+        return self._unanswered(Candidates(*map(np.concatenate, zip(*parts, strict=True))))
 
     def catch_up(self, search: AsynchronousSearch, later: Sequence[Floats]) -> Candidates:
         """The designs that were out at the checkpoint, then the `later` ones, which it adopts."""

@@ -32,12 +32,12 @@ class ExternalRun(LiveRun):
         self.ledger = Ledger(self.run_id, context, self._changed)
         self.ledger.last_id = int(saved.checkpoint.get("ledger.last_id", 0))
         self._exchange: Exchange | None = None
-        self._demand = 0  # How many designs the waiting workers have asked for.
+        self._asks: list[int] = []  # How many designs each waiting worker has asked for.
         self._surplus = 0  # Grows while an asynchronous search suggests only repeats.
 
     async def ask(self, count: int, lease_seconds: float) -> list[v1.Candidate]:
         deadline, leases = time.monotonic() + _ASK_WAIT_SECONDS, self.ledger.leases
-        self._demand += count
+        self._asks.append(count)
         self._changed.fire()
         try:
             while not (self._stop_reason or self.ended.is_set() or leases.any_free()):
@@ -45,11 +45,11 @@ class ExternalRun(LiveRun):
                     return []
                 await self._changed.wait(deadline - time.monotonic())
         finally:
-            self._demand -= count
+            self._asks.remove(count)
         if self._stop_reason or self.ended.is_set():
             await self.ended.wait()
             return []
-        if self._demand:
+        if self._asks:
             self._changed.fire()  # The others may need more designs than are left.
         return await self.ledger.lease(count, lease_seconds)
 
@@ -118,21 +118,22 @@ class ExternalRun(LiveRun):
             return 0
         if not exchange.asynchronous:
             return 0 if leases else UNLIMITED
-        if leases.any_free() or exchange.exhausted:
+        if leases.any_free() or exchange.exhausted or not self._asks:
             return 0
-        return self._demand and min(self._demand + self._surplus, self._room, _MOST_AT_ONCE)
+        return min(sum(self._asks) + self._surplus, self._room, _MOST_AT_ONCE)
 
     async def _trade(self, exchange: Exchange, wanted: int) -> bool:
         """Gives the search its results and posts what it suggests. Says if new designs wait."""
         search, ledger = exchange.search, self.ledger
         answers, ledger.answers = ledger.answers, []
         suggested: list[Candidates] = []
+        least = min(self._asks, default=0) if exchange.asynchronous else 0
 
         def trade() -> None:
             exchange.give(answers)
             self._stall.check(search)
             if wanted and not self._must_stop(search):
-                suggested.append(exchange.take(wanted))
+                suggested.append(exchange.take(wanted, least))
 
         await self._take_turn(search, trade)
         if not suggested:
