@@ -192,7 +192,7 @@ def test_it_serves_without_compiling_and_is_healthy_until_it_stops(image, start,
 def test_runs_survive_a_restart_and_the_documented_backup(image, start, serve):
     page = (ROOT / "docs" / "deployment.md").read_text().replace("\\\n", "")
     back_up, restore = (
-        shlex.split(re.search(rf"^docker compose {verb} .*?paretod (.*)", page, re.MULTILINE)[1])
+        shlex.split(re.findall(rf"^docker compose {verb} .*?paretod (.*)", page, re.MULTILINE)[-1])
         for verb in ("exec", "run")
     )
     volume = image.new_volume()
@@ -212,7 +212,8 @@ def test_runs_survive_a_restart_and_the_documented_backup(image, start, serve):
 
     assert server.stop() == 0
     check_runs_after_restart({finished.run_id, endless, later})
-    assert start(*restore, volume=volume).wait() == 0
+    # The restore reads its input from the host. Here it comes from the backup in the volume.
+    assert start("sh", "-c", '"$@" < backup.db', "sh", *restore[:-2], volume=volume).wait() == 0
     check_runs_after_restart({finished.run_id, endless})
 
 

@@ -19,6 +19,10 @@ def curve(x):
     return [x[0] ** 2 + x[1], (x[0] - 2) ** 2 + x[1]], [0.2 - x[0]]
 
 
+def truthful_curve(x):
+    return curve(x)[0], x[0] > 1
+
+
 def slow_curve(x):
     time.sleep(0.02)
     return curve(x)

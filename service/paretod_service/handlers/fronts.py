@@ -1,5 +1,7 @@
 """RPCs that read a front, or pick from one."""
 
+from collections.abc import Awaitable, Callable
+
 from grpc import StatusCode
 
 from paretod import v1
@@ -13,6 +15,8 @@ from paretod_service.paging import page_token, read_page_token
 
 # Up to this many solutions, a pick costs less than handing it to a thread would.
 _SMALL_FRONT = 500
+# Past this many, it takes long enough to be kept from holding up other calls.
+_LARGE_FRONT = 20_000
 
 
 class FrontHandlers(Handlers):
@@ -20,7 +24,7 @@ class FrontHandlers(Handlers):
         if request.HasField("front"):
             if len(request.front.solutions) <= _SMALL_FRONT:
                 return _pick_inline(request)
-            return await self._context.chores(_pick_inline, request)
+            return await self._pool(len(request.front.solutions))(_pick_inline, request)
         if not request.HasField("run_id"):
             raise InputError("front", "is missing; give a front, or the run_id of a run")
         front = await self._registry.front(request.run_id)
@@ -30,7 +34,11 @@ class FrontHandlers(Handlers):
             )
         if len(front.designs) <= _SMALL_FRONT and front.details_at_hand:
             return pick(front, request)
-        return await self._context.chores(pick, front, request)
+        return await self._pool(len(front.designs))(pick, front, request)
+
+    def _pool(self, designs: int) -> Callable[..., Awaitable[v1.SelectSolutionResponse]]:
+        chores = self._context.chores
+        return chores.costly if designs > _LARGE_FRONT else chores
 
     async def get_front(self, request: v1.GetFrontRequest) -> v1.GetFrontResponse:
         front, start = await self._front_and_start(request)

@@ -169,6 +169,7 @@ class ExternalRun(LiveRun):
     def _facts(self) -> v1.Snapshot:
         facts = super()._facts()
         facts.evaluations, facts.failed_evaluations = self.ledger.tally
+        facts.warnings.extend(self._context.backend.warnings(self.spec.problem))
         return facts
 
     def _state(self, search: Search) -> State:

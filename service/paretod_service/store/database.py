@@ -111,6 +111,7 @@ class Database:
                     self._writer.execute("PRAGMA auto_vacuum = FULL")  # Deleting frees disk space.
                 self._writer.executescript(
                     "PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON;"
+                    "PRAGMA fullfsync = ON;"  # On macOS, a plain flush stops at the drive's cache.
                     f"PRAGMA journal_size_limit = {64 << 20}"
                 )
                 _migrate(self._writer, version)

@@ -184,3 +184,10 @@ def test_a_cluster_without_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(StartError, match="extra `cluster`"):
         Backend(Settings(dask_scheduler="127.0.0.1:8786"))
+
+
+def test_a_constraint_given_as_true_or_false_draws_a_warning(tmp_path):
+    with own_server(tmp_path, plugins=flags("truthful_curve"), plugin_workers=1) as stub:
+        last = optimize(stub, **spec("truthful_curve", generations=0))[-1]
+    assert all(solution.variables[0] <= 1 for solution in last.front.solutions)
+    assert [w for w in last.warnings if "constraint 'c' was given as True or False" in w]
