@@ -23,6 +23,13 @@ def test_a_released_store_opens(version, tmp_path):
         assert {run.run_id for run in stub.ListRuns(v1.ListRunsRequest()).runs} == set(expected)
         for run_id, held in expected.items():
             assert contents(stub, run_id) == held
+            if held["name"] == "finished":
+                front = stub.GetFront(v1.GetFrontRequest(run_id=run_id, details=True)).front
+                for design in front.solutions:
+                    x, y = design.variables
+                    assert design.constraints[1] == pytest.approx(
+                        (x - 0.5) ** 2 + (y - 0.5) ** 2 - 0.5
+                    )
             if "told" in held:
                 told = stub.ListEvaluations(v1.ListEvaluationsRequest(run_id=run_id)).evaluations
                 asked = evaluate_all(stub, run_id, lambda x: {"objectives": [x, -x]})

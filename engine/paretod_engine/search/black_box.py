@@ -44,4 +44,7 @@ class BlackBoxSearch(Search):
 
     def _count(self, results: Results) -> None:
         self.evaluations += len(results)
-        self.failed_evaluations += int(np.count_nonzero(results.violation == FAILED))
+        failed = results.violation == FAILED
+        if self.problem.mixed:  # A design that was kept from the simulator is merely infeasible.
+            failed &= ~(results.constraints > 0).any(axis=1)
+        self.failed_evaluations += int(np.count_nonzero(failed))
