@@ -7,10 +7,14 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.designs import Results
+from paretod_engine.errors import InputError
 from paretod_engine.formula import ops
+from paretod_engine.formula.expansion import expanded, expanded_size
+from paretod_engine.formula.graph import Graph
 from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.formula.lowering import Formulas
 from paretod_engine.formula.program import Program, assemble
+from paretod_engine.limits import MAX_GRAPH_NODES
 
 
 class Details(NamedTuple):
@@ -24,18 +28,31 @@ class Evaluator:
     """A row of `inputs` is a design's variables, followed by its told values if there are any."""
 
     def __init__(self, formulas: Formulas, variable_count: int) -> None:
-        self.graph = formulas.graph
+        self.compact = formulas.graph  # This and `reported` may hold arrays.
         self.reported = formulas.reported
+        self.graph_size = expanded_size(self.compact)
         self._variable_count = variable_count
+
+    @cached_property
+    def graph(self) -> Graph:
+        """With scalar operations only."""
+        if self.graph_size > MAX_GRAPH_NODES:
+            raise InputError(
+                "problem.data",
+                f"this search reasons about each term, and about {self.graph_size:,} operations "
+                f"is past its limit of {MAX_GRAPH_NODES:,}; use less data, or nsga2 with "
+                "refine: false",
+            )
+        return expanded(self.compact)
 
     @cached_property
     def program(self) -> Program:
         """Gives the objectives and the summed violation."""
-        return assemble(self.graph, self.graph.objectives, self.graph.constraints)
+        return assemble(self.compact, self.compact.objectives, self.compact.constraints)
 
     @cached_property
     def _with_constraints(self) -> Program:
-        graph = self.graph
+        graph = self.compact
         if len(graph.constraints) == 0:
             return self.program
         results = np.concatenate([graph.objectives, graph.constraints])
@@ -48,15 +65,16 @@ class Evaluator:
 
     def constraints_on_variables(self) -> list[int]:
         """The rows of the constraints that use no told value."""
-        graph = self.graph
+        graph = self.compact
         told = (graph.op == ops.VAR) & (graph.value >= self._variable_count)
         uses = [*told.tolist(), False]  # The last entry is that of NO_NODE.
+        operands = {node: array.operands.tolist() for node, _, array in graph.array_nodes()}
         for node, arguments in enumerate(graph.args.tolist()):
-            uses[node] = uses[node] or any(uses[argument] for argument in arguments)
+            uses[node] = uses[node] or any(uses[it] for it in operands.get(node) or arguments)
         return [row for row, node in enumerate(graph.constraints.tolist()) if not uses[node]]
 
     def results(self, inputs: Floats) -> Results:
-        found, count = evaluate(self._with_constraints, inputs), len(self.graph.objectives)
+        found, count = evaluate(self._with_constraints, inputs), len(self.compact.objectives)
         return Results(
             np.ascontiguousarray(found.variables[:, : self._variable_count]),
             np.ascontiguousarray(found.objectives[:, :count]),
@@ -65,6 +83,6 @@ class Evaluator:
         )
 
     def details(self, inputs: Floats) -> Details:
-        program, count = self._details, len(self.graph.constraints)
+        program, count = self._details, len(self.compact.constraints)
         values = evaluate(program, inputs).objectives if program else np.empty((len(inputs), 0))
         return Details(values[:, :count], values[:, count:])

@@ -12,7 +12,18 @@ MAX_CHOICES = 1_000_000
 MAX_NAME_LENGTH = 100
 MAX_FORMULA_LENGTH = 200_000
 MAX_FORMULA_DEPTH = 100
+# Terms, with sums and families written out. A problem with data may have more, in proportion.
 MAX_EXPANDED_TERMS = 500_000
+TERMS_PER_DATA_VALUE = 100
+MAX_TERMS_WITH_DATA = 5_000_000
+MAX_DATA_ENTRIES = 10_000
+MAX_DATA_VALUES = 4_000_000
+MAX_DATA_DIMENSIONS = 3
+MAX_FAMILY_INDICES = 6
+MAX_FAMILY_SIZE = 1_000_000
+MAX_CONSTRAINT_MEMBERS = 100_000
+# The scalar graph that refinement and proofs read: enough for a dense 1,000 x 1,000 matrix.
+MAX_GRAPH_NODES = 3_200_000
 MAX_ARCHIVE_SIZE = 2_000_000
 MAX_REFERENCE_POINTS = 100
 # NSGA-II: the largest population for up to so many objectives, and population times variables.

@@ -1,51 +1,36 @@
 """A checked problem, and the edge at which the caller's signs become minimisation."""
 
-import math
-from collections.abc import Sequence
-
 import numpy as np
 
-from paretod_engine import limits
 from paretod_engine.arrays import Floats
+from paretod_engine.checks import checked, labels
 from paretod_engine.designs import FAILED, Designs, Results
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.evaluator import Details, Evaluator
 from paretod_engine.formula.graph import Graph
-from paretod_engine.formula.lowering import lower_problem
 from paretod_engine.formula.program import Program
-from paretod_engine.formula.syntax import canonical, is_name
-from paretod_engine.space import build_space, legal_values, options_by_column
-from paretod_engine.statement import Constraint, Objective, Output, Statement
-from paretod_engine.told import Told
+from paretod_engine.limits import MAX_GRAPH_NODES
+from paretod_engine.space import legal_values, options_by_column
+from paretod_engine.statement import Statement
 
 _BYTES_PER_NODE = 300  # Its arrays, its programs and its place in a formula's text.
+_BYTES_PER_EXPANDED_NODE = 50  # Only the scalar graph's arrays.
 
 
 class Problem:
     """Raises InputError for any fault in the statement. Never changes, so threads may share it."""
 
     def __init__(self, statement: Statement) -> None:
-        _check_sizes(statement)
-        _check_names(statement)
+        self.space, formulas = checked(statement)
         self.name = statement.name
-        self.space = build_space(statement.variables)
         self.variable_names = [n for v in statement.variables for n in v.element_names()]
         self.variable_options = options_by_column(statement.variables)
-        self.objective_names = _labels(statement.objectives, "objectives", "f")
-        self.constraint_names = _labels(statement.constraints, "constraints", "g")
+        self.objective_names = labels(statement.objectives, "objectives", "f")
+        self.constraint_names = formulas.constraint_names
         self.maximize = [objective.maximize for objective in statement.objectives]
         self.signs = np.where(self.maximize, -1.0, 1.0)
         self.external = statement.external
-        self.told = Told.of(statement)
-        _check_tolerances(statement.constraints)
-        _check_outputs(statement, [*self.variable_names, *self.objective_names])
-        if self.external and not self.told.width:
-            raise InputError(
-                "problem.objectives[0].formula",
-                "everything has a formula, so a client or a plug-in has nothing to tell; remove "
-                "client_evaluated and plugin, or list what it computes under outputs",
-            )
-        formulas = lower_problem(statement, self.told)
+        self.told = formulas.told
         self.output_names = formulas.output_names
         self.tolerances = np.array(formulas.tolerances, np.float64)
         self.equalities = np.array(formulas.equalities, np.bool_)
@@ -68,7 +53,20 @@ class Problem:
     @property
     def memory_bytes(self) -> int:
         """About how much it holds."""
-        return _BYTES_PER_NODE * (len(self.evaluator.graph) + self.variable_count)
+        nodes = len(self.evaluator.compact)
+        expanded = min(self.graph_size - nodes, MAX_GRAPH_NODES)
+        return _BYTES_PER_NODE * (nodes + self.variable_count) + _BYTES_PER_EXPANDED_NODE * expanded
+
+    @property
+    def graph_size(self) -> int:
+        """At least `len(graph)`, without making it. Past MAX_GRAPH_NODES, `graph` refuses."""
+        return self.evaluator.graph_size
+
+    @property
+    def cost(self) -> int:
+        """About how many scalar operations one evaluation is worth."""
+        graph = self.evaluator.compact
+        return len(graph) + sum(len(array.operands) for array in graph.arrays) // 2
 
     def names_of(self, part: str) -> list[str]:
         """Those of the "objectives", the "constraints" or the "outputs"."""
@@ -183,66 +181,3 @@ class Problem:
         labels += [f"constraint {quoted(name)}" for name in self.constraint_names]
         first = int(np.argmin(np.isfinite(values)))
         return f"{labels[first]} is {values[first]}"
-
-
-def _check_sizes(statement: Statement) -> None:
-    for part, limit in (
-        ("objectives", limits.MAX_OBJECTIVES),
-        ("constraints", limits.MAX_CONSTRAINTS),
-        ("definitions", limits.MAX_DEFINITIONS),
-        ("outputs", limits.MAX_OUTPUTS),
-    ):
-        limits.check_limit(f"problem.{part}", len(getattr(statement, part)), limit, part)
-    if len(statement.objectives) < 2:
-        raise InputError(
-            "problem.objectives",
-            f"there is {'only one' if statement.objectives else 'none'}, and a trade-off needs at "
-            "least two objectives; add another, or use a single-objective optimiser",
-        )
-
-
-def _check_names(statement: Statement) -> None:
-    limits.check_limit("problem.name", len(statement.name), limits.MAX_NAME_LENGTH, "characters")
-    taken: dict[str, str] = {}
-    for part in ("variables", "definitions"):
-        for row, item in enumerate(getattr(statement, part)):
-            field = f"problem.{part}[{row}].name"
-            limits.check_limit(field, len(item.name), limits.MAX_NAME_LENGTH, "characters")
-            if not is_name(item.name):
-                raise InputError(
-                    field,
-                    f"{quoted(item.name)} is not a name; use letters, digits and underscores, "
-                    "and do not start with a digit",
-                )
-            if (other := taken.setdefault(canonical(item.name), field)) != field:
-                raise InputError(field, f"{quoted(item.name)} is also {other}; rename one")
-
-
-def _labels(items: Sequence[Objective | Constraint | Output], part: str, letter: str) -> list[str]:
-    rows: dict[str, int] = {}
-    for row, item in enumerate(items):
-        field = f"problem.{part}[{row}].name"
-        limits.check_limit(field, len(item.name), limits.MAX_NAME_LENGTH, "characters")
-        label = item.name or f"{letter}{row + 1}"
-        if rows.setdefault(label, row) != row:
-            raise InputError(field, f"{quoted(label)} also names {part}[{rows[label]}]; rename one")
-    return list(rows)
-
-
-def _check_tolerances(constraints: Sequence[Constraint]) -> None:
-    tolerances = [constraint.tolerance or 0.0 for constraint in constraints]
-    for row, tolerance in enumerate(tolerances):
-        if not 0 <= tolerance < math.inf:
-            raise InputError(
-                f"problem.constraints[{row}].tolerance",
-                f"is {tolerance}; give a finite number, 0 or more",
-            )
-
-
-def _check_outputs(statement: Statement, taken: Sequence[str]) -> None:
-    others = set(taken)
-    for row, output in enumerate(statement.outputs):
-        if not output.name or output.name in others:
-            cause = "also names a variable or an objective" if output.name else "is empty"
-            raise InputError(f"problem.outputs[{row}].name", f"{cause}; give it a name of its own")
-    _labels(statement.outputs, "outputs", "")

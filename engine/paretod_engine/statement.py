@@ -3,13 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from paretod_engine.arrays import Floats
 from paretod_engine.space import Variable
 
 
 @dataclass(frozen=True, kw_only=True)
+class Data:
+    """Named constants: an array, or `values` row by row with their `shape`."""
+
+    name: str
+    values: Sequence[float] | Floats = ()
+    shape: Sequence[int] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Definition:
+    """With `for_each`, such as "t in 1..24", a definition or a constraint is a family."""
+
     name: str
     formula: str
+    for_each: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +37,7 @@ class Constraint:
     name: str = ""
     formula: str = ""
     tolerance: float | None = None
+    for_each: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,5 +55,6 @@ class Statement:
     definitions: Sequence[Definition] = ()
     constraints: Sequence[Constraint] = ()
     outputs: Sequence[Output] = ()
+    data: Sequence[Data] = ()
     name: str = ""
     external: bool = False

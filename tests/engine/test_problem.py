@@ -45,7 +45,7 @@ def variable(**fields):
         ({"objectives": [Objective(formula="x" + " " * 300_000)] * 2}, "objectives[0].formula"),
         ({"constraints": [Constraint(formula="x")]}, "constraints[0].formula"),
         ({"constraints": [Constraint(formula="x < 1")]}, "constraints[0].formula"),
-        ({"constraints": [Constraint(formula="0 <= x <= 1")]}, "constraints[0].formula"),
+        ({"constraints": [Constraint(formula="0 < x < 1")]}, "constraints[0].formula"),
         ({"constraints": [Constraint(formula="x <= 1", tolerance=-1)]}, "constraints[0].tolerance"),
         ({"external": True}, "objectives[0].formula"),
         ({"outputs": [Output(formula="x")]}, "outputs[0].name"),

@@ -54,7 +54,15 @@ from paretod.v1.preference_pb2 import (
     Wmm,
     Wsfm,
 )
-from paretod.v1.problem_pb2 import Constraint, Definition, Objective, Output, Problem, Variable
+from paretod.v1.problem_pb2 import (
+    Constraint,
+    Data,
+    Definition,
+    Objective,
+    Output,
+    Problem,
+    Variable,
+)
 from paretod.v1.run_pb2 import (
     RUN_STATE_CANCELLED,
     RUN_STATE_FAILED,
@@ -125,6 +133,7 @@ __all__ = [
     "CompareFrontsResponse",
     "Constraint",
     "CreateRunRequest",
+    "Data",
     "Definition",
     "DeleteRunRequest",
     "DeleteRunResponse",

@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Problem(_message.Message):
-    __slots__ = ("name", "builtin", "variable_count", "objective_count", "variables", "definitions", "objectives", "constraints", "client_evaluated", "plugin", "outputs")
+    __slots__ = ("name", "builtin", "variable_count", "objective_count", "variables", "definitions", "objectives", "constraints", "client_evaluated", "plugin", "outputs", "data")
     NAME_FIELD_NUMBER: _ClassVar[int]
     BUILTIN_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_COUNT_FIELD_NUMBER: _ClassVar[int]
@@ -19,6 +19,7 @@ class Problem(_message.Message):
     CLIENT_EVALUATED_FIELD_NUMBER: _ClassVar[int]
     PLUGIN_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
     name: str
     builtin: str
     variable_count: int
@@ -30,7 +31,18 @@ class Problem(_message.Message):
     client_evaluated: bool
     plugin: str
     outputs: _containers.RepeatedCompositeFieldContainer[Output]
-    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: _Optional[bool] = ..., plugin: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ...) -> None: ...
+    data: _containers.RepeatedCompositeFieldContainer[Data]
+    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: _Optional[bool] = ..., plugin: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ..., data: _Optional[_Iterable[_Union[Data, _Mapping]]] = ...) -> None: ...
+
+class Data(_message.Message):
+    __slots__ = ("name", "values", "shape")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    values: _containers.RepeatedScalarFieldContainer[float]
+    shape: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., shape: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Variable(_message.Message):
     __slots__ = ("name", "lower", "upper", "integer", "choices", "count", "log", "step", "options", "permutation", "lower_data", "upper_data")
@@ -61,12 +73,14 @@ class Variable(_message.Message):
     def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: _Optional[bool] = ..., choices: _Optional[_Iterable[float]] = ..., count: _Optional[int] = ..., log: _Optional[bool] = ..., step: _Optional[float] = ..., options: _Optional[_Iterable[str]] = ..., permutation: _Optional[bool] = ..., lower_data: _Optional[str] = ..., upper_data: _Optional[str] = ...) -> None: ...
 
 class Definition(_message.Message):
-    __slots__ = ("name", "formula")
+    __slots__ = ("name", "formula", "for_each")
     NAME_FIELD_NUMBER: _ClassVar[int]
     FORMULA_FIELD_NUMBER: _ClassVar[int]
+    FOR_EACH_FIELD_NUMBER: _ClassVar[int]
     name: str
     formula: str
-    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ...) -> None: ...
+    for_each: str
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., for_each: _Optional[str] = ...) -> None: ...
 
 class Objective(_message.Message):
     __slots__ = ("name", "formula", "maximize")
@@ -87,11 +101,13 @@ class Output(_message.Message):
     def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ...) -> None: ...
 
 class Constraint(_message.Message):
-    __slots__ = ("name", "formula", "tolerance")
+    __slots__ = ("name", "formula", "tolerance", "for_each")
     NAME_FIELD_NUMBER: _ClassVar[int]
     FORMULA_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    FOR_EACH_FIELD_NUMBER: _ClassVar[int]
     name: str
     formula: str
     tolerance: float
-    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., tolerance: _Optional[float] = ...) -> None: ...
+    for_each: str
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., tolerance: _Optional[float] = ..., for_each: _Optional[str] = ...) -> None: ...

@@ -6,11 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretod_engine import cancellation
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.errors import quoted
-from paretod_engine.formula import ops
 
 NO_NODE = -1
+
+# Operations on arrays of data. Only the interpreter runs them: `expansion.py` turns them into
+# operations of `ops.py` for everything else. Such a node's value is its row in Graph.arrays.
+LINEAR = 64  # The sum of numbers[k] * operands[k], from the left.
+LOOKUP = 65  # numbers[k], where its argument is `first` + k.
+INTERPOLATE = 66  # The broken line through xs and ys, which are the two halves of numbers.
 
 
 class Origin(NamedTuple):
@@ -25,12 +31,21 @@ class Origin(NamedTuple):
         return f"{quoted(self.formula[self.start : self.end])} in {self.field}"
 
 
+class Array(NamedTuple):
+    """The data of a LINEAR, LOOKUP or INTERPOLATE node."""
+
+    numbers: Floats
+    operands: Ints
+    first: float = 0.0
+
+
 @dataclass(frozen=True)
 class Graph:
     """Node i applies `op[i]` to the earlier nodes `args[i]`, three wide and padded with NO_NODE.
 
     Every node feeds an output. `objectives` are the nodes to minimise, maximised ones already
     negated. `constraints` are nodes that hold at <= 0, with their tolerance already subtracted.
+    `Problem.graph` has no `arrays`, and only the operations of `ops.py`.
     """
 
     op: Ints
@@ -39,78 +54,45 @@ class Graph:
     objectives: Ints
     constraints: Ints
     origins: Sequence[Origin]
+    arrays: Sequence[Array] = ()
 
     def __len__(self) -> int:
         return len(self.op)
 
+    def array_nodes(self) -> list[tuple[int, int, Array]]:
+        """Each node that works on an array, with its operation and that array."""
+        nodes = np.flatnonzero(self.op >= LINEAR).tolist()
+        return [(node, int(self.op[node]), self.arrays[int(self.value[node])]) for node in nodes]
 
-class GraphBuilder:
-    """Set `origin` before adding a node. Folding expects NumPy's warnings to be off."""
-
-    def __init__(self) -> None:
-        self.origin = Origin("", "", 0, 0)
-        self._nodes: list[tuple[int, tuple[int, ...], float]] = []
-        self._origins: list[Origin] = []
-        self._known: dict[tuple[int, tuple[int, ...], str], int] = {}
-
-    def _node(self, op: int, args: tuple[int, ...] = (), value: float = 0.0) -> int:
-        # Keyed by the value's text, since NaN differs from itself and -0.0 equals 0.0.
-        node = self._known.setdefault((op, args, value.hex()), len(self._nodes))
-        if node == len(self._nodes):
-            self._nodes.append((op, args, value))
-            self._origins.append(self.origin)
-        return node
-
-    def constant(self, value: float) -> int:
-        return self._node(ops.CONST, value=float(value))
-
-    def variable(self, column: int) -> int:
-        return self._node(ops.VAR, value=float(column))
-
-    def constant_value(self, node: int) -> float | None:
-        op, _, value = self._nodes[node]
-        return value if op == ops.CONST else None
-
-    def apply(self, op: int, *args: int) -> int:
-        """Rewrites only in ways that keep the real-number meaning and the domain."""
-        values = [value for arg in args if (value := self.constant_value(arg)) is not None]
-        if (fold := ops.OPERATIONS[op].fold) and len(values) == len(args):
-            has_nan = any(value != value for value in values)
-            return self.constant(np.nan if has_nan else fold(*values))
-        if op == ops.POW and (exponent := self.constant_value(args[1])) is not None:
-            return self._power(args[0], exponent)
-        if op == ops.MUL and args[0] == args[1]:
-            return self._power(args[0], 2.0)  # The same double, and a tighter interval.
-        if op == ops.NEG and self._nodes[args[0]][0] == ops.NEG:
-            return self._nodes[args[0]][1][0]
-        return self._node(op, tuple(sorted(args)) if op in (ops.ADD, ops.MUL) else args)
-
-    def _power(self, base: int, exponent: float) -> int:
-        if exponent == 1:
-            return base
-        if exponent == 0.5:
-            return self._node(ops.SQRT, (base,))
-        if not (exponent.is_integer() and 1 <= abs(exponent) <= ops.MAX_POWI):
-            return self._node(ops.POW, (base, self.constant(exponent)))
-        if exponent < 0:
-            return self._node(ops.DIV, (self.constant(1.0), self._power(base, -exponent)))
-        return self._node(ops.POWI, (base,), exponent)
-
-    def finish(self, objectives: Sequence[int], constraints: Sequence[int]) -> Graph:
-        """Keeps the nodes that the outputs need."""
-        needed = {*objectives, *constraints}
-        for node in reversed(range(len(self._nodes))):
-            if node in needed:
-                needed.update(self._nodes[node][1])
-        kept = sorted(needed)
-        renumber = np.full(len(self._nodes) + 1, NO_NODE)  # Its last entry maps NO_NODE to itself.
+    def pruned(
+        self, objectives: Sequence[int] | Ints, constraints: Sequence[int] | Ints
+    ) -> "Graph":
+        """The graph of the nodes that these outputs need."""
+        outputs = np.asarray(objectives, np.int64), np.asarray(constraints, np.int64)
+        needed = bytearray(len(self) + 1)  # Its last entry takes what is written to NO_NODE.
+        flags = np.frombuffer(needed, np.bool_)
+        flags[np.concatenate(outputs)] = True
+        sums = {node: array.operands for node, op, array in self.array_nodes() if op == LINEAR}
+        first, second, third = self.args.T.tolist()
+        for node in range(len(self) - 1, -1, -1):
+            if not node & 0x3FFF:
+                cancellation.poll()
+            if needed[node]:
+                needed[first[node]] = needed[second[node]] = needed[third[node]] = 1
+                if node in sums:
+                    flags[sums[node]] = True
+        kept = np.flatnonzero(flags[:-1])
+        renumber = np.full(len(self) + 1, NO_NODE)
         renumber[kept] = np.arange(len(kept))
-        op, args, value = zip(*(self._nodes[node] for node in kept), strict=True)
+        op, value = self.op[kept], self.value[kept]
+        rows, value[op >= LINEAR] = np.unique(value[op >= LINEAR], return_inverse=True)
+        arrays = [self.arrays[int(row)] for row in rows.tolist()]
         return Graph(
-            op=np.array(op, np.int64),
-            args=renumber[np.array([(*some, NO_NODE, NO_NODE, NO_NODE)[:3] for some in args])],
-            value=np.array(value, np.float64),
-            objectives=renumber[list(objectives)],
-            constraints=renumber[list(constraints)],
-            origins=[self._origins[node] for node in kept],
+            op=op,
+            args=renumber[self.args[kept]],
+            value=value,
+            objectives=renumber[outputs[0]],
+            constraints=renumber[outputs[1]],
+            origins=[self.origins[node] for node in kept.tolist()],
+            arrays=[array._replace(operands=renumber[array.operands]) for array in arrays],
         )

@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Floats, Ints
 from paretod_engine.designs import FAILED, Designs
 from paretod_engine.formula import ops
+from paretod_engine.formula.graph import INTERPOLATE, LINEAR, LOOKUP
 from paretod_engine.formula.program import ADD_VIOLATION, STORE_OBJECTIVE, Program
-from paretod_engine.formula.scalar_functions import cube_root, exp, nearest_whole
+from paretod_engine.formula.scalar_functions import cube_root, exp, interpolate, nearest_whole
 from paretod_engine.kernel import kernel
 
 _BINARY = tuple(op for op, operation in ops.OPERATIONS.items() if operation.arity == 2)
@@ -52,9 +53,47 @@ def evaluate_rows(
             elif op == ADD_VIOLATION:
                 for i in range(count):
                     missed[i] += max(a[i], 0.0) if abs(a[i]) < np.inf else FAILED
+            elif op in (LINEAR, LOOKUP, INTERPOLATE):
+                start, stop = code[step, 3], code[step, 4]
+                numbers = program.numbers[start:stop]
+                if op == LINEAR:
+                    _linear(numbers, program.sources[start:stop], registers, count, out)
+                else:
+                    _tabulated(op, numbers, value, count, out, a)
             else:
                 b, c = registers[code[step, 3]], registers[code[step, 4]]
                 _apply(op, value, count, out, a, b, c)
+
+
+@kernel
+def _linear(numbers: Floats, sources: Ints, registers: Floats, n: int, out: Floats) -> None:
+    """Adds from the left, as the scalar graph does. Four terms a pass spare loads and stores."""
+    p, a = numbers[0], registers[sources[0]]
+    for i in range(n):
+        out[i] = p * a[i]
+    k = 1
+    while k + 4 <= len(numbers):
+        p, q, r, s = numbers[k], numbers[k + 1], numbers[k + 2], numbers[k + 3]
+        a, b = registers[sources[k]], registers[sources[k + 1]]
+        c, d = registers[sources[k + 2]], registers[sources[k + 3]]
+        for i in range(n):
+            out[i] = (((out[i] + p * a[i]) + q * b[i]) + r * c[i]) + s * d[i]
+        k += 4
+    for rest in range(k, len(numbers)):
+        p, a = numbers[rest], registers[sources[rest]]
+        for i in range(n):
+            out[i] += p * a[i]
+
+
+@kernel
+def _tabulated(op: int, numbers: Floats, first: float, n: int, out: Floats, a: Floats) -> None:
+    """A lookup takes the nearest entry, so even a design outside the bounds stays in the table."""
+    for i in range(n):
+        if op == INTERPOLATE or a[i] != a[i]:
+            out[i] = interpolate(numbers, a[i])
+        else:
+            place = min(max(np.ceil(a[i] - 0.5) - first, 0.0), len(numbers) - 1.0)
+            out[i] = numbers[int(place)]
 
 
 @kernel(inline=True)

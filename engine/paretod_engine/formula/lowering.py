@@ -1,354 +1,250 @@
-"""Syntax trees to a graph: names are resolved, and sums and products written out."""
+"""A problem's formulas to one graph. All are bound and counted first, and then written out."""
 
-import math
-from collections.abc import Callable
-from functools import partial, reduce
-from typing import NamedTuple, TypeVar
+import itertools
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.errors import InputError, quoted, suggestion
-from paretod_engine.formula import ops, syntax
-from paretod_engine.formula.graph import NO_NODE, Graph, GraphBuilder, Origin
-from paretod_engine.formula.syntax import FormulaError, Node, canonical
-from paretod_engine.limits import MAX_EXPANDED_TERMS, MAX_FORMULA_LENGTH, check_limit
+from paretod_engine import limits
+from paretod_engine.arrays import Floats
+from paretod_engine.errors import InputError, together
+from paretod_engine.formula import ops
+from paretod_engine.formula.binding import Scope
+from paretod_engine.formula.builder import NO_ORIGIN, Value
+from paretod_engine.formula.conditions import Comparison, Condition
+from paretod_engine.formula.families import Entry, StopLoweringError
+from paretod_engine.formula.graph import Graph
+from paretod_engine.formula.symbols import DataSymbol, FormulaSymbol, Symbol, VariableSymbol
+from paretod_engine.formula.terms import Context
+from paretod_engine.formula.tokens import canonical
+from paretod_engine.space import Space
 from paretod_engine.statement import Statement
 from paretod_engine.told import Told
 
-Lowered = TypeVar("Lowered")
-
 # The usual choice in constrained benchmarks, since a search never meets an equality exactly.
 EQUALITY_TOLERANCE = 1e-4
-
-_OPERATORS = {"+": ops.ADD, "-": ops.SUB, "*": ops.MUL, "/": ops.DIV, "^": ops.POW}
-_USAGE = {name: f"{name}(a)" for name in ops.UNARY_FUNCTIONS} | {
-    "atan2": "atan2(y, x)",
-    "hypot": "hypot(a, b)",
-    "min": "min(a, b)",
-    "max": "max(a, b)",
-    "if": "if(a < b, then, else)",
-    "sum": "sum(i, first, last, term)",
-    "prod": "prod(i, first, last, factor)",
-}
-_MENDS = {
-    "e": "; for Euler's number write exp(1)",
-    "ln": "; the natural logarithm is log",
-    "pow": "; write a^b",
-}
+# A longer family is reported with each design only if it is listed under `outputs`.
+_LONGEST_REPORTED_FAMILY = 1000
+_MUST_COMPARE = "a constraint must compare: write a <= b, a >= b or a == b"
 
 
 class Formulas(NamedTuple):
     """A problem's formulas. A told value is a variable, in a column after the design's own.
 
-    The results of `reported` are each constraint's value before its tolerance, then each output.
+    The graphs may hold arrays. The results of `reported` are each constraint's value before its
+    tolerance, then each output. Each member of a family counts as one, in the rows of `told` too.
     """
 
     graph: Graph
     reported: Graph | None
+    constraint_names: list[str]
     output_names: list[str]
     equalities: list[bool]
     tolerances: list[float]
+    told: Told
 
 
-class _Constraint(NamedTuple):
-    value: int
-    equality: bool
+def lower_problem(
+    statement: Statement, space: Space | None, data: Mapping[str, Floats | None]
+) -> Formulas | None:
+    """Raises InputError with every error that the formulas have.
 
-
-class _NotYetError(Exception):
-    """An output uses an objective, or another output, that has not been lowered."""
-
-
-def lower_problem(statement: Statement, told: Told) -> Formulas:
-    lowering = _Lowering(statement, told)
-    graph, objectives, constraints = lowering.graph, [], []
+    A `space` or an entry of `data` that is None has an error of its own. The formulas are still
+    checked as far as they can be, and the result is None.
+    """
+    lowering = _Lowering(statement, space, data)
+    with np.errstate(all="ignore"), suppress(StopLoweringError):
+        lowering.bind()
+        lowering.write_out()
+    if errors := [error for entry in lowering.entries for error in entry.errors]:
+        raise together(errors)
+    if space is None or any(values is None for values in data.values()):
+        return None
     with np.errstate(all="ignore"):
-        for row, definition in enumerate(statement.definitions):
-            node = lowering.formula(f"definitions[{row}]", definition.formula, lowering.value)
-            lowering.named[canonical(definition.name)] = node
-        for row, objective in enumerate(statement.objectives):
-            lowering.lower_ready_outputs()
-            if (node := lowering.told.get(("objectives", row), NO_NODE)) == NO_NODE:
-                node = lowering.formula(f"objectives[{row}]", objective.formula, lowering.value)
-            lowering.label(objective.name, node)
-            objectives.append(graph.apply(ops.NEG, node) if objective.maximize else node)
-        lowering.lower_ready_outputs(last=True)
-        for row, given in enumerate(statement.constraints):
-            if ("constraints", row) in lowering.told:
-                lowered = _Constraint(lowering.told["constraints", row], equality=False)
-            else:
-                lowered = lowering.formula(
-                    f"constraints[{row}]", given.formula, lowering.constraint
-                )
-            usual = EQUALITY_TOLERANCE if lowered.equality else 0.0
-            tolerance = usual if given.tolerance is None else given.tolerance
-            node = lowered.value
-            excess = graph.apply(ops.SUB, node, graph.constant(tolerance)) if tolerance else node
-            constraints.append((excess, lowered, tolerance))
-    outputs = lowering.reported_outputs()
-    reported = [lowered.value for _, lowered, _ in constraints] + list(outputs.values())
-    return Formulas(
-        graph=graph.finish(objectives, [excess for excess, _, _ in constraints]),
-        reported=graph.finish(reported, []) if reported else None,
-        output_names=list(outputs),
-        equalities=[lowered.equality for _, lowered, _ in constraints],
-        tolerances=[tolerance for _, _, tolerance in constraints],
-    )
+        return lowering.finish()
 
 
-def _pointed_at(text: str, error: FormulaError) -> str:
-    """The cause, then the stretch of the formula around the fault with a caret below it."""
-    start = max(error.offset - 30, 0)
-    shown = "".join(c if c.isprintable() else " " for c in text[start : error.offset + 30])
-    caret = " " * (error.offset - start) + "^"
-    return f"at position {error.offset + 1}, {error.cause}\n    {shown}\n    {caret}"
+def term_limit(data_values: int) -> int:
+    allowed = limits.MAX_EXPANDED_TERMS + limits.TERMS_PER_DATA_VALUE * data_values
+    return min(allowed, limits.MAX_TERMS_WITH_DATA)
 
 
 class _Lowering:
-    def __init__(self, statement: Statement, told: Told) -> None:
-        self.graph = GraphBuilder()
-        self.named: dict[str, int] = {}  # Definitions so far.
-        self.labelled: dict[str, int] = {}  # Objectives and outputs, which other names hide.
-        self._indices: dict[str, int] = {}  # Of the sums and products being written out.
-        self._columns: dict[str, tuple[int, int | None]] = {}
-        self._definitions = {canonical(definition.name) for definition in statement.definitions}
-        self._terms = 0
-        self._field = self._text = ""
+    def __init__(
+        self, statement: Statement, space: Space | None, data: Mapping[str, Floats | None]
+    ) -> None:
+        self._statement, self._told = statement, Told.of(statement)
+        size = sum(values.size for values in data.values() if values is not None)
+        self._context = Context(space, term_limit(size))
+        self._parts = {
+            part: [self._entry(part, row) for row in range(len(getattr(statement, part)))]
+            for part in ("definitions", "objectives", "outputs", "constraints")
+        }
+        self.entries = list(itertools.chain(*self._parts.values()))
+        self._entry_of = {entry.symbol: entry for entry in self.entries}
+        symbols: dict[str, Symbol] = {}
         column = 0
         for variable in statement.variables:
-            self._columns[canonical(variable.name)] = (column, variable.count)
-            column += variable.count or 1
-        self._statement = statement
-        self.told = {key: self.graph.variable(column + i) for i, key in enumerate(told.columns())}
-        self._outputs: dict[int, int] = {}  # The node of each row that has been lowered.
-        self._to_come = {canonical(it.name) for it in (*statement.objectives, *statement.outputs)}
-        self._may_wait = False
-        for (part, row), node in self.told.items():
-            if part != "constraints":
-                self.label(getattr(statement, part)[row].name, node)
-            if part == "outputs":
-                self._outputs[row] = node
+            symbols[canonical(variable.name)] = VariableSymbol(variable.name, variable, column)
+            column += variable.width
+        symbols |= {canonical(name): DataSymbol(name, values) for name, values in data.items()}
+        symbols |= _by_name(self._parts["definitions"])
+        self._scope = Scope(symbols, _by_name(self._parts["objectives"] + self._parts["outputs"]))
+        for offset, (part, row) in enumerate(self._told.columns()):
+            entry = self._parts[part][row]
+            if not entry.symbol.is_indexed:  # A family without a formula is refused when bound.
+                entry.symbol.set(0, self._context.builder.variable(column + offset))
+                entry.started = True
+        for output, entry in zip(statement.outputs, self._parts["outputs"], strict=True):
+            definition = symbols.get(canonical(output.name))
+            if not output.formula and isinstance(definition, FormulaSymbol):
+                entry.symbol, entry.started = definition, True
 
-    def label(self, name: str, node: int) -> None:
-        self.labelled[canonical(name)] = node
-        self._to_come.discard(canonical(name))
+    def _entry(self, part: str, row: int) -> Entry:
+        given = getattr(self._statement, part)[row]
+        name = given.name or (f"g{row + 1}" if part == "constraints" else "")
+        for_each = getattr(given, "for_each", "")
+        symbol = FormulaSymbol(name, row if part == "definitions" else -1, is_family=bool(for_each))
+        return Entry(f"problem.{part}[{row}]", given.formula, symbol, for_each)
 
-    def lower_ready_outputs(self, *, last: bool = False) -> None:
-        """Outputs and objectives may use each other, so an output waits for what it names."""
-        self._may_wait = not last
-        for row, output in enumerate(self._statement.outputs):
-            if row in self._outputs:
-                continue
-            terms, self._indices = self._terms, {}
-            try:
-                node = None if output.formula else self.named.get(canonical(output.name))
-                if node is None:
-                    node = self.formula(f"outputs[{row}]", output.formula, self.value)
-            except _NotYetError:
-                self._terms = terms
-                continue
-            self._outputs[row] = node
-            self.label(output.name, node)
-        self._may_wait, self._indices = False, {}
+    def bind(self) -> None:
+        """A constant definition is worked out at once, since a range or a limit may need it."""
+        terms = 0.0
+        for part, entries in self._parts.items():
+            for entry in (entry for entry in entries if not entry.started):
+                entry.bind(self._scope, self._context, _MUST_COMPARE * (part == "constraints"))
+                terms = entry.count_terms(self._context, terms)
+                if part == "definitions" and not entry.symbol.varies:
+                    self._write([entry])
 
-    def reported_outputs(self) -> dict[str, int]:
+    def write_out(self) -> None:
+        definitions = self._parts["definitions"]
+        for entry in definitions:
+            if not entry.started:
+                self._write(_recurrence(entry, definitions))
+        for entry in self._parts["objectives"] + self._parts["outputs"]:
+            if not entry.started:
+                self._write([entry])
+        for entry, given in zip(
+            self._parts["constraints"], self._statement.constraints, strict=True
+        ):
+            if isinstance(condition := entry.term, Condition):
+                # An == within logic has its own allowance, unless the whole has a tolerance.
+                inner = given.tolerance is None and not isinstance(condition, Comparison)
+                excess = partial(condition.excess, self._context, EQUALITY_TOLERANCE * inner)
+                for _ in entry.members(self._context, excess):
+                    pass
+
+    def _write(self, group: Sequence[Entry]) -> None:
+        """First the outputs that the group uses, and then its entries in turn, member by member."""
+        for entry in group:
+            entry.started = True
+        waiting = [(entry, iter(entry.used)) for entry in group]
+        while waiting:
+            entry, used = waiting[-1]
+            if (symbol := next(used, None)) is None:
+                waiting.pop()
+                for _ in () if entry in group else entry.members(self._context):
+                    pass
+            elif not (other := self._entry_of[symbol]).started and ".outputs[" in other.field:
+                other.started = True
+                waiting.append((other, iter(other.used)))
+        for _ in itertools.zip_longest(*(entry.members(self._context) for entry in group)):
+            pass
+
+    def finish(self) -> Formulas:
+        statement, builder = self._statement, self._context.builder
+        objectives = []
+        for entry, goal in zip(self._parts["objectives"], statement.objectives, strict=True):
+            value, origin = _values(entry.symbol)[0], entry.term.origin if entry.term else NO_ORIGIN
+            value = builder.apply(origin, ops.NEG, value) if goal.maximize else value
+            objectives.append(builder.node(value, origin))
+        constraints, outputs = self._parts["constraints"], self._outputs()
+        names = _member_names("constraints", constraints, limits.MAX_CONSTRAINT_MEMBERS)
+        output_names = _member_names("outputs", outputs, limits.MAX_CONSTRAINT_MEMBERS)
+        excesses, equalities, tolerances = [], [], []
+        for entry, given in zip(constraints, statement.constraints, strict=True):
+            term, values = entry.term, _values(entry.symbol)
+            equality = (
+                isinstance(term, Comparison) and term.operator == "==" and not term.of_options
+            )
+            tolerance = (
+                EQUALITY_TOLERANCE * equality if given.tolerance is None else given.tolerance
+            )
+            origin = term.origin if term else NO_ORIGIN
+            if tolerance:
+                values = [builder.binary(ops.SUB, it, float(tolerance), origin) for it in values]
+            excesses += [builder.node(value, origin) for value in values]
+            equalities += [equality] * len(values)
+            tolerances += [tolerance] * len(values)
+        reported = [builder.node(it) for e in constraints + outputs for it in _values(e.symbol)]
+        graph = builder.finish()
+        return Formulas(
+            graph=graph.pruned(objectives, excesses),
+            reported=graph.pruned(reported, []) if reported else None,
+            constraint_names=names,
+            output_names=output_names,
+            equalities=equalities,
+            tolerances=tolerances,
+            told=self._told._replace(
+                constraints=_member_rows(constraints, self._told.constraints),
+                outputs=_member_rows(outputs, self._told.outputs),
+            ),
+        )
+
+    def _outputs(self) -> list[Entry]:
         """The declared outputs or, if there are none, the definitions that can vary."""
-        statement = self._statement
-        if statement.outputs:
-            return {it.name: self._outputs[row] for row, it in enumerate(statement.outputs)}
-        objectives = {objective.name for objective in statement.objectives}
-        nodes = {it.name: self.named[canonical(it.name)] for it in statement.definitions}
-        return {
-            name: node
-            for name, node in nodes.items()
-            if name not in objectives and self.graph.constant_value(node) is None
-        }
-
-    def formula(self, owner: str, text: str, lower: Callable[[Node], Lowered]) -> Lowered:
-        self._field, self._text = f"problem.{owner}.formula", text
-        check_limit(self._field, len(text), MAX_FORMULA_LENGTH, "characters")
-        if not text.strip():
-            raise InputError(
-                self._field,
-                "is empty; write a formula, or set client_evaluated to use Ask and Tell",
+        if self._statement.outputs:
+            return self._parts["outputs"]
+        objectives = {objective.name for objective in self._statement.objectives}
+        chosen, room = [], limits.MAX_OUTPUTS
+        for entry in self._parts["definitions"]:
+            symbol = entry.symbol
+            fits = (
+                len(symbol.places) <= min(room, _LONGEST_REPORTED_FAMILY) or not symbol.is_indexed
             )
-        try:
-            return lower(syntax.parse(text))
-        except FormulaError as error:
-            raise InputError(self._field, _pointed_at(text, error)) from None
+            varies = fits and any(isinstance(value, int) for value in symbol.members)
+            if varies and symbol.name not in objectives:
+                chosen.append(entry)
+                room -= len(symbol.places)
+        return chosen
 
-    def _apply(self, tree: Node, op: int, *args: int) -> int:
-        self.graph.origin = Origin(self._field, self._text, tree.start, tree.end)
-        return self.graph.apply(op, *args)
 
-    def constraint(self, tree: Node) -> _Constraint:
-        tree = self._comparison(tree, "a constraint must compare: write a <= b, a >= b or a == b")
-        if tree.operator not in ("<=", ">=", "=="):
-            raise FormulaError(
-                self._text.index(tree.operator, tree.left.end),
-                f"a constraint cannot use {tree.operator}; use <=, >= or ==, with a margin if the "
-                "boundary must be left out",
-            )
-        left, right = self.value(tree.left), self.value(tree.right)
-        excess = self._apply(
-            tree, ops.SUB, *((right, left) if ">" in tree.operator else (left, right))
-        )
-        if tree.operator == "==":
-            return _Constraint(self._apply(tree, ops.ABS, excess), equality=True)
-        return _Constraint(excess, equality=False)
+def _by_name(entries: Sequence[Entry]) -> dict[str, Symbol]:
+    return {canonical(entry.symbol.name): entry.symbol for entry in entries if entry.symbol.name}
 
-    def _comparison(self, tree: Node, complaint: str) -> syntax.Comparison:
-        while isinstance(tree, syntax.Chain) and not tree.rest:
-            tree = tree.first
-        if not isinstance(tree, syntax.Comparison):
-            raise FormulaError(tree.start, complaint)
-        return tree
 
-    def value(self, tree: Node) -> int:
-        self._terms += 1
-        if self._terms > MAX_EXPANDED_TERMS:
-            raise self._too_large(tree)
-        match tree:
-            case syntax.Number():
-                return self.graph.constant(tree.value)
-            case syntax.Name():
-                return self._name(tree)
-            case syntax.Element():
-                return self._element(tree)
-            case syntax.Negation():
-                return self._apply(tree, ops.NEG, self.value(tree.operand))
-            case syntax.Call():
-                return self._call(tree)
-            case syntax.Chain():
-                node = self.value(tree.first)
-                for operator, operand in tree.rest:
-                    span = Node(tree.start, operand.end)
-                    node = self._apply(span, _OPERATORS[operator], node, self.value(operand))
-                return node
-        raise FormulaError(
-            tree.start, "a comparison is not a number; write if(a < b, 1, 0), or use a constraint"
-        )
+def _recurrence(first: Entry, definitions: Sequence[Entry]) -> list[Entry]:
+    """A family that uses later families is written out in step with them and those between."""
+    row = last = first.symbol.row
+    while row <= last:
+        last = max([last, *(symbol.row for symbol in definitions[row].used)])
+        row += 1
+    group = [entry for entry in definitions[first.symbol.row : row] if not entry.started]
+    # A scalar among them goes first: it cannot wait for a family, nor a family for it.
+    return sorted(group, key=lambda entry: entry.symbol.is_indexed)
 
-    def _too_large(self, tree: Node) -> FormulaError:
-        return FormulaError(
-            tree.start,
-            f"written out, the problem passes the limit of {MAX_EXPANDED_TERMS:,} terms; "
-            "shorten the sums and products, or evaluate it yourself with client_evaluated",
-        )
 
-    def _name(self, tree: syntax.Name) -> int:
-        name = tree.name
-        for scope in (self._indices, self.named):
-            if name in scope:
-                return scope[name]
-        if name in self._columns:
-            column, count = self._columns[name]
-            if count is not None:
-                raise FormulaError(
-                    tree.start, f"{name} is a vector; write {name}[1] to {name}[{count}]"
+def _values(symbol: FormulaSymbol) -> list[Value]:
+    return [value for place in symbol.places if (value := symbol.members[place]) is not None]
+
+
+def _member_names(part: str, entries: Sequence[Entry], limit: int) -> list[str]:
+    field = f"problem.{part}"
+    limits.check_limit(field, sum(len(entry.symbol.places) for entry in entries), limit, part)
+    owners: dict[str, Entry] = {}
+    for entry in entries:
+        for name in entry.symbol.member_names():
+            if (other := owners.setdefault(name, entry)) is not entry:
+                raise InputError(
+                    f"{entry.field}.name", f"{other.field} has {name!r} too; rename one"
                 )
-            return self.graph.variable(column)
-        if name in self._definitions:
-            raise FormulaError(
-                tree.start, f"{name} is not defined yet; a definition may use only those above it"
-            )
-        if name in ("pi", "\N{GREEK SMALL LETTER PI}"):
-            return self.graph.constant(math.pi)
-        if name in self.labelled:
-            return self.labelled[name]
-        if name in self._to_come:
-            if self._may_wait:
-                raise _NotYetError
-            raise FormulaError(
-                tree.start, f"{name} is not defined yet; move it up, or make it a definition"
-            )
-        if name in _USAGE:
-            raise FormulaError(tree.start, f"{name} is a function; write {_USAGE[name]}")
-        raise self._unknown(tree.start, name)
+    return list(owners)
 
-    def _unknown(self, offset: int, name: str) -> FormulaError:
-        known = ["pi", *self._columns, *self.named, *self._indices, *self.labelled]
-        listed = ", ".join(list(self._columns)[:8])
-        mend = _MENDS.get(name) or suggestion(name, known) or f"; the variables are {listed}"
-        return FormulaError(offset, f"the name {quoted(name)} is unknown{mend}")
 
-    def _element(self, tree: syntax.Element) -> int:
-        name = tree.name
-        column, count = self._columns.get(name, (0, None))
-        if count is None or name in self._indices:
-            self._name(syntax.Name(tree.start, tree.end, name))
-            raise FormulaError(tree.start, f"{name} is not a vector; remove the index")
-        index = self._whole_number(tree.index, "an index")
-        if not 1 <= index <= count:
-            raise FormulaError(
-                tree.index.start,
-                f"{name}[{index:.15g}] does not exist; keep the index within 1 to {count}",
-            )
-        return self.graph.variable(column + index - 1)
-
-    def _whole_number(self, tree: Node, role: str) -> int:
-        number = self.graph.constant_value(self.value(tree))
-        if number is None:
-            raise FormulaError(tree.start, f"{role} cannot depend on a variable; use constants")
-        if not number.is_integer():
-            raise FormulaError(tree.start, f"{role} is {number}; make it a whole number")
-        return int(number)
-
-    def _call(self, tree: syntax.Call) -> int:
-        name = tree.name
-        if name not in _USAGE:
-            mend = _MENDS.get(name) or suggestion(name, _USAGE) or f"; use {', '.join(_USAGE)}"
-            if name in self._columns or name in self.named:
-                is_vector = self._columns.get(name, (0, None))[1]
-                mend = (
-                    f"; write {name}[...] for an element" if is_vector else "; write * to multiply"
-                )
-            raise FormulaError(tree.start, f"{quoted(name)} is not a function{mend}")
-        wanted, given = _USAGE[name].count(",") + 1, len(tree.arguments)
-        if given < wanted or (given > wanted and name not in ("min", "max")):
-            raise FormulaError(
-                tree.start, f"{name} has the wrong number of arguments; write {_USAGE[name]}"
-            )
-        if name == "if":
-            return self._conditional(tree)
-        if name in ("sum", "prod"):
-            return self._series(tree)
-        arguments = [self.value(argument) for argument in tree.arguments]
-        if name in ops.UNARY_FUNCTIONS:
-            return self._apply(tree, ops.UNARY_FUNCTIONS[name], *arguments)
-        op = {"atan2": ops.ATAN2, "hypot": ops.HYPOT, "min": ops.MIN, "max": ops.MAX}[name]
-        return reduce(partial(self._apply, tree, op), arguments)
-
-    def _conditional(self, tree: syntax.Call) -> int:
-        test, then, otherwise = tree.arguments
-        test = self._comparison(test, f"the condition must compare; write {_USAGE['if']}")
-        left, right = self.value(test.left), self.value(test.right)
-        if ">" in test.operator:
-            left, right = right, left
-        if test.operator == "!=":
-            then, otherwise = otherwise, then
-        op = {"<": ops.LT, ">": ops.LT, "<=": ops.LE, ">=": ops.LE}.get(test.operator, ops.EQ)
-        condition = self._apply(test, op, left, right)
-        # A settled condition guards its other branch, as in if(i < n, x[i+1], 0).
-        if (settled := self.graph.constant_value(condition)) in (0, 1):
-            return self.value(then if settled else otherwise)
-        return self._apply(tree, ops.SELECT, condition, self.value(then), self.value(otherwise))
-
-    def _series(self, tree: syntax.Call) -> int:
-        index, first, last, term = tree.arguments
-        if not isinstance(index, syntax.Name):
-            raise FormulaError(index.start, f"the index must be a name; write {_USAGE[tree.name]}")
-        start, stop = self._whole_number(first, "a limit"), self._whole_number(last, "a limit")
-        op, total = (ops.ADD, 0.0) if tree.name == "sum" else (ops.MUL, 1.0)
-        node, outer, terms_before = self.graph.constant(total), self._indices, self._terms
-        for value in range(start, stop + 1):
-            self._indices = outer | {index.name: self.graph.constant(value)}
-            if value > start:
-                node = self._apply(tree, op, node, self.value(term))
-                continue
-            node = self.value(term)
-            # Refuse early. The margin is for nested series whose first term is their longest.
-            if (self._terms - terms_before) * (stop - start) > 4 * MAX_EXPANDED_TERMS:
-                raise self._too_large(tree)
-        self._indices = outer
-        return node
+def _member_rows(entries: Sequence[Entry], rows: Sequence[int]) -> tuple[int, ...]:
+    starts = [0, *itertools.accumulate(len(entry.symbol.places) for entry in entries)]
+    return tuple(starts[row] for row in rows)

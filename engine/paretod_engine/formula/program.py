@@ -1,12 +1,12 @@
 """A graph as instructions over a few reused registers, so that its values stay in the cache."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
+from paretod_engine import cancellation
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.formula.graph import NO_NODE, Graph
+from paretod_engine.formula.graph import LINEAR, NO_NODE, Graph
 
 # Two instructions beyond the graph's operations: they write a register to the results.
 STORE_OBJECTIVE, ADD_VIOLATION = 100, 101
@@ -18,6 +18,8 @@ _REGISTER_FILE_VALUES = 1 << 20
 class Program(NamedTuple):
     """A row of `code` is an operation, a target and three source registers; `value` is its operand.
 
+    An operation on an array has one source, and then where its `numbers` start and stop. A LINEAR's
+    registers are at the same places in `sources`, and a LOOKUP's operand is its first index.
     No instruction's target is one of its sources, which lets its loop use vector instructions.
     """
 
@@ -25,6 +27,8 @@ class Program(NamedTuple):
     value: Floats
     register_count: int
     objective_count: int
+    numbers: Floats
+    sources: Ints
 
     def new_registers(self) -> Floats:
         """Scratch space for one thread. A register holds one value for each design in a block."""
@@ -34,30 +38,54 @@ class Program(NamedTuple):
 
 def assemble(graph: Graph, objectives: Ints, constraints: Ints | None = None) -> Program:
     """A program whose results are the given nodes."""
-    outputs = defaultdict(list)
-    for column, node in enumerate(objectives.tolist()):
-        outputs[node].append((STORE_OBJECTIVE, column))
-    for node in [] if constraints is None else constraints.tolist():
-        outputs[node].append((ADD_VIOLATION, 0))
-    arguments = graph.args.tolist()
-    last_use = {arg: node for node, args in enumerate(arguments) for arg in args}
+    register, register_count = _allocate(graph)
+    code = np.column_stack([graph.op, register[:-1], register[graph.args]])
+    value = graph.value.copy()
+    starts = np.cumsum([0, *(len(array.numbers) for array in graph.arrays)])
+    sources = np.zeros(starts[-1], np.int64)
+    for node, op, array in graph.array_nodes():
+        row = int(value[node])
+        code[node, 3:], value[node] = starts[row : row + 2], array.first
+        if op == LINEAR:
+            sources[starts[row] : starts[row + 1]] = register[array.operands]
 
-    code, operands = [], []
-    free: list[int] = []
-    register_of, register_count = {NO_NODE: 0}, 0
-    for node, (op, value) in enumerate(zip(graph.op.tolist(), graph.value.tolist(), strict=True)):
-        if not free:
-            free.append(register_count)
-            register_count += 1
-        target = register_of[node] = free.pop()
-        code.append((op, target, *(register_of[arg] for arg in arguments[node])))
-        operands.append(value)
-        for instruction, column in outputs.get(node, ()):
-            code.append((instruction, target, target, 0, 0))
-            operands.append(column)
-        for used in {node, *arguments[node]} - {NO_NODE}:
-            if last_use.get(used, node) == node:
-                free.append(register_of[used])
+    # A result is written just after its node, while its register still holds it.
+    nodes = objectives if constraints is None else np.concatenate([objectives, constraints])
+    stores = np.zeros((len(nodes), 5), np.int64)
+    stores[:, 0], stores[:, 1:3] = ADD_VIOLATION, register[nodes, np.newaxis]
+    stores[: len(objectives), 0] = STORE_OBJECTIVE
+    order = np.argsort(np.concatenate([np.arange(len(graph)), nodes]), kind="stable")
     return Program(
-        np.array(code, np.int64), np.array(operands, np.float64), register_count, len(objectives)
+        code=np.concatenate([code, stores])[order],
+        value=np.concatenate([value, np.arange(len(nodes))])[order],
+        register_count=register_count,
+        objective_count=len(objectives),
+        numbers=np.concatenate([np.empty(0), *(array.numbers for array in graph.arrays)]),
+        sources=sources,
     )
+
+
+def _allocate(graph: Graph) -> tuple[Ints, int]:
+    """Each node's register, which is free again after its last use. NO_NODE's is 0."""
+    nodes = np.arange(len(graph))
+    last_use = np.append(nodes, NO_NODE)
+    for slot in range(3):
+        np.maximum.at(last_use, graph.args[:, slot], nodes)
+    for node, _, array in graph.array_nodes():
+        last_use[array.operands] = np.maximum(last_use[array.operands], node)
+    by_last_use = np.argsort(last_use[:-1], kind="stable")
+    dying, when = by_last_use.tolist(), [*last_use[by_last_use].tolist(), NO_NODE]
+    registers: list[int] = []
+    free: list[int] = []
+    count = dead = 0
+    for node in range(len(graph)):
+        if not node & 0x3FFF:
+            cancellation.poll()
+        if not free:
+            free.append(count)
+            count += 1
+        registers.append(free.pop())
+        while when[dead] == node:
+            free.append(registers[dying[dead]])
+            dead += 1
+    return np.array([*registers, 0]), count

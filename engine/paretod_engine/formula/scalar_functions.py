@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from paretod_engine.arrays import Floats
 from paretod_engine.kernel import kernel
 
 # ln 2 in two parts. The first has few digits, so that a whole multiple of it is exact.
@@ -50,3 +51,23 @@ def cube_root(x: float) -> float:
     root -= (root - size / (root * root)) / 3  # One Newton step, since 1/3 is not a double.
     whole = np.floor(root + 0.5)
     return math.copysign(whole if whole * whole * whole == size else root, x)
+
+
+@kernel
+def interpolate(points: Floats, x: float) -> float:
+    """The broken line through rising xs and their ys, which are the two halves of `points`.
+
+    It is level beyond its ends. Rounding the rise loses a little, and adding that back makes the
+    line pass through every point exactly. `expansion.py` gets the same doubles from a sum of ramps.
+    """
+    if x != x:
+        return x
+    count = len(points) // 2
+    low, high = 0, count - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if points[middle] <= x else (low, middle)
+    share = min(max((x - points[low]) / (points[high] - points[low]), 0.0), 1.0)
+    before, after = points[count + low], points[count + high]
+    rise = after - before
+    return float((before + rise * share) + (after - (before + rise)) * share)

@@ -18,9 +18,8 @@ _EXTERNAL_SECONDS = 1e-4  # About the best that a round trip to a client allows.
 def seconds_per_evaluation(problem: Problem) -> float:
     if problem.external:
         return _EXTERNAL_SECONDS
-    op = problem.graph.op
-    library_calls = ops.TRAITS[op] & ops.LIBRARY
-    nanoseconds = 10 + problem.variable_count + len(op) + 10 * np.count_nonzero(library_calls)
+    library_calls = np.isin(problem.evaluator.compact.op, ops.having(ops.LIBRARY))
+    nanoseconds = 10 + problem.variable_count + problem.cost + 10 * np.count_nonzero(library_calls)
     return float(nanoseconds) * 1e-9
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
-from paretod_engine.errors import InputError, quoted, suggestion
+from paretod_engine.errors import InputError, collected, quoted, suggestion, together
 from paretod_engine.limits import MAX_CHOICES, MAX_NAME_LENGTH, MAX_VARIABLES, check_limit
 from paretod_engine.space.columns import Space
 from paretod_engine.space.steps import step_count, step_values
@@ -78,10 +78,14 @@ def build_space(variables: Sequence[Variable], data: Mapping[str, Floats] | None
     check_limit(field, listed, MAX_CHOICES, "choices")
 
     parts = []
+    errors: list[InputError] = []
     for row, variable in enumerate(variables):
-        part = _elements(variable, f"{field}[{row}]", data or {}, room=MAX_CHOICES - listed)
-        listed += sum(map(len, part.lists)) if variable.step else 0
-        parts.append(part)
+        with collected(errors):
+            part = _elements(variable, f"{field}[{row}]", data or {}, room=MAX_CHOICES - listed)
+            listed += sum(map(len, part.lists)) if variable.step else 0
+            parts.append(part)
+    if errors:
+        raise together(errors)
     lists = [values for part in parts for values in part.lists]
     stops = np.cumsum(widths)
     return Space(

@@ -2,13 +2,15 @@
 
 import dataclasses
 
+import numpy as np
+
 from paretod import v1
 from paretod_engine.builtins import BUILTIN_NAMES, builtin
 from paretod_engine.errors import InputError
-from paretod_engine.limits import check_limit
+from paretod_engine.limits import MAX_DATA_VALUES, check_limit
 from paretod_engine.problem import Problem
 from paretod_engine.space import Variable
-from paretod_engine.statement import Constraint, Definition, Objective, Output, Statement
+from paretod_engine.statement import Constraint, Data, Definition, Objective, Output, Statement
 from paretod_service.convert.fields import set_fields
 from paretod_service.limits import MAX_NAMES_BYTES
 
@@ -41,6 +43,9 @@ def _written_out(message: v1.Problem) -> Statement:
     for count in ("variable_count", "objective_count"):
         if count in set_fields(message):
             raise InputError(f"problem.{count}", "only scales a builtin; remove it")
+    check_limit(
+        "problem.data", sum(len(it.values) for it in message.data), MAX_DATA_VALUES, "values"
+    )
     if not (message.variables or message.objectives):
         raise InputError("problem", "is empty; name a builtin, or give variables and objectives")
     if message.client_evaluated and message.plugin:
@@ -50,12 +55,21 @@ def _written_out(message: v1.Problem) -> Statement:
         variables=[
             Variable(name=v.name, **set_fields(v, skip=("name",))) for v in message.variables
         ],
-        definitions=[Definition(name=d.name, formula=d.formula) for d in message.definitions],
+        definitions=[
+            Definition(name=d.name, formula=d.formula, for_each=d.for_each)
+            for d in message.definitions
+        ],
+        data=[_data(entry) for entry in message.data],
         objectives=[Objective(**set_fields(objective)) for objective in message.objectives],
         constraints=[Constraint(**set_fields(constraint)) for constraint in message.constraints],
         outputs=[Output(**set_fields(output)) for output in message.outputs],
         external=message.client_evaluated or bool(message.plugin),
     )
+
+
+def _data(entry: v1.Data) -> Data:
+    values = np.fromiter(entry.values, np.float64, len(entry.values))
+    return Data(name=entry.name, values=values, shape=tuple(entry.shape))
 
 
 def builtin_problems() -> list[v1.Problem]:

@@ -21,7 +21,7 @@ class Slicer:
         self.out_of_evaluations = False
         self._search, self._max_evaluations, self._seconds = search, max_evaluations, seconds
         self._steps = 1
-        self._part_size = max(_OPERATIONS_PER_PART // len(search.problem.graph), 1)
+        self._part_size = max(_OPERATIONS_PER_PART // search.problem.cost, 1)
         plan = search.plan()
         self._in_parts = divisible and plan.evaluations > self._part_size * (plan.generations + 1)
         self._parts: list[Results] = []

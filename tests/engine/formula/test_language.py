@@ -136,7 +136,6 @@ def test_constants_are_folded_and_common_parts_shared():
         ("x(y)", 1, "write * to multiply"),
         ("(x + 1", 7, "')' to close the '(' at position 1"),
         ("x +", 4, "the formula ends"),
-        ("x²", 2, "write ^2"),
         ("f = x", 3, "no 'name ='"),
         ("v[0]", 3, "within 1 to 3"),
         ("v[1.5]", 3, "whole number"),

@@ -1,0 +1,319 @@
+"""A syntax tree to terms: every name is resolved once, however often its formula is written out."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from paretod_engine import cancellation
+from paretod_engine.errors import near_miss, quoted
+from paretod_engine.formula import ops, tree
+from paretod_engine.formula.calls import bind_call
+from paretod_engine.formula.conditions import Comparison, Condition, Conditional, Junction
+from paretod_engine.formula.elements import Element, Member, Reference, wrong_rank
+from paretod_engine.formula.functions import CONSTANTS, FUNCTIONS, own_name
+from paretod_engine.formula.graph import Origin
+from paretod_engine.formula.symbols import FormulaSymbol, Symbol
+from paretod_engine.formula.syntax import MISPLACED_TEXT, is_from_spreadsheet
+from paretod_engine.formula.terms import Chain, Constant, Fault, Index, Negative, Term
+from paretod_engine.formula.tokens import FormulaError, canonical
+
+_OPERATORS = {"+": ops.ADD, "-": ops.SUB, "*": ops.MUL, "/": ops.DIV, "^": ops.POW}
+_QUANTITY = re.compile(r"[-+]?\.?[0-9]")
+_PI = ("pi", "\N{GREEK SMALL LETTER PI}")
+
+
+@dataclass
+class Scope:
+    """A problem's names. `labels` are objectives and outputs, which every other name hides."""
+
+    symbols: Mapping[str, Symbol]
+    labels: Mapping[str, Symbol]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.symbols or name in self.labels
+
+
+@dataclass
+class Vectors:
+    """The whole vectors in the argument of a sum or the like. `count` is their common length."""
+
+    slot: int
+    argument: tree.Node
+    count: int | None = None
+    first_name: str = ""
+
+
+class Binder:
+    """For one formula. `owner` is its symbol, if it is a definition.
+
+    Afterwards `faults` has the errors that were met, and `used` the formulas that it names.
+    """
+
+    def __init__(
+        self, scope: Scope, field: str, text: str, owner: Symbol | None, indices: Sequence[str]
+    ) -> None:
+        self._scope, self._field, self._text, self._owner = scope, field, text, owner
+        self._indices = list(indices)
+        self._vectors: Vectors | None = None
+        self._positional = False  # Within an index or a test of equality.
+        self.is_from_spreadsheet = is_from_spreadsheet(text)
+        self.uses_failed = False
+        self.faults: list[FormulaError] = []
+        self.used: dict[FormulaSymbol, None] = {}
+
+    def origin(self, node: tree.Node) -> Origin:
+        return Origin(self._field, self._text, node.start, node.end)
+
+    def is_index(self, name: str) -> bool:
+        return name in self._indices
+
+    def symbol(self, name: str) -> Symbol | None:
+        if name in self._indices:
+            return None
+        label = None if name in _PI else self._scope.labels.get(name)
+        return self._scope.symbols.get(name, label)
+
+    def knows(self, name: str) -> bool:
+        return name in self._indices or name in self._scope or name in _PI
+
+    def mentions(self, node: tree.Node, name: str) -> bool:
+        return name in re.findall(r"\w+", canonical(self._text[node.start : node.end]))
+
+    @contextmanager
+    def indexed(self, name: str) -> Iterator[int]:
+        """Within the block, `name` is the index in the slot that this yields."""
+        self._indices.append(name)
+        try:
+            yield len(self._indices) - 1
+        finally:
+            self._indices.pop()
+
+    @contextmanager
+    def elementwise(self, argument: tree.Node) -> Iterator[Vectors]:
+        outer = self._vectors
+        with self.indexed("") as slot:
+            self._vectors = Vectors(slot, tree.without_parentheses(argument))
+            try:
+                yield self._vectors
+            finally:
+                self._vectors = outer
+
+    def term(self, node: tree.Node) -> Term:
+        """An error becomes a Fault, and the rest of the formula is still looked at."""
+        cancellation.poll()
+        origin = self.origin(node)
+        try:
+            if isinstance(node, tree.Call):
+                return bind_call(self, node)
+            if isinstance(node, tree.Element):
+                return self.element(node, node.name, node.indices)
+            if isinstance(node, tree.Negation):
+                return Negative(origin, self.term(node.operand))
+            if not isinstance(node, tree.Chain):
+                return self._leaf(node)
+        except FormulaError as fault:
+            self.faults.append(fault)
+            return Fault(origin, fault)
+        # A condition in parentheses may be a factor, as in (x > 0) * price.
+        bind = self._factor if node.rest and node.rest[0][0] in "*/" else self.term
+        first = bind(node.first)
+        if not node.rest:
+            first.size += 1
+            return first
+        steps = [
+            (_OPERATORS[operator], bind(operand), origin._replace(end=operand.end))
+            for operator, operand in node.rest
+        ]
+        return Chain(origin, first, steps)
+
+    def _factor(self, node: tree.Node) -> Term:
+        if not isinstance(tree.without_parentheses(node), tree.Comparison | tree.Logic):
+            return self.term(node)
+        origin = self.origin(node)
+        try:
+            condition = self.condition(node, "and, or and not join comparisons, such as a < b")
+        except FormulaError as fault:
+            self.faults.append(fault)
+            return Fault(origin, fault)
+        return Conditional(origin, condition, Constant(origin, 1.0), Constant(origin, 0.0))
+
+    def _leaf(self, node: tree.Node) -> Term:
+        if isinstance(node, tree.Number):
+            return Constant(self.origin(node), node.value)
+        if isinstance(node, tree.Name):
+            return self._name(node)
+        if isinstance(node, tree.Text):
+            raise FormulaError(node.start, MISPLACED_TEXT)
+        if isinstance(node, tree.Comparison) and node.links[0].operator == "=":
+            raise FormulaError(
+                node.links[0].offset,
+                "a formula has no 'name =' in front, and a comparison is not a number; write only "
+                "the right-hand side, or if(a == b, 1, 0)",
+            )
+        raise FormulaError(
+            node.start, "a comparison is not a number; write if(a < b, 1, 0), or use a constraint"
+        )
+
+    def _name(self, node: tree.Name) -> Term:
+        name, origin = node.name, self.origin(node)
+        if name in self._indices:
+            return Index(origin, len(self._indices) - 1 - self._indices[::-1].index(name))
+        if symbol := self.symbol(name):
+            self.visible(symbol, node)
+            self._check_not_quantity(symbol, node)
+            reduced = self._vectors is not None and self._vectors.argument is node
+            if not symbol.is_indexed or (symbol.is_scalar and not reduced):
+                return Reference(origin, symbol)
+            return self._whole(node, symbol)
+        if name in _PI or (name.lower() in CONSTANTS and name.lower() not in self._scope):
+            return Constant(origin, CONSTANTS.get(name.lower(), math.pi))
+        raise self.unknown(node)
+
+    def visible(self, symbol: Symbol, node: tree.Node) -> Symbol:
+        """A definition may use those above it, and a family also itself and later families."""
+        owner = self._owner
+        if isinstance(symbol, FormulaSymbol):
+            is_later = isinstance(owner, FormulaSymbol) and 0 <= owner.row <= symbol.row
+            if is_later and not (owner and owner.is_indexed and symbol.is_indexed):
+                raise FormulaError(
+                    node.start,
+                    f"{symbol.name} is not defined yet; a definition may use only those above it",
+                )
+            self.used[symbol] = None
+        return symbol
+
+    def _whole(self, node: tree.Name, symbol: Symbol) -> Term:
+        name, vectors, origin = node.name, self._vectors, self.origin(node)
+        if symbol.failed:
+            self.uses_failed = True
+            return Reference(origin, symbol)
+        if not symbol.shape:
+            raise FormulaError(node.start, f"{name} is not defined yet; move it up")
+        if vectors is None or (len(symbol.shape) > 1 and vectors.argument is not node):
+            kind = "a vector" if len(symbol.shape) == 1 else "a table"
+            raise FormulaError(node.start, f"{name} is {kind}; write {symbol.span()}")
+        count = symbol.member_count
+        if vectors.count not in (None, count):
+            raise FormulaError(
+                node.start,
+                f"{name} has {count:,} elements and {vectors.first_name} has {vectors.count:,}; "
+                "write the sum with an index, as in sum(i, 1, n, x[i])",
+            )
+        vectors.count, vectors.first_name = count, name
+        return Member(origin, symbol, Index(origin, vectors.slot))
+
+    def element(self, node: tree.Node, name: str, indices: Sequence[tree.Node]) -> Term:
+        symbol = self.symbol(name)
+        if symbol is None or not symbol.is_indexed:
+            self._name(tree.Name(node.start, node.end, name))
+            raise FormulaError(node.start, f"{name} is not a vector, so it takes no index")
+        self.visible(symbol, node)
+        if symbol.shape and len(indices) != len(symbol.shape):
+            raise FormulaError(node.start, wrong_rank(symbol))
+        self._check_not_quantity(symbol, node)
+        with self._by_position(positional=True):
+            return Element(self.origin(node), symbol, *[self.term(index) for index in indices])
+
+    @contextmanager
+    def _by_position(self, *, positional: bool) -> Iterator[None]:
+        outer, self._positional = self._positional, positional
+        try:
+            yield
+        finally:
+            self._positional = outer
+
+    def _check_not_quantity(self, symbol: Symbol, node: tree.Node) -> None:
+        """An option counts as its position, which nobody would expect of one called "12 mm"."""
+        if not self._positional and symbol.options and _QUANTITY.match(symbol.options[0]):
+            raise FormulaError(
+                node.start,
+                f"{symbol.name} has options, so {quoted(symbol.options[0])} is a name and not a "
+                f"number; list numbers under choices, or index data, as in size[{symbol.name}]",
+            )
+
+    def unknown(self, node: tree.Name) -> FormulaError:
+        name, symbols = node.name, self._scope.symbols
+        if form := FUNCTIONS.get(own_name(name)):
+            if not (near := near_miss(name, symbols)):
+                return FormulaError(node.start, f"{name} is a function; write {form.usage}")
+            return FormulaError(node.start, f"the name {quoted(name)} is unknown{near}")
+        known = [*symbols, *filter(None, self._indices), *self._scope.labels]
+        numbered = re.fullmatch(r"(.+?)_?([0-9]+)", name[:200])
+        if len(self.faults) > 20:
+            hint = ""  # Only the first few are shown, and a search of the names takes time.
+        elif name in ("e", "E") and name.swapcase() not in known:
+            hint = "; for Euler's number write exp(1)"
+        elif name.lower() == "not":
+            hint = "; write not (a < b)"
+        elif any(name in symbol.options for symbol in symbols.values()):
+            hint = f'; an option needs quotes, as in "{name}"'
+        elif numbered and numbered[1] in symbols and symbols[numbered[1]].is_indexed:
+            hint = f"; for an element write one of {symbols[numbered[1]].span()}"
+        else:
+            listed = ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")
+            hint = near_miss(name, known) or f"; the names here are {listed}"
+        return FormulaError(node.start, f"the name {quoted(name)} is unknown{hint}")
+
+    def condition(self, node: tree.Node, complaint: str, *, negated: bool = False) -> Condition:
+        node = tree.without_parentheses(node)
+        if isinstance(node, tree.Call) and node.name.lower() in ("and", "or") and node.arguments:
+            node = tree.Logic(node.start, node.end, node.name.lower(), node.arguments)
+        if isinstance(node, tree.Logic):
+            negated ^= node.operator == "not"
+            parts = [self.condition(part, complaint, negated=negated) for part in node.operands]
+            needs_all = (node.operator == "and") != negated
+        elif isinstance(node, tree.Comparison):
+            parts, needs_all = self._comparisons(node, negated=negated), not negated
+        else:
+            raise FormulaError(node.start, complaint)
+        if len(parts) == 1:
+            return parts[0]
+        return Junction(self.origin(node), parts, needs_all=needs_all)
+
+    def _comparisons(self, node: tree.Comparison, *, negated: bool) -> list[Condition]:
+        nodes = [node.first, *(link.operand for link in node.links)]
+        equality = all(link.operator in ("==", "=", "!=") for link in node.links)
+        with self._by_position(
+            positional=equality or any(isinstance(it, tree.Text) for it in nodes)
+        ):
+            terms = [None if isinstance(it, tree.Text) else self.term(it) for it in nodes]
+        found: list[Condition] = []
+        for k, (operator, offset, _) in enumerate(node.links):
+            origin = self.origin(tree.Node(nodes[k].start, nodes[k + 1].end))
+            left = terms[k] or self._option(nodes[k], operator, terms[k + 1])
+            right = terms[k + 1] or self._option(nodes[k + 1], operator, terms[k])
+            _check_position(left, right)
+            _check_position(right, left)
+            spelt = "==" if operator == "=" else operator
+            comparison = Comparison(origin, left, spelt, right, offset=offset, negated=negated)
+            comparison.of_options = None in terms[k : k + 2]
+            found.append(comparison)
+        return found
+
+    def _option(self, node: tree.Node, operator: str, other: Term | None) -> Term:
+        """The position of the option that a text names, among those of what it is compared with."""
+        assert isinstance(node, tree.Text)
+        if isinstance(other, Fault):
+            return other
+        if not (isinstance(other, Reference) and other.symbol.options):
+            return self._leaf(node)
+        options = [canonical(option) for option in other.symbol.options]
+        if operator not in ("==", "=", "!="):
+            raise FormulaError(node.start, "options have no order; compare them with == or !=")
+        if node.text not in options:
+            listed = ", ".join(map(quoted, options[:8])) + (", ..." if len(options) > 8 else "")
+            hint = near_miss(node.text, options) or f"; its options are {listed}"
+            cause = f"{other.symbol.name} has no option {quoted(node.text)}{hint}"
+            raise FormulaError(node.start, cause)
+        return Constant(self.origin(node), options.index(node.text) + 1.0)
+
+
+def _check_position(variable: Term, number: Term) -> None:
+    options = variable.symbol.options if isinstance(variable, Reference) else ()
+    if options and isinstance(number, Constant) and not 1 <= number.value <= len(options):
+        raise number.error(
+            f"an option counts as its position, from 1 to {len(options)}; compare with one of "
+            f"those, or with its name in quotes, such as {quoted(options[0])}"
+        )

@@ -1,0 +1,127 @@
+"""The least and greatest value of a node, and whether it is whole: what an index must show.
+
+Rounding is monotone, so plain doubles bound what the interpreter computes. NaN is left out.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine import cancellation
+from paretod_engine.formula import ops
+from paretod_engine.formula.builder import GraphBuilder, Value, fold_arrays
+from paretod_engine.formula.graph import INTERPOLATE, LINEAR, LOOKUP, NO_NODE
+from paretod_engine.space import Space
+
+
+class Extent(NamedTuple):
+    low: float
+    high: float
+    whole: bool
+
+
+_ANY = Extent(-math.inf, math.inf, whole=False)
+# These take their extremes at the corners of their arguments' ranges.
+_KEEP_WHOLE = (ops.ADD, ops.SUB, ops.MUL, ops.MIN, ops.MAX, ops.NEG)
+_MAKE_WHOLE = (ops.FLOOR, ops.CEIL, ops.ROUND)
+
+
+class Ranges:
+    def __init__(self, builder: GraphBuilder, space: Space) -> None:
+        self._builder, self._space = builder, space
+        self._known: dict[int, Extent] = {}
+        self._of_arrays: dict[float, Extent] = {}
+
+    def of(self, value: Value) -> Extent:
+        if isinstance(value, float):
+            return Extent(value, value, value.is_integer()) if value == value else _ANY
+        waiting = [value]  # A stack of our own, since a recurrence may be a year deep.
+        while waiting:
+            cancellation.poll()
+            if (node := waiting[-1]) in self._known:
+                waiting.pop()
+            elif missing := [arg for arg in self._arguments(node) if arg not in self._known]:
+                waiting += missing
+            else:
+                found = self._extent(node)
+                is_sound = found.low <= found.high
+                self._known[node] = found if is_sound else _ANY._replace(whole=found.whole)
+        return self._known[value]
+
+    def _arguments(self, node: int) -> list[int]:
+        op, *args, operand = self._builder.rows[node]
+        if op == LINEAR:
+            return list(self._builder.arrays[int(operand)].operands.tolist())
+        return [int(arg) for arg in args if arg != NO_NODE]
+
+    def _extent(self, node: int) -> Extent:
+        op, _, _, _, operand = self._builder.rows[node]
+        args = [self._known[arg] for arg in self._arguments(node)]
+        if op == ops.CONST:
+            return self.of(operand)
+        if op == ops.VAR:
+            return self._of_variable(int(operand))
+        if op in (LINEAR, LOOKUP, INTERPOLATE):
+            return self._of_array(op, operand, args)
+        if op == ops.SELECT:
+            a, b = args[1:]
+            return Extent(min(a.low, b.low), max(a.high, b.high), a.whole and b.whole)
+        if op == ops.SUB and (divisor := self._whole_divisor(node)):
+            return Extent(0.0, divisor - 1, whole=True)
+        return _of_operation(op, operand, args)
+
+    def _of_variable(self, column: int) -> Extent:
+        space = self._space
+        if column >= len(space.lower):
+            return _ANY  # A value that a client tells.
+        low, high, listed = float(space.lower[column]), float(space.upper[column]), space.choices_of
+        values = listed(column) if low < high else space.lower[column : column + 1]
+        whole = space.integer[column] or (len(values) and (values % 1 == 0).all())
+        return Extent(low, high, bool(whole))
+
+    def _of_array(self, op: int, operand: float, args: list[Extent]) -> Extent:
+        numbers = self._builder.arrays[int(operand)].numbers
+        if op == LINEAR:
+            ends = np.array([arg[:2] for arg in args]) * numbers[:, None]
+            low, high = (np.cumsum(end)[-1] for end in (ends.min(axis=1), ends.max(axis=1)))
+            whole = all(arg.whole for arg in args) and (numbers % 1 == 0).all()
+            return Extent(float(low), float(high), bool(whole))
+        if operand not in self._of_arrays:
+            numbers = numbers if op == LOOKUP else numbers[len(numbers) // 2 :]
+            whole = op == LOOKUP and (numbers % 1 == 0).all()
+            self._of_arrays[operand] = Extent(numbers.min(), numbers.max(), bool(whole))
+        return self._of_arrays[operand]
+
+    def _whole_divisor(self, node: int) -> float | None:
+        """b, if the node is a - b * floor(a / b) for a whole a and a whole constant b above 0."""
+        rows = self._builder.rows
+        a, product = rows[node][1:3]
+        if rows[product][0] != ops.MUL:
+            return None
+        b, floor = sorted(rows[product][1:3])
+        if rows[floor][0] != ops.FLOOR or rows[rows[floor][1]][:3] != (ops.DIV, a, b):
+            return None
+        top, bottom = self._known[a], self._known[b]
+        exact = top.whole and bottom.whole and max(-top.low, top.high, bottom.high) < 2.0**52
+        return bottom.low if exact and 0 < bottom.low == bottom.high else None
+
+
+def _of_operation(op: int, exponent: float, args: list[Extent]) -> Extent:
+    a, whole = args[0], all(arg.whole for arg in args)
+    if op in ops.COMPARISONS:
+        return Extent(0.0, 1.0, whole=True)
+    if op in (ops.SIN, ops.COS, ops.TANH):
+        return Extent(-1.0, 1.0, whole=False)
+    if op == ops.ABS or (op == ops.POWI and exponent == 2):
+        low, high = max(a.low, -a.high, 0.0), max(-a.low, a.high)
+        return Extent(low, high, whole) if op == ops.ABS else Extent(low * low, high * high, whole)
+    if op == ops.SQRT:
+        return Extent(math.sqrt(max(a.low, 0.0)), math.sqrt(max(a.high, 0.0)), whole=False)
+    divides = op == ops.DIV and not args[1].low <= 0 <= args[1].high
+    if not (divides or op in _KEEP_WHOLE or op in _MAKE_WHOLE):
+        return _ANY._replace(whole=whole and op == ops.POWI)
+    corners = [[a.low, a.high] * 2, [args[-1].low] * 2 + [args[-1].high] * 2]
+    values = fold_arrays(op, *np.array(corners[: len(args)]))
+    whole = op in _MAKE_WHOLE or (whole and op in _KEEP_WHOLE)
+    return Extent(float(values.min()), float(values.max()), whole)
