@@ -10,11 +10,11 @@ import pytest
 from grpc import StatusCode
 
 from paretod import v1
-from paretod_engine.cancellation import poll
+from paretod_engine.cancellation import Abandoned, poll
 from paretod_service import chores as chores_module
 from paretod_service.chores import Chores
 from paretod_service.errors import ServiceError
-from support.calls import eventually, refused
+from support.calls import eventually, formulas, refused
 from support.web import SERVICE
 
 SCH = v1.PlanRunRequest(spec={"problem": {"builtin": "sch"}})
@@ -67,6 +67,30 @@ def test_work_stops_when_an_http_caller_hangs_up(server, endless):
     eventually(lambda: endless.started)
     connection.close()
     eventually(lambda: endless.stopped)
+
+
+def test_writing_out_a_long_formula_stops_with_its_caller(stub, monkeypatch):
+    futures, fates, begun = [], [], threading.Event()
+    submit = Chores._submit
+
+    def watched(chores, level, work):
+        def once_abandoned():
+            begun.set()
+            eventually(lambda: futures and futures[0].cancelled())
+            try:
+                fates.append(work())
+            except BaseException as fate:
+                fates.append(fate)
+
+        futures.append(submit(chores, level, once_abandoned))
+        return futures[-1]
+
+    monkeypatch.setattr(Chores, "_submit", watched)
+    problem = formulas("x", "sum(i, 1, 60000, sin(x * i))")
+    call = stub.PlanRun.future(v1.PlanRunRequest(spec={"problem": problem}))
+    assert begun.wait(100)
+    call.cancel()
+    assert isinstance(eventually(lambda: fates)[0], Abandoned)
 
 
 def test_only_a_few_costly_jobs_go_on_at_once_and_too_many_are_refused(monkeypatch):

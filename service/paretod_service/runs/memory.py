@@ -28,7 +28,7 @@ def container_limits(root: Path = _CGROUPS, own: Path = Path("/proc/self/cgroup"
     """The memory limits of this process's control group and those above it, version 2 or 1."""
     limits = [UNLIMITED]
     try:
-        groups = [line.split(":", 2)[1:] for line in own.read_text().splitlines()]
+        groups = [line.split(":", 2)[1:] for line in own.read_text("utf-8").splitlines()]
     except OSError:
         return limits
     for controllers, group in groups:
@@ -40,7 +40,7 @@ def container_limits(root: Path = _CGROUPS, own: Path = Path("/proc/self/cgroup"
         inner = Path(group.lstrip("/"))
         for folder in (inner, *inner.parents):
             try:
-                limits.append(int((top / folder / name).read_text()))
+                limits.append(int((top / folder / name).read_text("utf-8")))
             except (OSError, ValueError):  # A container sees only its own group, and "max" is none.
                 continue
     return limits
