@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-NAMES = ("nsga2", "fronts", "grids", "proofs", "service", "scaling", "load", "plugins", "crashes")
+NAMES = (
+    "nsga2",
+    "fronts",
+    "permutations",
+    "grids",
+    "proofs",
+    "service",
+    "scaling",
+    "load",
+    "plugins",
+    "crashes",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -18,5 +18,5 @@ def build_certify(inputs: Inputs) -> Search:
         if front is None or not front.solutions:
             raise InputError("certify", "has no designs; give a run_id, or a front with solutions")
         field = "certify.front.solutions"
-        designs = variables_of(front.solutions, problem, field, front.variable_names)
+        designs = variables_of(front.solutions, problem, field, front)
     return Certify(problem, ProofSettings(**fields), designs, inputs.spec.seed)

@@ -66,22 +66,47 @@ def variables_of(
     solutions: Sequence[v1.Solution | v1.Evaluation],
     problem: Problem,
     field: str,
-    names: Sequence[str] = (),
+    header: v1.Front | None = None,
 ) -> Floats:
-    """Callers' designs in the problem's order. `names`, if any, say in which order they came."""
+    """Callers' designs in the problem's order. A `header` with names says how they came."""
+    names = header.variable_names if header else ()
     reason = "one for each variable"
     _check_widths(solutions, "variables", len(names) or problem.variable_count, field, reason)
     rows = np.array([solution.variables[:] for solution in solutions], np.float64)
-    return in_problem_order(rows, names, problem, field) if names and solutions else rows
+    if not solutions:
+        return rows
+    if header and names:
+        return in_problem_order(rows, names, problem, field, header.variable_options)
+    return problem.space.without_rounding(rows)
 
 
-def in_problem_order(rows: Floats, names: Sequence[str], problem: Problem, field: str) -> Floats:
+def in_problem_order(
+    rows: Floats,
+    names: Sequence[str],
+    problem: Problem,
+    field: str,
+    given_options: Sequence[v1.VariableOptions] = (),
+) -> Floats:
+    """Matches variables by name, and options too, since their lists may have been reordered."""
     columns = {name: column for column, name in enumerate(names)}
     for name in problem.variable_names:
         if name not in columns:
-            mend = suggestion(name, columns) or "; the problem's variables must all be there"
-            raise InputError(field, f"the designs have no variable {quoted(name)}{mend}")
-    return np.ascontiguousarray(rows[:, [columns[name] for name in problem.variable_names]])
+            fix = suggestion(name, columns) or "; the problem's variables must all be there"
+            raise InputError(field, f"the designs have no variable {quoted(name)}{fix}")
+    rows = np.ascontiguousarray(rows[:, [columns[name] for name in problem.variable_names]])
+    earlier = {each.variable: each.options for each in given_options}
+    for column, options in problem.variable_options.items():
+        name, places = problem.variable_names[column], {o: k for k, o in enumerate(options, 1)}
+        given = rows[:, column].copy()
+        for place, option in enumerate(earlier.get(name, ()), 1):
+            if (chosen := given == place).any() and option not in places:
+                raise InputError(
+                    field,
+                    f"a design has {name} = {quoted(option)}, which is not an option here; "
+                    "add it to the options, or start from other designs",
+                )
+            rows[chosen, column] = places.get(option, 0)
+    return problem.space.without_rounding(rows)
 
 
 def _check_widths(

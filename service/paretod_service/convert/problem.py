@@ -21,8 +21,6 @@ def to_problem(message: v1.Problem) -> Problem:
     size = sum(len(name.encode()) + 3 for name in names)
     for column, options in problem.variable_options.items():
         size += sum(len(name.encode()) + 3 for name in (problem.variable_names[column], *options))
-    if len(problem.space.permutations):
-        raise InputError("problem.variables", "no search takes a permutation yet")
     check_limit("problem.variables", size, MAX_NAMES_BYTES, "bytes of names")
     return problem
 

@@ -7,6 +7,8 @@ import pytest
 
 from paretod import ParetoFront, v1
 from paretod_engine.errors import InputError
+from paretod_service.convert.front import variables_of
+from paretod_service.convert.problem import to_problem
 from paretod_service.files.columns import table_designs
 from paretod_service.files.export import write_front
 from paretod_service.files.run_file import parse_run_text
@@ -89,3 +91,16 @@ def test_a_front_keeps_its_options_in_python_and_marks_them_for_excel():
     assert front.to_message() == message
     write_front(file := io.StringIO(), front)
     assert file.getvalue() == '\ufeffx,m,a (min),b (min)\n2,"Stahl, gehärtet",0,1\n'
+
+
+def test_designs_from_another_front_are_matched_by_option_name():
+    problem = to_problem(parse_run_text(BEAM).problem)
+    front = v1.Front(
+        variable_names=["b", "metal"],
+        variable_options=[{"variable": "metal", "options": ["carbon fibre", "wood", "steel"]}],
+        solutions=[{"variables": [3 * 0.1, 1]}, {"variables": [0.1, 3]}],
+    )
+    assert variables_of(front.solutions, problem, "start", front).tolist() == [[3, 0.3], [1, 0.1]]
+    front.solutions[1].variables[1] = 2
+    with pytest.raises(InputError, match="metal = 'wood', which is not an option"):
+        variables_of(front.solutions, problem, "start", front)
