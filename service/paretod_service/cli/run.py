@@ -59,7 +59,7 @@ def run(
     if proof != Proof() and not certify:
         raise InputError("--epsilon and --max-boxes", "set up a proof; add --certify")
     if detach:
-        if priorities.given or out or plot or certify or program.command:
+        if priorities.given or out or plot or certify or program.given:
             raise InputError(
                 "--detach",
                 "only starts the run; give the other flags to `paretod runs watch`, "
@@ -135,13 +135,15 @@ def _check_program(source: str, spec: v1.RunSpec, program: Program) -> None:
             f"is one argument too many; a program is run only if {source} has "
             "client_evaluated: true",
         )
-    if program.command:
+    if program.given:
         program.check()
 
 
 def _simulate(
     client: Client, spec: v1.RunSpec, program: Program, progress: Progress, connection: Connection
 ) -> RunResult:
+    checked_problem(spec.problem)
+    setup = program.prepare(spec.problem)
     run_id = progress.run_id = client.create_run(spec).run_id
     if connection.keeps_runs:
         note(
@@ -151,7 +153,7 @@ def _simulate(
         note("The evaluations last only as long as this command; --data-dir keeps them.")
 
     def work() -> RunResult:
-        with program.running() as simulator:
+        with program.running(setup, run_id) as simulator:
             return client.work(run_id, simulator, workers=program.workers, on_snapshot=progress)
 
     try:

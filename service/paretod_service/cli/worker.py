@@ -13,12 +13,13 @@ def worker(run_id: RunId, program: Program, connection: Connection) -> None:
     """Evaluate a run's designs with a program, until the run ends.
 
     The program starts once for each design. It reads the variables from one line on stdin, and
-    prints the objectives, then the constraints, on its last line of stdout.
+    prints the objectives, then the constraints, on its last line of stdout, or prints each as
+    NAME = value. With --case, it runs in its own copy of a folder of input files.
     """
     program.check()
     progress = Progress(as_json=False)
-    with connection.open(stored_runs=True) as client, program.running() as simulator:
-        name = run_name(client.get_run(run_id).spec)
-        with progress.shown():
+    with connection.open(stored_runs=True) as client:
+        spec = client.get_run(run_id).spec
+        with program.running(program.prepare(spec.problem), run_id) as simulator, progress.shown():
             result = client.work(run_id, simulator, workers=program.workers, on_snapshot=progress)
-    say(report.summary(name, result.snapshot))
+    say(report.summary(run_name(spec), result.snapshot))

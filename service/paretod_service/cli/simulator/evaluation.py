@@ -1,0 +1,164 @@
+"""One design's evaluation: its folder, its process and its values."""
+
+import contextlib
+import math
+import shutil
+import tempfile
+import threading
+from pathlib import Path
+from typing import NamedTuple
+
+from paretod import EvaluationError, evaluation_id, v1
+from paretod._values import Told
+from paretod.arrays import Floats
+from paretod_engine.errors import InputError, quoted
+from paretod_service.cli.console import counted, note, warn
+from paretod_service.cli.simulator.case import Case
+from paretod_service.cli.simulator.inputs import Inputs, Value
+from paretod_service.cli.simulator.process import CannotStart, Ended, Processes
+from paretod_service.cli.simulator.results import from_file, from_stdout
+from paretod_service.cli.simulator.values import last_line
+from paretod_service.cli.simulator.writes import SharedFolder, changed, stamps
+
+# A simulator that fails for ever must not fill the disk.
+MAX_FAILED_FOLDERS = 100
+_STDOUT = "-"
+
+
+class Setup(NamedTuple):
+    """`results` is the value of --results."""
+
+    problem: v1.Problem
+    inputs: Inputs
+    command: list[str]
+    case: Case | None
+    results: str | None
+
+
+class Simulator:
+    """An `evaluate` function for the client's workers. Several threads may call it at once."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        run_id: str,
+        *,
+        workers: int,
+        timeout: float,
+        scratch: Path | None,
+        keep_all: bool,
+    ) -> None:
+        self._setup, self._told, self._run_id = setup, Told.of(setup.problem), run_id
+        self._processes, self._keep_all = Processes(timeout), keep_all
+        try:
+            if scratch:
+                scratch.mkdir(parents=True, exist_ok=True)
+            self._root = Path(tempfile.mkdtemp(prefix="paretod-designs-", dir=scratch)).resolve()
+        except OSError as error:
+            cause = f"cannot make a folder in {scratch or 'the temporary folder'}: {error.strerror}"
+            raise InputError("--scratch", f"{cause}; give one that can be written") from None
+        self._shared = SharedFolder(workers, self._root) if workers > 1 and not setup.case else None
+        self._lock = threading.Lock()
+        self._unfinished: set[Path] = set()
+        self._kept = 0
+
+    def __call__(self, design: Floats) -> list[float]:
+        values, folder = self._setup.inputs.values(design.tolist()), self._new_folder()
+        ended, kept = None, False
+        try:
+            self._copy_case(folder, values)
+            before = stamps(folder)
+            ended = self._run(folder, values)
+            results = self._read(ended, folder, changed(before, stamps(folder)))
+        except EvaluationError as error:
+            if ended and (kept := self._keep(folder, ended)):
+                raise EvaluationError(f"{error!s:.700}; its folder is kept: {folder}") from None
+            raise
+        else:
+            kept = self._keep_all and self._keep(folder, ended)
+            return results
+        finally:
+            if not kept:
+                shutil.rmtree(folder, ignore_errors=True)
+            with self._lock:
+                self._unfinished.discard(folder)
+            if self._shared:
+                self._shared.check()
+
+    def close(self) -> None:
+        self._processes.close()
+        with self._lock:
+            for folder in self._unfinished:
+                shutil.rmtree(folder, ignore_errors=True)
+            if not self._kept:
+                shutil.rmtree(self._root, ignore_errors=True)
+        if self._kept:
+            which = "design" if self._keep_all else "failed design"
+            note(f"The folders of {counted(self._kept, which)} are in {self._root}")
+        if self._shared and self._shared.warning:
+            warn(["copies of the program shared a folder that was written to; see above"])
+
+    def _new_folder(self) -> Path:
+        """Named by the id. A design that comes a second time, after a lost lease, gets another."""
+        with self._lock:
+            if self._processes.closed:
+                raise EvaluationError("the worker is stopping")
+            folder = self._root / str(evaluation_id())
+            while folder.exists():
+                folder = folder.with_name(f"{folder.name}-again")
+            try:
+                folder.mkdir(parents=True)
+            except OSError as error:
+                raise CannotStart("--scratch", f"cannot make {folder}: {error.strerror}") from None
+            self._unfinished.add(folder)
+            return folder
+
+    def _copy_case(self, folder: Path, values: list[Value]) -> None:
+        try:
+            if self._setup.case:
+                self._setup.case.copy_to(folder, values)
+        except OSError as error:
+            cause = f"cannot be copied to {folder}: {error}; --scratch chooses another place"
+            raise CannotStart("--case", cause) from None
+
+    def _run(self, folder: Path, values: list[Value]) -> Ended:
+        _, inputs, command, case, _ = self._setup
+        settings = {
+            "PARETOD_RUN_ID": self._run_id,
+            "PARETOD_EVALUATION_ID": str(evaluation_id()),
+            "PARETOD_SCRATCH": str(folder),
+        }
+        if not case:
+            return self._processes.run(command, inputs.line(values), None, settings)
+        command = [command[0], *(inputs.fill(word, values) for word in command[1:])]
+        settings["PWD"] = str(folder)  # Some programs trust it more than the working folder.
+        return self._processes.run(command, inputs.line(values), folder, settings)
+
+    def _read(self, ended: Ended, folder: Path, written: list[Path]) -> list[float]:
+        if ended.fault:
+            reason = last_line(ended.stderr)[-300:]
+            raise EvaluationError(f"the program {ended.fault}" + (f": {reason}" if reason else ""))
+        source = self._setup.results
+        if source and source != _STDOUT:
+            results = from_file(self._told.names, folder / source, source)
+        else:
+            searched = written if self._setup.case and not source else None
+            results = from_stdout(self._told, ended.stdout, searched)
+        # An output may be NaN, unless a formula needs it. The server decides that.
+        judged = (*self._told.objectives, *self._told.constraints)
+        for name, value in zip(judged, results, strict=False):
+            if self._setup.case and not math.isfinite(value):
+                raise EvaluationError(f"{quoted(name)} is {value}")
+        return results
+
+    def _keep(self, folder: Path, ended: Ended) -> bool:
+        """Keeps a folder that has something to show, with what the program printed."""
+        with self._lock, contextlib.suppress(OSError):
+            room = self._keep_all or self._kept < MAX_FAILED_FOLDERS
+            if room and not self._processes.closed and (self._setup.case or any(folder.iterdir())):
+                for name, text in (("stdout", ended.stdout), ("stderr", ended.stderr)):
+                    (folder / f"paretod-{name}.txt").write_text(text, "utf-8")
+                self._unfinished.discard(folder)
+                self._kept += 1
+                return True
+        return False

@@ -1,0 +1,146 @@
+"""The values that a program wrote: a line of numbers, JSON, or `NAME = value` among other text."""
+
+import contextlib
+import json
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from paretod import EvaluationError
+from paretod_engine.errors import quoted
+from paretod_service.files.units import is_symbol
+
+# Fortran writes 1.0D-3, and drops the letter from an exponent of three digits: 1.0-103.
+_NUMBER = re.compile(r"(?i)[-+]?(?:\d+\.?\d*|\.\d+)(?:[edq][-+]?\d+)?")
+_BARE_EXPONENT = re.compile(r"(\.\d{1,40})([-+]\d{3})(?![\d.])")
+# What makes the digits before it doubtful: 1,5 or 1/2 or 12:30, and SPICE's 4.7k.
+_DOUBTFUL = re.compile(
+    r"(?i)[-+.,/:']\d|\.?#|(?:[fpnu\u00b5\u03bcmkgt]|meg)(?![^\W\d])|[ed][-+]?$| ?[x*\u00d7] ?10"
+)
+_NO_NUMBER = re.compile(r"(?i)[-+]?(?:nan|inf|\*)")
+_TERMINAL_CODE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_UNIT = re.compile(r" *(?:\((?!\d+\))[^()]*\)|\[(?!\d+\])[^\[\]]*\])$")
+_LONGEST_LABEL = 200
+
+
+def line_of_numbers(text: str) -> list[float] | None:
+    """The last line that is not blank, if it holds nothing but numbers."""
+    words = re.findall(r"[^\s,;\[\]()]+", last_line(text))
+    try:
+        return [float(_in_python(word)) for word in words] or None
+    except ValueError:
+        return None
+
+
+def last_line(text: str) -> str:
+    return "".join(text.strip().splitlines()[-1:]).strip()
+
+
+def _in_python(word: str) -> str:
+    return re.sub(r"(?<=[\d.])[dDqQ](?=[-+]?\d)", "e", _BARE_EXPONENT.sub(r"\1e\2", word))
+
+
+class NamedValues:
+    """Every labelled value in one text. Of a label that is repeated, the last value counts."""
+
+    def __init__(self, text: str) -> None:
+        text = _TERMINAL_CODE.sub("", text).replace("\N{MINUS SIGN}", "-")
+        self._written: dict[str, str] = {}
+        self._spellings: dict[str, list[str]] = {}
+        self._short: dict[str, list[str]] = {}
+        for label, written in _pairs(text):
+            self._written[label] = written
+        for label in self._written:
+            self._spellings.setdefault(_folded(label), []).append(label)
+            for short in {_UNIT.sub("", label), label.rpartition(".")[2]} - {label}:
+                self._short.setdefault(_folded(short), []).append(label)
+
+    @property
+    def labels(self) -> list[str]:
+        return [label for label, text in self._written.items() if _NUMBER.match(text)]
+
+    def get(self, name: str) -> float | None:
+        """Prefers the exact name, then any case, then the name without a unit or a JSON path.
+
+        Raises EvaluationError where the value is there, but is doubtful or not a number.
+        """
+        labels = [name] if name in self._written else None
+        for spelling in (_folded(name), _folded(_UNIT.sub("", name))):
+            labels = labels or self._spellings.get(spelling) or self._short.get(spelling)
+        if not labels:
+            return None
+        values = {_value(label, self._written[label]) for label in labels}
+        if len(values) > 1:
+            either = " or ".join(map(quoted, labels[:3]))
+            raise EvaluationError(f"{quoted(name)} could be {either}; use one of them as its name")
+        return values.pop()
+
+
+def _folded(label: str) -> str:
+    label = re.sub(r"\((\d+)\)", r"[\1]", unicodedata.normalize("NFKC", label))
+    return re.sub(r"[\s_.-]+", "", label.casefold())
+
+
+def _value(label: str, written: str) -> float:
+    number = _NUMBER.match(plain := _in_python(written))
+    if not number or _DOUBTFUL.match(plain, number.end()):
+        raise EvaluationError(f"{quoted(label)} is {quoted(written, 30)}, which is no plain number")
+    return float(number[0])
+
+
+def _pairs(text: str) -> Iterator[tuple[str, str]]:
+    """Each label, with the text that follows it."""
+    if (document := _json_object(text)) is not None:
+        yield from _leaves(document, "")
+        return
+    for line in text.splitlines():
+        if (document := _json_object(line)) is not None:
+            yield from _leaves(document, "")
+        elif "=" in line or ":" in line:
+            yield from _labelled(line)
+
+
+def _json_object(text: str) -> dict[str, object] | None:
+    if text.lstrip().startswith("{"):
+        with contextlib.suppress(ValueError, RecursionError):
+            document: dict[str, object] = json.loads(text, parse_int=str, parse_float=str)
+            return document
+    return None
+
+
+def _leaves(node: object, path: str, depth: int = 0) -> Iterator[tuple[str, str]]:
+    if depth > 20:
+        return
+    if isinstance(node, dict):
+        for key, item in node.items():
+            yield from _leaves(item, f"{path}.{key}" if path else key, depth + 1)
+    elif isinstance(node, list) and len(node) == 1:
+        yield from _leaves(node[0], path, depth + 1)
+    elif isinstance(node, list):
+        for index, item in enumerate(node, 1):
+            yield from _leaves(item, f"{path}[{index}]", depth + 1)
+    else:
+        yield path, node if isinstance(node, str) else json.dumps(node)
+
+
+def _labelled(line: str) -> Iterator[tuple[str, str]]:
+    """A label is all the words before its sign, so "allowed stress = 9" does not give `stress`."""
+    parts = re.split(r"(:?=>?|:)", line)
+    for place in range(1, len(parts), 2):
+        before, sign = parts[place - 1][-_LONGEST_LABEL:], parts[place]
+        written = "".join(parts[place + 1 : place + 4])[:_LONGEST_LABEL].lstrip(" \t\"'")
+        # A colon also ends headings, which must not hide a value that was given earlier.
+        if sign == ":" and not (_NUMBER.match(written) or _NO_NUMBER.match(written)):
+            continue
+        if label := _label(before, follows_sign=place > 1):
+            yield label, written.rstrip()
+
+
+def _label(before: str, *, follows_sign: bool) -> str:
+    words = before.split()
+    if follows_sign and len(words) > 1 and _NUMBER.match(words[0]):
+        # The previous value, and perhaps its unit.
+        unit = len(words) > 2 and words[0][-1] not in ",;" and is_symbol(words[1])
+        before = " ".join(words[1 + unit :])
+    before = re.split(r"[,;|{](?![^()\[\]]*[)\]])|^\s*(?:\[[^\]]*\]\s*)+", before)[-1]
+    return before.strip(" \t.\"'#*->!")
