@@ -1,0 +1,31 @@
+"""Which solver suits a problem. Each is imported only when it is used."""
+
+from paretod_engine.problem import Problem
+from paretod_engine.refine.linearisation import linearise
+from paretod_engine.refine.nonlinear import NonlinearSolver
+from paretod_engine.refine.program import MOST_COLUMNS, fits
+from paretod_engine.refine.reformulation import reformulate
+from paretod_engine.refine.solver import Solver
+
+# Reading a graph takes about a microsecond a node.
+MOST_NODES = 2_000_000
+
+
+def choose_solver(problem: Problem, seed: int = 0) -> Solver | None:
+    """HiGHS for a linear model, else SQP. None if it is too large, or slopes say nothing of it.
+
+    Args:
+        problem: a problem whose objectives and constraints are all formulas.
+        seed: for the random changes that are tried on options.
+    """
+    space = problem.space
+    if not (space.free & ~space.permuted).any() or len(problem.graph) > MOST_NODES:
+        return None
+    if (linear := linearise(problem)) is not None:
+        from paretod_engine.refine.linear import LinearSolver
+
+        return LinearSolver(problem, linear)
+    if problem.variable_count >= MOST_COLUMNS or not fits(model := reformulate(problem)):
+        return None
+    solver = NonlinearSolver(problem, model, seed)
+    return solver if solver.useful else None

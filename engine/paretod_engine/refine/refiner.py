@@ -1,0 +1,248 @@
+"""Refines a front in passes, each a queue of subproblems that is worked through in short steps."""
+
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from paretod_engine.arrays import Bools, Floats, State
+from paretod_engine.designs import Designs, front_of
+from paretod_engine.problem import Problem
+from paretod_engine.refine import goals
+from paretod_engine.refine.choice import best_sample, fair_front, plain
+from paretod_engine.refine.methods import choose_solver
+from paretod_engine.refine.planner import Planner
+from paretod_engine.refine.solver import LEAST_EVALUATIONS, WORK_PER_SECOND, Effort, Solver
+from paretod_engine.refine.survey import Survey, Task
+from paretod_engine.search import UNLIMITED
+from paretod_engine.thinning import thin
+
+# Marks the part of a front that a guided run wants.
+Region = Callable[[Designs], Bools]
+
+_STEP_WORK = WORK_PER_SECOND // 100
+# What one pass may spend for each hundred designs, and how many designs it aims for at most.
+_PASS_WORK, _PASS_EVALUATIONS = 40 * WORK_PER_SECOND, 150_000
+_MOST_ON_A_CURVE, _MOST_ON_A_SURFACE = 2_000, 300
+# Random starts look for basins that evolution has missed: for each end, and along the front.
+_END_STARTS, _INNER_STARTS = 6, 16
+# Models whose graphs are larger than this get one such start for each end, and none between.
+_DEAR_NODES = 20_000
+_SAMPLES = 16
+# A solve that ran out of work goes on in the next step, this many times at most.
+_CONTINUATIONS = 30
+# A new design must beat each old one by this share of the range, in some objective.
+_NEW = 1e-8
+_IDLE, _OPENING, _POLISHING, _FILLING = range(4)
+
+
+def aimed_size(problem: Problem, size: int) -> int:
+    return min(size, _MOST_ON_A_CURVE if problem.objective_count == 2 else _MOST_ON_A_SURFACE)
+
+
+def pass_evaluations(problem: Problem, size: int) -> int:
+    """The most that one pass takes."""
+    return _PASS_EVALUATIONS * max(aimed_size(problem, size), 50) // 100
+
+
+class Refiner:
+    """`designs` are the best that it has solved for. They are kept from one pass to the next."""
+
+    _COUNTERS = ("passes", "cut_short", "_stage", "_last_evaluation", "_last_work", "_continued")
+
+    def __init__(self, solver: Solver, size: int, seed: int) -> None:
+        self.solver, self._problem, self._seed = solver, solver.problem, seed
+        counts = self._problem.variable_count, self._problem.objective_count
+        self._size = aimed_size(self._problem, size)
+        self.designs = self._given = Designs.empty(*counts)
+        self._spread = np.ones(counts[1])
+        self._planner, self._tasks = Planner(counts[1]), deque[Task]()
+        self.passes = self.cut_short = self._continued = 0
+        self._stage, self._last_evaluation, self._last_work = _IDLE, 0, 0
+
+    @property
+    def is_busy(self) -> bool:
+        return self._stage != _IDLE
+
+    def begin(self, given: Designs, *, refill: bool = False) -> None:
+        """Starts a pass from a front, which need not be feasible."""
+        solver = self.solver
+        self._given = plain(given[thin(given.objectives, self._size)])
+        if len(self.designs) > 10 * self._size:
+            self.designs = self.designs[thin(self.designs.objectives, 8 * self._size)]
+        self._planner.begin(refill=refill or (not solver.is_global and len(self._spread) == 2))
+        self._tasks.clear()
+        self._stage, self.cut_short = _OPENING, 0
+        self._last_evaluation = solver.evaluations + pass_evaluations(self._problem, self._size)
+        self._last_work = solver.work + _PASS_WORK * max(self._size, 100) // 100
+
+    def refocus(self) -> None:
+        """Drops the plan for the region that was wanted until now."""
+        self._planner.begin(refill=True)
+        if self._stage == _FILLING:
+            self._tasks.clear()
+
+    def step(self, room: int = UNLIMITED, region: Region | None = None) -> None:
+        """Works for some milliseconds. The pass ends if it uses up `room` evaluations."""
+        solver = self.solver
+        solver.limit = min(solver.evaluations + room, self._last_evaluation)
+        solver.begin_step()
+        stop, span = solver.work + _STEP_WORK, self._span()
+        while self.is_busy and solver.work < stop:
+            if (
+                solver.limit - solver.evaluations < LEAST_EVALUATIONS
+                or solver.work > self._last_work
+            ):
+                self.cut_short = 1
+                self._end_pass()
+            elif self._tasks:
+                self._solve(self._tasks.popleft(), span)
+            else:
+                self.designs = fair_front(self.designs, self._problem.space)
+                self._tasks.extend(self._plan(region))
+                span = self._span()
+
+    def _end_pass(self) -> None:
+        self._tasks.clear()
+        self._stage, self._given = _IDLE, self._given[:0]
+        self.passes += 1
+
+    def _span(self) -> Floats:
+        """The front's range, or where it has none to speak of, that of random designs."""
+        known = self.designs if len(self.designs) > 1 else Designs.join(self.designs, self._given)
+        with np.errstate(over="ignore"):
+            span = np.ptp(known.objectives, axis=0) if len(known) else self._spread
+        usable: Floats = np.where(
+            (span > 1e-7 * self._spread) & (span < np.inf), span, self._spread
+        )
+        return usable
+
+    def _solve(self, task: Task, span: Floats) -> None:
+        found, go_on_from = self.solver.solve(*task)
+        self._continued = self._continued + 1 if go_on_from is not None else 0
+        if go_on_from is not None and self._continued <= _CONTINUATIONS:
+            self._tasks.appendleft(Task(task.goal, go_on_from, min(task.effort, Effort.SEARCH)))
+        else:
+            self._continued = 0
+        if len(found) == 0:
+            return
+        old, new = self.designs.objectives, found.objectives[0]
+        if not (old <= new + _NEW * span).all(axis=1).any():
+            self.designs = Designs.join(self.designs[(old < new).any(axis=1)], found)
+
+    def _plan(self, region: Region | None) -> list[Task]:
+        stage, self._stage = self._stage, min(self._stage + 1, _FILLING)
+        if stage == _OPENING:
+            return self._seek_ends()
+        if stage == _POLISHING:
+            return [] if self.solver.is_global else self._polish()
+        tasks = self._planner.plan(self._survey(region)) if len(self.designs) else []
+        self.solver.work += 2_000 * (500 + len(self.designs) * len(self._spread))
+        if not tasks:
+            self._end_pass()
+        return tasks
+
+    def _survey(self, region: Region | None) -> Survey:
+        designs = self.designs[np.argsort(self.designs.objectives[:, 0], kind="stable")]
+        inside = region(designs) if region else np.ones(len(designs), np.bool_)
+        kind = self.solver.is_global, self.solver.is_mixed
+        return Survey(self._problem.space, designs, inside, self._span(), self._size, *kind)
+
+    def _random_designs(self, count: int) -> Floats:
+        rng = np.random.default_rng([self._seed, self.passes, self._stage])
+        return self._problem.space.from_unit(rng.random((count, self._problem.variable_count)))
+
+    @property
+    def _is_dear(self) -> bool:
+        return len(self._problem.graph) > _DEAR_NODES
+
+    def _seek_ends(self) -> list[Task]:
+        """Minimises each objective from the best design known, and from random ones."""
+        count, given, solver = len(self._spread), self._given, self.solver
+        if solver.is_global and len(self.designs):
+            return []
+        sample = solver.evaluate(self._random_designs(_SAMPLES))
+        values = sample.objectives[np.isfinite(sample.objectives).all(axis=1)]
+        if len(values) and self.passes == 0:
+            spread = np.median(np.abs(values / 2 - np.median(values / 2, axis=0)), axis=0)
+            self._spread = np.where(spread > 1e-290, spread, 1.0)
+        known = front_of(Designs.join(self.designs, given))
+        solver.rescale(known.variables[known.violation == 0])
+        span, tasks = self._span(), []
+        tries = 0 if solver.is_global else 1 if self._is_dear else max(2 * _END_STARTS // count, 2)
+        randoms = self._random_designs(count * tries + 1)
+        for objective, weights in enumerate(np.eye(count)):
+            best = known[np.argsort(known.objectives[:, objective], kind="stable")[:1]]
+            goal = goals.weighted(weights, best.objectives[0] if len(best) else 0 * span, span)
+            tasks.append(Task(goal, best.variables[0] if len(best) else randoms[-1], Effort.EXACT))
+            starts = randoms[objective * tries : (objective + 1) * tries]
+            tasks += [Task(goal, start, Effort.AFRESH) for start in starts]
+        return sorted(tasks, key=lambda task: -task.effort)
+
+    def _polish(self) -> list[Task]:
+        """Moves each given design to a local optimum, and tries random starts along the front."""
+        given, span, solved = self._given, self._span(), self.designs.objectives
+        given = given[np.argsort(given.objectives[:, 0], kind="stable")]
+        beaten = np.array([(solved <= row).all(axis=1).any() for row in given.objectives], np.bool_)
+        # A design that is beaten now may still lie in a better basin, so a few are tried.
+        chosen = ~beaten | (np.arange(len(given)) % 10 == 5)
+        tasks = [
+            Task(goals.towards(objectives, span), start, Effort.HOLD)
+            for start, objectives in zip(
+                given.variables[chosen], given.objectives[chosen], strict=True
+            )
+        ]
+        aims = front_of(Designs.join(self.designs, given)).objectives
+        if self._is_dear or len(aims) == 0:
+            return tasks
+        rng = np.random.default_rng([self._seed, self.passes])
+        for start in self._random_designs(_INNER_STARTS):
+            aim = aims[rng.integers(len(aims), size=2)].mean(axis=0)
+            tasks.append(Task(goals.towards(aim, span), start, Effort.AFRESH))
+        return tasks
+
+    def save(self) -> State:
+        tasks, counts = self._tasks, self.designs.variables.shape[1:]
+        return {
+            **self.solver.save(),
+            **self._planner.save(),
+            **self.designs.save("refined"),
+            **self._given.save("given"),
+            "spread": self._spread.copy(),
+            "counters": np.array([getattr(self, name) for name in self._COUNTERS], np.int64),
+            "tasks.goals": np.reshape([task.goal for task in tasks], (-1, 4, len(self._spread))),
+            "tasks.starts": np.reshape([task.start for task in tasks], (-1, *counts)),
+            "tasks.efforts": np.array([task.effort for task in tasks], np.int64),
+        }
+
+    def load(self, state: State) -> None:
+        self.solver.load(state)
+        self._planner.load(state)
+        self.designs, self._given = Designs.load(state, "refined"), Designs.load(state, "given")
+        self._spread = state["spread"].copy()
+        for name, value in zip(self._COUNTERS, state["counters"].tolist(), strict=True):
+            setattr(self, name, value)
+        efforts = map(Effort, state["tasks.efforts"].tolist())
+        self._tasks = deque(
+            map(Task, state["tasks.goals"].copy(), state["tasks.starts"].copy(), efforts)
+        )
+
+
+def refine_front(problem: Problem, front: Designs, size: int = 100, seed: int = 0) -> Designs:
+    """One whole pass of refinement, in one call.
+
+    Args:
+        problem: a problem whose objectives and constraints are all formulas.
+        front: evaluated designs to start from, in the engine's signs. It may be empty.
+        size: how many designs to return at most.
+        seed: for the random starts.
+    """
+    front = front_of(plain(front))
+    if (solver := choose_solver(problem, seed)) is None:
+        return front[thin(front.objectives, size)]
+    refiner = Refiner(solver, max(size, 2), seed)
+    refiner.begin(front)
+    while refiner.is_busy:
+        refiner.step()
+    merged = fair_front(Designs.join(refiner.designs, front), problem.space)
+    return best_sample(merged, front if len(front) <= size else front[:0], size)

@@ -1,0 +1,31 @@
+"""Moves evolution's children onto the equalities and into the feasible region."""
+
+from typing import Self
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.problem import Problem
+from paretod_engine.refine.program import MOST_COLUMNS, SmoothProgram, fits
+from paretod_engine.refine.reformulation import reformulate
+
+
+class Repair:
+    """Sees the constraints alone, so a dear objective costs it nothing."""
+
+    def __init__(self, program: SmoothProgram) -> None:
+        self._program = program
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self | None:
+        """None if there is nothing to repair, no continuous variable, or too many of them."""
+        space = problem.space
+        if not problem.constraint_names or space.size < np.inf or len(space.lower) >= MOST_COLUMNS:
+            return None
+        model = reformulate(problem, objectives=False)
+        return cls(SmoothProgram(model, space)) if fits(model) else None
+
+    def __call__(self, designs: Floats, max_work: int) -> tuple[Floats, int, int]:
+        """The designs, repaired in order while the work lasts; the evaluations; and the work."""
+        repaired = self._program.project_rows(designs, max_work)
+        return repaired, *self._program.take_spent()

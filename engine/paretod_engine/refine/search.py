@@ -1,0 +1,250 @@
+"""NSGA-II with refinement: evolution explores, and passes of refinement finish the front."""
+
+from functools import cached_property
+
+import numpy as np
+
+from paretod_engine.arrays import Bools, State
+from paretod_engine.designs import Designs
+from paretod_engine.guarantee import Guarantee
+from paretod_engine.nsga2 import Nsga2, Nsga2Settings
+from paretod_engine.nsga2.guidance import Guide
+from paretod_engine.problem import Problem
+from paretod_engine.refine.choice import best_sample, fair_front, plain
+from paretod_engine.refine.methods import choose_solver
+from paretod_engine.refine.projection import PROJECTION_EVALUATIONS
+from paretod_engine.refine.refiner import Refiner, pass_evaluations
+from paretod_engine.refine.repair import Repair
+from paretod_engine.refine.solver import LEAST_EVALUATIONS, WORK_PER_SECOND
+from paretod_engine.search import UNLIMITED, Plan, Search
+from paretod_engine.selection import Preference
+from paretod_engine.selection.stored import load_preference, save_preference
+from paretod_engine.thinning import thin
+
+# A constrained model gets a first pass after this generation, since evolution alone may be far off.
+_FIRST_PASS = 20
+# A long run gets one at this generation and at each fourfold of it, in case it is stopped early.
+_LONG_RUN = 1_000
+# With a limit on evaluations, a pass starts when this many are left for each design, or half are.
+_RESERVE = 60
+# The work that repair may take for each child on average, and in one generation.
+_REPAIR_WORK, _MOST_REPAIR_WORK = 5_000, WORK_PER_SECOND // 20
+_PREFIX = "refine."
+_VERSION = 1
+
+
+class RefinedNsga2(Search):
+    """A step is a generation, or some milliseconds of refinement.
+
+    Args:
+        problem: a problem whose objectives and constraints are all formulas.
+        settings: those of NSGA-II.
+        seed: for both parts.
+        budget: the run's limit on evaluations, of which a share is kept for refinement.
+    """
+
+    _OWN_COUNTERS = ("_refined_at", "_repairs", "_debt", "_steered", "_news", "_reserve_used")
+
+    def __init__(
+        self, problem: Problem, settings: Nsga2Settings, seed: int, budget: int = UNLIMITED
+    ) -> None:
+        super().__init__(problem)
+        self._evolution = Nsga2(problem, settings, seed)
+        self._settings, self._size, self._seed = settings, settings.population_size, seed
+        self._budget, self._preference = budget, settings.preference
+        self._refined_at = -1  # Evolution's steps when the last pass began.
+        self._repairs = 0  # The evaluations that they took.
+        self._debt = 0  # Work that repair has taken beyond its allowance so far.
+        self._steered = 0
+        self._news = 0  # Whether there are refined designs that evolution has not been given.
+        self._reserve_used = 0
+
+    @cached_property
+    def _refiner(self) -> Refiner | None:
+        solver = choose_solver(self.problem, self._seed)
+        return solver and Refiner(solver, self._size, self._seed)
+
+    @cached_property
+    def _repair(self) -> Repair | None:
+        """A linear model needs none: its solver does not start from evolution's designs."""
+        return Repair.of(self.problem) if self._refiner and not self._is_linear else None
+
+    @property
+    def _begun(self) -> Refiner | None:
+        """The refiner, once a pass has begun. Until then it may not have been built."""
+        return self._refiner if self._refined_at >= 0 else None
+
+    @property
+    def _is_linear(self) -> bool:
+        return self._refiner is not None and self._refiner.solver.is_global
+
+    @property
+    def _is_refining(self) -> bool:
+        return self._begun is not None and self._begun.is_busy
+
+    @property
+    def generation(self) -> int:
+        return self._evolution.generation
+
+    @property
+    def stop_reason(self) -> str | None:
+        reason = self._evolution.stop_reason
+        is_due = reason == "completed" and self._refined_at < self._evolution.steps
+        return None if is_due or self._is_refining else reason
+
+    @property
+    def progress(self) -> float:
+        """The last pass counts for a tenth."""
+        return 1.0 if self.stop_reason == "completed" else 0.9 * self._evolution.progress
+
+    def plan(self) -> Plan:
+        plan = self._evolution.plan()
+        passes = len(self._pass_generations()) + 1
+        evaluations = plan.evaluations + passes * pass_evaluations(self.problem, self._size)
+        if self.problem.constraint_names:
+            evaluations += plan.evaluations * PROJECTION_EVALUATIONS
+        return Plan(generations=plan.generations, evaluations=min(evaluations, UNLIMITED))
+
+    def guarantee(self) -> Guarantee:
+        return self._evolution.guarantee()
+
+    def _pass_generations(self) -> list[int]:
+        """The generations after which a pass begins, besides the last."""
+        last = self._evolution.plan().generations
+        wanted = {_FIRST_PASS} if self.problem.constraint_names else set()
+        wanted |= {self._settings.generations, *(_LONG_RUN * 4**power for power in range(12))}
+        return sorted(generation for generation in wanted if generation < last)
+
+    def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
+        """Returns after one step of refinement or repair, since those take the longest."""
+        room = min(max_evaluations, self._budget) - self.evaluations
+        if steps < 1 or room <= 0 or self.stop_reason:
+            return
+        if not self._is_refining and self._pass_is_due():
+            self._begin_pass()
+        elif self._is_refining and self._refiner:
+            self._refiner.step(room, self._region if self._is_guided else None)
+            self.steps += 1
+        else:
+            self._evolve(steps, room)
+        solved = self._begun.solver.evaluations if self._begun else 0
+        self.evaluations = self._evolution.evaluations + self._repairs + solved
+        self.failed_evaluations = self._evolution.failed_evaluations
+
+    @property
+    def _reserve_from(self) -> int:
+        """The count of evaluations at which the pass that the budget allows must begin."""
+        if self._reserve_used:
+            return UNLIMITED
+        return self._budget - min(self._budget // 2, _RESERVE * max(self._size, 50))
+
+    def _pass_is_due(self) -> bool:
+        steps = self._evolution.steps
+        if steps <= max(self._refined_at, 0):
+            return False
+        is_last = self._evolution.stop_reason or self.evaluations >= self._reserve_from
+        return bool(is_last) or steps - 1 in self._pass_generations()
+
+    def _begin_pass(self) -> None:
+        self._refined_at = self._evolution.steps
+        self._reserve_used |= self.evaluations >= self._reserve_from
+        self.steps += 1
+        is_hopeless = self._evolution.failed_evaluations == self._evolution.evaluations
+        if (
+            self._refiner
+            and not is_hopeless
+            and self._budget - self.evaluations > LEAST_EVALUATIONS
+        ):
+            self._refiner.begin(self._evolution.front(), refill=self._is_guided)
+            self._news = 1
+
+    def _evolve(self, steps: int, room: int) -> None:
+        """Generations up to the next one that a pass or a repair follows."""
+        evolution, before = self._evolution, self._evolution.steps
+        allowance = _REPAIR_WORK * self._size * (4 if self.problem.space.discrete.any() else 1)
+        may_repair = self._is_repaired and room > (1 + PROJECTION_EVALUATIONS) * self._size * 2
+        if may_repair and self._debt <= 0:
+            self._breed_and_repair()
+        else:
+            later = [one + 1 - before for one in self._pass_generations() if one + 1 > before]
+            until_reserve = -(-(self._reserve_from - self.evaluations) // self._size)
+            until_repair = -(-self._debt // allowance) if may_repair else steps
+            count = min(steps if before else 1, *later[:1], max(until_reserve, 1), until_repair)
+            evolution.advance(count, evolution.evaluations + room)
+        self._debt = max(self._debt - allowance * (evolution.steps - before), 0)
+        self.steps += evolution.steps - before
+
+    @property
+    def _is_repaired(self) -> bool:
+        """Evolution cannot meet an equality by itself. The first population is left as it is."""
+        return bool(self._evolution.steps and self.problem.equalities.any() and self._repair)
+
+    def _breed_and_repair(self) -> None:
+        assert self._repair is not None
+        children, evaluations, work = self._repair(self._evolution.ask(), _MOST_REPAIR_WORK)
+        if self._news and self._refiner:
+            refined = self._refiner.designs
+            shared = refined.variables[thin(refined.objectives, len(children) // 2)]
+            children[len(children) - len(shared) :] = shared
+        self._evolution.tell(self.problem.evaluate(children))
+        self._repairs += evaluations
+        self._debt, self._news = work, 0
+
+    @property
+    def _is_guided(self) -> bool:
+        if self._preference is None or self._steered:
+            return self._preference is not None
+        is_late = self.generation > self._settings.generations or self._evolution.stop_reason
+        return bool(is_late) or self._guide().from_start
+
+    def _guide(self) -> Guide:
+        assert self._preference is not None
+        return Guide(self.problem, self._preference, "preference")
+
+    def _region(self, front: Designs) -> Bools:
+        """The preferred part of a whole front."""
+        guide, inside = self._guide(), np.zeros(len(front), np.bool_)
+        guide.fix_scale(front)
+        rows = np.arange(len(front), dtype=np.float64)[:, np.newaxis]
+        region = guide.narrow(Designs(rows, front.objectives, front.violation))
+        inside[region.variables[:, 0].astype(np.int64)] = True
+        return inside
+
+    def front(self) -> Designs:
+        given = self._evolution.front()
+        if self._begun is None or len(self._begun.designs) == 0:
+            return given
+        front = fair_front(Designs.join(self._begun.designs, plain(given)), self.problem.space)
+        if self._settings.keep_archive:
+            return front
+        if self._is_guided:
+            return best_sample(front[self._region(front)], given[:0], self._size)
+        return best_sample(front, given, self._size)
+
+    def steer(self, preference: Preference) -> None:
+        self._evolution.steer(preference)
+        self._preference, self._steered = preference, 1
+        if self._begun:
+            self._begun.refocus()
+
+    def warnings(self) -> list[str]:
+        return self._evolution.warnings()
+
+    def save(self) -> State:
+        counters = [*(getattr(self, name) for name in self._OWN_COUNTERS), _VERSION]
+        own = super().save() | {"own": np.array(counters, np.int64)}
+        own |= self._begun.save() if self._begun else {}
+        if self._steered and self._preference:
+            own |= save_preference(self._preference, "steered")
+        return self._evolution.save() | {_PREFIX + key: value for key, value in own.items()}
+
+    def load(self, state: State) -> None:
+        self._evolution.load(state)
+        own = {key.removeprefix(_PREFIX): v for key, v in state.items() if key.startswith(_PREFIX)}
+        super().load(own)
+        for name, value in zip(self._OWN_COUNTERS, own["own"].tolist(), strict=False):
+            setattr(self, name, value)
+        if self._steered:
+            self._preference = load_preference(own, "steered")
+        if self._begun:
+            self._begun.load(own)

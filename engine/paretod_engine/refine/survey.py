@@ -1,0 +1,91 @@
+"""The front as it stands, in the form from which the next subproblems are planned."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Bools, Floats, Ints
+from paretod_engine.designs import Designs
+from paretod_engine.refine import goals
+from paretod_engine.refine.solver import Effort
+from paretod_engine.space import Space
+
+# Neighbours on the front belong to different branches if their designs are this far apart, as a
+# share of some variable's range, and this many times further than is usual for their distance.
+_LEAST_JUMP, _JUMP_RATIO = 0.05, 5.0
+
+
+class Task(NamedTuple):
+    goal: Floats
+    start: Floats
+    effort: Effort
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`designs` are sorted by their first objective, and `size` of them are wanted `inside`.
+
+    `is_global` and `is_mixed` describe the solver.
+    """
+
+    space: Space
+    designs: Designs
+    inside: Bools
+    span: Floats
+    size: int
+    is_global: bool
+    is_mixed: bool
+
+    def scaled(self, objectives: Floats) -> Floats:
+        scaled: Floats = (objectives - self.designs.objectives[0]) / self.span
+        return scaled
+
+    @property
+    def points(self) -> Floats:
+        return self.scaled(self.designs.objectives)
+
+    def jumps(self, first: Ints, second: Ints) -> Bools:
+        """Marks the pairs of neighbours that no path of good designs seems to join."""
+        if self.is_global or len(first) == 0:
+            return np.zeros(len(first), np.bool_)
+        unit, points = self.space.to_unit(self.designs.variables), self.points
+        moves = np.abs(unit[first] - unit[second])
+        apart = moves.max(axis=1)
+        ratio = apart / (np.abs(points[first] - points[second]).max(axis=1) + 1e-12)
+        far = (apart > _LEAST_JUMP) & (ratio > _JUMP_RATIO * np.median(ratio))
+        jumps: Bools = far | moves[:, self.space.discrete].any(axis=1)
+        return jumps
+
+    def between(self, first: int, second: int, share: float, *, jump: bool) -> list[Task]:
+        """The tasks that aim at a point on the line through two designs' objectives."""
+        (a, b), (x, y) = (
+            self.designs.objectives[[first, second]],
+            self.designs.variables[[first, second]],
+        )
+        target = a + share * (b - a)
+        if self.is_mixed and len(a) == 2:
+            # Bounding one objective is easier to branch on than a level for both.
+            bounded = int(np.argmax(np.abs(b - a) / self.span))
+            goal = goals.weighted(goals.favouring(1 - bounded, 2), target, self.span, bounded)
+            return [Task(goal, x if a[bounded] < b[bounded] else y, Effort.SEARCH)]
+        goal = goals.towards(target, self.span)
+        near, far = (x, y) if share <= 0.5 else (y, x)
+        if jump and share >= 0:
+            return [Task(goal, far, Effort.HOLD), Task(goal, near, Effort.SEARCH)]
+        if share < 0 or self.is_mixed:
+            return [Task(goal, near, Effort.SEARCH)]
+        blend = (x + share * (y - x)).clip(self.space.lower, self.space.upper)
+        return [Task(goal, blend, Effort.SEARCH)]
+
+
+def distances(points: Floats, others: Floats) -> Floats:
+    """From each point to the nearest of the others, and infinite if there are none."""
+    nearest = np.full(len(points), np.inf)
+    block = max(200_000 // max(len(points), 1), 1)
+    for first in range(0, len(others), block):
+        squares = np.zeros((len(points), len(others[first : first + block])))
+        for ours, theirs in zip(points.T, others[first : first + block].T, strict=True):
+            squares += (ours[:, np.newaxis] - theirs) ** 2
+        np.minimum(nearest, squares.min(axis=1), out=nearest)
+    return np.sqrt(nearest)
