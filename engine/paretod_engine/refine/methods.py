@@ -19,7 +19,7 @@ def choose_solver(problem: Problem, seed: int = 0) -> Solver | None:
         seed: for the random changes that are tried on options.
     """
     space = problem.space
-    if not (space.free & ~space.permuted).any() or len(problem.graph) > MOST_NODES:
+    if not (space.free & ~space.permuted).any() or problem.graph_size > MOST_NODES:
         return None
     if (linear := linearise(problem)) is not None:
         from paretod_engine.refine.linear import LinearSolver

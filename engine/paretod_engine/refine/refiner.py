@@ -154,7 +154,7 @@ class Refiner:
 
     @property
     def _is_dear(self) -> bool:
-        return len(self._problem.graph) > _DEAR_NODES
+        return self._problem.graph_size > _DEAR_NODES
 
     def _seek_ends(self) -> list[Task]:
         """Minimises each objective from the best design known, and from random ones."""

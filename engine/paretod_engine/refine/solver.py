@@ -76,7 +76,7 @@ class Solver(ABC):
     def evaluate(self, designs: Floats) -> Results:
         """The problem's own evaluation, counted."""
         self.evaluations += len(designs)
-        self.work += CALL_WORK + 20 * len(self.problem.graph)
+        self.work += CALL_WORK + 20 * self.problem.cost
         return self.problem.evaluate(designs)
 
     def _judge(self, design: Floats) -> Results:
