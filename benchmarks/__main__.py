@@ -13,6 +13,7 @@ NAMES = (
     "scaling",
     "load",
     "plugins",
+    "workers",
     "crashes",
 )
 

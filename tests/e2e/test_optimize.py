@@ -127,7 +127,7 @@ def test_a_population_evaluated_in_parts_gives_the_same_front(stub, monkeypatch)
 
 
 def test_snapshots_can_be_thin_while_selection_uses_everything(stub):
-    whole = optimize(stub, **ZDT1)[-1]
+    whole = optimize(stub, **ZDT1, snapshots={"details": True})[-1]
     thin = optimize(stub, **ZDT1, snapshots={"omit_variables": True, "max_solutions": 3})[-1]
     assert thin.total_solutions == len(whole.front.solutions) > 3
     assert [len(solution.variables) for solution in thin.front.solutions] == [0, 0, 0]

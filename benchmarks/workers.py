@@ -1,0 +1,65 @@
+"""How busy 16 workers are kept when evaluation times vary, with and without generations.
+
+Each worker asks for one design, sleeps for a log-normal time and tells the result, over gRPC. Busy
+is the time slept, over the workers times the time from the first Ask to the last Tell.
+"""
+
+import statistics
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from benchmarks.server_process import fresh_server
+from benchmarks.timing import print_table
+from paretod import v1
+from paretod_engine.builtins import builtin
+from paretod_engine.indicators import hypervolume
+from paretod_engine.problem import Problem
+
+WORKERS = 16
+SETTINGS = {"population_size": 40, "generations": 39}
+MEDIAN_SECONDS, SIGMA = 0.1, 0.75
+SEEDS = (1, 2, 3)
+
+
+def _run(stub: v1.OptimizerServiceStub, seed: int, asynchronous: bool) -> tuple[float, float]:
+    """The busy share and the hypervolume, on ZDT1 in ten variables."""
+    formulas = Problem(builtin("zdt1", variable_count=10))
+    formulas.evaluate(np.zeros((1, 10)))
+    variables = [{"name": "x", "count": 10, "lower": 0, "upper": 1}]
+    problem = {"variables": variables, "objectives": [{}, {}], "client_evaluated": True}
+    spec = {"problem": problem, "nsga2": SETTINGS | {"asynchronous": asynchronous}, "seed": seed}
+    run_id = stub.CreateRun(v1.CreateRunRequest(spec=spec)).run_id
+
+    def work(worker: int) -> tuple[float, float]:
+        rng, busy, last_tell = np.random.default_rng([seed, worker]), 0.0, 0.0
+        while (reply := stub.Ask(v1.AskRequest(run_id=run_id))).state == v1.RUN_STATE_RUNNING:
+            for candidate in reply.candidates:
+                time.sleep(seconds := MEDIAN_SECONDS * rng.lognormal(0, SIGMA))
+                values = formulas.evaluate(np.array([candidate.variables[:]])).objectives[0]
+                result = v1.Result(id=candidate.id, objectives=values.tolist())
+                stub.Tell(v1.TellRequest(run_id=run_id, results=[result]))
+                busy, last_tell = busy + seconds, time.perf_counter()
+        return busy, last_tell
+
+    started = time.perf_counter()
+    with ThreadPoolExecutor(WORKERS) as threads:
+        busy, last_tells = zip(*threads.map(work, range(WORKERS)), strict=True)
+    solutions = stub.GetFront(v1.GetFrontRequest(run_id=run_id)).front.solutions
+    volume = hypervolume(np.array([s.objectives[:] for s in solutions]), np.full(2, 1.1))
+    return sum(busy) / WORKERS / (max(last_tells) - started), volume
+
+
+def main() -> None:
+    rows = []
+    with fresh_server() as server:
+        for name, asynchronous in (("generational", False), ("asynchronous", True)):
+            busy, volumes = zip(*(_run(server.stub, s, asynchronous) for s in SEEDS), strict=True)
+            shares = f"{statistics.median(busy):.1%}", f"{min(busy):.1%}"
+            rows.append([name, *shares, f"{statistics.median(volumes):.3f}", f"{min(volumes):.3f}"])
+    print_table(["nsga2", "workers busy", "worst seed", "hypervolume", "worst seed"], rows)
+
+
+if __name__ == "__main__":
+    main()
