@@ -6,6 +6,7 @@ from google.protobuf.message import Message
 from google.rpc import error_details_pb2
 from grpc import StatusCode
 
+from paretod._tables.errors import FileError
 from paretod_engine.errors import InputError, NoSolutionError, quoted
 
 _log = logging.getLogger(__name__)
@@ -68,7 +69,7 @@ def as_service_error(error: Exception) -> ServiceError:
         case NoSolutionError():
             code, reason = StatusCode.FAILED_PRECONDITION, "NO_SOLUTION"
             return ServiceError(code, reason, error.cause, error.field)
-        case InputError():
+        case InputError() | FileError():
             return ServiceError(StatusCode.INVALID_ARGUMENT, "BAD_INPUT", error.cause, error.field)
         case MemoryError():
             return at_capacity("the server ran out of memory; ask for less, or give it more")

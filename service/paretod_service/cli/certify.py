@@ -8,6 +8,8 @@ import numpy as np
 import typer
 
 from paretod import Client, ParetoFront, v1
+from paretod._tables.table import Table
+from paretod._tables.text import read_bytes
 from paretod_engine.errors import InputError
 from paretod_service.cli import report
 from paretod_service.cli.connection import Connection
@@ -17,8 +19,6 @@ from paretod_service.cli.progress import Progress
 from paretod_service.cli.specs import checked_problem, load_spec
 from paretod_service.files.fronts import read_table
 from paretod_service.files.known import checked_designs
-from paretod_service.files.table import Table
-from paretod_service.files.text import read_bytes
 
 
 @dataclass(frozen=True, kw_only=True)

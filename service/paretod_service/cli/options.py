@@ -10,9 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
+from paretod._tables.numerals import DecimalMark
+from paretod._tables.text import read_text
 from paretod_engine.errors import InputError, quoted
-from paretod_service.files.numerals import DecimalMark
-from paretod_service.files.text import read_text
 
 Encoding = Annotated[
     str | None,

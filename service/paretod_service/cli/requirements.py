@@ -4,8 +4,8 @@ import math
 import re
 
 from paretod import v1
+from paretod._tables.numerals import readings
 from paretod_engine.errors import InputError, quoted
-from paretod_service.files.numerals import readings
 
 _OPERATOR = re.compile(
     r"(?i)(<=|>=|=<|=>|==|!=|<>|[<>=\u2264\u2265\u2260]|\s(?:is\s+)?at[\s_]+(?:most|least)[\s:])"

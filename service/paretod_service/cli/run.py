@@ -5,6 +5,8 @@ from typing import Annotated
 import typer
 
 from paretod import Client, RunResult, v1
+from paretod._tables.numerals import DecimalMark
+from paretod._tables.text import read_bytes
 from paretod_engine.errors import InputError
 from paretod_service.algorithms.table import preference_of, source_run
 from paretod_service.cli.certify import Proof, prove, require_formulas
@@ -19,8 +21,6 @@ from paretod_service.cli.simulator import Program
 from paretod_service.cli.specs import checked_problem, load_spec
 from paretod_service.files.fronts import read_table
 from paretod_service.files.known import known_evaluations
-from paretod_service.files.numerals import DecimalMark
-from paretod_service.files.text import read_bytes
 
 
 def run(

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from paretod import v1
+from paretod._tables.text import read_bytes
 from paretod_service.cli import report
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, counted, note, number, say, say_json, warn
@@ -17,7 +18,6 @@ from paretod_service.files.columns import TableFront, table_front
 from paretod_service.files.export import directed
 from paretod_service.files.front_message import front_message
 from paretod_service.files.fronts import read_table
-from paretod_service.files.text import read_bytes
 from paretod_service.wording import describe_method
 
 

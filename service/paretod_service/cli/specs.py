@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paretod import v1
+from paretod._tables.text import STANDARD_INPUT, read_text
 from paretod_engine.errors import InputError, suggestion
-from paretod_service.files.text import STANDARD_INPUT, read_text
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem
@@ -26,7 +26,7 @@ def load_spec(source: str, encoding: str | None) -> v1.RunSpec:
 
     text = read_text(source, encoding)
     try:
-        return parse_run_text(text)
+        return parse_run_text(text, Path(source).parent)
     except InputError as error:
         raise InputError(source, str(error).removeprefix("run file: ")) from None
 

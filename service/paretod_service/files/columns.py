@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretod import ParetoFront
+from paretod._tables.table import Table, folded
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, NoSolutionError, quoted, suggestion
 from paretod_service.files.guessing import (
@@ -21,7 +22,6 @@ from paretod_service.files.guessing import (
 )
 from paretod_service.files.options import option_positions
 from paretod_service.files.status import Status, status_columns
-from paretod_service.files.table import Table, folded
 
 log = logging.getLogger("paretod.files")
 

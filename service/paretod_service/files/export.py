@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TextIO
 import numpy as np
 
 from paretod import ParetoFront, v1
-from paretod_service.files.numerals import exact
+from paretod._tables.numerals import exact
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from paretod import v1
+from paretod._tables.errors import FileError
+from paretod._tables.numerals import is_missing, readings
+from paretod._tables.table import Table
 from paretod.arrays import add_solutions
-from paretod_engine.errors import InputError
 from paretod_service.files.columns import TableFront
-from paretod_service.files.numerals import is_missing, readings
-from paretod_service.files.table import Table
 
 
 def front_message(read: TableFront) -> v1.Front:
@@ -41,7 +41,7 @@ def _numbers(table: Table, column: int) -> list[float]:
     """A cell that is not a number becomes NaN, which meets no requirement."""
     try:
         return list(table.numbers([column])[:, 0])
-    except InputError:
+    except FileError:
         read = (
             set() if is_missing(cell := row.cells[column]) else set(readings(cell).values())
             for row in table.rows

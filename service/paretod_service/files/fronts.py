@@ -2,12 +2,12 @@
 
 import re
 
+from paretod._tables.numerals import DecimalMark
+from paretod._tables.table import Table, parse_table, table_of
+from paretod._tables.text import decode
+from paretod._tables.workbook import is_workbook, workbook_rows
 from paretod_engine.errors import InputError
-from paretod_service.files.numerals import DecimalMark
-from paretod_service.files.table import Table, parse_table, table_of
-from paretod_service.files.text import decode
 from paretod_service.files.tools import as_its_tool_meant
-from paretod_service.files.workbook import is_workbook, workbook_rows
 
 _RUN_FILE = re.compile(r'(?m)^(\{\s*)?\s*"?problem"?:\s*(\{|$)')
 

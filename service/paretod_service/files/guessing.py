@@ -4,10 +4,10 @@ import logging
 import re
 from collections.abc import Collection, Sequence
 
+from paretod._tables.splitting import sample
+from paretod._tables.table import Table, folded
 from paretod_engine.errors import InputError, quoted
 from paretod_service.files.export import unguarded
-from paretod_service.files.splitting import sample
-from paretod_service.files.table import Table, folded
 
 log = logging.getLogger("paretod.files")
 

@@ -3,9 +3,9 @@
 import collections
 from collections.abc import Sequence
 
+from paretod._tables.table import Table, folded
 from paretod_engine.errors import InputError, quoted, suggestion
 from paretod_service.files.export import unguarded
-from paretod_service.files.table import Table, folded
 
 
 def option_positions(table: Table, column: int, options: Sequence[str]) -> list[int]:

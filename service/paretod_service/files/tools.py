@@ -4,9 +4,9 @@ import dataclasses
 import logging
 import re
 
+from paretod._tables.splitting import Row
+from paretod._tables.table import Table
 from paretod_engine.errors import InputError
-from paretod_service.files.splitting import Row
-from paretod_service.files.table import Table
 
 log = logging.getLogger("paretod.files")
 

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from typing import cast
 
 from paretod import v1
+from paretod._tables.errors import FileError
+from paretod._tables.numerals import DecimalMark
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.limits import MAX_VARIABLES, check_limit
 from paretod_service.files.columns import table_front
 from paretod_service.files.front_message import front_message
 from paretod_service.files.fronts import read_table
-from paretod_service.files.numerals import DecimalMark
 from paretod_service.limits import MAX_UPLOAD_BYTES
 
 _MOST_WARNINGS = 20
@@ -60,7 +61,7 @@ def parse_upload(request: v1.ParseFrontFileRequest) -> v1.ParseFrontFileResponse
         objectives, larger, smaller = (",".join(each)[:10_000] or None for each in listed)
         try:
             read = table_front(table, objectives, larger, smaller, all_rows=request.all_rows)
-        except InputError as error:
+        except (InputError, FileError) as error:
             response.fault = str(error)
         else:
             response.front.CopyFrom(front_message(read))

@@ -11,9 +11,13 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
+from paretod_engine import cancellation
 from paretod_engine.errors import InputError, quoted
+from paretod_engine.limits import MAX_DATA_VALUES
+from paretod_service.files.number_lists import LongLists, comma_doubt
 
 MAX_CHARACTERS = 4_000_000
+MAX_CHARACTERS_WITH_NUMBERS = 32_000_000  # With long lists of plain numbers.
 MAX_VALUES = 100_000
 MAX_DEPTH = 20
 
@@ -31,9 +35,31 @@ def refuse(field: str, cause: str, line: int | None) -> InputError:
     return InputError(field or WHOLE_FILE, f"{cause} (line {line})" if line else cause)
 
 
+class _NotAListError(Exception):
+    """What looked like a long list of numbers stands within a text."""
+
+
+def too_long() -> InputError:
+    cause = (
+        f"is past the limit of {MAX_CHARACTERS:,} characters, or {MAX_CHARACTERS_WITH_NUMBERS:,} "
+        f"with up to {MAX_DATA_VALUES:,} numbers in long lists; shorten it, or put data in a file"
+    )
+    return refuse("", cause, None)
+
+
 def read_yaml(text: str) -> Any:
+    lists = LongLists(text)
     try:
-        return _Builder(YAML(typ="base", pure=True).parse(text)).document()
+        return _read(lists.text, lists)
+    except _NotAListError:
+        return _read(text, LongLists(""))
+
+
+def _read(text: str, lists: LongLists) -> Any:
+    if len(text) > MAX_CHARACTERS:
+        raise too_long()
+    try:
+        return _Builder(text, lists).document()
     except MarkedYAMLError as error:
         raise _syntax_error(error, text) from None
     except InputError:
@@ -64,11 +90,12 @@ def _syntax_error(error: MarkedYAMLError, text: str) -> InputError:
 
 
 class _Builder:
-    def __init__(self, parsed: Iterator[Any]) -> None:
-        self._events = parsed
+    def __init__(self, text: str, lists: LongLists) -> None:
+        self._text, self._lists = text, lists
+        self._events: Iterator[Any] = YAML(typ="base", pure=True).parse(text)
         # An alias costs as much as what it stands for, which is what defuses an alias bomb.
-        self._anchors: dict[str, tuple[Any, int, int]] = {}
-        self._values = self._characters = 0
+        self._anchors: dict[str, tuple[Any, int, int, int]] = {}
+        self._values = self._characters = self._numbers = 0
 
     def document(self) -> Any:
         found = None
@@ -87,25 +114,42 @@ class _Builder:
             if event.anchor not in self._anchors:
                 cause = f"the alias {quoted(event.anchor)} has no anchor before it; quote the text"
                 raise refuse(path, cause, _line(event))
-            node, values, characters = self._anchors[event.anchor]
-            self._spend(values, characters, event)
+            node, values, characters, numbers = self._anchors[event.anchor]
+            self._spend(values, characters, event, numbers)
             return node
         if event.tag and not re.fullmatch(
             r"(tag:yaml.org,2002:|!!)(str|int|float|bool|map|seq)", str(event.tag)
         ):
             raise refuse(path, f"has the tag {quoted(str(event.tag))}; remove it", _line(event))
-        values, characters = self._values, self._characters
+        values, characters, numbers = self._values, self._characters, self._numbers
         self._spend(1, len(getattr(event, "value", "")), event)
         if isinstance(event, events.ScalarEvent):
-            node = _scalar(event, path)
+            if self._lists.mark in event.value:
+                raise _NotAListError
+            node: Any = _scalar(event, path)
         elif isinstance(event, events.SequenceStartEvent):
-            items = enumerate(self._until(events.SequenceEndEvent))
-            node = [self._node(item, f"{path}[{index}]", depth + 1) for index, item in items]
+            node = self._sequence(event, path, depth + 1)
         else:
             node = self._mapping(path, depth + 1, bool(event.flow_style))
         if event.anchor:
-            self._anchors[event.anchor] = node, self._values - values, self._characters - characters
+            spent = self._values - values, self._characters - characters, self._numbers - numbers
+            self._anchors[event.anchor] = node, *spent
         return node
+
+    def _sequence(self, start: Any, path: str, depth: int) -> list[Any]:
+        items: list[Any] = []
+        while not isinstance(event := next(self._events), events.SequenceEndEvent):
+            is_plain = isinstance(event, events.ScalarEvent) and not event.style
+            if is_plain and (numbers := self._lists.numbers.get(event.value)):
+                self._spend(1, 0, event, len(numbers))
+                items += numbers
+            else:
+                items.append(self._node(event, f"{path}[{len(items)}]", depth))
+        if start.flow_style and all(isinstance(item, Located) for item in items):
+            inside = self._text[start.end_mark.index : event.start_mark.index]
+            if doubt := comma_doubt(re.sub(r"#.*|\"[^\"]*\"|'[^']*'", "", inside)):
+                raise refuse(path, doubt, _line(start))
+        return items
 
     def _mapping(self, path: str, depth: int, flow: bool) -> dict[str, Any]:
         own: dict[str, Any] = {}
@@ -131,14 +175,18 @@ class _Builder:
         while not isinstance(event := next(self._events), end):
             yield event
 
-    def _spend(self, values: int, characters: int, event: Any) -> None:
+    def _spend(self, values: int, characters: int, event: Any, numbers: int = 0) -> None:
+        cancellation.poll()
+        self._numbers += numbers
+        if self._numbers > MAX_DATA_VALUES:
+            raise too_long()
         self._values += values
         self._characters += characters
         if self._values > MAX_VALUES or self._characters > MAX_CHARACTERS:
             raise refuse(
                 "",
                 f"is past the limit of {MAX_VALUES:,} values or {MAX_CHARACTERS:,} characters, "
-                "with aliases spelt out; use vectors (count), or JSON for long lists",
+                "with aliases spelt out; use vectors (count), families (for_each) or data files",
                 _line(event),
             )
 

@@ -6,13 +6,13 @@ import io
 import pytest
 
 from paretod import ParetoFront, v1
+from paretod._tables.table import parse_table
 from paretod_engine.errors import InputError
 from paretod_service.convert.front import variables_of
 from paretod_service.convert.problem import to_problem
 from paretod_service.files.columns import table_designs
 from paretod_service.files.export import write_front
 from paretod_service.files.run_file import parse_run_text
-from paretod_service.files.table import parse_table
 
 BEAM = """
 problem:

@@ -5,6 +5,7 @@ import io
 import openpyxl
 import pytest
 
+from paretod._tables.errors import FileError
 from paretod_engine.errors import InputError
 from paretod_service.files.columns import table_front
 from paretod_service.files.fronts import read_table
@@ -122,7 +123,7 @@ def test_each_tool_gives_its_front(tool, caplog):
     ids=["Ansys", "Dakota", "Borg", "MOEA", "units", "infeasible", "formula", "damaged"],
 )
 def test_what_cannot_be_told_is_refused(data, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises((InputError, FileError), match=message):
         read(data)
 
 
@@ -176,5 +177,5 @@ def test_a_sheet_is_chosen_by_name_or_number():
     data = workbook(old=[NAMED, [1, 2], [2, 1]], New=[NAMED, [1.234, "2,5"], [2.345, "1,5"]])
     for sheet in ("new", "2"):
         assert read(data, sheet=sheet).front.objectives.tolist() == [[1.234, 2.5], [2.345, 1.5]]
-    with pytest.raises(InputError, match="did you mean 'New'"):
+    with pytest.raises((InputError, FileError), match="did you mean 'New'"):
         read(data, sheet="neww")

@@ -4,9 +4,9 @@ import pytest
 from google.protobuf import json_format
 
 from paretod import v1
+from paretod._tables.text import decode
 from paretod_engine.errors import InputError
 from paretod_service.files.run_file import parse_run_text
-from paretod_service.files.text import decode
 
 CLEAN = """problem:
   name: boîte

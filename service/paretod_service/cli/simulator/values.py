@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Iterator
 
 from paretod import EvaluationError
+from paretod._tables.units import is_symbol
 from paretod_engine.errors import quoted
-from paretod_service.files.units import is_symbol
 
 # Fortran writes 1.0D-3, and drops the letter from an exponent of three digits: 1.0-103.
 _NUMBER = re.compile(r"(?i)[-+]?(?:\d+\.?\d*|\.\d+)(?:[edq][-+]?\d+)?")

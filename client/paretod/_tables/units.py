@@ -2,7 +2,7 @@
 
 import re
 
-from paretod_service.files.numerals import is_number
+from paretod._tables.numerals import is_number
 
 _SYMBOL = (
     r"([GMkcmn\u00b5\u03bc]?(m|g|s|N|Nm|Pa|W|Wh|J|V|A|K|Hz|[lL]|t)|min|h|in|ft|lbs?|psi|bar|rpm|dB"

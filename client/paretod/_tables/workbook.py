@@ -8,9 +8,9 @@ import warnings
 import zipfile
 from typing import Any
 
-from paretod_engine.errors import InputError, quoted, suggestion
-from paretod_service.files.numerals import exact, is_number
-from paretod_service.files.splitting import Row
+from paretod._tables.errors import FileError, quoted, suggestion
+from paretod._tables.numerals import exact, is_number
+from paretod._tables.splitting import Row
 
 log = logging.getLogger("paretod.files")
 
@@ -32,21 +32,21 @@ def workbook_rows(data: bytes, source: str, sheet: str | None) -> list[Row]:
         import openpyxl
     except ImportError:
         cause = "is a workbook; run `pip install openpyxl` to read it, or save it as CSV"
-        raise InputError(source, cause) from None
+        raise FileError(source, cause) from None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             cause = f"unpacks to over {MAX_UNPACKED_BYTES:,} bytes; save the sheet as CSV"
-            raise InputError(source, cause)
+            raise FileError(source, cause)
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles, which are not read.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             with contextlib.closing(book):
                 return _chosen_rows(book.worksheets, source, sheet)
-    except InputError:
+    except FileError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file.
         cause = f"is a damaged workbook ({quoted(str(error))}); save it again, or as CSV"
-        raise InputError(source, cause) from None
+        raise FileError(source, cause) from None
 
 
 def _chosen_rows(sheets: list[Any], source: str, wanted: str | None) -> list[Row]:
@@ -56,7 +56,7 @@ def _chosen_rows(sheets: list[Any], source: str, wanted: str | None) -> list[Row
             if wanted.casefold() in keys:
                 return _rows(sheets[keys.index(wanted.casefold())], source)
         fix = suggestion(wanted, titles) or f"; the sheets are {', '.join(map(quoted, titles))}"
-        raise InputError("--sheet", f"{source} has no sheet {quoted(wanted)}{fix}")
+        raise FileError("--sheet", f"{source} has no sheet {quoted(wanted)}{fix}")
     tables = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _has_table(sheet)]
     if len(tables) > 1:
         log.warning(
@@ -78,14 +78,14 @@ def _rows(sheet: Any, source: str) -> list[Row]:
     lines, cells = [], 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
         if (cells := cells + max(len(values), 1)) > MAX_CELLS:
-            raise InputError(source, f"has over {MAX_CELLS:,} cells; save the sheet as CSV")
+            raise FileError(source, f"has over {MAX_CELLS:,} cells; save the sheet as CSV")
         if used := [place for place, value in enumerate(values) if value not in (None, "")]:
             lines.append((line, values, used[0], used[-1] + 1))
     if not lines:
         return []
     start, stop = min(line[2] for line in lines), max(line[3] for line in lines)
     if len(lines) * (stop - start) > MAX_CELLS:
-        raise InputError(source, f"has over {MAX_CELLS:,} cells; save the sheet as CSV")
+        raise FileError(source, f"has over {MAX_CELLS:,} cells; save the sheet as CSV")
     # Beside text such as "1,5", a stored 1.234 must not look as if it had a thousands mark.
     commas = any(
         isinstance(value, str) and "," in value and is_number(value.strip())

@@ -8,11 +8,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from paretod_engine.errors import InputError
-from paretod_service.files.numerals import is_missing, is_number
-from paretod_service.files.units import quantity
+from paretod._tables.errors import FileError
+from paretod._tables.numerals import is_missing, is_number
+from paretod._tables.units import quantity
 
 SPACES = " "
+ONE_COLUMN = "\0"  # Text holds no NUL, so this separates nothing.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)  # On a tie, the earlier wins.
 _SAMPLE_ROWS, _SAMPLE_CELLS = 200, 20_000
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
@@ -25,18 +26,18 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def split_rows(text: str, source: str) -> tuple[list[Row], str]:
-    """The rows that are not blank, and their delimiter."""
+def split_rows(text: str, source: str, delimiter: str | None = None) -> tuple[list[Row], str]:
+    """The rows that are not blank, and their delimiter: the file's own, the given or the best."""
     text = _INVISIBLE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
     if declared := re.match(r'(?i)\s*"?sep=(.)"?[^\w\n]*\n', text):  # Excel's own hint.
         delimiter, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
-    else:
+    elif delimiter is None:
         present = [each for each in _DELIMITERS if each in text or each == SPACES]
         delimiter = max(present, key=lambda each: _merit(text, each))
     try:
         return list(_rows(text, delimiter)), delimiter
     except ValueError as error:
-        raise InputError(source, str(error)) from None
+        raise FileError(source, str(error)) from None
 
 
 def sample(rows: Sequence[Row] | Iterator[Row]) -> list[Row]:

@@ -5,7 +5,7 @@ import logging
 import sys
 from pathlib import Path
 
-from paretod_engine.errors import InputError, quoted
+from paretod._tables.errors import FileError, quoted
 
 log = logging.getLogger("paretod.files")
 
@@ -40,28 +40,28 @@ def read_bytes(source: str) -> bytes:
             with Path(source).open("rb") as file:
                 data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(source, f"cannot be read: {error.strerror}") from None
+        raise FileError(source, f"cannot be read: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
-        raise InputError(source, f"is past the limit of {MAX_FILE_BYTES:,} bytes")
+        raise FileError(source, f"is past the limit of {MAX_FILE_BYTES:,} bytes")
     return data
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """Believes a byte-order mark, then `encoding`, then the bytes themselves."""
     if data.startswith(_WORKBOOK_MARKS):
-        raise InputError(source, "is a workbook or an archive, not text; save it as CSV")
+        raise FileError(source, "is a workbook or an archive, not text; save it as CSV")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
     try:
         text = data.decode(known or "utf-8")
     except LookupError:
         cause = f"{quoted(str(encoding))} is not an encoding; give one such as cp1251"
-        raise InputError("--encoding", cause) from None
+        raise FileError("--encoding", cause) from None
     except UnicodeDecodeError as error:
         line = len(data[: error.start + 1].splitlines())
         if known:
             cause = f"line {line} is not valid {known}; save the file as UTF-8"
-            raise InputError(source, cause) from None
+            raise FileError(source, cause) from None
         text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         if "\0" not in text:
             # A code page cannot be told from its bytes. It changes only names, never numbers.
@@ -73,7 +73,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
             )
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(source, f"is not text: line {line} holds a NUL; save it as UTF-8 text")
+        raise FileError(source, f"is not text: line {line} holds a NUL; save it as UTF-8 text")
     return plain_lines(text)
 
 

@@ -9,19 +9,19 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
-from paretod_engine.arrays import Floats
-from paretod_engine.errors import InputError, quoted
-from paretod_service.files.numbering import is_numbered_header
-from paretod_service.files.numerals import (
+from paretod._tables.errors import FileError, quoted
+from paretod._tables.numbering import is_numbered_header
+from paretod._tables.numerals import (
     DecimalMark,
     is_missing,
     is_number,
     proven_marks,
     readings,
 )
-from paretod_service.files.splitting import SPACES, Row, sample, split_rows
-from paretod_service.files.units import is_symbol, is_unit, quantity
+from paretod._tables.splitting import SPACES, Row, sample, split_rows
+from paretod._tables.units import is_symbol, is_unit, quantity
 
 log = logging.getLogger("paretod.files")
 
@@ -44,7 +44,7 @@ class Table:
     aliases: list[str] = field(default_factory=list)  # Other names for the same columns.
     tool: str = ""  # The program that wrote it, if that is known to mix inputs with results.
 
-    def numbers(self, columns: Sequence[int]) -> Floats:
+    def numbers(self, columns: Sequence[int]) -> NDArray[np.float64]:
         """Refuses the first cell that is not a finite number, or could be two."""
         values = np.empty((len(self.rows), len(columns)))
         cells = [[row.cells[column] for row in self.rows] for column in columns]
@@ -57,12 +57,17 @@ class Table:
             self._refuse(self.rows[row], columns[place], "give a finite number, or remove the row")
         return values
 
-    def _read_plainly(self, cells: list[list[str]], values: Floats) -> bool:
-        if self.decimal == "comma" or self._expects_commas() or self._marks_in_sample() - {"point"}:
+    def _read_plainly(self, cells: list[list[str]], values: NDArray[np.float64]) -> bool:
+        marks = {self.decimal} if self.decimal == "comma" else self._marks_in_sample()
+        commas = marks == {"comma"} and self.decimal != "point"
+        if not commas and (self._expects_commas() or "comma" in marks):
+            return False
+        if commas and any("." in "".join(column) for column in cells):
             return False
         try:
             for place, column in enumerate(cells):
-                values[:, place] = [float(cell) for cell in column]
+                plain = [cell.replace(",", ".") for cell in column] if commas else column
+                values[:, place] = [float(cell) for cell in plain]
         except ValueError:
             return False
         return True
@@ -97,7 +102,7 @@ class Table:
     def _refuse(self, row: Row, column: int, fix: str) -> NoReturn:
         cell = quoted(row.cells[column]) if row.cells[column] else "empty"
         cause = f"line {row.line}: {quoted(self.names[column])} is {cell}; {fix}"
-        raise InputError(self.source, cause)
+        raise FileError(self.source, cause)
 
 
 def folded(name: str) -> str:
@@ -133,7 +138,7 @@ def table_of(
     names = [(heads[c] if heads else "") or f"column {c + 1}" for c in range(width)]
     data = _data_rows(rows[start:], heads, width, numeric, source)
     if not data:
-        raise InputError(source, "has names and no designs; give a row for each design")
+        raise FileError(source, "has names and no designs; give a row for each design")
     mixed = _strip_units(data, units)
     if heads and not heads[0] and numeric[0] == 0 and _is_index(data):
         numeric = numeric[1:]
@@ -177,7 +182,7 @@ def _shape(rows: list[Row], source: str) -> tuple[int, list[int], list[int]]:
     most = max((sum(flags) for _, flags in counted), default=0)
     if most == 0:
         cause = "has no rows of numbers" if rows else "is empty"
-        raise InputError(source, f"{cause}; give a row for each design, as CSV, TSV or plain text")
+        raise FileError(source, f"{cause}; give a row for each design, as CSV, TSV or plain text")
     body = [(row, flags) for row, flags in counted if sum(flags) * 2 > most]
     width = collections.Counter(len(row.cells) for row, _ in body).most_common(1)[0][0]
     body = [(row, flags) for row, flags in body if len(flags) == width]
@@ -194,7 +199,7 @@ def _shape(rows: list[Row], source: str) -> tuple[int, list[int], list[int]]:
         if units:
             with_units.append(column)
     if not numeric:
-        raise InputError(source, "has no column of numbers; check what separates its columns")
+        raise FileError(source, "has no column of numbers; check what separates its columns")
     return width, numeric, with_units
 
 
@@ -256,7 +261,7 @@ def _header(
             if len(cells) == width - 1 and not is_number(first.cells[0]):
                 return ["", *cells]
             if not _is_comment(row):
-                raise InputError(source, _ragged(first, len(cells), f"line {row.line}"))
+                raise FileError(source, _ragged(first, len(cells), f"line {row.line}"))
         if not _is_comment(row):
             log.warning("%s: line %d is taken as a title, not as names", source, row.line)
             break
@@ -279,7 +284,7 @@ def _data_rows(
         if len(row.cells) != width:
             # Some tools leave out the empty cells that end a row.
             if any(row.cells[width:]) or len(row.cells) <= numeric[-1]:
-                raise InputError(source, _ragged(row, width, "the other lines"))
+                raise FileError(source, _ragged(row, width, "the other lines"))
             row = Row(row.line, (row.cells + [""] * width)[:width])
         data.append(row)
     return data

@@ -4,8 +4,8 @@ import logging
 
 import numpy as np
 
-from paretod_service.files.numerals import readings
-from paretod_service.files.splitting import Row
+from paretod._tables.numerals import readings
+from paretod._tables.splitting import Row
 
 log = logging.getLogger("paretod.files")
 

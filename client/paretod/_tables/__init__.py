@@ -1,0 +1,1 @@
+"""Tables as people save them. The client reads data with this, and the service reads fronts."""
