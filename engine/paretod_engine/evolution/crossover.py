@@ -73,6 +73,7 @@ def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> N
     """Crosses rows 0 and 1, 2 and 3, and so on. Off a line, each variable takes part by a coin."""
     rows, columns = crossover.rows, crossover.columns
     count, coins = np.int64(0), np.uint64(0)
+    only_numbers = len(genes.ordered) == len(genes.free)
     for row in range(0, len(children), 2):
         first, second, draw = children[row], children[row + 1], next_unit(rng)
         if draw < crossover.probability * crossover.line_share:
@@ -81,15 +82,13 @@ def cross(children: Floats, crossover: Crossover, genes: Genes, rng: Words) -> N
             for column in range(len(first)):
                 coins = next_word(rng) if column % 64 == 0 else coins >> np.uint64(1)
                 rows[np.uint32(count)], columns[np.uint32(count)] = row, column
-                differ = (first[column] != second[column]) & (genes.kind[column] < OPTION)
-                count += np.int64(coins & np.uint64(1)) & differ
+                if only_numbers or genes.kind[column] < OPTION:
+                    count += np.int64(coins & np.uint64(1)) & (first[column] != second[column])
         if draw < crossover.probability:
             for option in genes.options:
                 if next_unit(rng) < 0.5:
                     first[option], second[option] = second[option], first[option]
-            for block in range(len(genes.permutations)):
-                part = slice(genes.permutations[block, 0], genes.permutations[block, 1])
-                cross_orders(first[part], second[part], crossover.mate, rng)
+            cross_orders(first, second, genes.permutations, crossover.mate, rng)
         if count >= _BATCH or row + 2 >= len(children):
             _cross_batch(children, count, crossover, genes, rng)
             count = np.int64(0)

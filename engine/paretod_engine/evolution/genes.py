@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretod_engine.arrays import Bools, Floats, Ints, Words
+from paretod_engine.evolution.permutations import shuffle_orders
 from paretod_engine.evolution.population import Rows
 from paretod_engine.kernel import kernel
 from paretod_engine.rng import next_unit
@@ -24,7 +25,8 @@ class Genes(NamedTuple):
     """`low` and `high` bound the positions, and `lower` and `upper` the values.
 
     `free` lists the variables with more than one value. Of those, `ordered` lists the numbers and
-    `options` the options, and the rest belong to `permutations`.
+    `options` the options, and the rest belong to `permutations`. That is None where there are none,
+    which spares such problems the compiling of their operators.
     """
 
     low: Floats
@@ -38,7 +40,7 @@ class Genes(NamedTuple):
     free: Rows
     ordered: Rows
     options: Rows
-    permutations: Ints
+    permutations: Ints | None
 
     @classmethod
     def of(cls, space: Space) -> Self:
@@ -49,7 +51,8 @@ class Genes(NamedTuple):
             for wanted in (True, kind < OPTION, kind == OPTION)
         )
         lists = space.choice_start, space.choices
-        permutations = space.permutations[space.free[space.permutations[:, 0]]]
+        blocks = space.permutations[space.free[space.permutations[:, 0]]]
+        permutations = blocks if len(blocks) else None
         values = space.lower, space.upper, kind, space.discrete
         return cls(*space.position_range(), *values, *lists, free, ordered, options, permutations)
 
@@ -92,9 +95,4 @@ def draw_uniformly(designs: Floats, genes: Genes, rng: Words) -> None:
         for column in genes.free:
             low, high = genes.low[column], genes.high[column]
             designs[row, column] = value_at(genes, column, low + next_unit(rng) * (high - low))
-        for block in range(len(genes.permutations)):
-            start, stop = genes.permutations[block, 0], genes.permutations[block, 1]
-            for place in range(start, stop):
-                other = start + int(next_unit(rng) * (place - start + 1))
-                designs[row, place] = designs[row, other]
-                designs[row, other] = place - start + 1
+        shuffle_orders(designs[row], genes.permutations, rng)

@@ -7,7 +7,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Words
 from paretod_engine.evolution.genes import LOG, OPTION, PERMUTED, Genes, position_of, value_at
-from paretod_engine.evolution.permutations import mutate_order
+from paretod_engine.evolution.permutations import mutate_order_at
 from paretod_engine.kernel import kernel
 from paretod_engine.rng import next_unit
 
@@ -83,33 +83,34 @@ def mutate_repeats(
             _mutate_gene(design, chosen, mutation.distribution_index, genes, rng)
 
 
-@kernel
+@kernel(inline=True)
 def _mutate_gene(design: Floats, column: np.uint32, index: float, genes: Genes, rng: Words) -> None:
-    """A number takes a step to either side, cut off at the bound. An option becomes any other."""
-    value, upper = design[column], genes.upper[column]
-    if genes.kind[column] == PERMUTED:
-        block = 0
-        while genes.permutations[block, 1] <= column:
-            block += 1
-        start, stop = genes.permutations[block, 0], genes.permutations[block, 1]
-        mutate_order(design[start:stop], column - start, rng)
-        return
-    if genes.kind[column] == OPTION:
+    """A number takes a step along its line, and an option becomes any other."""
+    kind, value, upper = genes.kind[column], design[column], genes.upper[column]
+    if kind == PERMUTED:
+        mutate_order_at(design, column, genes.permutations, rng)
+    elif kind == OPTION:
         other = 1.0 + np.floor(next_unit(rng) * (upper - 1.0))
         design[column] = other + (other >= value)
-        return
-    low, high = genes.low[column], genes.high[column]
-    position = position_of(genes, column, value)
-    chance = 2.0 * next_unit(rng)
-    direction = -1.0 if chance < 1.0 else 1.0
-    chance = min(chance, 2.0 - chance)
+    else:
+        position = position_of(genes, column, value)
+        low, high = genes.low[column], genes.high[column]
+        direction, step = _polynomial_step(position, low, high, index, next_unit(rng))
+        if genes.discrete[column]:
+            # It moves by at least one cell, and turns back at a bound.
+            if value == (upper if direction > 0 else genes.lower[column]):
+                direction = -direction
+            step = max(step, abs(math.log1p(direction / value)) if kind == LOG else 1.0)
+        design[column] = value_at(genes, column, position + direction * step)
+
+
+@kernel
+def _polynomial_step(
+    position: float, low: float, high: float, index: float, uniform: float
+) -> tuple[float, float]:
+    """The direction and the length of a step to either side, cut off at the bound."""
+    direction = -1.0 if uniform < 0.5 else 1.0
+    chance = min(2.0 * uniform, 2.0 - 2.0 * uniform)
     behind = (high - position if direction < 0 else position - low) / (high - low)
     share = chance + (1.0 - chance) * math.pow(behind, index + 1.0)
-    step = (1.0 - math.pow(share, 1.0 / (index + 1.0))) * (high - low)
-    if genes.discrete[column]:
-        # It moves by at least one cell, and turns back at a bound.
-        if value == (upper if direction > 0 else genes.lower[column]):
-            direction = -direction
-        least = abs(math.log1p(direction / value)) if genes.kind[column] == LOG else 1.0
-        step = max(step, least)
-    design[column] = value_at(genes, column, position + direction * step)
+    return direction, (1.0 - math.pow(share, 1.0 / (index + 1.0))) * (high - low)

@@ -4,6 +4,9 @@ What matters in an order depends on the problem: which items are neighbours (a t
 before which (a schedule), or where each one stands (a layout). There is a move for each, and one
 is drawn at random. A crossing takes one feature from the other parent and leaves the rest alone,
 since a child that differs from both parents in many places is seldom better than either.
+
+`blocks` has the start and stop of each permutation in a design. Where it is None, numba compiles
+nothing but the test for that.
 """
 
 import math
@@ -27,8 +30,40 @@ class Mate(NamedTuple):
         return cls(np.zeros(length), np.zeros(length + 1, np.int64))
 
 
+@kernel(inline=True)
+def shuffle_orders(design: Floats, blocks: Ints | None, rng: Words) -> None:
+    if blocks is not None:
+        for block in range(len(blocks)):
+            start = blocks[block, 0]
+            for place in range(start, blocks[block, 1]):
+                other = start + int(next_unit(rng) * (place - start + 1))
+                design[place] = design[other]
+                design[other] = place - start + 1
+
+
+@kernel(inline=True)
+def cross_orders(
+    first: Floats, second: Floats, blocks: Ints | None, mate: Mate, rng: Words
+) -> None:
+    if blocks is not None:
+        for block in range(len(blocks)):
+            part = slice(blocks[block, 0], blocks[block, 1])
+            cross_order(first[part], second[part], mate, rng)
+
+
+@kernel(inline=True)
+def mutate_order_at(design: Floats, column: np.uint32, blocks: Ints | None, rng: Words) -> None:
+    """Mutates the permutation that this column belongs to."""
+    if blocks is not None:
+        block = 0
+        while blocks[block, 1] <= column:
+            block += 1
+        start = blocks[block, 0]
+        mutate_order(design[start : blocks[block, 1]], column - start, rng)
+
+
 @kernel
-def cross_orders(first: Floats, second: Floats, mate: Mate, rng: Words) -> None:
+def cross_order(first: Floats, second: Floats, mate: Mate, rng: Words) -> None:
     """Each order takes one feature from the other."""
     order, places = mate.order[: len(first)], mate.places
     for place in range(len(first)):

@@ -6,7 +6,7 @@ import pytest
 from paretod_engine.evolution.crossover import Crossover, cross
 from paretod_engine.evolution.genes import Genes, draw_uniformly
 from paretod_engine.evolution.mutation import Mutation, mutate
-from paretod_engine.evolution.permutations import Mate, cross_orders, mutate_order
+from paretod_engine.evolution.permutations import Mate, cross_order, mutate_order
 from paretod_engine.rng import new_rng
 from paretod_engine.space import Variable, build_space
 
@@ -60,7 +60,7 @@ def test_a_child_gains_a_link_or_a_place_from_its_other_parent():
     for _ in range(1000):
         parents = np.array([draws.permutation(12) + 1.0 for _ in range(2)])
         children = parents.copy()
-        cross_orders(*children, mate, rng)
+        cross_order(*children, mate, rng)
         for child, own, other in zip(children, parents, parents[::-1], strict=True):
             gains_link = (links(child) - links(own)) & links(other)
             gains_place = ((child != own) & (child == other)).any()
@@ -72,5 +72,5 @@ def test_equal_parents_have_equal_children():
     rng, order = new_rng(1), np.random.default_rng(1).permutation(9) + 1.0
     children = np.array([order, order])
     for _ in range(300):
-        cross_orders(*children, Mate.allocate(9), rng)
+        cross_order(*children, Mate.allocate(9), rng)
     assert (children == order).all()
