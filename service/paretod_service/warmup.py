@@ -12,6 +12,14 @@ from paretod_service.convert.problem import to_problem
 from paretod_service.settings import Settings
 
 _STEPS = 200
+# NSGA-II is compiled anew for a problem with a permutation, and no built-in problem has one.
+_ORDERING: dict[str, Any] = {
+    "problem": {
+        "variables": [{"name": "order", "count": 4, "permutation": True}],
+        "objectives": [{"formula": "order[1]"}, {"formula": "order[2]"}],
+    },
+    "nsga2": {"population_size": 8, "generations": 2},
+}
 
 
 def warm_up() -> None:
@@ -20,6 +28,7 @@ def warm_up() -> None:
         for name, settings in algorithm.warm_ups:
             fields: dict[str, Any] = {"problem": {"builtin": name}, algorithm.name: settings}
             _exercise(v1.RunSpec(**fields), backend)
+    _exercise(v1.RunSpec(**_ORDERING), backend)
 
 
 def _exercise(spec: v1.RunSpec, backend: Backend) -> None:

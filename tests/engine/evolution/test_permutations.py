@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+from benchmarks.permutations import Instance, flow_shop, our_front
 from paretod_engine.evolution.crossover import Crossover, cross
 from paretod_engine.evolution.genes import Genes, draw_uniformly
 from paretod_engine.evolution.mutation import Mutation, mutate
@@ -74,3 +75,27 @@ def test_equal_parents_have_equal_children():
     for _ in range(300):
         cross_order(*children, Mate.allocate(9), rng)
     assert (children == order).all()
+
+
+def test_the_flow_shop_of_the_benchmark_matches_its_definition():
+    instance, rng = flow_shop(6, 3), np.random.default_rng(6)
+    times, order = rng.integers(1, 100, (6, 3)), [4, 0, 5, 2, 1, 3]
+    due, free, late = times.sum(axis=1) + rng.uniform(0, 300, 6), [0, 0, 0], 0
+    for job in order:
+        for machine in range(3):
+            ready = free[machine - 1] if machine else 0
+            free[machine] = max(free[machine], ready) + times[job, machine]
+        late += max(free[-1] - due[job], 0)
+    assert instance.evaluate(np.array([order]))[0] == pytest.approx([free[-1], late])
+
+
+def test_the_ends_of_a_front_of_tours_come_near_the_known_best():
+    """On each map the cities lie on a circle, so the shortest tour is the polygon."""
+    rng, count = np.random.default_rng(1), 20
+    places = np.exp(2j * np.pi * np.array([rng.permutation(count) for _ in range(2)]) / count)
+
+    def lengths(orders):
+        return np.abs(places[:, orders] - places[:, np.roll(orders, 1, axis=1)]).sum(axis=2).T
+
+    front = our_front(Instance("circles", count, lengths), seed=1)
+    assert front.min(axis=0) == pytest.approx(2 * count * np.sin(np.pi / count), rel=0.1)
