@@ -7,6 +7,7 @@ NAMES = (
     "nsga2",
     "fronts",
     "permutations",
+    "data",
     "grids",
     "proofs",
     "service",

@@ -1,6 +1,8 @@
 """Every failure as a status code with details. The mapping stands here and nowhere else."""
 
+import itertools
 import logging
+from collections.abc import Sequence
 
 from google.protobuf.message import Message
 from google.rpc import error_details_pb2
@@ -13,6 +15,9 @@ _log = logging.getLogger(__name__)
 
 # A status travels in trailers, which clients cap at 8 KiB, and holds its message three times.
 _MESSAGE_BYTES = 1000
+# For several errors: the message, in which a byte that is not plain ASCII counts thrice, and the
+# violations in the details. In base 64, the details take a third more than the two together.
+_LIST_BYTES, _VIOLATIONS_BYTES = 2000, 1500
 
 
 class StartError(Exception):
@@ -36,6 +41,40 @@ class ServiceError(Exception):
             violation = {"field": self.field, "description": self.message[len(self.field) + 2 :]}
             details.append(error_details_pb2.BadRequest(field_violations=[violation]))
         return details
+
+
+class _ErrorList(ServiceError):
+    """Several errors in one input: as many as a status can hold, and a count of the rest."""
+
+    def __init__(self, errors: Sequence[InputError]) -> None:
+        super().__init__(StatusCode.INVALID_ARGUMENT, "BAD_INPUT", errors[0].cause, errors[0].field)
+        self._errors, self._first = errors, self.message[len(self.field) + 2 :]
+        # Only the first keeps the excerpt of its formula, so that more of the others fit.
+        others = [str(error).partition("\n")[0][:300] for error in errors[1:200]]
+        shown = _leading(others, _LIST_BYTES - _wire_size(self.message))
+        if missing := len(errors) - 1 - len(shown):
+            shown.append(f"and {missing:,} more")
+        self.message = "\n".join([self.message, *shown]).encode(errors="replace").decode()
+        self.args = (self.message,)
+
+    def details(self) -> list[Message]:
+        request = error_details_pb2.BadRequest()
+        request.field_violations.add(field=self.field, description=self._first)
+        for error in self._errors[1:]:
+            cause = error.cause.partition("\n")[0][:100].encode(errors="replace").decode()
+            if request.ByteSize() < _VIOLATIONS_BYTES - 300:
+                request.field_violations.add(field=error.field[:100], description=cause)
+        return [super().details()[0], request]
+
+
+def _wire_size(text: str) -> int:
+    encoded = text.encode(errors="replace")
+    return sum(1 if 32 <= byte < 127 and byte != ord("%") else 3 for byte in encoded)
+
+
+def _leading(lines: list[str], room: int) -> list[str]:
+    sizes = itertools.accumulate(_wire_size(line) + 3 for line in lines)
+    return [line for line, size in zip(lines, sizes, strict=True) if size <= room]
 
 
 def run_not_found(run_id: str, field: str = "run_id") -> ServiceError:
@@ -69,6 +108,8 @@ def as_service_error(error: Exception) -> ServiceError:
         case NoSolutionError():
             code, reason = StatusCode.FAILED_PRECONDITION, "NO_SOLUTION"
             return ServiceError(code, reason, error.cause, error.field)
+        case InputError() if error.parts:
+            return _ErrorList(error.parts)
         case InputError() | FileError():
             return ServiceError(StatusCode.INVALID_ARGUMENT, "BAD_INPUT", error.cause, error.field)
         case MemoryError():

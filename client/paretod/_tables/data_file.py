@@ -114,19 +114,25 @@ class DataFile:
                     yield self._split(delimiter)
 
     def _columns(self, wanted: Sequence[str]) -> NDArray[np.float64]:
-        """The right separator is the one that leaves the wanted names in cells of their own."""
-        named = [name for name in wanted if not name.isdecimal()]
-        headed = (
-            (rows, delimiter)
-            for rows, delimiter in (self._splittings() if named else ())
-            if any(_matches(named[0], row.cells) for row in rows[:200])
-        )
-        rows, delimiter = next(headed, None) or self._likeliest()
+        name = next((name for name in wanted if not name.isdecimal()), None)
+        rows, delimiter = (name and self._headed_by(name)) or self._likeliest()
         if delimiter not in self._tables:
             self._tables[delimiter] = self._table(rows, delimiter, header=self._header)
         table = self._tables[delimiter]
         self._warn_of_gaps(table)
         return table.numbers([_column(table, name) for name in wanted])
+
+    def _headed_by(self, name: str) -> tuple[list[Row], str] | None:
+        """The right separator gives the name a cell of its own, in a row of the data's width."""
+        found = None
+        for rows, delimiter in self._splittings():
+            head = next((k for k, row in enumerate(rows[:200]) if _matches(name, row.cells)), None)
+            if head is not None:
+                widest = max((len(row.cells) for row in rows[head + 1 : head + 200]), default=0)
+                if len(rows[head].cells) == widest:
+                    return rows, delimiter
+                found = found or (rows, delimiter)
+        return found
 
     def _likeliest(self) -> tuple[list[Row], str]:
         rows, delimiter = self._split(None)
@@ -225,7 +231,7 @@ def _counts(cells: Sequence[str]) -> bool:
 def _numbers_the_rows(table: Table, columns: list[int]) -> bool:
     """Whether the first column is no part of a matrix. It warns if that is in doubt."""
     cells = [row.cells[columns[0]] for row in table.rows]
-    if columns[0] != 0 or len(cells) < 2 or not _counts(cells):
+    if columns[0] != 0 or len(cells) < 2 or not _counts(cells) or is_number(table.names[0]):
         return False
     if cells == table.names[1:]:
         return True

@@ -11,6 +11,7 @@ _MISSING = re.compile(
     r"(?i)|[-+\u2212]?(nan|inf|infinity|\u221e)|n/?a|n\.a\.|null|none|[-?\u2013\u2014]+"
     r"|#(n/a|#+|[\w/]+[!?])"
 )
+_SIMPLE = re.compile(r"-?[0-9]{1,99}([.,][0-9]{1,99})?([eE][-+]?[0-9]{1,4})?")  # A short cut.
 _CURRENCY = "[$\u00a3\u00a5\u20ac\u20b9]"
 # Typographic and full-width minus signs, spaces, apostrophes and marks.
 _PLAIN = str.maketrans("\u2212\u2013\uff0d\u202f\u2009\u2019\uff0e\uff0c", "---  '.,")
@@ -49,7 +50,7 @@ def readings(cell: str) -> dict[DecimalMark, float]:
 
 
 def is_number(cell: str) -> bool:
-    return bool(readings(cell))
+    return bool(_SIMPLE.fullmatch(cell) or readings(cell))
 
 
 def is_missing(cell: str) -> bool:

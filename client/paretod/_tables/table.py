@@ -277,9 +277,10 @@ def _data_rows(
     for row in rows[end:]:
         if not _is_comment(row):
             log.warning("%s: line %d is taken as a footer, not as a design", source, row.line)
-    data = []
+    # Joined files repeat their names. A row that equals a header of numbers is data.
+    data, repeated = [], None if all(map(is_number, header or [])) else header
     for row in rows[:end]:
-        if row.cells == header or _is_comment(row):
+        if row.cells == repeated or _is_comment(row):
             continue
         if len(row.cells) != width:
             # Some tools leave out the empty cells that end a row.

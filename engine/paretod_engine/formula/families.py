@@ -10,7 +10,8 @@ from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError
 from paretod_engine.formula import syntax, tree
 from paretod_engine.formula.binding import Binder, Scope
-from paretod_engine.formula.builder import Value
+from paretod_engine.formula.builder import NO_ORIGIN, Value
+from paretod_engine.formula.graph import Origin
 from paretod_engine.formula.series import spread
 from paretod_engine.formula.symbols import FormulaSymbol
 from paretod_engine.formula.terms import Context, SkippedError, Term, TooLargeError
@@ -41,6 +42,10 @@ class Entry:
         self.term: Term | None = None
         self.used: list[FormulaSymbol] = []
         self.started = False
+
+    @property
+    def origin(self) -> Origin:
+        return self.term.origin if self.term else NO_ORIGIN
 
     def bind(self, scope: Scope, context: Context, complaint: str = "") -> None:
         """With a `complaint` for a formula that does not compare, it is bound as a condition."""

@@ -13,7 +13,7 @@ from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, together
 from paretod_engine.formula import ops
 from paretod_engine.formula.binding import Scope
-from paretod_engine.formula.builder import NO_ORIGIN, Value
+from paretod_engine.formula.builder import Value
 from paretod_engine.formula.conditions import Comparison, Condition
 from paretod_engine.formula.families import Entry, StopLoweringError
 from paretod_engine.formula.graph import Graph
@@ -45,6 +45,12 @@ class Formulas(NamedTuple):
     equalities: list[bool]
     tolerances: list[float]
     told: Told
+
+
+class _Constraint(NamedTuple):
+    excess: int
+    equality: bool
+    tolerance: float
 
 
 def lower_problem(
@@ -83,6 +89,8 @@ class _Lowering:
             part: [self._entry(part, row) for row in range(len(getattr(statement, part)))]
             for part in ("definitions", "objectives", "outputs", "constraints")
         }
+        self._objectives: list[int] = []
+        self._constraints: list[_Constraint] = []
         self.entries = list(itertools.chain(*self._parts.values()))
         self._entry_of = {entry.symbol: entry for entry in self.entries}
         symbols: dict[str, Symbol] = {}
@@ -125,18 +133,32 @@ class _Lowering:
         for entry in definitions:
             if not entry.started:
                 self._write(_recurrence(entry, definitions))
-        for entry in self._parts["objectives"] + self._parts["outputs"]:
+        builder, statement = self._context.builder, self._statement
+        for entry, goal in zip(self._parts["objectives"], statement.objectives, strict=True):
             if not entry.started:
                 self._write([entry])
-        for entry, given in zip(
-            self._parts["constraints"], self._statement.constraints, strict=True
-        ):
-            if isinstance(condition := entry.term, Condition):
-                # An == within logic has its own allowance, unless the whole has a tolerance.
-                inner = given.tolerance is None and not isinstance(condition, Comparison)
-                excess = partial(condition.excess, self._context, EQUALITY_TOLERANCE * inner)
-                for _ in entry.members(self._context, excess):
-                    pass
+            for value in _values(entry.symbol):
+                signed = builder.apply(entry.origin, ops.NEG, value) if goal.maximize else value
+                self._objectives.append(builder.node(signed, entry.origin))
+        for entry in self._parts["outputs"]:
+            if not entry.started:
+                self._write([entry])
+        for entry, given in zip(self._parts["constraints"], statement.constraints, strict=True):
+            self._write_constraint(entry, given.tolerance)
+
+    def _write_constraint(self, entry: Entry, tolerance: float | None) -> None:
+        builder, term = self._context.builder, entry.term
+        if isinstance(term, Condition):
+            # An == within logic has its own allowance, unless the whole has a tolerance.
+            inner = tolerance is None and not isinstance(term, Comparison)
+            excess = partial(term.excess, self._context, EQUALITY_TOLERANCE * inner)
+            for _ in entry.members(self._context, excess):
+                pass
+        equality = isinstance(term, Comparison) and term.operator == "==" and not term.of_options
+        tolerance = EQUALITY_TOLERANCE * equality if tolerance is None else float(tolerance)
+        for value in _values(entry.symbol):
+            rest = builder.binary(ops.SUB, value, tolerance, entry.origin) if tolerance else value
+            self._constraints.append(_Constraint(builder.node(rest), equality, tolerance))
 
     def _write(self, group: Sequence[Entry]) -> None:
         """First the outputs that the group uses, and then its entries in turn, member by member."""
@@ -156,39 +178,19 @@ class _Lowering:
             pass
 
     def finish(self) -> Formulas:
-        statement, builder = self._statement, self._context.builder
-        objectives = []
-        for entry, goal in zip(self._parts["objectives"], statement.objectives, strict=True):
-            value, origin = _values(entry.symbol)[0], entry.term.origin if entry.term else NO_ORIGIN
-            value = builder.apply(origin, ops.NEG, value) if goal.maximize else value
-            objectives.append(builder.node(value, origin))
+        builder = self._context.builder
         constraints, outputs = self._parts["constraints"], self._outputs()
         names = _member_names("constraints", constraints, limits.MAX_CONSTRAINT_MEMBERS)
         output_names = _member_names("outputs", outputs, limits.MAX_CONSTRAINT_MEMBERS)
-        excesses, equalities, tolerances = [], [], []
-        for entry, given in zip(constraints, statement.constraints, strict=True):
-            term, values = entry.term, _values(entry.symbol)
-            equality = (
-                isinstance(term, Comparison) and term.operator == "==" and not term.of_options
-            )
-            tolerance = (
-                EQUALITY_TOLERANCE * equality if given.tolerance is None else given.tolerance
-            )
-            origin = term.origin if term else NO_ORIGIN
-            if tolerance:
-                values = [builder.binary(ops.SUB, it, float(tolerance), origin) for it in values]
-            excesses += [builder.node(value, origin) for value in values]
-            equalities += [equality] * len(values)
-            tolerances += [tolerance] * len(values)
         reported = [builder.node(it) for e in constraints + outputs for it in _values(e.symbol)]
         graph = builder.finish()
         return Formulas(
-            graph=graph.pruned(objectives, excesses),
+            graph=graph.pruned(self._objectives, [it.excess for it in self._constraints]),
             reported=graph.pruned(reported, []) if reported else None,
             constraint_names=names,
             output_names=output_names,
-            equalities=equalities,
-            tolerances=tolerances,
+            equalities=[it.equality for it in self._constraints],
+            tolerances=[it.tolerance for it in self._constraints],
             told=self._told._replace(
                 constraints=_member_rows(constraints, self._told.constraints),
                 outputs=_member_rows(outputs, self._told.outputs),

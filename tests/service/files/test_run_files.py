@@ -1,5 +1,8 @@
 """Run files as people save them."""
 
+import json
+
+import numpy as np
 import pytest
 from google.protobuf import json_format
 
@@ -83,3 +86,93 @@ def test_aliases_cannot_multiply_without_end():
     levels = [f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]" for i in range(1, 12)]
     with pytest.raises(InputError, match="past the limit"):
         read("\n".join(["a0: &a0 x", *levels]))
+
+
+def choices(text):
+    return list(
+        read(CLEAN.replace("lower: 1e-3, upper: 8", f"choices: {text}"))
+        .problem.variables[0]
+        .choices
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[1,000, 1,500, 3,000]",
+        "[500, 1,500]",
+        "[1,000,2,000]",
+        "[1,200.5, 12,345,678]",
+        "[0,5, 1, 1,5]",
+        "[1, 1,5, 2]",
+        "[-2,5, 7,5]",
+        "[" + "1,250, " * 40 + "9]",
+    ],
+)
+def test_commas_that_may_be_within_numbers_are_refused(text):
+    with pytest.raises(InputError, match=r"choices: .* write thousands as 1000.*line 4"):
+        choices(text)
+
+
+@pytest.mark.parametrize("text", ["[100,200,300]", "[1,2,5]", "[1, 2,5, 10]", "[0.5,1.5, 2]"])
+def test_lists_that_are_only_short_of_spaces_are_read(text):
+    assert choices(text) == json.loads(text)
+
+
+def test_json_is_held_to_the_same_rule_but_not_within_its_texts():
+    assert read('{"problem": {"name": "[1,500, 2,500]"}}').problem.name == "[1,500, 2,500]"
+    with pytest.raises(InputError, match="write thousands as 1000"):
+        read('{"problem": {"variables": [{"choices": [1,500, 2,500]}]}}')
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("maximize: true", "minimize: false"),
+        ("maximize: true", "minimise: true"),
+        ("upper: 8", "steps: 8"),
+        ("upper: 8", "log10: true"),
+        ("seed: 0", "limits: {max_minutes: 5}"),
+        ("seed: 0", "limits: {min_evaluations: 5}"),
+        ("seed: 0", "snapshots: {include_variables: true}"),
+    ],
+)
+def test_no_key_is_proposed_that_means_something_else(old, new):
+    with pytest.raises(InputError, match="is not a known key") as caught:
+        read(CLEAN.replace(old, new))
+    assert "did you mean" not in str(caught.value)
+
+
+def test_wrong_keys_values_and_formulas_are_reported_together():
+    text = CLEAN.replace("maximize", "maximise").replace("1.50", "LOG(no)").replace("0.5", "wide")
+    with pytest.raises(InputError) as caught:
+        read(text)
+    assert [part.field for part in caught.value.parts] == [
+        "problem.objectives[0].maximise",
+        "epsilon_ga.epsilon[0]",
+        "problem.objectives[1].formula",
+    ]
+
+
+@pytest.mark.parametrize("flow", [True, False, None])
+def test_a_large_matrix_may_stand_in_the_file(flow):
+    """The dumper's three styles, with more values than the parser itself may be given."""
+    matrix = np.random.default_rng(0).normal(size=(330, 330)).round(3)
+    rows = [", ".join(map(str, row)) for row in matrix.tolist()]
+    styles = {
+        True: " ["
+        + ",\n        ".join(f"[{row}]" for row in rows).replace("7, ", "7,\n         ")
+        + "]",
+        False: "".join("\n      - - " + row.replace(", ", "\n        - ") for row in rows),
+        None: "".join(f"\n      - [{row}]" for row in rows),
+    }
+    text = f"problem:\n  data:\n    - name: m\n      values:{styles[flow]}\n"
+    data = read(text).problem.data[0]
+    assert np.array_equal(np.reshape(data.values, data.shape), matrix)
+    with pytest.raises(InputError, match=rf"\(line {text.count(chr(10)) + 1}\)"):
+        read(text + "sed: 1\n")
+
+
+def test_a_long_list_within_a_text_stays_text():
+    listed = str(list(range(20)))
+    assert read(f"problem:\n  name: '{listed}'  # {listed}\n").problem.name == listed
