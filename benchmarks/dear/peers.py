@@ -98,6 +98,4 @@ if __name__ == "__main__":
     peer, problem, seed = sys.argv[1], sys.argv[2], int(sys.argv[3])
     trace = kept(peer, problem, seed) or run(peer, problem, seed)
     volume = PROBLEMS[problem].hypervolume(trace.values)
-    print(
-        f"{peer}, {problem}, seed {seed}: {volume:.3f} from {len(trace.values)} evaluations, {trace.seconds:.0f} s"
-    )
+    print(f"{peer}, {problem}, seed {seed}: {volume:.3f} in {trace.seconds:.0f} s")

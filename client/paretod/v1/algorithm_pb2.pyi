@@ -50,6 +50,20 @@ class Nsga2(_message.Message):
     line_crossover_share: float
     def __init__(self, population_size: _Optional[int] = ..., generations: _Optional[int] = ..., crossover_probability: _Optional[float] = ..., crossover_index: _Optional[float] = ..., mutation_probability: _Optional[float] = ..., mutation_index: _Optional[float] = ..., classic_crowding: _Optional[bool] = ..., keep_archive: _Optional[bool] = ..., initial_solutions: _Optional[_Iterable[_Union[_front_pb2.Solution, _Mapping]]] = ..., continue_from: _Optional[str] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., decision_generations: _Optional[int] = ..., line_crossover_share: _Optional[float] = ...) -> None: ...
 
+class Bayesian(_message.Message):
+    __slots__ = ("evaluations", "initial_designs", "noisy", "preference", "continue_from")
+    EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_DESIGNS_FIELD_NUMBER: _ClassVar[int]
+    NOISY_FIELD_NUMBER: _ClassVar[int]
+    PREFERENCE_FIELD_NUMBER: _ClassVar[int]
+    CONTINUE_FROM_FIELD_NUMBER: _ClassVar[int]
+    evaluations: int
+    initial_designs: int
+    noisy: bool
+    preference: _preference_pb2.Preference
+    continue_from: str
+    def __init__(self, evaluations: _Optional[int] = ..., initial_designs: _Optional[int] = ..., noisy: _Optional[bool] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
+
 class EpsilonGa(_message.Message):
     __slots__ = ("epsilon", "lipschitz", "divisions", "confidence", "population_size", "search")
     EPSILON_FIELD_NUMBER: _ClassVar[int]

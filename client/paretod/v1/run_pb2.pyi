@@ -30,12 +30,13 @@ RUN_STATE_CANCELLED: RunState
 RUN_STATE_FAILED: RunState
 
 class RunSpec(_message.Message):
-    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "seed", "limits", "snapshots", "known")
+    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "bayesian", "seed", "limits", "snapshots", "known")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     NSGA2_FIELD_NUMBER: _ClassVar[int]
     EPSILON_GA_FIELD_NUMBER: _ClassVar[int]
     BRANCH_AND_BOUND_FIELD_NUMBER: _ClassVar[int]
     CERTIFY_FIELD_NUMBER: _ClassVar[int]
+    BAYESIAN_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     SNAPSHOTS_FIELD_NUMBER: _ClassVar[int]
@@ -45,11 +46,12 @@ class RunSpec(_message.Message):
     epsilon_ga: _algorithm_pb2.EpsilonGa
     branch_and_bound: _algorithm_pb2.BranchAndBound
     certify: _algorithm_pb2.Certify
+    bayesian: _algorithm_pb2.Bayesian
     seed: int
     limits: Limits
     snapshots: SnapshotOptions
     known: _containers.RepeatedCompositeFieldContainer[_evaluation_record_pb2.Evaluation]
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ..., known: _Optional[_Iterable[_Union[_evaluation_record_pb2.Evaluation, _Mapping]]] = ...) -> None: ...
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., bayesian: _Optional[_Union[_algorithm_pb2.Bayesian, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ..., known: _Optional[_Iterable[_Union[_evaluation_record_pb2.Evaluation, _Mapping]]] = ...) -> None: ...
 
 class Limits(_message.Message):
     __slots__ = ("max_evaluations", "max_seconds", "stall_generations")

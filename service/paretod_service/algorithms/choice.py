@@ -2,9 +2,17 @@
 so that a run goes on as it began even if a later version would choose otherwise."""
 
 from paretod import v1
+from paretod_engine.bayesian import settings as bayesian
 from paretod_engine.problem import Problem
+
+_SMALL_BUDGET = 500  # Five generations of NSGA-II, which do little better than chance.
 
 
 def choose_algorithm(spec: v1.RunSpec, problem: Problem) -> None:
-    if spec.WhichOneof("algorithm") is None:
+    if spec.WhichOneof("algorithm") is not None:
+        return
+    budget = spec.limits.max_evaluations
+    if problem.external and 0 < budget <= _SMALL_BUDGET and bayesian.takes(problem):
+        spec.bayesian.evaluations = budget
+    else:
         spec.nsga2.SetInParent()

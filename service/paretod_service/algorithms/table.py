@@ -22,6 +22,8 @@ class Algorithm:
     steering: bool = False
     # `limits.stall_generations` may end it, because it promises nothing about its end.
     stalling: bool = False
+    # Its first steps take as long as the later ones, so PlanRun can estimate its time.
+    steady_pace: bool = True
     # The field of its message that names a run whose front it starts from.
     source_field: str = ""
     # Memory that it may come to need beyond its first arrays and its archive.
@@ -31,6 +33,7 @@ class Algorithm:
 
 
 _PROOF_BYTES = 256 << 20  # An allowance for the queue of boxes.
+_MODEL_BYTES = 64 << 20  # Ten models of 500 results, twice over.
 
 ALGORITHMS = (
     Algorithm(
@@ -45,6 +48,17 @@ ALGORITHMS = (
             ("constr", {"population_size": 8, "generations": 2, "keep_archive": True}),
             ("dtlz2", {"generations": 2, "decision_generations": 2, "preference": {}}),
         ],
+    ),
+    Algorithm(
+        name="bayesian",
+        builder="bayesian:build",
+        outside_evaluation=True,
+        warm_starts=True,
+        steering=True,
+        stalling=True,
+        steady_pace=False,
+        source_field="continue_from",
+        growth_bytes=_MODEL_BYTES,
     ),
     Algorithm(
         name="epsilon_ga",

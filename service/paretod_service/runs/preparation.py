@@ -81,7 +81,7 @@ def plan_of(prepared: Prepared) -> v1.Plan:
         advice=plan.advice,
         warnings=search.warnings(),
     )
-    if evaluations and not search.problem.external:
+    if evaluations and algorithm_of(spec).steady_pace and not search.problem.external:
         seconds = evaluations * _seconds_per_evaluation(spec, search)
         message.estimated_seconds = min(seconds, limits.max_seconds or seconds)
     return message

@@ -1,0 +1,192 @@
+"""Bayesian optimisation as an asynchronous search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from paretod_engine import blas
+from paretod_engine.arrays import Floats, State
+from paretod_engine.bayesian import noise, proposal, starts
+from paretod_engine.bayesian.cube import Cube
+from paretod_engine.bayesian.focus import Focus
+from paretod_engine.bayesian.rules import Rules, rule_columns
+from paretod_engine.bayesian.settings import BayesianSettings, check_problem
+from paretod_engine.bayesian.surrogate import History, Models, Surrogate
+from paretod_engine.designs import FAILED, Designs, Results, front_of
+from paretod_engine.guarantee import Guarantee
+from paretod_engine.problem import Problem
+from paretod_engine.search import UNLIMITED, AsynchronousSearch
+from paretod_engine.selection import Preference
+from paretod_engine.selection.stored import load_preference, save_preference
+
+# A caller who asks for many designs may only mean to queue them, and each is chosen without the
+# others' results. One who has more workers than this asks again.
+_MOST_AT_ONCE = 8
+_WORK_AT_ONCE = 8000  # Designs times results times models: about half a second.
+_SAME = 1e-7  # Designs that are this near in every variable, as shares of its range, are one.
+
+
+class Bayesian(AsynchronousSearch):
+    """Each design follows from the seed and the results before it, so only the results are saved.
+
+    `known` are results that are already paid for. `continued` holds the variables of an earlier
+    front, of which a sample is evaluated first unless it is known. `limit` is the run's
+    `max_evaluations`, which the search plans for.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: BayesianSettings,
+        seed: int,
+        *,
+        known: Results | None = None,
+        continued: Floats | None = None,
+        limit: int = UNLIMITED,
+    ) -> None:
+        check_problem(problem)
+        super().__init__(problem, budget=min(settings.evaluations, limit))
+        self._limit = limit
+        self._seed, self._noisy = seed, settings.noisy
+        self._computed = rule_columns(problem)
+        self._cube = Cube(problem.space, Rules(problem, self._computed) if self._computed else None)
+        self._listed = starts.every_design(problem.space)
+        sizes = problem.variable_count, problem.objective_count, len(problem.constraint_names)
+        self._told = Results.none(*sizes)
+        self._known = self._told if known is None else known
+        self._learnt = starts.modelled(self._known, np.random.default_rng(seed))
+        self._initial = settings.initial_count(self._cube.dimensions, self.budget)
+        self._continued = np.empty((0, problem.variable_count))
+        if continued is not None:
+            self._continued = starts.evenly(continued, max(self.budget // 5, 1))
+        self._focus: Focus | None = None
+        self._focused_from = UNLIMITED
+        if settings.preference is not None:
+            # The first third of the run finds the front's extent, which gives weights a meaning.
+            self._aim(
+                settings.preference, "bayesian.preference", self.budget // 3 - len(self._learnt)
+            )
+        self._restart_models()
+
+    def _restart_models(self) -> None:
+        count = self.problem.objective_count
+        self._surrogate = Surrogate(self._cube.unordered, count, self._seed, noisy=self._noisy)
+        self._reported: tuple[int, Models | None] = -1, None
+
+    @property
+    def stop_reason(self) -> str | None:
+        return "max_evaluations" if self.evaluations >= self._limit else super().stop_reason
+
+    def steer(self, preference: Preference) -> None:
+        self._aim(preference, "preference", 0)
+
+    def _aim(self, preference: Preference, field: str, start: int) -> None:
+        self._focus = Focus(preference.for_search(self.problem, field), self.problem.signs.tolist())
+        self._focused_from = start
+
+    def _absorb(self, told: Results) -> None:
+        self._told = Results.join(self._told, told)
+
+    def _propose(self, count: int) -> Floats:
+        history, out = self._history(), self.pending
+        most = np.clip(_WORK_AT_ONCE // max(history.values.size, 1), 1, _MOST_AT_ONCE)
+        most = max(most, self._initial - len(history.points) - len(out))
+        with blas.one_thread(), np.errstate(all="ignore"):
+            for _ in range(min(count, most)):
+                if (design := self._next(history, out)) is None:
+                    self.budget = self.evaluations + len(out)  # No design is left to try.
+                    break
+                out = np.vstack([out, design])
+        return out[len(self.pending) :]
+
+    def _next(self, history: History, out: Floats) -> Floats | None:
+        """The first design on offer that is new."""
+        taken = self._cube.encode(np.vstack([self._known.variables, self._told.variables, out]))
+        for designs in self._offers(history, self._cube.encode(out)):
+            for design, point in zip(designs, self._cube.encode(designs), strict=True):
+                gaps = np.abs(taken - point)
+                if np.where(self._cube.discrete, gaps > 0, gaps > _SAME).any(axis=1).all():
+                    return np.asarray(design)
+        return None
+
+    def _offers(self, history: History, pending: Floats) -> Iterator[Floats]:
+        """Lists of designs, best first. A later list serves when the earlier have nothing new."""
+        cube, issued = self._cube, self.evaluations + len(pending)
+        rng = np.random.default_rng([self._seed, issued, 0])
+        yield self._continued[cube.allows(cube.encode(self._continued))]
+        # With many workers, the first free one does not wait for all the initial designs.
+        begun = len(self._learnt) + issued >= self._initial
+        if begun and cube.dimensions and history.worked.sum() >= max(min(self._initial // 2, 5), 2):
+            models = self._surrogate.models(history, pending)
+            if self._noisy:
+                history = noise.denoised(history, models)
+            focus = self._focus if issued >= self._focused_from else None
+            yield cube.decode(proposal.improving(cube, models, history, pending, focus, rng))
+        taken = np.vstack([history.points, pending])
+        for count in (200, 2000):
+            yield cube.decode(proposal.spreading(cube, taken, count, rng))
+        if self._listed is not None:
+            yield self._listed[cube.allows(cube.encode(self._listed))]
+        if len(taken) == 0:  # So that the run can say which constraint no design meets.
+            yield cube.decode(rng.random((1, cube.dimensions)))
+
+    def _history(self) -> History:
+        results = Results.join(self._learnt, self._told)
+        constraints = np.delete(results.constraints, self._computed, axis=1)
+        values = np.hstack([results.objectives, constraints]).clip(-1e300, 1e300)
+        broken = (results.constraints[:, self._computed] > 0).any(axis=1)
+        points = self._cube.encode(results.variables)
+        return History(points, values, results.violation < FAILED, ~broken)
+
+    def front(self) -> Designs:
+        if not (self._noisy and (models := self._report_models())):
+            return front_of(Designs.join(self._known, self._told))
+        results, count = Results.join(self._learnt, self._told), self.problem.objective_count
+        with blas.one_thread(), np.errstate(all="ignore"):
+            history = noise.denoised(self._history(), models)
+        excess = np.hstack([history.values[:, count:], results.constraints[:, self._computed]])
+        violation = np.where(history.worked, np.maximum(excess, 0).sum(axis=1), FAILED)
+        return front_of(Designs(results.variables, history.values[:, :count].copy(), violation))
+
+    def warnings(self) -> list[str]:
+        names = self.problem.objective_names + [
+            name for c, name in enumerate(self.problem.constraint_names) if c not in self._computed
+        ]
+        if self._noisy and (models := self._report_models()):
+            return [noise.estimates_warning(models, names)]
+        if self._noisy:
+            return [
+                "Too few evaluations have worked to estimate the noise, so values are as measured."
+            ]
+        if self.stop_reason and self.problem.external and (models := self._report_models()):
+            return [text] if (text := noise.unexpected_noise_warning(models, names)) else []
+        return []
+
+    def _report_models(self) -> Models | None:
+        """The models of the results alone, if there are enough to tell noise from shape."""
+        if self._reported[0] != len(self._told):
+            history, models = self._history(), None
+            if history.worked.sum() >= noise.LEAST_RESULTS:
+                with blas.one_thread(), np.errstate(all="ignore"):
+                    models = self._surrogate.models(history, history.points[:0])
+            self._reported = len(self._told), models
+        return self._reported[1]
+
+    def guarantee(self) -> Guarantee:
+        statement = "Bayesian optimisation does not bound how far its front is from the true one."
+        return Guarantee(statement=statement)
+
+    def save(self) -> State:
+        state = super().save() | self._told.save("told") | {"budget": np.array(self.budget)}
+        if self._focus is not None:
+            state |= save_preference(self._focus.preference, "focus")
+            state["focused_from"] = np.array(self._focused_from)
+        return state
+
+    def load(self, state: State) -> None:
+        super().load(state)
+        self._told, self.budget = Results.load(state, "told"), int(state["budget"])
+        self._focus, self._focused_from = None, UNLIMITED
+        if "focused_from" in state:
+            self._aim(load_preference(state, "focus"), "preference", int(state["focused_from"]))
+        self._restart_models()

@@ -1,0 +1,67 @@
+"""Aims the search at the design that a preference would pick from the true front.
+
+The evaluated front is sparse, so the pick is made among predicted designs too. Hypervolume then
+counts only in a small box around it (Gaudrie, Le Riche, Picheny, Enaux and Herbert 2020).
+"""
+
+from collections.abc import Sequence
+
+import moocore
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.bayesian import sampling
+from paretod_engine.bayesian.cube import Cube
+from paretod_engine.bayesian.goals import Goal, Standing
+from paretod_engine.bayesian.surrogate import Models
+from paretod_engine.selection import Preference
+from paretod_engine.selection.judge import Judge, halved, region_radius
+
+_DISPERSION = 0.1  # The default, as in a guided NSGA-II.
+_LEAST_RADIUS = 0.002
+_PREDICTIONS = 200
+_LEAST_TRADE = 0.01
+
+
+class Focus:
+    """`preference` has been checked, and `signs` are the problem's."""
+
+    def __init__(self, preference: Preference, signs: Sequence[float]) -> None:
+        self.preference, self._signs = preference, signs
+        dispersion = _DISPERSION if preference.dispersion is None else preference.dispersion
+        self._radius = max(region_radius(dispersion), _LEAST_RADIUS)
+
+    def goal(
+        self, standing: Standing, models: Models, cube: Cube, rng: np.random.Generator
+    ) -> Goal:
+        if self._radius >= 1:
+            return standing.fill()
+        which = rng.random()  # Several reference points take turns by chance.
+        points, front, parents = standing.points, standing.front, standing.points
+        for _ in range(3):
+            tried = sampling.near(cube, parents, _PREDICTIONS, rng)
+            tried = tried[cube.allows(tried)]
+            values, feasible = models.cautious(tried)
+            points, front = (
+                np.vstack([points, tried[feasible]]),
+                np.vstack([front, values[feasible]]),
+            )
+            best = moocore.is_nondominated(front)
+            points, front = points[best], front[best]
+            pick, ranges = self._pick(front, standing.ranges, which)
+            nearest = np.argsort(np.linalg.norm((front - pick) / ranges, axis=1), kind="stable")
+            parents = points[nearest[: len(pick) + 1]]
+        radius = self._radius if rng.random() < 0.5 else _LEAST_RADIUS
+        return Goal(standing.front, standing.floor, pick + radius * ranges, parents)
+
+    def _pick(self, front: Floats, ranges: Floats, which: float) -> tuple[Floats, Floats]:
+        """The preferred row of `front`, and the ranges on which it was judged."""
+        # A poor design can be non-dominated by a hair in one objective, and would stretch them.
+        scaled = (front - front.min(axis=0)) / ranges
+        fair = moocore.is_nondominated(scaled + _LEAST_TRADE * scaled.sum(axis=1, keepdims=True))
+        low, high = front.min(axis=0), front[fair].max(axis=0)
+        judge = Judge(self.preference, self._signs, (low / 2).tolist(), (high / 2).tolist())
+        points = halved(front)
+        scores = list(judge.scores(points))
+        pick = judge.best(points, scores[int(which * len(scores))])
+        return front[pick], np.where(high > low, high - low, ranges)

@@ -1,0 +1,51 @@
+"""What noisy evaluations measured, as the models estimate it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.bayesian.surrogate import History, Models
+from paretod_engine.errors import quoted
+
+LEAST_RESULTS = 10  # With fewer, noise cannot be told from shape.
+# Noise is judged as a share of an output's spread over the designs.
+_EXACT = 1e-3  # Below this, a value is reported as it was measured.
+_NOTABLE = 0.05  # Above this, a run that does not expect noise says that it found some.
+
+
+def denoised(history: History, models: Models) -> History:
+    """Replaces each value of a noisy output by the mean that repeating it would give."""
+    expected = models.expected(history.points[history.worked], noise=True)
+    values = history.values.copy()
+    noisy = models.outputs.noise[:, 0] > _EXACT
+    values[history.worked] = np.where(noisy, expected, values[history.worked])
+    return history._replace(values=values)
+
+
+def estimates_warning(models: Models, names: Sequence[str]) -> str:
+    found = _levels(models, names, _EXACT)
+    if not found:
+        return "The models found no noise, so the front's values are as they were measured."
+    return (
+        "The front's objectives, and whether its designs are feasible, are the models' estimates "
+        f"and not measurements. The standard deviation of one evaluation is about {found}."
+    )
+
+
+def unexpected_noise_warning(models: Models, names: Sequence[str]) -> str:
+    """Empty if there is none to speak of."""
+    found = _levels(models, names, _NOTABLE)
+    return found and (
+        f"The results scatter around the models by about {found}. If evaluations are noisy, the "
+        "front holds the lucky ones: set bayesian.noisy to report estimates instead."
+    )
+
+
+def _levels(models: Models, names: Sequence[str], least: float) -> str:
+    """Each output's noise at its median, in its own units."""
+    shares: Floats = models.outputs.noise[:, 0]
+    levels = shares * models.outputs.scale[:, 0]
+    return ", ".join(
+        f"{levels[i]:.2g} in {quoted(names[i])}" for i in np.flatnonzero(shares > least)
+    )

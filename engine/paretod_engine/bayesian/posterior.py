@@ -1,0 +1,80 @@
+"""What several Gaussian processes predict, worked out for all of them at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from paretod_engine.arrays import Bools, Floats
+from paretod_engine.bayesian import covariance
+from paretod_engine.bayesian.covariance import Hyperparameters
+from paretod_engine.bayesian.likelihood import Observations, inverse_factor, profile
+from paretod_engine.bayesian.warps import unwarp, warp
+
+_ALL = slice(None)
+_BLOCK = 60_000  # Covariances that are worked on at a time: few enough to stay in the cache.
+
+
+class Prediction(NamedTuple):
+    """Normal distributions on the warped scale: a row for each output, a column for each point."""
+
+    mean: Floats
+    deviation: Floats
+
+
+class Posterior:
+    """The first rows of `points` have the observed values, and the rest have none.
+
+    Those count as having been measured at their predicted values: the kriging believer of
+    Ginsbourger, Le Riche and Carraro (2010). That leaves the mean alone and removes their doubt.
+    """
+
+    def __init__(
+        self,
+        points: Floats,
+        unordered: Bools,
+        outputs: Sequence[Observations],
+        fitted: Sequence[Hyperparameters],
+    ) -> None:
+        self._unordered = unordered
+        self._fitted = Hyperparameters(*(np.array(part) for part in zip(*fitted, strict=True)))
+        self._seen = covariance.features(points, unordered, self._fitted)
+        self._inverses = np.empty((len(outputs), len(points), len(points)))
+        self._residuals = np.zeros((len(outputs), len(points), 1))
+        constants = []
+        for row, (observed, given) in enumerate(zip(outputs, fitted, strict=True)):
+            seen, told = covariance.features(points, unordered, given), len(observed.warped)
+            inverse = inverse_factor(covariance.between(seen, seen), float(given.nugget))
+            best = profile(inverse[:told, :told], observed)
+            self._inverses[row], self._residuals[row, :told, 0] = inverse.T, best.residuals
+            constants.append([observed.centre, observed.scale, *best[:3]])
+        columns = np.array(constants).T[:, :, np.newaxis]
+        self.centre, self.scale, self.curvature, self._mean, self._variance = columns
+
+    @property
+    def noise(self) -> Floats:
+        """The standard deviation of each output's noise, on the warped scale, as a column."""
+        noise: Floats = np.sqrt(self._variance * self._fitted.nugget[:, np.newaxis])
+        return noise
+
+    def predict(self, points: Floats) -> Prediction:
+        rows = max(_BLOCK // self._residuals.size, 64)
+        if len(points) > rows:
+            parts = [self.predict(points[at : at + rows]) for at in range(0, len(points), rows)]
+            return Prediction(*(np.hstack(part) for part in zip(*parts, strict=True)))
+        asked = covariance.features(points, self._unordered, self._fitted)
+        whitened = covariance.between(asked, self._seen) @ self._inverses
+        unexplained = np.maximum(
+            covariance.variances(asked) - np.einsum("opn,opn->op", whitened, whitened), 1e-13
+        )
+        mean = self._mean + (whitened @ self._residuals)[:, :, 0]
+        return Prediction(mean, np.sqrt(self._variance * unexplained))
+
+    def warped(self, values: Floats, rows: slice = _ALL) -> Floats:
+        """Values of some outputs, a row for each, on the scale of the predictions."""
+        return warp((values - self.centre[rows]) / self.scale[rows], self.curvature[rows])
+
+    def values(self, warped: Floats, rows: slice = _ALL) -> Floats:
+        """Undoes `warped`."""
+        values: Floats = self.centre[rows] + self.scale[rows] * unwarp(warped, self.curvature[rows])
+        return values

@@ -1,0 +1,46 @@
+"""What the search begins with: known results, an earlier front, and the designs that there are."""
+
+import itertools
+
+import moocore
+import numpy as np
+
+from paretod_engine.arrays import Floats
+from paretod_engine.designs import Results
+from paretod_engine.space import Space
+
+_MOST_KNOWN = 500  # More would make every suggestion slow. The rest still count for the front.
+_MOST_LISTED = 5000
+
+
+def modelled(known: Results, rng: np.random.Generator) -> Results:
+    """The known results to learn from. Of too many, half are the best and half a random sample."""
+    if len(known) <= _MOST_KNOWN:
+        return known
+    known = known[rng.permutation(len(known))]
+    feasible = known.violation == 0
+    ranks = np.zeros(len(known))
+    if feasible.any():
+        ranks[feasible] = moocore.pareto_rank(known.objectives[feasible])
+    chosen = np.zeros(len(known), np.bool_)
+    chosen[np.lexsort((ranks, known.violation))[: _MOST_KNOWN // 2]] = True
+    chosen[np.flatnonzero(~chosen)[: _MOST_KNOWN // 2]] = True
+    return known[chosen]
+
+
+def evenly(designs: Floats, count: int) -> Floats:
+    """Up to `count` rows, from the first to the last."""
+    return designs[np.linspace(0, len(designs) - 1, min(count, len(designs))).round().astype(int)]
+
+
+def every_design(space: Space) -> Floats | None:
+    """All of a space that is small enough to run out, where sampling could miss the last few."""
+    if space.size > _MOST_LISTED:
+        return None
+    values = [
+        space.choices_of(column) if listed else [low + k for k in range(int(high - low) + 1)]
+        for column, (listed, low, high) in enumerate(
+            zip(space.listed, space.lower, space.upper, strict=True)
+        )
+    ]
+    return np.array(list(itertools.product(*values)), np.float64)

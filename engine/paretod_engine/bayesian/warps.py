@@ -1,0 +1,45 @@
+"""Changes of scale under which engineering quantities look more like a Gaussian process.
+
+Both are shifted logarithms, `log(1 + k v) / k`, which is the identity at k = 0. Together they can
+turn a product of powers, such as a stress, into a linear function.
+"""
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+
+# How far the logarithm's pole may lie from the data's end, in units of the distance from that end
+# to the median. A factor of 2.5 apart, since a finer list gave no better fronts.
+_POLE_GAPS = 8.0 * 0.4 ** np.arange(10)
+_FLAT = 1e-7  # A curvature that stands in for 0, so that no formula needs a special case.
+
+
+def warp(values: Floats, curvature: Floats) -> Floats:
+    """The shifted logarithm. Values beyond its pole are taken as lying just short of it."""
+    return np.log1p(np.maximum(curvature * values, 1e-15 - 1)) / curvature
+
+
+def unwarp(warped: Floats, curvature: Floats) -> Floats:
+    return np.expm1(np.minimum(curvature * warped, 200.0)) / curvature
+
+
+def output_curvatures(values: Floats, must_reach: float) -> Floats:
+    """The curvatures to try for values whose median is 0. Each is defined at `must_reach` too."""
+    low, high = min(values.min(), must_reach, -1e-9), max(values.max(), must_reach, 1e-9)
+    return np.concatenate([[_FLAT], -1 / (low * (1 + _POLE_GAPS)), -1 / (high * (1 + _POLE_GAPS))])
+
+
+def bend(unit: Floats, bends: Floats) -> Floats:
+    """Maps 0..1 onto itself. A bend of log(upper / lower) gives a variable a log scale."""
+    bends = _off_zero(bends)
+    return np.log1p(np.expm1(bends) * unit) / bends
+
+
+def bend_slope(unit: Floats, bends: Floats) -> Floats:
+    """The derivative of `bend` by the bends."""
+    bends = _off_zero(bends)
+    return (np.exp(bends) * unit / (1 + np.expm1(bends) * unit) - bend(unit, bends)) / bends
+
+
+def _off_zero(bends: Floats) -> Floats:
+    return np.where(np.abs(bends) < 1e-6, 1e-6, bends)
