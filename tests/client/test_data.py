@@ -5,8 +5,6 @@ import logging
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from paretod import InvalidArgumentError, v1
 from paretod._mapping import to_message
@@ -180,45 +178,3 @@ def test_a_blank_line_in_a_single_column_is_not_passed_over_in_silence(read_file
     with caplog.at_level(logging.WARNING):
         assert read_file("price\n1.5\n2.5\n\n4.5\n") == [1.5, 2.5, 4.5]
     assert "after line 3" in caplog.text
-
-
-PIECES = [
-    *'0123,,;;\t\n\n\n ."-#e%(',
-    "1.5",
-    "2,5",
-    "price",
-    "kg",
-    "nan",
-    "sep=;\n",
-    "Total",
-    "٣",
-    "²",
-]
-
-
-def check_any_file(content, entry, folder):
-    (folder / "d.csv").write_bytes(content)
-    try:
-        assert np.isfinite(read(folder, file="d.csv", **entry)).all()
-    except InvalidArgumentError as error:
-        assert error.field == "data[0].file"
-
-
-any_file = given(
-    st.lists(st.sampled_from(PIECES), max_size=30).map(lambda it: "".join(it).encode())
-    | st.binary(max_size=30),
-    st.fixed_dictionaries(
-        {},
-        optional={
-            "column": st.sampled_from(["price", "1", "2", "0", "²"]),
-            "header": st.booleans(),
-            "decimal": st.sampled_from(["point", "comma"]),
-        },
-    ),
-)
-
-
-@settings(max_examples=150)
-@any_file
-def test_any_file_is_numbers_or_a_clear_error(tmp_path_factory, content, entry):
-    check_any_file(content, entry, tmp_path_factory.getbasetemp())

@@ -116,21 +116,26 @@ class Binder:
         except FormulaError as fault:
             self.faults.append(fault)
             return Fault(origin, fault)
-        # A condition in parentheses may be a factor, as in (x > 0) * price.
-        bind = self._factor if node.rest and node.rest[0][0] in "*/" else self.term
-        first = bind(node.first)
+        # Plain loops keep the deepest formula allowed within Python's stack.
+        is_product, parts = bool(node.rest) and node.rest[0][0] in "*/", []
+        for operand in (node.first, *(operand for _, operand in node.rest)):
+            is_condition = isinstance(
+                tree.without_parentheses(operand), tree.Comparison | tree.Logic
+            )
+            parts.append(
+                self._indicator(operand) if is_product and is_condition else self.term(operand)
+            )
         if not node.rest:
-            first.size += 1
-            return first
+            parts[0].size += 1
+            return parts[0]
         steps = [
-            (_OPERATORS[operator], bind(operand), origin._replace(end=operand.end))
-            for operator, operand in node.rest
+            (_OPERATORS[operator], part, origin._replace(end=operand.end))
+            for (operator, operand), part in zip(node.rest, parts[1:], strict=True)
         ]
-        return Chain(origin, first, steps)
+        return Chain(origin, parts[0], steps)
 
-    def _factor(self, node: tree.Node) -> Term:
-        if not isinstance(tree.without_parentheses(node), tree.Comparison | tree.Logic):
-            return self.term(node)
+    def _indicator(self, node: tree.Node) -> Term:
+        """A condition in parentheses may be a factor, as in (x > 0) * price."""
         origin = self.origin(node)
         try:
             condition = self.condition(node, "and, or and not join comparisons, such as a < b")
@@ -274,11 +279,13 @@ class Binder:
 
     def _comparisons(self, node: tree.Comparison, *, negated: bool) -> list[Condition]:
         nodes = [node.first, *(link.operand for link in node.links)]
+        terms: list[Term | None] = []
         equality = all(link.operator in ("==", "=", "!=") for link in node.links)
         with self._by_position(
             positional=equality or any(isinstance(it, tree.Text) for it in nodes)
         ):
-            terms = [None if isinstance(it, tree.Text) else self.term(it) for it in nodes]
+            for side in nodes:
+                terms.append(None if isinstance(side, tree.Text) else self.term(side))
         found: list[Condition] = []
         for k, (operator, offset, _) in enumerate(node.links):
             origin = self.origin(tree.Node(nodes[k].start, nodes[k + 1].end))

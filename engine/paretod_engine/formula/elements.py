@@ -11,7 +11,7 @@ from paretod_engine.formula import ops
 from paretod_engine.formula.builder import NO_OPERANDS, Value
 from paretod_engine.formula.graph import INTERPOLATE, LOOKUP, NO_NODE, Array, Origin
 from paretod_engine.formula.scalar_functions import interpolate
-from paretod_engine.formula.symbols import DataSymbol, FormulaSymbol, Symbol
+from paretod_engine.formula.symbols import FormulaSymbol, Symbol
 from paretod_engine.formula.terms import Context, Grid, SkippedError, Term
 
 
@@ -130,17 +130,18 @@ class Element(Member):
                     scaled = builder.binary(ops.MUL, joined, float(size), origin)
                     index = builder.binary(ops.ADD, scaled, index, origin)
                 joined, first = index, first * size + low + start
-        if isinstance(symbol, DataSymbol) and isinstance(joined, int):
-            key = (symbol.name, *reach)
-            if key not in context.tables:
-                block = symbol.array[tuple(slice(*ends) for ends in reach)].ravel()
-                context.spend(len(block) // 4, origin)
-                context.tables[key] = builder.keep(Array(block, NO_OPERANDS, first))
+        key = (symbol.name, *reach)
+        if key not in context.tables and symbol.constants is not None:
+            block = symbol.constants.reshape(symbol.shape)[tuple(slice(*ends) for ends in reach)]
+            context.spend(block.size // 4, origin)
+            if not np.isnan(block).any():
+                context.tables[key] = builder.keep(Array(block.flatten(), NO_OPERANDS, first))
+        if key in context.tables and isinstance(joined, int):
             return builder.add((LOOKUP, joined, NO_NODE, NO_NODE, context.tables[key]), origin)
         context.spend(4 * math.prod(stop - start for start, stop in reach), origin)
-        block = np.ravel_multi_index(np.ix_(*(range(*ends) for ends in reach)), symbol.shape)
+        places = np.ravel_multi_index(np.ix_(*(range(*ends) for ends in reach)), symbol.shape)
         members = []
-        for place in block.ravel().tolist():
+        for place in places.ravel().tolist():
             if (member := symbol.member(builder, place, origin)) is None:
                 raise self._absent(place)
             members.append(member)

@@ -66,13 +66,13 @@ class DataSymbol(Symbol):
     def __init__(self, name: str, values: Floats | None) -> None:
         """`values` is None if they have an error. A single value may be used without an index."""
         super().__init__(name)
-        self.array, self.failed = np.empty(0) if values is None else values, values is None
+        self.failed = values is None
         if values is not None:
             self.lows, self.shape = (1,) * values.ndim, values.shape
             self.constants, self.is_scalar = values.ravel(), values.size == 1
 
     def member(self, builder: GraphBuilder, place: int, origin: Origin) -> Value | None:
-        return None if self.failed else self.array.item(place)
+        return None if self.constants is None else self.constants.item(place)
 
 
 class FormulaSymbol(Symbol):
