@@ -10,10 +10,11 @@ from paretod_engine import cancellation
 from paretod_engine.errors import near_miss, quoted
 from paretod_engine.formula import ops, tree
 from paretod_engine.formula.calls import bind_call
-from paretod_engine.formula.conditions import Comparison, Condition, Conditional, Junction
+from paretod_engine.formula.conditions import Conditional
 from paretod_engine.formula.elements import Element, Member, Reference, wrong_rank
 from paretod_engine.formula.functions import CONSTANTS, FUNCTIONS, own_name
 from paretod_engine.formula.graph import Origin
+from paretod_engine.formula.logic import bind_condition
 from paretod_engine.formula.symbols import FormulaSymbol, Symbol
 from paretod_engine.formula.syntax import MISPLACED_TEXT, is_from_spreadsheet
 from paretod_engine.formula.terms import Chain, Constant, Fault, Index, Negative, Term
@@ -138,7 +139,9 @@ class Binder:
         """A condition in parentheses may be a factor, as in (x > 0) * price."""
         origin = self.origin(node)
         try:
-            condition = self.condition(node, "and, or and not join comparisons, such as a < b")
+            condition = bind_condition(
+                self, node, "and, or and not join comparisons, such as a < b"
+            )
         except FormulaError as fault:
             self.faults.append(fault)
             return Fault(origin, fault)
@@ -218,11 +221,12 @@ class Binder:
         if symbol.shape and len(indices) != len(symbol.shape):
             raise FormulaError(node.start, wrong_rank(symbol))
         self._check_not_quantity(symbol, node)
-        with self._by_position(positional=True):
+        with self.by_position(positional=True):
             return Element(self.origin(node), symbol, *[self.term(index) for index in indices])
 
     @contextmanager
-    def _by_position(self, *, positional: bool) -> Iterator[None]:
+    def by_position(self, *, positional: bool) -> Iterator[None]:
+        """Within the block, says whether any option may stand for its position."""
         outer, self._positional = self._positional, positional
         try:
             yield
@@ -260,67 +264,3 @@ class Binder:
             listed = ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")
             hint = near_miss(name, known) or f"; the names here are {listed}"
         return FormulaError(node.start, f"the name {quoted(name)} is unknown{hint}")
-
-    def condition(self, node: tree.Node, complaint: str, *, negated: bool = False) -> Condition:
-        node = tree.without_parentheses(node)
-        if isinstance(node, tree.Call) and node.name.lower() in ("and", "or") and node.arguments:
-            node = tree.Logic(node.start, node.end, node.name.lower(), node.arguments)
-        if isinstance(node, tree.Logic):
-            negated ^= node.operator == "not"
-            parts = [self.condition(part, complaint, negated=negated) for part in node.operands]
-            needs_all = (node.operator == "and") != negated
-        elif isinstance(node, tree.Comparison):
-            parts, needs_all = self._comparisons(node, negated=negated), not negated
-        else:
-            raise FormulaError(node.start, complaint)
-        if len(parts) == 1:
-            return parts[0]
-        return Junction(self.origin(node), parts, needs_all=needs_all)
-
-    def _comparisons(self, node: tree.Comparison, *, negated: bool) -> list[Condition]:
-        nodes = [node.first, *(link.operand for link in node.links)]
-        terms: list[Term | None] = []
-        equality = all(link.operator in ("==", "=", "!=") for link in node.links)
-        with self._by_position(
-            positional=equality or any(isinstance(it, tree.Text) for it in nodes)
-        ):
-            for side in nodes:
-                terms.append(None if isinstance(side, tree.Text) else self.term(side))
-        found: list[Condition] = []
-        for k, (operator, offset, _) in enumerate(node.links):
-            origin = self.origin(tree.Node(nodes[k].start, nodes[k + 1].end))
-            left = terms[k] or self._option(nodes[k], operator, terms[k + 1])
-            right = terms[k + 1] or self._option(nodes[k + 1], operator, terms[k])
-            _check_position(left, right)
-            _check_position(right, left)
-            spelt = "==" if operator == "=" else operator
-            comparison = Comparison(origin, left, spelt, right, offset=offset, negated=negated)
-            comparison.of_options = None in terms[k : k + 2]
-            found.append(comparison)
-        return found
-
-    def _option(self, node: tree.Node, operator: str, other: Term | None) -> Term:
-        """The position of the option that a text names, among those of what it is compared with."""
-        assert isinstance(node, tree.Text)
-        if isinstance(other, Fault):
-            return other
-        if not (isinstance(other, Reference) and other.symbol.options):
-            return self._leaf(node)
-        options = [canonical(option) for option in other.symbol.options]
-        if operator not in ("==", "=", "!="):
-            raise FormulaError(node.start, "options have no order; compare them with == or !=")
-        if node.text not in options:
-            listed = ", ".join(map(quoted, options[:8])) + (", ..." if len(options) > 8 else "")
-            hint = near_miss(node.text, options) or f"; its options are {listed}"
-            cause = f"{other.symbol.name} has no option {quoted(node.text)}{hint}"
-            raise FormulaError(node.start, cause)
-        return Constant(self.origin(node), options.index(node.text) + 1.0)
-
-
-def _check_position(variable: Term, number: Term) -> None:
-    options = variable.symbol.options if isinstance(variable, Reference) else ()
-    if options and isinstance(number, Constant) and not 1 <= number.value <= len(options):
-        raise number.error(
-            f"an option counts as its position, from 1 to {len(options)}; compare with one of "
-            f"those, or with its name in quotes, such as {quoted(options[0])}"
-        )

@@ -7,6 +7,7 @@ from paretod_engine.formula import functions, ops, tree
 from paretod_engine.formula.conditions import Conditional
 from paretod_engine.formula.elements import Interpolation
 from paretod_engine.formula.functions import FUNCTIONS, OTHER_FUNCTIONS, SERIES, Form
+from paretod_engine.formula.logic import bind_condition
 from paretod_engine.formula.series import Series
 from paretod_engine.formula.symbols import Symbol
 from paretod_engine.formula.terms import Chain, Constant, Function, Term
@@ -24,7 +25,7 @@ def bind_call(binder: "Binder", call: tree.Call) -> Term:
     form = _form(binder, call, name)
     if name == "if":
         complaint = f"the condition must compare; write {form.usage}"
-        condition = binder.condition(arguments[0], complaint)
+        condition = bind_condition(binder, arguments[0], complaint)
         return Conditional(origin, condition, binder.term(arguments[1]), binder.term(arguments[2]))
     if name == "interp":
         xs, ys = (_table(binder, argument) for argument in arguments[1:])

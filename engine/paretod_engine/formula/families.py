@@ -12,6 +12,7 @@ from paretod_engine.formula import syntax, tree
 from paretod_engine.formula.binding import Binder, Scope
 from paretod_engine.formula.builder import NO_ORIGIN, Value
 from paretod_engine.formula.graph import Origin
+from paretod_engine.formula.logic import bind_condition
 from paretod_engine.formula.series import spread
 from paretod_engine.formula.symbols import FormulaSymbol
 from paretod_engine.formula.terms import Context, SkippedError, Term, TooLargeError
@@ -64,7 +65,9 @@ class Entry:
             binder = Binder(scope, field, self._text, self.symbol, self._index_names)
             self._faults = binder.faults
             self.symbol.varies = False  # Its own earlier members vary only if something else does.
-            self.term = binder.condition(parsed, complaint) if complaint else binder.term(parsed)
+            self.term = (
+                bind_condition(binder, parsed, complaint) if complaint else binder.term(parsed)
+            )
             self.symbol.varies, self.used = self.term.varies, list(binder.used)
 
     def _lay_out(self, scope: Scope, context: Context) -> None:
