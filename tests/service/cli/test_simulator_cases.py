@@ -104,6 +104,13 @@ def test_doubtful_results_fail_and_say_why(simulate, script, words):
     assert all(words in row["error"] for row in rows)
 
 
+@pytest.mark.parametrize(("end", "flags"), [("", ()), ("> t.csv", ("--results", "t.csv"))])
+def test_a_table_is_read_by_its_headings_and_not_in_its_order(simulate, end, flags):
+    script = f"printf 'cost,mass\\n9,{{{{n}}}}\\n' {end}"
+    _, rows = simulate("--case", "case", *flags, "--", "sh", "-c", script)
+    assert {(r["mass (min)"], r["cost (min)"]) for r in rows} == {(n, "9") for n in "1234"}
+
+
 def test_other_encodings_links_and_binary_files_are_copied_faithfully(simulate):
     files = {
         "latin": b"\xe9 {{n}}\r\n",

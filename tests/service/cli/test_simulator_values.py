@@ -47,6 +47,9 @@ VALUES = INPUTS.values([0.125, 2.0, 1.0, 2.0])
         ('starting\n{"mass": 3}\n{"mass": "1.5"}\ndone', 1.5),
         ('starting\n{\n  "mass": 1.5,\n  "cost": 2\n}', 1.5),
         ("{'cost': 2, 'mass': 1.5}", 1.5),
+        ("mass = 1.5 +/- 0.1", 1.5),
+        ("cost,mass (kg)\n4,3\n2,1.5\n", 1.5),
+        ("solved\n# cost  mass\n-----\n2  1.5", 1.5),
         ("allowed mass = 9", None),
         ("cost = 4 allowed mass = 9", None),
         ("mass <= 9", None),
@@ -80,6 +83,7 @@ def test_other_spellings_of_a_name(name, text):
             f"mass = {value}"
             for value in ("1,5", "1/2", "4.7k", "4k7", "1.2.3", "1.5 x 10^3", "1e")
         ),
+        *(f"mass = {value}" for value in ("1 500", "1_000", "3 + 4", "10^3", "1.5E 03")),
         '{"mass": null}',
         '{"wing": {"mass": 2}, "tail": {"mass": 1}}',
         "mass (kg) = 1\nmass (lb) = 2.2",

@@ -46,7 +46,7 @@ def from_stdout(told: Told, stdout: str, written: Sequence[Path] | None) -> list
         if numbers and fits:
             return numbers
         raise _explained(error, stdout, numbers, told, sources) from None
-    if not (numbers and fits):
+    if not (numbers and fits) or sorted(numbers) == sorted(named):
         return named
     # A wrapper's line repeats some of the solver's values. A row of residuals would not.
     if any(math.isclose(a, b, rel_tol=_SAME) for a, b in itertools.product(numbers, named)):
@@ -58,13 +58,13 @@ def from_stdout(told: Told, stdout: str, written: Sequence[Path] | None) -> list
 
 
 def from_file(names: Sequence[str], path: Path, shown: str) -> list[float]:
-    """The values by name, or else the last line's numbers if no name is there."""
+    """The values by name, or else the last line's numbers if the file names no value at all."""
     try:
         text = _end_of(path, _RESULTS_BYTES)
     except OSError as error:
         raise EvaluationError(f"the program left no {shown} to read: {error.strerror}") from None
     values, numbers = NamedValues(text), line_of_numbers(text)
-    if numbers and len(numbers) == len(names) and all(values.get(name) is None for name in names):
+    if numbers and len(numbers) == len(names) and not values.labels:
         return numbers
     try:
         return _by_name(names, {shown: values})

@@ -13,9 +13,13 @@ from paretod_engine.errors import quoted
 # Fortran writes 1.0D-3, and drops the letter from an exponent of three digits: 1.0-103.
 _NUMBER = re.compile(r"(?i)[-+]?(?:\d+\.?\d*|\.\d+)(?:[edq][-+]?\d+)?")
 _BARE_EXPONENT = re.compile(r"(\.\d{1,40})([-+]\d{3})(?![\d.])")
-# What makes the digits before it doubtful: 1,5 or 1/2 or 12:30, and SPICE's 4.7k.
+# What makes the digits before it doubtful.
 _DOUBTFUL = re.compile(
-    r"(?i)[-+.,/:']\d|\.?#|(?:[fpnu\u00b5\u03bcmkgt]|meg)(?![^\W\d])|[ed][-+]?$| ?[x*\u00d7] ?10"
+    r"""(?ix)
+      [.,:'_]\d | \s*[-+*/^x\u00d7]?\s*\.?\d             # 1,5 or 12:30 or 1 500 or 1/2 or 2 x 10^3
+    | (?:[fpnu\u00b5\u03bcmkgt]|meg)(?![^\W\d])          # SPICE's 4.7k and 4k7
+    | [ed](?:[-+]?$|\ \d) | \.?\#                        # a broken exponent, or 1.#INF
+    """
 )
 _NO_NUMBER = re.compile(r"(?i)[-+]?(?:nan|inf|\*)")
 _TERMINAL_CODE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -98,6 +102,20 @@ def _pairs(text: str) -> Iterator[tuple[str, str]]:
             yield from _leaves(document, "")
         elif "=" in line or ":" in line:
             yield from _labelled(line)
+    yield from _last_row(text)
+
+
+def _last_row(text: str) -> Iterator[tuple[str, str]]:
+    """Where the text ends in a table, its last row under the headings."""
+    if not (numbers := line_of_numbers(text)):
+        return
+    lines = (line for line in reversed(text.splitlines()) if line.strip(" \t-="))
+    header = next((line for line in lines if not line_of_numbers(line)), "").strip("#% \t")
+    for gap in (r"[,;\t]", r"\s+"):
+        labels = [cell.strip(' "') for cell in re.split(gap, header)]
+        if len(labels) == len(numbers) and "=" not in header:
+            yield from zip(labels, map(repr, numbers), strict=True)
+            return
 
 
 def _json_object(text: str) -> dict[str, object] | None:
