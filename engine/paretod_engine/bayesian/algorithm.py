@@ -15,7 +15,7 @@ from paretod_engine.bayesian.surrogate import History, Models, Surrogate
 from paretod_engine.designs import FAILED, Designs, Results, front_of
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
-from paretod_engine.search import UNLIMITED, AsynchronousSearch
+from paretod_engine.search import UNLIMITED, AsynchronousSearch, Plan
 from paretod_engine.selection import Preference
 from paretod_engine.selection.stored import load_preference, save_preference
 
@@ -76,6 +76,9 @@ class Bayesian(AsynchronousSearch):
     @property
     def stop_reason(self) -> str | None:
         return "max_evaluations" if self.evaluations >= self._limit else super().stop_reason
+
+    def plan(self) -> Plan:
+        return Plan(evaluations=self.budget)
 
     def steer(self, preference: Preference) -> None:
         self._aim(preference, "preference", 0)

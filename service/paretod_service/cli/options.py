@@ -75,3 +75,9 @@ def read_tokens(path: Path) -> list[str]:
     if not tokens:
         raise InputError("--token-file", f"{path} holds no token; write one a line")
     return tokens
+
+
+Budget = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, max=2**62, help="Evaluate at most this many designs."),
+]

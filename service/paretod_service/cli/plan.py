@@ -5,19 +5,25 @@ from collections.abc import Sequence
 from paretod_service.algorithms.table import source_run
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, duration, number, say, say_json, warn
-from paretod_service.cli.options import Encoding, Json, RunFile
+from paretod_service.cli.options import Budget, Encoding, Json, RunFile
 from paretod_service.cli.outcome import run_name
 from paretod_service.cli.report import indented
-from paretod_service.cli.specs import load_spec
+from paretod_service.cli.specs import load_spec, set_budget
 
 _LISTED = 12
 
 
 def plan(
-    source: RunFile, *, as_json: Json = False, encoding: Encoding = None, connection: Connection
+    source: RunFile,
+    *,
+    budget: Budget = None,
+    as_json: Json = False,
+    encoding: Encoding = None,
+    connection: Connection,
 ) -> None:
     """Check a run file, and say what the run would cost."""
     spec = load_spec(source, encoding)
+    set_budget(spec, budget)
     stored = bool(source_run(spec)[0])
     with connection.open(stored_runs=stored) as client:
         planned = client.plan(spec)

@@ -12,13 +12,13 @@ from paretod_service.algorithms.table import preference_of, source_run
 from paretod_service.cli.certify import Proof, prove, require_formulas
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import counted, note, say, say_json
-from paretod_service.cli.options import Decimal, Encoding, RunFile
+from paretod_service.cli.options import Budget, Decimal, Encoding, RunFile
 from paretod_service.cli.outcome import present, run_name
 from paretod_service.cli.outputs import Details, Out, Plot, check_outputs
 from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.simulator import Program
-from paretod_service.cli.specs import checked_problem, load_spec
+from paretod_service.cli.specs import checked_problem, load_spec, set_budget
 from paretod_service.files.fronts import read_table
 from paretod_service.files.known import known_evaluations
 
@@ -30,6 +30,7 @@ def run(
     seed: Annotated[
         int | None, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Repeats a run exactly.")
     ] = None,
+    budget: Budget = None,
     known: Annotated[
         str | None,
         typer.Option(metavar="FILE", help="A table of designs that are already measured."),
@@ -52,6 +53,7 @@ def run(
 ) -> None:
     """Optimise a problem, then show its front and a pick."""
     spec = load_spec(source, encoding)
+    set_budget(spec, budget)
     if seed is not None:
         spec.seed = seed
     if known is not None:
@@ -84,6 +86,8 @@ def run(
             result = _simulate(client, spec, program, progress, connection)
         else:
             result = progress.follow(client, lambda: client.optimize(spec, on_snapshot=progress))
+            if spec.problem.plugin:
+                _note_choice(spec, client.get_run(result.run_id))
             if connection.keeps_runs:
                 note(f"The run's id is {result.run_id}")
         proving = certify and result.snapshot.state == v1.RUN_STATE_SUCCEEDED
@@ -104,6 +108,12 @@ def run(
             proof_spec.certify.run_id = result.run_id
             (note if as_json else say)("")
             prove(client, proof_spec, as_json)
+
+
+def _note_choice(spec: v1.RunSpec, started: v1.Run) -> None:
+    if spec.WhichOneof("algorithm") is None:
+        hint = "" if spec.limits.max_evaluations else " If evaluations are dear, give --budget."
+        note(f"No algorithm is named, so the server chose {started.algorithm}.{hint}")
 
 
 def _problem_of(client: Client, spec: v1.RunSpec) -> v1.Problem:
@@ -144,7 +154,8 @@ def _simulate(
 ) -> RunResult:
     checked_problem(spec.problem)
     setup = program.prepare(spec.problem)
-    run_id = progress.run_id = client.create_run(spec).run_id
+    _note_choice(spec, created := client.create_run(spec))
+    run_id = progress.run_id = created.run_id
     if connection.keeps_runs:
         note(
             f"The run's id is {run_id}. If it stops, go on with `paretod runs resume` and `worker`."

@@ -31,6 +31,14 @@ def load_spec(source: str, encoding: str | None) -> v1.RunSpec:
         raise InputError(source, str(error).removeprefix("run file: ")) from None
 
 
+def set_budget(spec: v1.RunSpec, budget: int | None) -> None:
+    """A Bayesian search is sized by its evaluations, so there a budget may also raise them."""
+    if budget is not None:
+        spec.limits.max_evaluations = budget
+        if spec.HasField("bayesian"):
+            spec.bayesian.evaluations = min(budget, 2**32 - 1)
+
+
 def checked_problem(message: v1.Problem) -> "Problem":
     """For the names of a problem before any front has them. This loads the engine."""
     from paretod_service.convert.problem import to_problem
