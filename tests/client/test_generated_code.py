@@ -9,7 +9,7 @@ GENERATED = ROOT / "client" / "paretod" / "v1"
 def test_the_committed_code_is_current(tmp_path):
     python(ROOT / "scripts" / "generate_stubs.py", tmp_path)
     fresh, committed = (
-        {path.name: path.read_text() for path in folder.glob("*_pb2*")}
+        {path.name: path.read_text() for path in folder.glob("*.py*")}
         for folder in (tmp_path / "paretod" / "v1", GENERATED)
     )
     assert fresh == committed, "run `make stubs`"

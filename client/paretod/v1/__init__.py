@@ -1,15 +1,16 @@
-"""Every message and enum of the paretod.v1 API, and its stub, under one name."""
+"""Every message and enum of the API, and its stub. `make stubs` writes this."""
 
+# ruff: noqa: I001, RUF022
 from paretod.v1.algorithm_pb2 import (
-    SEARCH_GENETIC,
-    SEARCH_RANDOM,
-    SEARCH_SWEEP,
-    SEARCH_UNSPECIFIED,
     Bayesian,
     BranchAndBound,
     Certify,
     EpsilonGa,
     Nsga2,
+    SEARCH_GENETIC,
+    SEARCH_RANDOM,
+    SEARCH_SWEEP,
+    SEARCH_UNSPECIFIED,
     Search,
 )
 from paretod.v1.decision_pb2 import (
@@ -33,14 +34,16 @@ from paretod.v1.evaluation_pb2 import (
     TellRequest,
     TellResponse,
 )
-from paretod.v1.evaluation_record_pb2 import Evaluation
+from paretod.v1.evaluation_record_pb2 import (
+    Evaluation,
+)
 from paretod.v1.front_pb2 import (
+    Front,
     GUARANTEE_KIND_EXHAUSTIVE,
     GUARANTEE_KIND_NONE,
     GUARANTEE_KIND_PROBABILISTIC,
     GUARANTEE_KIND_PROVED,
     GUARANTEE_KIND_UNSPECIFIED,
-    Front,
     Guarantee,
     GuaranteeKind,
     Solution,
@@ -65,14 +68,14 @@ from paretod.v1.problem_pb2 import (
     Variable,
 )
 from paretod.v1.run_pb2 import (
+    Limits,
+    Plan,
     RUN_STATE_CANCELLED,
     RUN_STATE_FAILED,
     RUN_STATE_QUEUED,
     RUN_STATE_RUNNING,
     RUN_STATE_SUCCEEDED,
     RUN_STATE_UNSPECIFIED,
-    Limits,
-    Plan,
     Run,
     RunSpec,
     RunState,
@@ -106,24 +109,11 @@ from paretod.v1.service_pb2 import (
     SteerRunRequest,
     WatchRunRequest,
 )
-from paretod.v1.service_pb2_grpc import OptimizerServiceStub
+from paretod.v1.service_pb2_grpc import (
+    OptimizerServiceStub,
+)
 
 __all__ = [
-    "GUARANTEE_KIND_EXHAUSTIVE",
-    "GUARANTEE_KIND_NONE",
-    "GUARANTEE_KIND_PROBABILISTIC",
-    "GUARANTEE_KIND_PROVED",
-    "GUARANTEE_KIND_UNSPECIFIED",
-    "RUN_STATE_CANCELLED",
-    "RUN_STATE_FAILED",
-    "RUN_STATE_QUEUED",
-    "RUN_STATE_RUNNING",
-    "RUN_STATE_SUCCEEDED",
-    "RUN_STATE_UNSPECIFIED",
-    "SEARCH_GENETIC",
-    "SEARCH_RANDOM",
-    "SEARCH_SWEEP",
-    "SEARCH_UNSPECIFIED",
     "AskRequest",
     "AskResponse",
     "Bayesian",
@@ -143,6 +133,11 @@ __all__ = [
     "Evaluation",
     "FileColumn",
     "Front",
+    "GUARANTEE_KIND_EXHAUSTIVE",
+    "GUARANTEE_KIND_NONE",
+    "GUARANTEE_KIND_PROBABILISTIC",
+    "GUARANTEE_KIND_PROVED",
+    "GUARANTEE_KIND_UNSPECIFIED",
     "GetFrontRequest",
     "GetFrontResponse",
     "GetRunRequest",
@@ -171,6 +166,12 @@ __all__ = [
     "Point",
     "Preference",
     "Problem",
+    "RUN_STATE_CANCELLED",
+    "RUN_STATE_FAILED",
+    "RUN_STATE_QUEUED",
+    "RUN_STATE_RUNNING",
+    "RUN_STATE_SUCCEEDED",
+    "RUN_STATE_UNSPECIFIED",
     "ReferencePoint",
     "RegionMember",
     "RenderReportRequest",
@@ -183,6 +184,10 @@ __all__ = [
     "Run",
     "RunSpec",
     "RunState",
+    "SEARCH_GENETIC",
+    "SEARCH_RANDOM",
+    "SEARCH_SWEEP",
+    "SEARCH_UNSPECIFIED",
     "Search",
     "SelectSolutionRequest",
     "SelectSolutionResponse",
