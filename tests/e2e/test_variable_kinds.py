@@ -51,6 +51,18 @@ def test_a_client_is_given_only_legal_designs_and_each_once(client):
     assert 1e-9 <= min(rates) < np.median(rates[:20]) < 0.01
 
 
+def test_continuing_with_reordered_options_keeps_each_design(client):
+    nsga2 = {"population_size": 20, "generations": 0}
+    spec = {"problem": told(), "nsga2": nsga2, "seed": 1}
+    first = client.optimize(spec, evaluate=simulate, named=True)
+    reordered = [VARIABLES[0], {"name": "metal", "options": sorted(PRICE)}, *VARIABLES[2:]]
+    spec = {"problem": told(reordered), "nsga2": nsga2 | {"continue_from": first.run_id}}
+    seen = []
+    client.optimize(spec, evaluate=lambda x: seen.append(x) or simulate(x), named=True)
+    for design in map(first.front.design, range(len(first.front))):
+        assert (design["metal"], design["rate"]) in [(x["metal"], x["rate"]) for x in seen]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("keep_archive", [False, True])
 def test_a_small_ordering_gives_its_exact_front_with_each_design_once(client, keep_archive):
@@ -75,9 +87,11 @@ def test_a_small_ordering_gives_its_exact_front_with_each_design_once(client, ke
     assert sorted(front.variables.tolist()) == exact.tolist()
 
 
-@pytest.mark.parametrize("search", ["epsilon_ga", "branch_and_bound"])
+@pytest.mark.parametrize("search", ["epsilon_ga", "branch_and_bound", "bayesian"])
 def test_other_searches_refuse_a_permutation_by_name(client, search):
     objectives = [{"formula": "order[1]"}, {"formula": "order[2]"}]
     problem = {"variables": VARIABLES[:1], "objectives": objectives}
     with pytest.raises(paretod.InvalidArgumentError, match="permutation 'order'; use nsga2"):
-        client.optimize({"problem": problem, search: {"epsilon": [1]}})
+        client.optimize(
+            {"problem": problem, search: {} if search == "bayesian" else {"epsilon": [1]}}
+        )

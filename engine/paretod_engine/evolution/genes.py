@@ -50,11 +50,22 @@ class Genes(NamedTuple):
             np.flatnonzero(space.free & wanted).astype(np.uint32)
             for wanted in (True, kind < OPTION, kind == OPTION)
         )
-        lists = space.choice_start, space.choices
+        low, high = space.position_range()
         blocks = space.permutations[space.free[space.permutations[:, 0]]]
-        permutations = blocks if len(blocks) else None
-        values = space.lower, space.upper, kind, space.discrete
-        return cls(*space.position_range(), *values, *lists, free, ordered, options, permutations)
+        return cls(
+            low=low,
+            high=high,
+            lower=space.lower,
+            upper=space.upper,
+            kind=kind,
+            discrete=space.discrete,
+            choice_start=space.choice_start,
+            choices=space.choices,
+            free=free,
+            ordered=ordered,
+            options=options,
+            permutations=blocks if len(blocks) else None,
+        )
 
 
 @kernel(inline=True)

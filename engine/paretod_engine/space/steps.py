@@ -21,7 +21,7 @@ def step_values(lower: float, upper: float, step: float) -> Floats:
     """Counts in decimals where it can, so that three steps of 0.1 are 0.3."""
     count, first, stride = step_count(lower, upper, step), _as_typed(lower), _as_typed(step)
     scale, last = math.lcm(first.denominator, stride.denominator), first + (count - 1) * stride
-    if max(abs(first), abs(last), stride, 1) * scale <= 2**53:
+    if max(abs(first), abs(last), stride, Fraction(1)) * scale <= 2**53:
         values = (int(first * scale) + int(stride * scale) * np.arange(count)) / scale
     else:
         values = lower + step * np.arange(count)

@@ -76,25 +76,19 @@ def variables_of(
     if not solutions:
         return rows
     if header and names:
-        return in_problem_order(rows, names, problem, field, header.variable_options)
+        return in_problem_order(rows, header, problem, field)
     return problem.space.without_rounding(rows)
 
 
-def in_problem_order(
-    rows: Floats,
-    names: Sequence[str],
-    problem: Problem,
-    field: str,
-    given_options: Sequence[v1.VariableOptions] = (),
-) -> Floats:
+def in_problem_order(rows: Floats, header: v1.Front, problem: Problem, field: str) -> Floats:
     """Matches variables by name, and options too, since their lists may have been reordered."""
-    columns = {name: column for column, name in enumerate(names)}
+    columns = {name: column for column, name in enumerate(header.variable_names)}
     for name in problem.variable_names:
         if name not in columns:
             fix = suggestion(name, columns) or "; the problem's variables must all be there"
             raise InputError(field, f"the designs have no variable {quoted(name)}{fix}")
     rows = np.ascontiguousarray(rows[:, [columns[name] for name in problem.variable_names]])
-    earlier = {each.variable: each.options for each in given_options}
+    earlier = {each.variable: each.options for each in header.variable_options}
     for column, options in problem.variable_options.items():
         name, places = problem.variable_names[column], {o: k for k, o in enumerate(options, 1)}
         given = rows[:, column].copy()

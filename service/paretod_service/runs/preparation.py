@@ -46,9 +46,7 @@ async def prepare(given: v1.RunSpec, registry: Registry, context: Context) -> Pr
         problem, designs = to_problem(spec.problem), None
         choose_algorithm(spec, problem)
         if front is not None:
-            designs = in_problem_order(
-                front.designs.variables, front.header.variable_names, problem, field
-            )
+            designs = in_problem_order(front.designs.variables, front.header, problem, field)
         known = to_known(spec.known, problem)
         if results and problem.external:
             known = Known.join(known, results.first(problem, UNLIMITED))
