@@ -51,7 +51,8 @@ class Evaluator:
         return assemble(self.compact, self.compact.objectives, self.compact.constraints)
 
     @cached_property
-    def _with_constraints(self) -> Program:
+    def with_constraints(self) -> Program:
+        """Gives the objectives and then each constraint, and the summed violation."""
         graph = self.compact
         if len(graph.constraints) == 0:
             return self.program
@@ -74,7 +75,7 @@ class Evaluator:
         return [row for row, node in enumerate(graph.constraints.tolist()) if not uses[node]]
 
     def results(self, inputs: Floats) -> Results:
-        found, count = evaluate(self._with_constraints, inputs), len(self.compact.objectives)
+        found, count = evaluate(self.with_constraints, inputs), len(self.compact.objectives)
         return Results(
             np.ascontiguousarray(found.variables[:, : self._variable_count]),
             np.ascontiguousarray(found.objectives[:, :count]),

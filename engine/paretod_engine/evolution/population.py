@@ -20,19 +20,21 @@ def new_rows(*shape: int) -> Rows:
 class Population(NamedTuple):
     """The parents in the first rows, and their children after them. Columns are as in Designs.
 
+    Callers see `violation`, and designs are ranked by `scaled_violation`, which violation.py makes.
     The lower `standing` wins a tournament, and between equals the larger `spacing`.
     """
 
     variables: Floats
     objectives: Floats
     violation: Floats
+    scaled_violation: Floats
     standing: Floats
     spacing: Floats
 
     @classmethod
     def allocate(cls, rows: int, variable_count: int, objective_count: int) -> Self:
         tables = np.zeros((rows, variable_count)), np.zeros((rows, objective_count))
-        return cls(*tables, *np.zeros((3, rows)))
+        return cls(*tables, *np.zeros((4, rows)))
 
     def designs(self, stop: int) -> Designs:
         """A view of the first rows."""
@@ -43,7 +45,7 @@ class Population(NamedTuple):
         stop = start + len(designs)
         self.variables[start:stop] = designs.variables
         self.objectives[start:stop] = designs.objectives
-        self.violation[start:stop] = designs.violation
+        self.violation[start:stop] = self.scaled_violation[start:stop] = designs.violation
         return stop
 
 
@@ -51,3 +53,11 @@ class Population(NamedTuple):
 def copy_row(source: Floats, target: Floats) -> None:
     for column in range(len(source)):
         target[column] = source[column]
+
+
+@kernel(inline=True)
+def copy_design(source: Population, row: int, target: Population, place: int) -> None:
+    copy_row(source.variables[row], target.variables[place])
+    copy_row(source.objectives[row], target.objectives[place])
+    target.violation[place] = source.violation[row]
+    target.scaled_violation[place] = source.scaled_violation[row]

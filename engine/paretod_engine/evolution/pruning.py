@@ -23,8 +23,15 @@ from paretod_engine.evolution.contribution import (
 from paretod_engine.evolution.crowding import DROPPED
 from paretod_engine.evolution.neighbours import NEIGHBOURS, shifted_vicinity
 from paretod_engine.evolution.population import Rows, new_rows
-from paretod_engine.evolution.sorting import Sorter
+from paretod_engine.evolution.sorting import Sorter, sort_rows
 from paretod_engine.kernel import kernel
+
+# With many objectives, children that lag a hundredfold are often non-dominated. One of them would
+# flatten an objective, so a scale ends at twice the value that nine tenths of the front stay below.
+# Chosen on DTLZ1 with eight objectives.
+_USUAL_SHARE, _MOST_STRETCH = 0.9, 2.0
+# Keeps the squared distances of 32 objectives below the one that stands for "no neighbour".
+_FARTHEST = 5.0
 
 
 class Pruner(NamedTuple):
@@ -56,7 +63,7 @@ class Pruner(NamedTuple):
 
 
 @kernel
-def spare_the_best(front: Rows, points: Floats, spacing: Floats) -> None:
+def spare_the_best(front: Rows, points: Floats, spacing: Floats, sorter: Sorter) -> None:
     """Gives infinite spacing to each objective's best design, and rescales by the other designs.
 
     With three objectives or more, a design can lead in one by a hair and lag far behind in the
@@ -64,6 +71,7 @@ def spare_the_best(front: Rows, points: Floats, spacing: Floats) -> None:
     must come scaled to 0..1.
     """
     width = points.shape[1]
+    farthest = REFERENCE if width == 3 else _FARTHEST
     for row in front:
         spacing[row] = 0.0
     for column in range(width):
@@ -81,10 +89,15 @@ def spare_the_best(front: Rows, points: Floats, spacing: Floats) -> None:
     for column in range(width):
         high = 0.0
         for row in front:
+            sorter.key[row] = points[row, column]
             high = max(high, points[row, column] if spacing[row] == 0 else 0.0)
+        if width > 3:
+            sort_rows(front, sorter)
+            usual = points[front[int(_USUAL_SHARE * (len(front) - 1))], column]
+            high = min(high, _MOST_STRETCH * usual) if usual > 0 else high
         if high > 0:
             for row in front:
-                points[row, column] = min(points[row, column] / high, REFERENCE)
+                points[row, column] = min(points[row, column] / high, farthest)
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.crowding import DROPPED, cut_by_crowding, scale_front
-from paretod_engine.evolution.population import Population, Rows, copy_row, new_rows
+from paretod_engine.evolution.population import Population, Rows, copy_design, new_rows
 from paretod_engine.evolution.pruning import Pruner, prune, spare_the_best
 from paretod_engine.evolution.ranking import Ranking
 from paretod_engine.evolution.sorting import Sorter
@@ -61,7 +61,7 @@ def survive(
             cut_by_crowding(front, keep, points, spacing, sorter)
         else:
             if points.shape[1] > 2:
-                spare_the_best(front, points, spacing)
+                spare_the_best(front, points, spacing, sorter)
             prune(front, keep, points, spacing, pruner, sorter)
         taken += keep
 
@@ -72,10 +72,5 @@ def survive(
             continue
         while spacing[vacant] != DROPPED:
             vacant += 1
-        copy_row(population.variables[row], population.variables[vacant])
-        copy_row(population.objectives[row], population.objectives[vacant])
-        population.violation[vacant], population.standing[vacant] = (
-            population.violation[row],
-            population.standing[row],
-        )
-        spacing[vacant] = spacing[row]
+        copy_design(population, row, population, vacant)
+        population.standing[vacant], spacing[vacant] = population.standing[row], spacing[row]

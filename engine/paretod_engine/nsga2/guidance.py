@@ -43,6 +43,10 @@ class Guide:
         # The designs that span the best front seen, halved. They outlast a tiny population.
         self._corners = np.empty((problem.objective_count, 0))
 
+    @property
+    def has_scale(self) -> bool:
+        return self._corners.size > 0
+
     def fix_scale(self, front: Designs) -> None:
         """Takes the extent from a whole front. Only better or wider-flung designs change it."""
         if len(feasible := front.objectives[front.violation == 0]):
@@ -50,7 +54,7 @@ class Guide:
 
     def narrow(self, front: Designs) -> Designs:
         """The part of a front that lies in the preferred region. Changes nothing in the guide."""
-        if len(front) == 0 or front.none_feasible or self._corners.size == 0:
+        if len(front) == 0 or front.none_feasible or not self.has_scale:
             return front
         judge, points = self._judge(), halved(front.objectives)
         picks = [judge.best(points, scores) for scores in judge.scores(points)]

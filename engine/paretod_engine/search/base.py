@@ -84,6 +84,13 @@ class Search(ABC):
     def warnings(self) -> list[str]:
         return []
 
+    def doubts(self) -> list[str]:
+        """What would make the front suspect if the search were stopped now.
+
+        A search that has ended by itself gives these among its `warnings`.
+        """
+        return []
+
     def steer(self, preference: "Preference") -> None:
         """Spends the rest of the search near the design that `preference` picks.
 

@@ -98,6 +98,8 @@ class Reporter:
         counterexamples = self._describe(search, front.designs, summary)
         if problem.external:  # The search also counts the repeats that the ledger answered.
             summary.evaluations = summary.failed_evaluations = 0
+        if facts.state == v1.RUN_STATE_SUCCEEDED and not search.stop_reason:  # A limit ended it.
+            summary.warnings.extend(search.doubts())
         summary.MergeFrom(facts)
 
         parts = {"variables": not self._options.omit_variables, "details": self._options.details}

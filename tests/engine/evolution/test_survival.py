@@ -87,8 +87,11 @@ def slow_vicinity(points):
 def slow_cut(objectives, keep, measure, at_once):
     points = (objectives - objectives.min(axis=0)) / np.ptp(objectives, axis=0)
     extreme = ((points == 0) | ((points == 1) & at_once)).any(axis=1)
-    if points.shape[1] > 2 and not at_once:
+    if points.shape[1] == 3 and not at_once:
         points = np.minimum(points / points[~extreme].max(axis=0), 1.1)
+    elif points.shape[1] > 3 and not at_once:
+        usual = np.quantile(points, 0.9, axis=0, method="lower")
+        points = np.minimum(points / np.minimum(points[~extreme].max(axis=0), 2 * usual), 5)
     rows = np.arange(len(points))
     while True:
         score = np.where(extreme[rows], np.inf, measure(points[rows]))

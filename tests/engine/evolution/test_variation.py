@@ -5,9 +5,7 @@ import pytest
 
 from paretod_engine.evolution.crossover import Crossover, cross, usual_line_share
 from paretod_engine.evolution.genes import Genes, draw_uniformly
-from paretod_engine.evolution.mating import copy_winners
 from paretod_engine.evolution.mutation import Mutation, mutate, mutate_repeats
-from paretod_engine.evolution.population import Population, new_rows
 from paretod_engine.evolution.power import raise_to
 from paretod_engine.rng import new_rng
 from paretod_engine.space import Variable, build_space
@@ -153,15 +151,6 @@ def test_only_children_that_repeat_a_design_are_mutated_again():
     mutate_repeats(after, 3, Mutation.allocate(0.5, 20, 4, 2), genes, new_rng(1))
     assert np.flatnonzero((after != before).any(axis=1)).tolist() == [3, 5, 6]
     assert len(np.unique(after, axis=0)) == 6
-
-
-def test_tournaments_go_by_standing_and_then_by_spacing():
-    population = Population.allocate(4 + SAMPLES, 1, 2)
-    population.variables[:4, 0] = range(4)
-    population.standing[:4], population.spacing[:4] = [1, 0, 0, 2], [np.inf, 0.1, 0.2, np.inf]
-    copy_winners(population, SAMPLES, new_rows(4), new_rng(1))
-    wins = np.bincount(population.variables[4:, 0].astype(int), minlength=4) / SAMPLES
-    assert wins == pytest.approx([1 / 6, 1 / 3, 1 / 2, 0], abs=0.01)
 
 
 def test_a_log_variable_varies_as_its_logarithm_would():

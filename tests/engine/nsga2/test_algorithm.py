@@ -291,4 +291,5 @@ def test_line_crossover_follows_a_thin_slanted_constraint():
             search.advance(UNLIMITED)
         return np.median([search.front().objectives[:, 0].min() for search in searches])
 
-    assert median_best() < 1.1 < 1.3 < median_best(line_crossover_share=0)
+    along_lines = median_best(classic_crowding=True, line_crossover_share=0.2)
+    assert max(median_best(), along_lines) < 1.1 < 1.3 < median_best(classic_crowding=True)

@@ -1,0 +1,5 @@
+import sys
+
+from benchmarks.fronts import main
+
+main(sys.argv[1:])

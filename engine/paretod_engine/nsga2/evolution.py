@@ -1,0 +1,146 @@
+"""The state of NSGA-II, for both the generational and the asynchronous search."""
+
+import numpy as np
+
+from paretod_engine.archive import Archive
+from paretod_engine.arrays import Floats, Ints, State
+from paretod_engine.designs import Designs, Results, front_of
+from paretod_engine.evolution.genes import draw_uniformly
+from paretod_engine.evolution.mutation import mutate_repeats
+from paretod_engine.evolution.operator_mix import record
+from paretod_engine.evolution.ranking import rank_rows
+from paretod_engine.evolution.violation import Scales, scale_violations
+from paretod_engine.nsga2.assembly import new_breeder, new_populations, new_selector
+from paretod_engine.nsga2.generation import Subpopulation, evolve, make_children, select
+from paretod_engine.nsga2.guidance import Guide
+from paretod_engine.nsga2.history import History, remember
+from paretod_engine.nsga2.settings import Nsga2Settings, check_population, starting_designs
+from paretod_engine.problem import Problem
+
+# The key of a checkpoint that only format 2 has.
+_TALLY = "history.tally"
+
+
+class Evolution:
+    """Breeds children and takes them in. `evaluations` is always the count of results before."""
+
+    def __init__(self, problem: Problem, settings: Nsga2Settings, seed: int) -> None:
+        check_population(problem, settings.population_size, "nsga2.population_size")
+        self.size, self.members = settings.population_size, 0
+        self.starts = starting_designs(problem, settings)
+        self.breeder = new_breeder(problem, settings, seed)
+        self.history = History.allocate(self.size, problem.objective_count)
+        self.archive: Archive | None = None
+        if settings.keep_archive:
+            self.archive = Archive(problem.variable_count, problem.objective_count)
+        self._problem = problem
+        rows = max(2 * self.size + 1, len(self.starts))
+        self._populations = new_populations(problem, settings, self.breeder.genes, rows)
+        self._main = self._populations.main.population
+        self._selector = new_selector(settings, self._main)
+        count = len(problem.constraint_names)
+        self._scales = Scales.allocate(count if count > 1 and not settings.classic_crowding else 0)
+
+    @property
+    def population(self) -> Designs:
+        """A view of the main population."""
+        return self._main.designs(self.members)
+
+    def random_designs(self, count: int, earlier: Floats) -> Floats:
+        designs = np.tile(self._problem.space.lower, (count, 1))
+        draw_uniformly(designs, self.breeder.genes, self.breeder.rng)
+        return self.without_repeats(designs, earlier)
+
+    def without_repeats(self, designs: Floats, earlier: Floats) -> Floats:
+        """Mutates the designs that repeat one. Both together may be three populations at most."""
+        joined, breeder = np.concatenate([earlier, designs]), self.breeder
+        mutate_repeats(joined, len(earlier), breeder.mutation, breeder.genes, breeder.rng)
+        return joined[len(earlier) :]
+
+    def children(self, count: int, evaluations: int, *, guided: bool) -> tuple[Floats, Ints]:
+        """At most a population of children, and what made each, which `take_in` wants back."""
+        age = np.inf if guided else evaluations / self.size
+        make_children(self._populations, self.breeder, self.members, count, age)
+        variables = self._main.variables[self.members : self.members + count]
+        return variables.copy(), self._populations.made_by[:count].copy()
+
+    def take_in(self, told: Designs, made_by: Ints, evaluations: int, guide: Guide | None) -> None:
+        """Takes at most a population of results, or all of the first generation."""
+        if self.archive is not None:
+            self.archive.add(told)
+        members, age = self.members, evaluations / self.size
+        stop = self._main.write(members, told)
+        if isinstance(told, Results):
+            constraints = np.require(told.constraints, np.float64, ("C", "W"))
+            violations = self._main.violation[members:], self._main.scaled_violation[members:]
+            scale_violations(constraints, *violations, self._scales, members < self.size)
+        remember(self.history, self._main, members, stop, age)
+        if guide is None:
+            self._populations.made_by[: len(told)] = made_by
+            select(self._populations, self._selector, members, len(told), age)
+        else:
+            self._select_by(guide, stop, made_by)
+        self.members = min(stop, self.size)
+
+    def _select_by(self, guide: Guide, stop: int, made_by: Ints) -> None:
+        population, sorter, mix = self._populations.main
+        if not guide.has_scale:
+            guide.fix_scale(front_of(self.population))
+        rank_rows(population.scaled_violation[:stop], self._selector.ranking, sorter)
+        rank, size = self._selector.ranking.rank[:stop].astype(np.int64), min(stop, self.size)
+        rows, fitness = guide.survivors(population.designs(stop), rank, size)
+        if self.members == self.size:
+            succeeded = np.zeros(stop, np.bool_)
+            succeeded[rows] = (rank[rows] == 0) | self.population.violation.any()
+            record(mix, made_by, succeeded[size:], 0, size)
+        scaled_violation = population.scaled_violation[rows]
+        population.write(0, population.designs(stop)[rows])
+        population.scaled_violation[:size] = scaled_violation
+        population.standing[:size], population.spacing[:size] = fitness, 0.0
+
+    def evolve(self, generations: int, evaluations: int) -> int:
+        """Runs unguided generations on the formulas, and returns how many evaluations failed."""
+        evaluator = self._problem.evaluator
+        program = evaluator.with_constraints if len(self._scales.samples) else evaluator.program
+        scratch = program.new_registers(), np.empty((self.size, program.objective_count))
+        parts = self._populations, self.breeder, self._selector, self._scales, self.history
+        return evolve(generations, evaluations, program, *scratch, *parts)
+
+    def _arrays(self, *, relaxed: bool) -> State:
+        """Views of all that a checkpoint holds, but for the archive."""
+        main, other, relaxation, _ = self._populations
+        arrays = {"rng": self.breeder.rng, **self._arrays_of(main, "")}
+        arrays |= {f"scales.{name}": array for name, array in self._scales._asdict().items()}
+        arrays |= {f"history.{name}": array for name, array in self.history._asdict().items()}
+        if relaxed:
+            arrays |= {"relaxed.widest": relaxation.widest, **self._arrays_of(other, "relaxed.")}
+        return arrays
+
+    def _arrays_of(self, part: Subpopulation, prefix: str) -> State:
+        arrays = {"mix.successes": part.mix.successes, "mix.trials": part.mix.trials}
+        for name, array in part.population._asdict().items():
+            key = name if name in ("standing", "spacing") else f"population.{name}"
+            arrays[key] = array[: self.members]
+        return {prefix + key: array for key, array in arrays.items()}
+
+    def save(self, evaluations: int, *, guided: bool) -> State:
+        is_over = guided or self._populations.relaxation.is_over(evaluations / self.size)
+        state = {key: array.copy() for key, array in self._arrays(relaxed=not is_over).items()}
+        return state if self.archive is None else state | self.archive.save()
+
+    def load(self, state: State) -> None:
+        self.members = len(state["standing"])
+        if _TALLY not in state:
+            state = self._from_format_1(state)
+        for key, array in self._arrays(relaxed="relaxed.widest" in state).items():
+            array[:] = state[key]
+        if self.archive is not None:
+            self.archive.load(state)
+
+    def _from_format_1(self, state: State) -> State:
+        """Format 1 has one population, whose violations are in units of 1."""
+        state = state | {"population.scaled_violation": state["population.violation"]}
+        if self.members:
+            state |= {f"scales.{name}": np.array(1.0) for name in Scales._fields}
+        fresh = self._arrays(relaxed=self._populations.relaxation.generations > 0)
+        return {key: state.get(key.removeprefix("relaxed."), fresh[key]) for key in fresh} | state
