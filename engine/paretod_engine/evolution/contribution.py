@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.population import Rows, new_rows
@@ -20,6 +21,7 @@ REFERENCE = 1.1
 # A walk along an edge of the front meets no neighbour, so it gives up after this many steps, or
 # after four times the usual length if that is more. Smaller fronts are measured exactly.
 _LEAST_WALK = 512
+_BLOCK = 32
 
 
 class Orders(NamedTuple):
@@ -35,7 +37,7 @@ class Orders(NamedTuple):
 
     @classmethod
     def allocate(cls, rows: int) -> Self:
-        return cls(np.zeros((3, 3, rows)), new_rows(3, rows), np.zeros((2, rows + 2)))
+        return cls(np.zeros((3, 3, rows + _BLOCK)), new_rows(3, rows), np.zeros((2, rows + 2)))
 
 
 @kernel(inline=True)
@@ -68,44 +70,60 @@ def contribution(row: np.uint32, count: int, orders: Orders) -> float:
     points, place, corners = orders
     at = place[0, row]
     x, y, z = points[0, 0, at], points[0, 1, at], points[0, 2, at]
-    reach = np.uint32(max(_LEAST_WALK, 4 * math.sqrt(count)))
+    reach = int(max(_LEAST_WALK, 4 * math.sqrt(count)))
 
-    z_end = REFERENCE
     xs, ys, zs = points[2, 0], points[2, 1], points[2, 2]
-    for i in _after(place[2, row], reach, count):
-        if (xs[i] <= x) & (ys[i] <= y):
-            z_end = zs[i]
-            break
+    i = place[2, row] + 1
+    stop = min(i + reach, count)
+    i = _next_within(xs, x, ys, y, i, stop)
+    z_end = zs[i] if i < stop else REFERENCE
 
     # The first cross-section is a staircase, cut by the designs that are no worse in x.
-    y_end, steps, height = REFERENCE, 1, z_end
+    y_end, steps = REFERENCE, np.int64(1)
     corners[0, 0], corners[1, 0] = y, z_end
     xs, ys, zs = points[1, 0], points[1, 1], points[1, 2]
-    for i in _after(place[1, row], reach, count):
-        if (xs[i] <= x) & (zs[i] <= height):
-            if zs[i] <= z:
-                y_end = ys[i]
-                break
-            corners[0, steps], corners[1, steps] = ys[i], zs[i]
-            steps, height = steps + 1, zs[i]
+    i = np.int64(place[1, row])
+    stop = min(i + 1 + reach, count)
+    while True:
+        i = _next_within(xs, x, zs, corners[1, steps - 1], i + 1, stop)
+        if i >= stop:
+            break
+        if zs[i] <= z:
+            y_end = ys[i]
+            break
+        corners[0, steps], corners[1, steps] = ys[i], zs[i]
+        steps += 1
     corners[0, steps] = y_end
 
-    volume, area = 0.0, _area(corners, steps, y_end, z, z_end)
     xs, ys, zs = points[0, 0], points[0, 1], points[0, 2]
-    for i in _after(at, reach, count):
-        if (ys[i] < y_end) & (zs[i] < z_end):
-            volume, x = volume + area * (xs[i] - x), xs[i]
-            if (ys[i] <= y) & (zs[i] <= z):
-                return volume
-            y_end = ys[i] if zs[i] <= z else y_end
-            z_end = zs[i] if ys[i] <= y else z_end
-            area = _area(corners, steps, y_end, z, z_end)
-    return volume + area * (REFERENCE - x)
+    volume, i = 0.0, np.int64(at)
+    stop = min(i + 1 + reach, count)
+    while True:
+        area = _area(corners, steps, y_end, z, z_end)
+        i = _next_within(ys, y_end, zs, z_end, i + 1, stop)
+        if i >= stop:
+            return volume + area * (REFERENCE - x)
+        volume, x = volume + area * (xs[i] - x), xs[i]
+        if (ys[i] <= y) & (zs[i] <= z):
+            return volume
+        y_end = ys[i] if zs[i] <= z else y_end
+        z_end = zs[i] if ys[i] <= y else z_end
 
 
 @kernel(inline=True)
-def _after(place: np.uint32, reach: np.uint32, count: int) -> range:
-    return range(np.uint64(place + 1), np.uint64(min(place + 1 + reach, count)))
+def _next_within(a: Floats, most_a: float, b: Floats, most_b: float, start: int, stop: int) -> int:
+    """The first place from `start` at which both are at most their limits, or `stop` or more.
+
+    It compares a block at a time, in vector instructions, so it reads up to a block past `stop`.
+    """
+    for block in range(start, stop, _BLOCK):
+        found = np.uint64(0)
+        for k in range(_BLOCK):
+            at = np.uint64(block + k)
+            found |= np.uint64((a[at] <= most_a) & (b[at] <= most_b)) << np.uint64(k)
+        if found:
+            return block + int(trailing_zeros(found))
+    return stop
 
 
 @kernel(inline=True)

@@ -141,7 +141,8 @@ def prune(
                 left -= 1
                 heap[0] = heap[left]
             _sift_down(heap, score, np.int64(0), left)
-        for i in range(keep):
+        # Tournaments do as well with stale volumes, and they are dear to measure.
+        for i in range(keep if width != 3 else 0):
             _refresh(heap[i], front, pruner)
     for i in range(count):
         spacing[front[i]] = score[i + 1]

@@ -1,8 +1,11 @@
 """Builds the arrays that the kernels of NSGA-II work on, from its settings."""
 
+import functools
+
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.builtins import builtin
 from paretod_engine.evolution import operator_mix
 from paretod_engine.evolution.breeding import Breeder
 from paretod_engine.evolution.crossover import Crossover, usual_line_share
@@ -13,7 +16,9 @@ from paretod_engine.evolution.population import Population, new_rows
 from paretod_engine.evolution.ranking import Ranking
 from paretod_engine.evolution.sorting import Sorter
 from paretod_engine.evolution.survival import Survival
-from paretod_engine.nsga2.generation import Populations, Selector, Subpopulation
+from paretod_engine.evolution.violation import Scales
+from paretod_engine.nsga2.generation import Formulas, Populations, Selector, Subpopulation
+from paretod_engine.nsga2.history import History
 from paretod_engine.nsga2.relaxation import Relaxation
 from paretod_engine.nsga2.settings import Nsga2Settings
 from paretod_engine.problem import Problem
@@ -46,10 +51,29 @@ def new_populations(
         mix = OperatorMix.allocate(_operator_weights(settings, genes))
         return Subpopulation(population, Sorter.allocate(population), mix)
 
-    relaxes = bool(problem.constraint_names) and not settings.classic_crowding
+    constraints = len(problem.constraint_names)
+    relaxes = constraints > 0 and not settings.classic_crowding
     relaxation = Relaxation(settings.generations + 1.0 if relaxes else 0.0, np.full(1, np.inf))
-    main, relaxed = subpopulation(rows), subpopulation(rows if relaxes else 0)
-    return Populations(main, relaxed, relaxation, np.zeros(rows, np.int64))
+    return Populations(
+        (subpopulation(rows), subpopulation(rows if relaxes else 0)),
+        relaxation,
+        Scales.allocate(constraints if relaxes and constraints > 1 else 0),
+        History.allocate(settings.population_size, problem.objective_count),
+        made_by=np.zeros(rows, np.int64),
+    )
+
+
+def new_formulas(problem: Problem, populations: Populations, size: int) -> Formulas:
+    evaluator, scaled = problem.evaluator, len(populations.scales.samples) > 0
+    program = evaluator.with_constraints if scaled else evaluator.program
+    return Formulas(program, program.new_registers(), np.empty((size, program.objective_count)))
+
+
+@functools.cache
+def unused_formulas() -> Formulas:
+    """Any will do for the phases that evaluate nothing."""
+    program = Problem(builtin("sch")).evaluator.program
+    return Formulas(program, *np.empty((2, 0, 0)))
 
 
 def new_selector(settings: Nsga2Settings, population: Population) -> Selector:

@@ -10,10 +10,16 @@ from paretod_engine.evolution.mutation import mutate_repeats
 from paretod_engine.evolution.operator_mix import record
 from paretod_engine.evolution.ranking import rank_rows
 from paretod_engine.evolution.violation import Scales, scale_violations
-from paretod_engine.nsga2.assembly import new_breeder, new_populations, new_selector
-from paretod_engine.nsga2.generation import Subpopulation, evolve, make_children, select
+from paretod_engine.nsga2.assembly import (
+    new_breeder,
+    new_formulas,
+    new_populations,
+    new_selector,
+    unused_formulas,
+)
+from paretod_engine.nsga2.generation import BREED, EVALUATE, GUIDED, SELECT, Subpopulation, evolve
 from paretod_engine.nsga2.guidance import Guide
-from paretod_engine.nsga2.history import History, remember
+from paretod_engine.nsga2.history import remember
 from paretod_engine.nsga2.settings import Nsga2Settings, check_population, starting_designs
 from paretod_engine.problem import Problem
 
@@ -29,17 +35,15 @@ class Evolution:
         self.size, self.members = settings.population_size, 0
         self.starts = starting_designs(problem, settings)
         self.breeder = new_breeder(problem, settings, seed)
-        self.history = History.allocate(self.size, problem.objective_count)
         self.archive: Archive | None = None
         if settings.keep_archive:
             self.archive = Archive(problem.variable_count, problem.objective_count)
         self._problem = problem
         rows = max(2 * self.size + 1, len(self.starts))
         self._populations = new_populations(problem, settings, self.breeder.genes, rows)
-        self._main = self._populations.main.population
+        self._main = self._populations.parts[0].population
         self._selector = new_selector(settings, self._main)
-        count = len(problem.constraint_names)
-        self._scales = Scales.allocate(count if count > 1 and not settings.classic_crowding else 0)
+        self._scales, self.history = self._populations.scales, self._populations.history
 
     @property
     def population(self) -> Designs:
@@ -59,8 +63,7 @@ class Evolution:
 
     def children(self, count: int, evaluations: int, *, guided: bool) -> tuple[Floats, Ints]:
         """At most a population of children, and what made each, which `take_in` wants back."""
-        age = np.inf if guided else evaluations / self.size
-        make_children(self._populations, self.breeder, self.members, count, age)
+        self._run(BREED | GUIDED * guided, count, evaluations)
         variables = self._main.variables[self.members : self.members + count]
         return variables.copy(), self._populations.made_by[:count].copy()
 
@@ -68,22 +71,22 @@ class Evolution:
         """Takes at most a population of results, or all of the first generation."""
         if self.archive is not None:
             self.archive.add(told)
-        members, age = self.members, evaluations / self.size
+        members = self.members
         stop = self._main.write(members, told)
         if isinstance(told, Results):
             constraints = np.require(told.constraints, np.float64, ("C", "W"))
             violations = self._main.violation[members:], self._main.scaled_violation[members:]
             scale_violations(constraints, *violations, self._scales, members < self.size)
-        remember(self.history, self._main, members, stop, age)
         if guide is None:
             self._populations.made_by[: len(told)] = made_by
-            select(self._populations, self._selector, members, len(told), age)
+            self._run(SELECT, len(told), evaluations)
         else:
+            remember(self.history, self._main, members, stop, evaluations / self.size)
             self._select_by(guide, stop, made_by)
         self.members = min(stop, self.size)
 
     def _select_by(self, guide: Guide, stop: int, made_by: Ints) -> None:
-        population, sorter, mix = self._populations.main
+        population, sorter, mix = self._populations.parts[0]
         if not guide.has_scale:
             guide.fix_scale(front_of(self.population))
         rank_rows(population.scaled_violation[:stop], self._selector.ranking, sorter)
@@ -100,15 +103,18 @@ class Evolution:
 
     def evolve(self, generations: int, evaluations: int) -> int:
         """Runs unguided generations on the formulas, and returns how many evaluations failed."""
-        evaluator = self._problem.evaluator
-        program = evaluator.with_constraints if len(self._scales.samples) else evaluator.program
-        scratch = program.new_registers(), np.empty((self.size, program.objective_count))
-        parts = self._populations, self.breeder, self._selector, self._scales, self.history
-        return evolve(generations, evaluations, program, *scratch, *parts)
+        formulas = new_formulas(self._problem, self._populations, self.size)
+        counts = generations, evaluations, self.size, self.size
+        parts = self._populations, self.breeder, self._selector
+        return evolve(BREED | EVALUATE | SELECT, *counts, formulas, *parts)
+
+    def _run(self, phases: int, count: int, evaluations: int) -> None:
+        parts = self._populations, self.breeder, self._selector
+        evolve(phases, 1, evaluations, self.members, count, unused_formulas(), *parts)
 
     def _arrays(self, *, relaxed: bool) -> State:
         """Views of all that a checkpoint holds, but for the archive."""
-        main, other, relaxation, _ = self._populations
+        (main, other), relaxation = self._populations.parts, self._populations.relaxation
         arrays = {"rng": self.breeder.rng, **self._arrays_of(main, "")}
         arrays |= {f"scales.{name}": array for name, array in self._scales._asdict().items()}
         arrays |= {f"history.{name}": array for name, array in self.history._asdict().items()}

@@ -1,10 +1,8 @@
-"""The two halves of a generation, and a loop over them that never returns to Python.
+"""The phases of a generation, and a loop over them that never returns to Python."""
 
-`age` is the count of evaluations over the population's size.
-"""
+from typing import NamedTuple, cast
 
-from typing import NamedTuple
-
+import numba
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
@@ -20,10 +18,21 @@ from paretod_engine.evolution.survival import Survival, survive
 from paretod_engine.evolution.violation import Scales, scale_violations
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
-from paretod_engine.kernel import kernel
+from paretod_engine.kernel import Function, kernel
 from paretod_engine.nsga2.history import History, remember
 from paretod_engine.nsga2.relaxation import Relaxation, relaxed_share, tolerance_at
 from paretod_engine.rng import next_unit
+
+# The phases. GUIDED breeds from the main population alone.
+BREED, EVALUATE, SELECT, GUIDED = 1, 2, 4, 8
+
+
+def _merged(function: Function) -> Function:
+    """Pastes a function's source into its one caller, which saves compiling it twice."""
+    return cast(Function, numba.njit(inline="always")(getattr(function, "py_func", function)))
+
+
+_breed, _survive = _merged(breed), _merged(survive)
 
 
 class Subpopulation(NamedTuple):
@@ -38,9 +47,10 @@ class Populations(NamedTuple):
     `made_by` has each child's operator, plus OPERATOR_COUNT if the relaxed population bred it.
     """
 
-    main: Subpopulation
-    relaxed: Subpopulation
+    parts: tuple[Subpopulation, Subpopulation]
     relaxation: Relaxation
+    scales: Scales
+    history: History
     made_by: Ints
 
 
@@ -54,95 +64,98 @@ class Selector(NamedTuple):
     succeeded: Bools
 
 
+class Formulas(NamedTuple):
+    """`values` has a row for each child and a column for each result of `program`.
+
+    Those are the objectives, and then the constraints if their violations are scaled.
+    """
+
+    program: Program
+    registers: Floats
+    values: Floats
+
+
 @kernel
-def make_children(
-    populations: Populations, breeder: Breeder, members: int, count: int, age: float
+def evolve(
+    phases: int,
+    generations: int,
+    evaluations: int,
+    members: int,
+    count: int,
+    formulas: Formulas,
+    populations: Populations,
+    breeder: Breeder,
+    selector: Selector,
+) -> int:
+    """Goes through some phases of a generation, so many times. Returns how many evaluations failed.
+
+    The `count` children lie after the `members` of the main population, and `evaluations` came
+    before them. One kernel serves for all phases, since numba compiles a kernel's callees again
+    into each of its callers.
+    """
+    population, size, failed = populations.parts[0].population, selector.size, 0
+    children = slice(members, members + count)
+    variables, objectives = population.variables[children], population.objectives[children]
+    violation, scaled = population.violation[children], population.scaled_violation[children]
+    program, registers, values = formulas
+    for generation in range(generations):
+        age = (evaluations + generation * count) / size
+        share = 0.0 if phases & GUIDED else relaxed_share(populations.relaxation, age)
+        if phases & BREED:
+            _make_children(populations, breeder, members, count, share)
+        if phases & EVALUATE:
+            evaluate_rows(program, registers, variables, values, violation)
+            for row in range(count):
+                failed += violation[row] == FAILED
+                copy_row(values[row, : objectives.shape[1]], objectives[row])
+            scale_violations(values, violation, scaled, populations.scales, np.bool_(False))
+        if phases & SELECT:
+            remember(populations.history, population, members, members + count, age)
+            # The relaxed population goes first, while the children are all still in their rows.
+            for part in range(1 if share > 0 else 0, -1, -1):
+                _select(populations, part, selector, members, count, age)
+    return failed
+
+
+@_merged
+def _make_children(
+    populations: Populations, breeder: Breeder, members: int, count: int, relaxed_share: float
 ) -> None:
-    """Writes `count` children after the members of the main population."""
-    main, relaxed, relaxation, made_by = populations
-    variables, share = main.population.variables, relaxed_share(relaxation, age)
-    own = count - int(share * count + next_unit(breeder.rng)) if share > 0 else count
-    if own > 0:
-        breed(main.population, members, made_by[:own], main.mix, breeder)
-    if own < count:
-        breed(relaxed.population, members, made_by[own:count], relaxed.mix, breeder)
+    parts, made_by = populations.parts, populations.made_by
+    variables, own = parts[0].population.variables, count
+    if relaxed_share > 0:
+        own -= int(relaxed_share * count + next_unit(breeder.rng))
+    for part in range(2):
+        operators = made_by[own:count] if part else made_by[:own]
+        if len(operators):
+            _breed(parts[part].population, members, operators, parts[part].mix, breeder)
     for child in range(own, count):
-        copy_row(relaxed.population.variables[members + child - own], variables[members + child])
+        copy_row(parts[1].population.variables[members + child - own], variables[members + child])
         made_by[child] += OPERATOR_COUNT
     designs = variables[: members + count]
     mutate_repeats(designs, members, breeder.mutation, breeder.genes, breeder.rng)
 
 
-@kernel
-def select(
-    populations: Populations, selector: Selector, members: int, count: int, age: float
-) -> None:
-    """Offers the `count` evaluated children of the main population to both populations."""
-    main, relaxed, relaxation, made_by = populations
-    if relaxed_share(relaxation, age) > 0:
-        for row in range(members, members + count):
-            copy_design(main.population, row, relaxed.population, row)
-        tolerance = tolerance_at(relaxation, age, relaxed.population.scaled_violation[:members])
-        _select(relaxed, selector, members, made_by[:count], np.int64(OPERATOR_COUNT), tolerance)
-    _select(main, selector, members, made_by[:count], np.int64(0), 0.0)
-
-
-@kernel
+@_merged
 def _select(
-    part: Subpopulation,
-    selector: Selector,
-    members: int,
-    made_by: Ints,
-    first_operator: np.int64,
-    tolerance: float,
+    populations: Populations, part: int, selector: Selector, members: int, count: int, age: float
 ) -> None:
     """A child succeeds by surviving: in the first front, if all members were feasible."""
-    population, sorter, mix = part
+    population, sorter, mix = populations.parts[part]
     size, ranking, survival, excess, succeeded = selector
-    stop, all_feasible = members + len(made_by), True
+    stop, tolerance, all_feasible = members + count, 0.0, True
+    if part:
+        for row in range(members, stop):
+            copy_design(populations.parts[0].population, row, population, row)
+        tolerance = tolerance_at(populations.relaxation, age, population.scaled_violation[:members])
     for row in range(stop):
         violation = population.scaled_violation[row]
         excess[row] = max(violation - tolerance, 0.0) if violation < FAILED else FAILED
         all_feasible &= (excess[row] == 0) | (row >= members)
     rank_rows(excess[:stop], ranking, sorter)
-    survive(population, stop, min(stop, size), survival, ranking, sorter)
+    _survive(population, stop, min(stop, size), survival, ranking, sorter)
     if members == size:
         for row in range(size, stop):
             is_ahead = (ranking.rank[row] == 0) | (not all_feasible)
             succeeded[row - size] = is_ahead & (population.spacing[row] != DROPPED)
-        record(mix, made_by, succeeded, first_operator, size)
-
-
-@kernel
-def evolve(
-    generations: int,
-    evaluations: int,
-    program: Program,
-    registers: Floats,
-    values: Floats,
-    populations: Populations,
-    breeder: Breeder,
-    selector: Selector,
-    scales: Scales,
-    history: History,
-) -> int:
-    """Runs whole unguided generations after `evaluations`, and returns how many more failed.
-
-    `values` has a row for each child and a column for each result of `program`: the objectives,
-    and then the constraints if `scales` has any.
-    """
-    population, size, failed = populations.main.population, selector.size, 0
-    children = slice(size, 2 * size)
-    variables, objectives = population.variables[children], population.objectives[children]
-    violation, scaled = population.violation[children], population.scaled_violation[children]
-    for generation in range(generations):
-        age = (evaluations + generation * size) / size
-        make_children(populations, breeder, size, size, age)
-        evaluate_rows(program, registers, variables, values, violation)
-        for row in range(size):
-            failed += violation[row] == FAILED
-            copy_row(values[row, : objectives.shape[1]], objectives[row])
-        scale_violations(values, violation, scaled, scales, np.bool_(False))
-        remember(history, population, size, 2 * size, age)
-        select(populations, selector, size, size, age)
-    return failed
+        record(mix, populations.made_by[:count], succeeded, part * OPERATOR_COUNT, size)

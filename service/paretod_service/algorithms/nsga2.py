@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from paretod_engine.nsga2 import Nsga2, Nsga2Settings
-from paretod_engine.search import Search
+from paretod_engine.nsga2 import AsynchronousNsga2, Nsga2, Nsga2Settings
+from paretod_engine.search import UNLIMITED, Search
 from paretod_engine.warm_start import best_designs
 from paretod_service.algorithms.inputs import Inputs
 from paretod_service.convert.front import variables_of
@@ -19,4 +19,7 @@ def build(inputs: Inputs) -> Search:
         continued = best_designs(inputs.known(), size)
         if inputs.start.front is not None and not problem.external:
             continued = np.concatenate([continued, inputs.start.front])
-    return Nsga2(problem, Nsga2Settings(**fields, continued=continued), inputs.spec.seed)
+    kind = AsynchronousNsga2 if fields.pop("asynchronous", False) else Nsga2
+    settings = Nsga2Settings(**fields, continued=continued)
+    limit = inputs.spec.limits.max_evaluations or UNLIMITED
+    return kind(problem, settings, inputs.spec.seed, limit)

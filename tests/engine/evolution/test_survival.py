@@ -158,7 +158,11 @@ def test_a_front_is_cut_as_by_the_plain_rule(classic, width, count, keep):
         objectives = random_front(np.random.default_rng(seed), count, width)
         expected = slow_cut(objectives, keep, measure, at_once=classic)
         found = survivors(numbered(objectives), keep, classic=classic)
-        assert found == pytest.approx(expected, rel=1e-8, abs=0)
+        if width == 3 and not classic and keep < count:  # Volumes are left as last measured.
+            assert found.keys() == expected.keys()
+            assert all(0 < found[row] <= expected[row] * (1 + 1e-8) for row in found)
+        else:
+            assert found == pytest.approx(expected, rel=1e-8, abs=0)
 
 
 @given(seeds, st.integers(2, 80), st.sampled_from([3, 8, 10**6]), st.booleans())
