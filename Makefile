@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint stubs papers bench test-browser test-clients test-cluster test-image test-install test-proxy
+.PHONY: run test test-slow lint stubs papers bench test-browser test-clients test-cluster test-image test-install test-notebook test-proxy
 
 run: .venv/installed-plot
 	$(BIN)/paretod run examples/welded_beam.yaml --weights 0.5,0.5
@@ -14,8 +14,9 @@ test-slow: .venv/installed-plot .venv/installed-test
 
 test-browser: .venv/installed-browser
 test-cluster: .venv/installed-cluster
+test-notebook: .venv/installed-notebook
 test-browser test-clients test-image: .venv/installed-lint
-test-browser test-clients test-cluster test-image test-install test-proxy: test-%: .venv/installed-test
+test-browser test-clients test-cluster test-image test-install test-notebook test-proxy: test-%: .venv/installed-test
 	$(BIN)/pytest -q -m $*
 
 lint: .venv/installed-lint .venv/installed-plot .venv/installed-cluster

@@ -3,7 +3,10 @@
 The messages that describe a run are here too. `paretod.v1` has all of them, and the raw stub.
 """
 
+from paretod._display import show_picks_by_name as _show_picks_by_name
 from paretod._evaluation import evaluation_id
+from paretod._local import LocalClient, local
+from paretod._pymoo import from_pymoo
 from paretod._values import EvaluationError
 from paretod.client import AsyncClient, Client
 from paretod.errors import (
@@ -27,6 +30,7 @@ from paretod.v1 import (
     Front,
     Guarantee,
     GuaranteeKind,
+    Knee,
     Limits,
     Nsga2,
     Objective,
@@ -36,6 +40,7 @@ from paretod.v1 import (
     Preference,
     Problem,
     ReferencePoint,
+    Requirement,
     Result,
     Run,
     RunSpec,
@@ -64,7 +69,9 @@ __all__ = [
     "Guarantee",
     "GuaranteeKind",
     "InvalidArgumentError",
+    "Knee",
     "Limits",
+    "LocalClient",
     "NotFoundError",
     "Nsga2",
     "Objective",
@@ -76,6 +83,7 @@ __all__ = [
     "Preference",
     "Problem",
     "ReferencePoint",
+    "Requirement",
     "ResourceExhaustedError",
     "Result",
     "Run",
@@ -93,4 +101,8 @@ __all__ = [
     "Wmm",
     "Wsfm",
     "evaluation_id",
+    "from_pymoo",
+    "local",
 ]
+
+_show_picks_by_name()

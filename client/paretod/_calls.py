@@ -2,22 +2,18 @@
 
 import contextlib
 import uuid
-from collections.abc import AsyncGenerator, Callable, Sequence
-
-import numpy as np
-from numpy.typing import ArrayLike
+from collections.abc import AsyncGenerator, Iterable, Sequence
 
 from paretod import v1
 from paretod._evaluation import Workers, check_workers
 from paretod._function import Function
-from paretod._mapping import Fields, to_message
-from paretod._run_calls import Priorities, RunCalls
+from paretod._picking import Priorities, Source, Weights, source_fields
+from paretod._progress import OnSnapshot, showing_progress
+from paretod._run_calls import RunCalls
+from paretod._specs import Spec, to_spec
 from paretod._values import Evaluate
 from paretod.errors import InvalidArgumentError, ParetodError, run_failed
 from paretod.results import ParetoFront, RunResult
-
-Spec = v1.RunSpec | Fields
-OnSnapshot = Callable[[v1.Snapshot], object]
 
 _MOST_DETAILS = 50_000_000  # Past so many values, a result leaves its details to `get_front`.
 
@@ -31,21 +27,23 @@ class Calls(RunCalls):
         workers: int = 1,
         vectorized: bool = False,
         named: bool = False,
+        progress: bool | None = None,
         on_snapshot: OnSnapshot | None = None,
     ) -> RunResult:
         """Runs a spec to its end. An interrupted call cancels the run.
 
         Args:
-            spec: A RunSpec, or a dict with the keys of a run file.
+            spec: A run file's path, a dict with its keys, a RunSpec, or a built-in problem's name.
             evaluate: A function of one design, for the values that have no formula. It returns
                 the objectives, then the constraints, which hold at 0 and below, then the outputs.
                 With it the run is durable: it outlives a lost connection and a restart.
             workers: How many calls of `evaluate` go on at once, on threads or as tasks.
             vectorized: `evaluate` takes a matrix of designs, and returns a row for each.
             named: `evaluate` takes a dict of the variables, and returns a dict of the values.
+            progress: Show a progress bar. By default there is one in a notebook only.
             on_snapshot: Is called with each snapshot.
         """
-        spec = to_message(v1.RunSpec, spec)
+        spec = await to_spec(spec, self._transport)
         if evaluate is None:
             if spec.problem.client_evaluated or vectorized or named:
                 raise InvalidArgumentError(
@@ -53,20 +51,22 @@ class Calls(RunCalls):
                     "a function, or use create_run and workers of your own",
                     field="evaluate",
                 )
-            return await self._result(await _last(self.stream(spec), on_snapshot))
+            with showing_progress(progress, on_snapshot) as follow:
+                return await self._result(await _last(self.stream(spec), follow))
         check_workers(workers)
         spec = await self._evaluated_here(spec)
         function = Function(spec.problem, evaluate, vectorized=vectorized, named=named)
         run = await self.create_run(spec)
         try:
-            return await self._work(run, function, workers, on_snapshot)
+            with showing_progress(progress, on_snapshot) as follow:
+                return await self._work(run, function, workers, follow)
         except BaseException as error:
             await self._leave(run.run_id, error)
             raise
 
     async def stream(self, spec: Spec) -> AsyncGenerator[v1.Snapshot, None]:
         """Starts a run and yields its snapshots. Closing the iterator cancels the run."""
-        request = v1.OptimizeRequest(spec=to_message(v1.RunSpec, spec), heartbeats=True)
+        request = v1.OptimizeRequest(spec=await to_spec(spec, self._transport), heartbeats=True)
         snapshot = v1.Snapshot()
         try:
             async with contextlib.aclosing(self._transport.stream("Optimize", request)) as stream:
@@ -79,60 +79,60 @@ class Calls(RunCalls):
 
     async def select(
         self,
-        source: RunResult | str | ParetoFront | v1.Front | ArrayLike,
+        source: Source,
         preference: Priorities | None = None,
         *,
-        weights: ArrayLike | None = None,
+        weights: Weights | None = None,
+        method: str | None = None,
+        require: str | Iterable[str] = (),
         trades: bool = False,
     ) -> v1.SelectSolutionResponse:
-        """Picks a design from a run, a front, or rows of objectives to minimise.
+        """Picks a design. The answer's `index` is its row in the source, from 0.
 
-        With `trades`, the answer also says what the pick's neighbours gain and lose.
+        Args:
+            source: A result or a run's id; a front; an array of objectives to minimise; or a
+                DataFrame, from `to_pandas` or with headings that end in (min) and (max).
+            preference: A Preference, or a dict with its keys. The next three are laid over it.
+            weights: One for each objective, in order or in a dict by name. Larger matters more.
+            method: "wsfm" (the default), "wmm", "rp", or "knee", which needs no weights.
+            require: What the pick must meet, such as "mass <= 0.1" or ["material = steel"].
+            trades: Also say what the pick's neighbours gain and lose.
         """
-        request = v1.SelectSolutionRequest(
-            preference=to_message(v1.Preference, preference or {}, "preference"), trades=trades
-        )
-        if weights is not None:
-            given = to_message(v1.Preference, {"weights": weights}, "preference")
-            request.preference.weights[:] = given.weights
-        if isinstance(source, RunResult | str):
-            request.run_id = source if isinstance(source, str) else source.run_id
-        else:
-            request.front.CopyFrom(_front_message(source))
+        request = v1.SelectSolutionRequest(**source_fields(source), trades=trades, names=True)
+        given = await self._preference(request, preference, weights, method, require)
+        request.preference.CopyFrom(given)
         response: v1.SelectSolutionResponse = await self._transport.call("SelectSolution", request)
         return response
 
     async def report(
         self,
-        source: RunResult | str | ParetoFront | v1.Front | ArrayLike,
+        source: Source,
         preference: Priorities | None = None,
         *,
+        weights: Weights | None = None,
+        method: str | None = None,
+        require: str | Iterable[str] = (),
         file_name: str = "",
         file_flags: Sequence[str] = (),
     ) -> str:
         """The HTML of one offline page with the problem, the front, the pick and the guarantee.
 
         Args:
-            source: A run or a front, as for `select`.
-            preference: The priorities and the requirements.
+            source, preference, weights, method, require: As for `select`.
             file_name: For a front, the file that it came from. It is the page's title.
             file_flags: Further flags that `paretod select` needs to read that file.
         """
         request = v1.RenderReportRequest(
-            preference=to_message(v1.Preference, preference or {}, "preference"),
-            file_name=file_name,
-            file_flags=file_flags,
+            **source_fields(source), file_name=file_name, file_flags=file_flags
         )
-        if isinstance(source, RunResult | str):
-            request.run_id = source if isinstance(source, str) else source.run_id
-        else:
-            request.front.CopyFrom(_front_message(source))
+        given = await self._preference(request, preference, weights, method, require)
+        request.preference.CopyFrom(given)
         response: v1.RenderReportResponse = await self._transport.call("RenderReport", request)
         return response.html
 
     async def plan(self, spec: Spec) -> v1.Plan:
         """Validates a spec and says what it will cost, without running it."""
-        request = v1.PlanRunRequest(spec=to_message(v1.RunSpec, spec))
+        request = v1.PlanRunRequest(spec=await to_spec(spec, self._transport))
         plan: v1.Plan = await self._transport.call("PlanRun", request)
         return plan
 
@@ -151,14 +151,20 @@ class Calls(RunCalls):
     async def create_run(self, spec: Spec, *, request_id: str | None = None) -> v1.Run:
         """Starts a run that outlives this client. A repeated `request_id` gives the same run."""
         request = v1.CreateRunRequest(
-            spec=to_message(v1.RunSpec, spec), request_id=request_id or uuid.uuid4().hex
+            spec=await to_spec(spec, self._transport), request_id=request_id or uuid.uuid4().hex
         )
         return await self._run("CreateRun", request, self._transport.insist)
 
-    async def wait(self, run_id: str, *, on_snapshot: OnSnapshot | None = None) -> RunResult:
-        """Follows a run to its end. An interrupted call leaves the run going."""
+    async def wait(
+        self, run_id: str, *, progress: bool | None = None, on_snapshot: OnSnapshot | None = None
+    ) -> RunResult:
+        """Follows a run to its end. An interrupted call leaves the run going.
+
+        `progress` and `on_snapshot` are as in `optimize`.
+        """
         run = await self._transport.insist("GetRun", v1.GetRunRequest(run_id=run_id))
-        return await self._result(await self._follow(run, on_snapshot))
+        with showing_progress(progress, on_snapshot) as follow:
+            return await self._result(await self._follow(run, follow))
 
     async def work(
         self,
@@ -168,6 +174,7 @@ class Calls(RunCalls):
         workers: int = 1,
         vectorized: bool = False,
         named: bool = False,
+        progress: bool | None = None,
         on_snapshot: OnSnapshot | None = None,
     ) -> RunResult:
         """Evaluates a run's designs until it ends. An interrupted call leaves the run going.
@@ -177,7 +184,8 @@ class Calls(RunCalls):
         check_workers(workers)
         run = await self._get_run(self._transport.insist, run_id)
         function = Function(run.spec.problem, evaluate, vectorized=vectorized, named=named)
-        return await self._work(run, function, workers, on_snapshot)
+        with showing_progress(progress, on_snapshot) as follow:
+            return await self._work(run, function, workers, follow)
 
     async def _evaluated_here(self, spec: v1.RunSpec) -> v1.RunSpec:
         """A copy with a client-evaluated problem: its own, or that of the run it continues."""
@@ -250,19 +258,3 @@ async def _last(
             if on_snapshot:
                 on_snapshot(snapshot)
     return snapshot
-
-
-def _front_message(source: ParetoFront | v1.Front | ArrayLike) -> v1.Front:
-    if isinstance(source, v1.Front):
-        return source
-    if isinstance(source, ParetoFront):
-        return source.to_message()
-    try:
-        objectives = np.asarray(source, np.float64)
-        count, _ = objectives.shape
-    except (TypeError, ValueError):
-        cause = "front: give a run, a front, or a row of objectives for each design"
-        raise InvalidArgumentError(cause, field="front") from None
-    return ParetoFront(
-        variables=np.empty((count, 0)), objectives=objectives, violation=np.zeros(count)
-    ).to_message()

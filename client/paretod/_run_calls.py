@@ -8,11 +8,12 @@ import grpc
 
 from paretod import v1
 from paretod._mapping import Fields, enum_number, to_message
+from paretod._picking import Priorities, Weights, to_preference, uses_names
 from paretod._transport import Transport, log
+from paretod._wording import numbered
 from paretod.errors import InvalidArgumentError, ParetodError
 from paretod.results import ParetoFront
 
-Priorities = v1.Preference | Fields
 Send = Callable[..., Any]  # A transport's `call`, or its `insist`.
 
 _FRONT_ATTEMPTS = 20
@@ -84,8 +85,9 @@ class RunCalls:
 
     async def steer_run(self, run_id: str, preference: Priorities) -> v1.Run:
         """Guides the rest of a live run towards the design that `preference` would pick."""
-        preference = to_message(v1.Preference, preference, "preference")
-        return await self._run("SteerRun", v1.SteerRunRequest(run_id=run_id, preference=preference))
+        request = v1.SteerRunRequest(run_id=run_id)
+        request.preference.CopyFrom(await self._preference(request, preference))
+        return await self._run("SteerRun", request)
 
     async def ask(
         self, run_id: str, max_count: int = 1, *, lease_seconds: float | None = None
@@ -135,6 +137,25 @@ class RunCalls:
         async for page in _pages(self._transport.call, "ListEvaluations", request):
             for evaluation in page.evaluations:
                 yield evaluation
+
+    async def _preference(
+        self,
+        request: Any,
+        preference: Priorities | None,
+        weights: Weights | None = None,
+        method: str | None = None,
+        require: str | Iterable[str] = (),
+    ) -> v1.Preference:
+        """`request` has the run or the front whose objectives may be meant by name."""
+        names: tuple[str, ...] = ()
+        if uses_names(preference, weights):
+            front = getattr(request, "front", v1.Front())
+            if request.run_id:
+                first = v1.GetFrontRequest(run_id=request.run_id, page_size=1)
+                front = (await self._transport.call("GetFront", first)).front
+            count = len(front.solutions[0].objectives) if front.solutions else 0
+            names = numbered(front.objective_names, "f", count)
+        return to_preference(preference, names, weights=weights, method=method, require=require)
 
     async def _get_run(self, send: Send, run_id: str) -> v1.Run:
         run: v1.Run = await send("GetRun", v1.GetRunRequest(run_id=run_id, whole_spec=True))

@@ -4,6 +4,9 @@ import re
 from typing import Any
 
 import grpc
+from google.protobuf.any_pb2 import Any as AnyMessage
+from google.protobuf.empty_pb2 import Empty
+from google.protobuf.unknown_fields import UnknownFieldSet
 
 from paretod.v1 import Snapshot
 
@@ -90,20 +93,26 @@ def run_failed(snapshot: Snapshot, code: grpc.StatusCode | None = None) -> RunFa
     return error
 
 
-def from_rpc_error(error: grpc.RpcError, address: str) -> ParetodError:
-    # Most programs never need these, so they are not loaded at start-up.
-    from google.rpc import error_details_pb2, status_pb2
+def _field_at_fault(status: bytes) -> str:
+    """Reads a google.rpc.Status by its field numbers, which spares this package a dependency."""
 
-    code, message, field = error.code(), error.details() or "", ""
-    from_server = False  # Its errors all carry details. Those of gRPC and of proxies do not.
+    def parts(message: bytes, number: int) -> list[bytes]:
+        fields: Any = UnknownFieldSet(Empty.FromString(message))
+        return [field.data for field in fields if field.field_number == number]
+
+    for detail in map(AnyMessage.FromString, parts(status, 3)):
+        if detail.type_url.endswith("/google.rpc.BadRequest"):
+            for violation in parts(detail.value, 1):
+                return b"".join(parts(violation, 1)).decode()
+    return ""
+
+
+def from_rpc_error(error: grpc.RpcError, address: str) -> ParetodError:
+    code, message = error.code(), error.details() or ""
     trailers: Any = error.trailing_metadata() or ()
-    for key, value in trailers:
-        if key == "grpc-status-details-bin":
-            from_server = True
-            for detail in status_pb2.Status.FromString(value).details:
-                bad_request = error_details_pb2.BadRequest()
-                if detail.Unpack(bad_request) and bad_request.field_violations:
-                    field = bad_request.field_violations[0].field
+    status = next((value for key, value in trailers if key == "grpc-status-details-bin"), b"")
+    from_server = bool(status)  # Its errors all carry details. Those of gRPC and of proxies do not.
+    field = _field_at_fault(status)
     if code is grpc.StatusCode.UNAVAILABLE:
         message = (
             f"the server at {address} is unavailable; check that `paretod serve` runs there and "

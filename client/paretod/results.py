@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from paretod._display import front_view, result_view
+from paretod._frames import to_frame
+from paretod._wording import named_value as named_value
 from paretod.arrays import Floats, add_solutions, detailed_arrays
-from paretod.v1 import Front, Margin, Snapshot, VariableOptions
+from paretod.v1 import Front, Margin, SelectSolutionResponse, Snapshot, VariableOptions
 
-
-def named_value(options: Sequence[str], value: float) -> float | str:
-    """The option at this position, from 1. Any other value stays a number."""
-    return options[int(value) - 1] if 1 <= value <= len(options) and value % 1 == 0 else value
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 def _no_columns() -> Floats:
@@ -67,6 +69,46 @@ class ParetoFront:
     def margins(self, row: int) -> list[Margin]:
         """How far the design in `row` is from breaking each constraint, and which ones bind."""
         return margins_of(self, self.constraints[row].tolist())
+
+    def to_pandas(self, *, directions: bool = False) -> "DataFrame":
+        """A row for each design: its variables, then its objectives, constraints and outputs.
+
+        Options appear by name. `select` takes the frame back, filtered or sorted as you like.
+
+        Args:
+            directions: End each objective's heading in (min) or (max), as a saved file needs.
+        """
+        return to_frame(self, directions=directions)
+
+    def plot(
+        self,
+        pick: SelectSolutionResponse | None = None,
+        *,
+        title: str = "",
+        figure: "Figure | None" = None,
+    ) -> "Figure":
+        """A matplotlib figure: a scatter, four views of three objectives, or parallel axes.
+
+        A notebook shows it. Elsewhere, call its `savefig`.
+
+        Args:
+            pick: What `select` gave, to be marked with its region.
+            title: A heading.
+            figure: An empty figure to draw on, such as `pyplot.figure()` for a window.
+        """
+        if not len(self):
+            raise ValueError("this front has no designs to plot")
+        try:
+            from paretod._plot import draw
+        except ModuleNotFoundError:
+            raise ImportError("plot needs matplotlib; run: pip install matplotlib") from None
+        return draw(self, pick, title, figure)
+
+    def __repr__(self) -> str:
+        return front_view(self).text()
+
+    def _repr_html_(self) -> str:
+        return front_view(self).html()
 
     @classmethod
     def from_message(cls, front: Front, *further_pages: Front) -> Self:
@@ -129,8 +171,22 @@ class RunResult:
     def run_id(self) -> str:
         return self.snapshot.run_id
 
+    def to_pandas(self, *, directions: bool = False) -> "DataFrame":
+        """The front as a table. See `ParetoFront.to_pandas`."""
+        return self.front.to_pandas(directions=directions)
+
+    def plot(
+        self,
+        pick: SelectSolutionResponse | None = None,
+        *,
+        title: str = "",
+        figure: "Figure | None" = None,
+    ) -> "Figure":
+        """The front as a matplotlib figure. See `ParetoFront.plot`."""
+        return self.front.plot(pick, title=title, figure=figure)
+
     def __repr__(self) -> str:
-        return (
-            f"RunResult(run_id={self.run_id!r}, designs={len(self.front)}, "
-            f"evaluations={self.snapshot.evaluations}, stop_reason={self.snapshot.stop_reason!r})"
-        )
+        return result_view(self).text()
+
+    def _repr_html_(self) -> str:
+        return result_view(self).html()

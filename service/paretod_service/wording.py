@@ -4,15 +4,10 @@ import re
 from collections.abc import Sequence
 
 from paretod import v1
-
-
-def number(value: float, digits: int = 6) -> str:
-    """Whole numbers are never rounded."""
-    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{value:.{digits}g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+from paretod._wording import counted as counted
+from paretod._wording import describe_trade as describe_trade
+from paretod._wording import distinct_trades as distinct_trades
+from paretod._wording import number as number
 
 
 def duration(seconds: float) -> str:
@@ -53,27 +48,3 @@ def describe_requirements(preference: v1.Preference) -> list[str]:
     from paretod_service.convert.selection import to_requirement
 
     return [f"{each.name} {to_requirement(each)}" for each in preference.requirements]
-
-
-def describe_trade(
-    trade: v1.Trade, names: Sequence[str], maximize: Sequence[bool], picked: Sequence[float]
-) -> tuple[list[str], list[str]]:
-    """What a neighbour of the pick gains and what it loses, each as in "cost -0.31 (-3.6%)"."""
-    gains: list[str] = []
-    losses: list[str] = []
-    for column in sorted(range(len(names)), key=lambda column: column != trade.objective):
-        if change := trade.changes[column]:
-            share = 100 * change / abs(picked[column]) if picked[column] else 0
-            percent = f" ({share:+.2g}%)" if 0.01 <= abs(share) < 99.5 else ""
-            amount = f"{change:+.0f}" if 100 <= abs(change) < 1e9 else f"{change:+.3g}"
-            better = (change > 0) == bool(maximize and maximize[column])
-            (gains if better else losses).append(f"{names[column]} {amount}{percent}")
-    return gains, losses
-
-
-def distinct_trades(pick: v1.SelectSolutionResponse) -> list[v1.Trade]:
-    """One for each neighbour, which may be the nearest in several objectives."""
-    first: dict[int, v1.Trade] = {}
-    for trade in pick.trades:
-        first.setdefault(trade.index, trade)
-    return list(first.values())

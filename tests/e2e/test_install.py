@@ -1,6 +1,7 @@
 """The package as users install it, far from the checkout."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -52,3 +53,30 @@ def test_it_runs_once_installed_and_compiles_only_the_first_time(package, tmp_pa
         assert run.returncode == 0, run.stderr
         assert "Pick:" in run.stdout
         assert ("compiling" in run.stderr) == first
+
+
+def test_the_client_installs_alone_and_calls_a_server(server, tmp_path):
+    home = tmp_path / "environment"
+    output_of(sys.executable, "-m", "venv", home)
+    clean = {k: v for k, v in os.environ.items() if not k.startswith(("PARETOD", "PYTHON"))}
+    pip, source = home / "bin" / "pip", source_copy(tmp_path / "source")
+    output_of(
+        pip, "install", "--constraint", ROOT / "constraints.txt", source / "client", env=clean
+    )
+    installed = output_of(pip, "freeze", env=clean).lower().replace("_", "-").splitlines()
+    assert {re.split("[= ]", line)[0] for line in installed} == {
+        *("paretod-client", "numpy", "grpcio", "protobuf"),
+        "typing-extensions",  # grpcio's.
+    }
+    script = """if True:
+        import sys, paretod
+        client = paretod.Client(sys.argv[1])
+        print(client.select(client.optimize(sys.argv[2]), require="volume >= 330"))
+        try:
+            client.plan({"problem": {"builtin": "none"}})
+        except paretod.InvalidArgumentError as error:
+            print(error.field)
+    """
+    arguments = "-c", script, server.address, ROOT / "examples" / "can.yaml"
+    said = output_of(home / "bin" / "python", *arguments, cwd=tmp_path, env=clean)
+    assert "volume (max)" in said and said.endswith("problem.builtin")

@@ -9,19 +9,21 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SelectSolutionRequest(_message.Message):
-    __slots__ = ("run_id", "front", "preference", "trades")
+    __slots__ = ("run_id", "front", "preference", "trades", "names")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     FRONT_FIELD_NUMBER: _ClassVar[int]
     PREFERENCE_FIELD_NUMBER: _ClassVar[int]
     TRADES_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     front: _front_pb2.Front
     preference: _preference_pb2.Preference
     trades: bool
-    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., trades: _Optional[bool] = ...) -> None: ...
+    names: bool
+    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., trades: _Optional[bool] = ..., names: _Optional[bool] = ...) -> None: ...
 
 class SelectSolutionResponse(_message.Message):
-    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names", "trades", "remaining")
+    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names", "trades", "remaining", "names")
     INDEX_FIELD_NUMBER: _ClassVar[int]
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
@@ -31,6 +33,7 @@ class SelectSolutionResponse(_message.Message):
     OUTPUT_NAMES_FIELD_NUMBER: _ClassVar[int]
     TRADES_FIELD_NUMBER: _ClassVar[int]
     REMAINING_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
     index: int
     solution: _front_pb2.Solution
     score: float
@@ -40,7 +43,8 @@ class SelectSolutionResponse(_message.Message):
     output_names: _containers.RepeatedScalarFieldContainer[str]
     trades: _containers.RepeatedCompositeFieldContainer[Trade]
     remaining: int
-    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ..., trades: _Optional[_Iterable[_Union[Trade, _Mapping]]] = ..., remaining: _Optional[int] = ...) -> None: ...
+    names: _front_pb2.Front
+    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ..., trades: _Optional[_Iterable[_Union[Trade, _Mapping]]] = ..., remaining: _Optional[int] = ..., names: _Optional[_Union[_front_pb2.Front, _Mapping]] = ...) -> None: ...
 
 class Trade(_message.Message):
     __slots__ = ("objective", "index", "changes")

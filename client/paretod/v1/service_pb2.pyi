@@ -41,16 +41,20 @@ class ListProblemsResponse(_message.Message):
     def __init__(self, problems: _Optional[_Iterable[_Union[_problem_pb2.Problem, _Mapping]]] = ..., plugins: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ParseRunFileRequest(_message.Message):
-    __slots__ = ("text",)
+    __slots__ = ("text", "as_json")
     TEXT_FIELD_NUMBER: _ClassVar[int]
+    AS_JSON_FIELD_NUMBER: _ClassVar[int]
     text: str
-    def __init__(self, text: _Optional[str] = ...) -> None: ...
+    as_json: bool
+    def __init__(self, text: _Optional[str] = ..., as_json: _Optional[bool] = ...) -> None: ...
 
 class ParseRunFileResponse(_message.Message):
-    __slots__ = ("spec",)
+    __slots__ = ("spec", "json")
     SPEC_FIELD_NUMBER: _ClassVar[int]
+    JSON_FIELD_NUMBER: _ClassVar[int]
     spec: _run_pb2.RunSpec
-    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ...) -> None: ...
+    json: str
+    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., json: _Optional[str] = ...) -> None: ...
 
 class CreateRunRequest(_message.Message):
     __slots__ = ("spec", "request_id")

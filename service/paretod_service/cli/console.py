@@ -2,7 +2,6 @@
 
 import json
 import logging
-import re
 import sys
 import traceback
 from collections.abc import Iterable, Sequence
@@ -12,16 +11,10 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 from rich.cells import cell_len
 
+from paretod._wording import printable as printable
 from paretod_service.wording import counted as counted
 from paretod_service.wording import duration as duration
 from paretod_service.wording import number as number
-
-# Control characters, line separators, and the marks that reverse the direction of what follows.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-
-
-def printable(text: str) -> str:
-    return _UNSAFE.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def say(*lines: str) -> None:

@@ -68,10 +68,8 @@ def table_output(out: Path | None) -> Iterator[tuple[TextIO, str]]:
 def save_plot(
     path: Path, front: ParetoFront, title: str, pick: v1.SelectSolutionResponse | None
 ) -> None:
-    from paretod_service.cli.plot import draw
-
     with _naming(path):
-        draw(path, front, title, pick)
+        front.plot(pick, title=title).savefig(path, dpi=150)
     note(f"Wrote {path}")
 
 

@@ -15,10 +15,10 @@ from paretod import (
     RunResult,
     v1,
 )
+from paretod._requirements import parse_requirement
 from paretod_engine.errors import InputError, NoSolutionError
 from paretod_service.cli.console import counted
 from paretod_service.cli.options import numbers
-from paretod_service.cli.requirements import parse_requirement
 from paretod_service.wording import (
     counting_from_one,
     describe_requirements,

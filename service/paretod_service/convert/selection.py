@@ -65,6 +65,9 @@ def pick(front: WholeFront, request: v1.SelectSolutionRequest) -> v1.SelectSolut
         **member, warnings=chosen.warnings, output_names=named.output_names
     )
     response.margins.extend(margins_of(named, response.solution.constraints))
+    if request.names:
+        response.names.MergeFrom(header)
+        response.names.SetInParent()
     if preference.requirements:
         response.remaining = chosen.remaining
     for objective, row in chosen.neighbours:

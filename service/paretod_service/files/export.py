@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, TextIO
 import numpy as np
 
 from paretod import ParetoFront, v1
+from paretod._frames import VIOLATION_HEADING as VIOLATION_HEADING
 from paretod._tables.numerals import exact
+from paretod._wording import directed as directed
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem
-
-VIOLATION_HEADING = "violation (total)"
 
 # A spreadsheet would run these as formulas, and a reader would skip a first cell with # or %.
 _ACTIVE = re.compile(r"'*\s*[-=+@\t\r#%\uff1d\uff0b\uff0d\uff20]|'*//")
@@ -27,12 +27,6 @@ def guarded(text: str) -> str:
 
 def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _ACTIVE.match(text) else text
-
-
-def directed(names: Sequence[str], maximize: Sequence[bool]) -> list[str]:
-    """Objectives' names with their directions, as in "cost (min)"."""
-    pairs = zip(names, maximize, strict=True)
-    return [f"{name} ({'max' if larger else 'min'})" for name, larger in pairs]
 
 
 def write_front(

@@ -59,6 +59,10 @@ def run_tree(text: str) -> dict[str, Any]:
     return tree
 
 
+def run_text_as_json(text: str) -> str:
+    return json.dumps(run_tree(text), default=list)
+
+
 def _plain(text: str) -> str:
     """Text pasted from a page brings no-break spaces, which YAML takes for letters, and fences."""
     return re.sub(r"(?m)^```\w*$", "", plain_lines(text).replace("\N{NO-BREAK SPACE}", " "))

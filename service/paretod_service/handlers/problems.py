@@ -12,8 +12,11 @@ class ProblemHandlers(Handlers):
         return v1.ListProblemsResponse(problems=builtin_problems(), plugins=plugins)
 
     async def parse_run_file(self, request: v1.ParseRunFileRequest) -> v1.ParseRunFileResponse:
-        from paretod_service.files.run_file import parse_run_text
+        from paretod_service.files.run_file import parse_run_text, run_text_as_json
 
+        if request.as_json:
+            tree = await self._context.chores(run_text_as_json, request.text)
+            return v1.ParseRunFileResponse(json=tree)
         spec = await self._context.chores(parse_run_text, request.text)
         return v1.ParseRunFileResponse(spec=spec)
 

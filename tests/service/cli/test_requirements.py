@@ -6,8 +6,8 @@ from pathlib import Path
 import grpc
 import pytest
 
-from paretod_engine.errors import InputError
-from paretod_service.cli.requirements import parse_requirement
+from paretod import InvalidArgumentError
+from paretod._requirements import parse_requirement
 from support.calls import formulas, optimize
 
 BEAMS = """name,metal,wall,cost (min),mass (min),feasible
@@ -38,7 +38,7 @@ def test_requirements_are_read_as_typed(text, fields):
 
 @pytest.mark.parametrize("text", ["mass", "mass <=", "mass <= 1,500", "a <= 3 kg", "1 < a > 2"])
 def test_an_unclear_requirement_is_refused(text):
-    with pytest.raises(InputError, match="--require"):
+    with pytest.raises(InvalidArgumentError, match="--require"):
         parse_requirement(text)
 
 

@@ -5,6 +5,13 @@ import { byId } from "./dom.js";
 const KEY = "paretod.token";
 let asking = null;
 
+// The link that `paretod.local()` gives has the token. It must not stay in a link that is shared.
+const linked = new URLSearchParams(location.search).get("token");
+if (linked) {
+  sessionStorage.setItem(KEY, linked);
+  history.replaceState(null, "", location.pathname + location.hash);
+}
+
 export const currentToken = () => sessionStorage.getItem(KEY);
 
 /** Resolves once there is a new token to try. Calls refused together share one question. */

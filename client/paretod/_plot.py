@@ -1,21 +1,24 @@
 """A front with its pick: a scatter, four views of three objectives, or parallel axes."""
 
+import contextlib
+import io
 import itertools
 import textwrap
 import warnings
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from paretod import ParetoFront, v1
-from paretod_engine.arrays import Floats
-from paretod_engine.thinning import thin
-from paretod_service.cli.console import number, printable
-from paretod_service.files.export import directed
+from paretod import v1
+from paretod._wording import directed, number, numbered, printable
+from paretod.arrays import Floats
+
+if TYPE_CHECKING:
+    from paretod.results import ParetoFront
 
 _MOST_POINTS, _MOST_LINES = 20_000, 400
 _FRONT, _REGION, _PICK = "#3b75af", "#f0a030", "#c81e3c"
@@ -33,34 +36,63 @@ _STYLE: Any = {
 Layers = dict[str, Floats]
 
 
-def draw(
-    path: Path, front: ParetoFront, title: str, pick: v1.SelectSolutionResponse | None
-) -> None:
-    values = front.objectives
-    names = [printable(name) for name in directed(front.objective_names, front.maximize)]
-    most = _MOST_POINTS if len(names) <= 3 else _MOST_LINES
-    layers = {"least violating designs" if front.none_feasible else "designs": values}
-    if pick is not None:
-        if len(pick.region) > 1:
-            layers["region"] = values[[member.index for member in pick.region]]
-        layers["pick"] = values[[pick.index]]
-    layers = {k: rows[thin(rows, most)] if len(rows) > most else rows for k, rows in layers.items()}
+class _Figure(Figure):
+    """Shows itself in a notebook, as a figure otherwise does only after pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png")
+        return image.getvalue()
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _style():
+            super().savefig(*arguments, **options)
+
+
+@contextlib.contextmanager
+def _style() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Such as for letters that the font lacks.
-        size = {2: (7.5, 5.2), 3: (10, 8.5)}.get(len(names), (max(8, 1.3 * len(names)), 5.2))
-        figure = Figure(figsize=size, layout="constrained")
-        if len(names) == 2:
+        yield
+
+
+def draw(
+    front: "ParetoFront", pick: v1.SelectSolutionResponse | None, title: str, figure: Figure | None
+) -> Figure:
+    count = front.objectives.shape[1]
+    maximize = front.maximize or (False,) * count
+    names = list(map(printable, directed(numbered(front.objective_names, "f", count), maximize)))
+    layers = {"least violating designs" if front.none_feasible else "designs": front.objectives}
+    if pick is not None:
+        if len(pick.region) > 1:
+            layers["region"] = np.array([member.solution.objectives for member in pick.region])
+        layers["pick"] = np.array([pick.solution.objectives])
+    most = _MOST_POINTS if count <= 3 else _MOST_LINES
+    layers = {label: _thinned(rows, most) for label, rows in layers.items()}
+    with _style():
+        size = {2: (7.5, 5.2), 3: (10, 8.5)}.get(count, (max(8, 1.3 * count), 5.2))
+        figure = figure or _Figure(figsize=size)
+        figure.set_layout_engine("constrained")
+        if count == 2:
             axes = _scatter(figure.add_subplot(), layers, names, (0, 1))
-        elif len(names) == 3:
+        elif count == 3:
             axes = _four_views(figure, layers, names)
         else:
-            axes = _parallel(figure.add_subplot(), layers, names, front)
+            axes = _parallel(figure.add_subplot(), layers, names, maximize)
         handles, labels = axes.get_legend_handles_labels()
-        if pick is not None and len(names) <= 3:
+        if pick is not None and count <= 3:
             labels[-1] += f" ({', '.join(number(value) for value in layers['pick'][0])})"
         figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
-        figure.suptitle(printable(title), wrap="$" not in title)
-        figure.savefig(path, dpi=150)
+        if title:
+            figure.suptitle(printable(title), wrap="$" not in title)
+    return figure
+
+
+def _thinned(rows: Floats, most: int) -> Floats:
+    """Evenly spaced rows, and the extremes of each objective."""
+    if len(rows) <= most:
+        return rows
+    spaced = np.linspace(0, len(rows) - 1, most).astype(int)
+    return rows[np.unique([*spaced, *rows.argmin(axis=0), *rows.argmax(axis=0)])]
 
 
 def _scatter(axes: Any, layers: Layers, names: list[str], columns: tuple[int, ...]) -> Any:
@@ -91,9 +123,10 @@ def _four_views(figure: Figure, layers: Layers, names: list[str]) -> Any:
     return flat
 
 
-def _parallel(axes: Any, layers: Layers, names: list[str], front: ParetoFront) -> Any:
-    low, high = front.objectives.min(axis=0), front.objectives.max(axis=0)
-    best, worst = np.where(front.maximize, high, low), np.where(front.maximize, low, high)
+def _parallel(axes: Any, layers: Layers, names: list[str], maximize: Sequence[bool]) -> Any:
+    everything = np.vstack(list(layers.values()))
+    low, high = everything.min(axis=0), everything.max(axis=0)
+    best, worst = np.where(maximize, high, low), np.where(maximize, low, high)
     places = np.arange(len(names))
     for label, rows in layers.items():
         heights = np.divide(rows - worst, best - worst, np.full_like(rows, 0.5), where=low < high)

@@ -1,11 +1,12 @@
-"""Requirements as people type them after --require."""
+"""Requirements as people type them after --require, or give them to `select`."""
 
 import math
 import re
 
 from paretod import v1
+from paretod._tables.errors import quoted
 from paretod._tables.numerals import readings
-from paretod_engine.errors import InputError, quoted
+from paretod.errors import InvalidArgumentError
 
 _OPERATOR = re.compile(
     r"(?i)(<=|>=|=<|=>|==|!=|<>|[<>=\u2264\u2265\u2260]|\s(?:is\s+)?at[\s_]+(?:most|least)[\s:])"
@@ -17,31 +18,36 @@ _MIRRORED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
 _STRICT = 4e-15
 
 
-def parse_requirement(text: str) -> v1.Requirement:
+def parse_requirement(text: str, field: str = "--require") -> v1.Requirement:
     """Reads "mass <= 0.1", "2 <= ribs <= 5", "material = steel, brass" or "material != lead"."""
+    try:
+        return _parse(text)
+    except ValueError as fix:
+        raise InvalidArgumentError(f"{field}: is {quoted(text)}; {fix}", field=field) from None
+
+
+def _parse(text: str) -> v1.Requirement:
     parts = _OPERATOR.split(text)
     sides, operators = [part.strip() for part in parts[::2]], list(map(_plain, parts[1::2]))
     if not operators or len(operators) > 2 or not all(sides):
-        raise _refusal(
-            text, 'write it as "mass <= 0.1", in quotes so that the shell leaves it alone'
-        )
+        raise ValueError('write it as "mass <= 0.1", in quotes')
     if operators in (["="], ["!="]):
         several = re.split(r"\s*(?:\||,(?!\d))\s*|\s+or\s+", sides[1])
         key = "one_of" if operators == ["="] else "none_of"
         return v1.Requirement(name=_bare(sides[0]), **{key: list(map(_bare, several))})  # type: ignore[arg-type]
     if not set(operators) <= _MIRRORED.keys():
-        raise _refusal(text, "give each requirement a --require of its own")
+        raise ValueError("give each requirement by itself")
     if len(sides) == 3:
         name, limits = sides[1], [(_MIRRORED[operators[0]], sides[0]), (operators[1], sides[2])]
         if limits[0][0][0] == limits[1][0][0]:
-            raise _refusal(text, 'write a range as "2 <= ribs <= 5"')
+            raise ValueError('write a range as "2 <= ribs <= 5"')
     elif readings(sides[0]) and not readings(sides[1]):
         name, limits = sides[1], [(_MIRRORED[operators[0]], sides[0])]
     else:
         name, limits = sides[0], [(operators[0], sides[1])]
     requirement = v1.Requirement(name=_bare(name))
     for operator, limit in limits:
-        value = _number(limit, text)
+        value = _number(limit)
         inwards = 0.0 if "=" in operator else max(abs(value) * _STRICT, math.ulp(0.0))
         if operator[0] == "<":
             requirement.at_most = value - inwards
@@ -60,16 +66,10 @@ def _bare(name: str) -> str:
     return name[1:-1] if len(name) > 2 and name[0] == name[-1] in "'\"" else name
 
 
-def _number(limit: str, text: str) -> float:
+def _number(limit: str) -> float:
     meanings = readings(limit)
     if "%" in limit or not meanings:
-        raise _refusal(
-            text, f"{quoted(limit)} is not a plain number; give one in the value's units"
-        )
+        raise ValueError(f"{quoted(limit)} is not a plain number; give one in the value's units")
     if "," in limit and len(set(meanings.values())) > 1:
-        raise _refusal(text, f"{quoted(limit)} can be read in two ways; write it without a comma")
+        raise ValueError(f"{quoted(limit)} can be read in two ways; write it without a comma")
     return meanings.get("point", meanings.get("comma", math.nan))
-
-
-def _refusal(text: str, fix: str) -> InputError:
-    return InputError("--require", f"is {quoted(text)}; {fix}")

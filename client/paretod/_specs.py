@@ -1,0 +1,59 @@
+"""A spec in any form, as a message."""
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from paretod import v1
+from paretod._mapping import Fields, to_message
+from paretod._tables.text import read_text
+from paretod._transport import Transport
+from paretod.errors import InvalidArgumentError
+
+Spec = v1.RunSpec | Fields | str | os.PathLike[str]
+
+
+async def to_spec(spec: Spec, transport: Transport) -> v1.RunSpec:
+    """Files of data are read here, and never by the server."""
+    if not isinstance(spec, str | os.PathLike):
+        return to_message(v1.RunSpec, spec, folder=Path())
+    if isinstance(spec, str) and re.search(r"\n|^\s*\{", spec):
+        cause = "is not a path; read the text of a run file with parse_run_file"
+        raise InvalidArgumentError(f"spec: {cause}", field="spec")
+    path = Path(spec).expanduser().absolute()
+    if isinstance(spec, str) and re.fullmatch(r"\w{1,40}", spec) and not path.is_file():
+        return v1.RunSpec(problem={"builtin": spec})
+    text = read_text(str(path))
+    try:
+        return await _parse(text, path.parent, transport)
+    except InvalidArgumentError as error:
+        raise InvalidArgumentError(f"{spec}: {error}", field=error.field) from None
+
+
+async def _parse(text: str, folder: Path, transport: Transport) -> v1.RunSpec:
+    """The server reads the YAML, so that this package needs no reader of its own."""
+    request = v1.ParseRunFileRequest(text=text)
+    try:
+        spec: v1.RunSpec = (await transport.call("ParseRunFile", request)).spec
+        return spec
+    except InvalidArgumentError as error:
+        if "problem.data" not in str(error):
+            raise
+    request.as_json = True
+    tree = json.loads((await transport.call("ParseRunFile", request)).json)
+    # Only the run file may choose which of this machine's files are read and sent.
+    if stranger := next((name for name in _file_names(tree) if name not in text), None):
+        cause = f"write the path {stranger!r} on one line, with / between its parts"
+        raise InvalidArgumentError(f"problem.data: {cause}", field="problem.data")
+    return to_message(v1.RunSpec, tree, folder=folder)
+
+
+def _file_names(tree: Any) -> list[str]:
+    if isinstance(tree, list):
+        return [name for item in tree for name in _file_names(item)]
+    if not isinstance(tree, dict):
+        return []
+    own = [str(it) for key, it in tree.items() if re.sub(r"[\s_-]", "", key).casefold() == "file"]
+    return own + _file_names(list(tree.values()))

@@ -1,0 +1,21 @@
+"""The client is also a distribution of its own."""
+
+import tomllib
+
+from support.commands import ROOT, python
+
+
+def test_its_version_and_requirements_are_among_those_of_the_whole():
+    whole, client = (
+        tomllib.loads((folder / "pyproject.toml").read_text())["project"]
+        for folder in (ROOT, ROOT / "client")
+    )
+    for key in ("version", "requires-python"):
+        assert client[key] == whole[key]
+    assert set(client["dependencies"]) < set(whole["dependencies"])
+    assert client["optional-dependencies"].items() <= whole["optional-dependencies"].items()
+
+
+def test_importing_it_loads_no_optional_library():
+    loaded = python("-c", "import sys, paretod; print(*sys.modules)").split()
+    assert not {"pandas", "matplotlib", "IPython", "openpyxl", "google.rpc", "scipy"} & set(loaded)
