@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint stubs papers bench test-browser test-clients test-cluster test-image test-install test-notebook test-proxy
+.PHONY: run test test-slow lint lint-dashboard stubs papers bench test-browser test-clients test-cluster test-image test-install test-notebook test-proxy
 
 run: .venv/installed-plot
 	$(BIN)/paretod run examples/welded_beam.yaml --weights 0.5,0.5
@@ -26,6 +26,12 @@ lint: .venv/installed-lint .venv/installed-plot .venv/installed-cluster
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
 	$(BIN)/buf breaking --against protos/released.binpb
+
+lint-dashboard: scripts/javascript/node_modules/.package-lock.json
+	npm --prefix scripts/javascript run --silent check
+
+scripts/javascript/node_modules/.package-lock.json: scripts/javascript/package-lock.json
+	npm --prefix scripts/javascript ci --silent --no-audit --no-fund
 
 stubs: .venv/installed-test
 	$(BIN)/python scripts/generate_stubs.py

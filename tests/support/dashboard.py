@@ -5,7 +5,7 @@ import re
 from paretod import v1
 from support.calls import eventually
 
-METHODS = ["WSFM", "WMM", "RP"]
+METHODS = ["WSFM", "WMM", "RP", "Knee"]
 
 
 class Dashboard:
@@ -28,8 +28,8 @@ class Dashboard:
 
     def run_id(self, other_than=None):
         """Waits for the address of a run."""
-        self.page.wait_for_url(re.compile(f"#/runs/(?!{other_than}$)"))
-        return self.page.url.rpartition("/")[2]
+        self.page.wait_for_url(re.compile(f"#/runs/(?!{other_than})"))
+        return self.page.url.partition("?")[0].rpartition("/")[2]
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
@@ -47,6 +47,35 @@ class Dashboard:
         plot = self.page.locator("#front-chart")
         box = plot.bounding_box()
         plot.click(position={"x": across * box["width"], "y": down * box["height"]})
+
+    def drag_plot(self, start, end):
+        """Both are (across, down), as shares of the plot."""
+        plot = self.page.locator("#front-chart")
+        plot.scroll_into_view_if_needed()
+        box = plot.bounding_box()
+        for (across, down), button in ((start, self.page.mouse.down), (end, self.page.mouse.up)):
+            place = box["x"] + across * box["width"], box["y"] + down * box["height"]
+            self.page.mouse.move(*place, steps=3)
+            button()
+
+    def find_design(self, across):
+        """Moves the pointer down the plot until it is over a design."""
+        box = self.page.locator("#front-chart").bounding_box()
+        for down in range(0, int(box["height"]), 6):
+            self.page.mouse.move(box["x"] + across * box["width"], box["y"] + down)
+            if self.page.locator(".tip").count():
+                return
+        raise AssertionError("no design is drawn there")
+
+    def column(self, number):
+        """The values in the table's column of that number, from 1, with every digit."""
+        cells = self.page.locator(f"#design-rows td:nth-of-type({number})")
+        return cells.evaluate_all("cells => cells.map(cell => parseFloat(cell.title))")
+
+    def download(self, button):
+        with self.page.expect_download() as download:
+            self.press(button)
+        return download.value.path().read_text("utf-8")
 
     def reference(self):
         return [float(box.input_value()) for box in self.page.locator("#reference input").all()]

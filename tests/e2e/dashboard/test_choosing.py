@@ -55,23 +55,22 @@ def test_a_slow_answer_neither_piles_up_calls_nor_wins(dashboard, server, stub):
     dashboard.page.route("**/SelectSolution", lambda route: held.append(route))
     for _ in range(30):
         dashboard.page.get_by_role("slider", name="f1").press("ArrowRight")
-    assert 3 <= len(held) <= 4  # One for each method, and one for the region.
+    assert 4 <= len(held) <= 5  # One for each method, and one for the region.
     dashboard.page.route("**/SelectSolution", lambda route: route.continue_())
     for route in reversed(held):
         route.continue_()
     dashboard.shows_pick("WSFM", stub, run_id, weights=[0.8, 0.2])
 
 
-@pytest.mark.parametrize(
-    ("objectives", "view"), [(2, None), (3, "3D"), (3, "Pairs"), (3, "Parallel"), (5, None)]
-)
-def test_a_click_sets_the_reference_point(dashboard, server, stub, objectives, view):
+@pytest.mark.parametrize(("objectives", "view"), [(2, "Scatter"), (3, "Pairs"), (5, "Scatter")])
+def test_a_click_beside_the_front_sets_the_reference_point(
+    dashboard, server, stub, objectives, view
+):
     run_id = finished(stub, problem={"builtin": "dtlz2", "objective_count": objectives})
     dashboard.open_run(server, run_id)
-    if view:
-        dashboard.page.get_by_role("radio", name=view).check()
-        dashboard.sees({"3D": "turn", "Pairs": "Click to", "Parallel": "filter"}[view], ".front")
-    dashboard.click_plot(0.3, 0.7)
+    dashboard.page.get_by_role("radio", name=view).check()
+    dashboard.sees("set the reference point", ".front")
+    dashboard.click_plot(*{2: (0.3, 0.7), 3: (0.47, 0.06), 5: (0.95, 0.1)}[objectives])
     dashboard.sees("Reference point", "#legend")
     point = dashboard.reference()
     assert len(point) == objectives
@@ -108,6 +107,8 @@ def test_a_finished_front_is_certified_and_can_then_be_refined(dashboard, server
     dashboard.sees(watch(stub, second)[-1].guarantee.statement)
     dashboard.sees("Proved", "#guarantee-kind")
     assert dashboard.page.locator("#certify").is_hidden()
+    dashboard.sees("Proof of", "#runs [aria-current]")
+    dashboard.sees(f"proves run {first}", "#about")
     dashboard.sees("Finished", "#state")
     dashboard.press("Refine here")
     assert watch(stub, dashboard.run_id(other_than=second))[-1].state == v1.RUN_STATE_SUCCEEDED
@@ -142,10 +143,10 @@ def test_replay_goes_back_to_the_start_and_on_to_the_end(dashboard, server, stub
     dashboard.shows_pick("WSFM", stub, run_id)
 
 
-def test_a_thinned_front_without_variables_still_picks_from_the_whole(dashboard, server, stub):
+def test_a_run_with_thinned_snapshots_shows_and_picks_from_the_whole(dashboard, server, stub):
     run_id = finished(stub, snapshots={"max_solutions": 5, "omit_variables": True})
     dashboard.open_run(server, run_id)
-    dashboard.sees("Thinned to 5 designs")
+    dashboard.sees("1–10 of 100")
     assert len(dashboard.shows_pick("WSFM", stub, run_id).variables) == 30
 
 
@@ -169,13 +170,12 @@ def named_problem(count, **options):
 def test_names_are_text_everywhere(dashboard, server, stub, count):
     page = dashboard.page
     dashboard.open_run(server, finished(stub, problem=named_problem(count)))
-    for place in ("#name", "#runs", "#weights", "#picks"):
+    for place in ("#name", "#runs", "#weights", "#picks", "#designs", "#front-chart"):
         dashboard.sees(HOSTILE[0], place)
-    box = page.locator("#front-chart").bounding_box()
-    for down in range(0, int(box["height"]), 3):
-        page.mouse.move(box["x"] + 0.45 * box["width"], box["y"] + down)
-        if page.locator(".tip").count():
-            break
+    dashboard.find_design(0.45)
+    page.mouse.down()
+    page.mouse.up()
+    dashboard.sees(HOSTILE[0], "#record")
     assert page.locator(".tip dt").all_text_contents() == HOSTILE[:count]
     assert page.locator("img").count() == 1  # The logo.
 
@@ -186,6 +186,16 @@ def test_names_are_text_everywhere(dashboard, server, stub, count):
         {"problem": named_problem(5)},
         {"problem": named_problem(2, constraints=["x >= 2"])},
         {"problem": formulas("x", "-x") | {"variables": [{"name": "x", "choices": [0, 2, 1e-5]}]}},
+        {
+            "problem": formulas("x + m", "-x - 2 * m", constraints=["x <= 0.9"])
+            | {
+                "variables": [
+                    {"name": "x", "lower": 0, "upper": 1},
+                    {"name": "m", "options": HOSTILE[:2]},
+                ],
+                "outputs": [{"name": "twice", "formula": "2 * x"}],
+            }
+        },
         # Wide enough for several pages.
         {
             "problem": formulas("x", "-x")
@@ -198,18 +208,18 @@ def test_names_are_text_everywhere(dashboard, server, stub, count):
             "nsga2": {"population_size": 600, "generations": 1},
         },
     ],
-    ids=["names", "infeasible", "numbers", "pages"],
+    ids=["names", "infeasible", "numbers", "options and outputs", "pages"],
 )
 def test_the_export_is_the_command_lines(dashboard, server, stub, spec):
     run_id = finished(stub, **spec)
-    pages = [stub.GetFront(v1.GetFrontRequest(run_id=run_id))]
+    pages = [stub.GetFront(v1.GetFrontRequest(run_id=run_id, details=True))]
     while token := pages[-1].next_page_token:
-        pages.append(stub.GetFront(v1.GetFrontRequest(run_id=run_id, page_token=token)))
+        request = v1.GetFrontRequest(run_id=run_id, details=True, page_token=token)
+        pages.append(stub.GetFront(request))
     assert len(pages) > 1 or "nsga2" not in spec
     expected = io.StringIO()
-    write_front(expected, ParetoFront.from_message(*(page.front for page in pages)))
+    front = ParetoFront.from_message(*(page.front for page in pages))
+    write_front(expected, front, details="outputs" in spec["problem"])
 
     dashboard.open(server, f"runs/{run_id}")
-    with dashboard.page.expect_download() as download:
-        dashboard.press("Export CSV")
-    assert download.value.path().read_text("utf-8").split("\n") == expected.getvalue().split("\n")
+    assert dashboard.download("Export CSV").split("\n") == expected.getvalue().split("\n")

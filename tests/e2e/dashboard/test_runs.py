@@ -112,7 +112,7 @@ def test_the_keyboard_alone_starts_a_run_and_chooses(dashboard, server, stub):
     ("spec", "words"),
     [
         ({"problem": formulas("sqrt(-1 - x)", "x")}, "The run failed: every evaluation failed"),
-        ({"problem": formulas("x", "-x", constraints=["x >= 2"])}, "Constraints missed by"),
+        ({"problem": formulas("x", "-x", constraints=["x >= 2"])}, re.compile("^missed$")),
         ({"problem": formulas("x", "2 * x"), "nsga2": {"generations": 0}}, "WSFM"),
         ({"problem": formulas("1e308 * x", "-1e308 * x", lower=-1.7, upper=1.7)}, "WSFM"),
         ({"problem": formulas("5e-324 * x", "-x", "1", upper=3)}, "WSFM"),

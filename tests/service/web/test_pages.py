@@ -19,7 +19,7 @@ def test_every_file_that_the_page_needs_is_served(server):
             pending += {urljoin(path, link) for link in links} - seen
         if path.endswith("js"):
             assert answer.headers.get_content_type() == "text/javascript"
-    assert "/vendor/echarts/echarts.esm.min.js" in seen
+    assert "/vendor/js-yaml/js-yaml.esm.min.mjs" in seen
 
 
 def test_the_page_may_load_only_its_own_files_and_cannot_be_framed(server):

@@ -90,7 +90,7 @@ function exactReader(body) {
   let rest = new Uint8Array();
   return async (count) => {
     const bytes = new Uint8Array(count);
-    for (let filled = 0; filled < count; ) {
+    for (let filled = 0; filled < count;) {
       if (!rest.length) rest = (await overNetwork(reader.read())).value;
       if (!rest) throw unavailable();
       const part = rest.subarray(0, count - filled);

@@ -1,16 +1,36 @@
 // Elements are only ever built from nodes and text, so a user's name cannot become markup.
 
+/** @type {(id: string) => any} Which kind of element each id has is in index.html. */
 export const byId = (id) => document.getElementById(id);
 
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
+ * @param {(Node | string)[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
 export function element(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
   node.append(...children);
   return node;
 }
 
-/** Text that is cut to fit its place, and is whole on hover. */
-export function clipped(tag, text, properties = {}) {
-  return element(tag, { className: "clip", title: text, ...properties }, text);
+/** Labelled radio buttons, from [value, label]. */
+export function radios(name, choices, chosen, onChoice) {
+  return choices.map(([value, label]) => {
+    const radio = element("input", { type: "radio", name, checked: value === chosen });
+    radio.addEventListener("change", () => onChoice(value));
+    return element("label", {}, radio, label);
+  });
+}
+
+/** Saves the parts as a file. */
+export function download(parts, name, type, signal) {
+  const href = URL.createObjectURL(new Blob(parts, { type }));
+  element("a", { href, download: name }).click();
+  // Some browsers start to read only after the user has chosen a folder.
+  signal.addEventListener("abort", () => URL.revokeObjectURL(href));
 }
 
 /** Leaves equal text alone, so that selections survive and screen readers do not repeat it. */
@@ -32,12 +52,12 @@ export function setMessage(node, text) {
   node.hidden = !text;
 }
 
-export const notice = (tone, text) => element("p", { className: `notice ${tone}` }, text);
+export const notice = (tone, ...parts) => element("p", { className: `notice ${tone}` }, ...parts);
 
 /** The rows of a <dl>, from [term, value, class of the value]. */
 export function definitions(rows) {
   return rows.map(([term, value, className = ""]) =>
-    element("div", {}, clipped("dt", term), element("dd", { className }, value)),
+    element("div", {}, element("dt", {}, term), element("dd", { className }, value)),
   );
 }
 

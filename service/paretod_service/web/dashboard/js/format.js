@@ -10,10 +10,15 @@ export const STATES = {
 
 export const ALGORITHMS = {
   nsga2: "NSGA-II",
+  bayesian: "Bayesian optimisation",
   epsilon_ga: "Epsilon GA",
   branch_and_bound: "Branch and bound",
-  certify: "Certification",
+  certify: "Proof",
 };
+
+/** A proof has its parent's name, so its title says what it is. */
+export const runTitle = ({ algorithm, name }) =>
+  algorithm === "certify" ? `Proof of ${name}` : name;
 
 export function value(x, digits = 5) {
   if (!Number.isFinite(x)) return String(x).replace("Infinity", "∞");

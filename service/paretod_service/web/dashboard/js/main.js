@@ -2,15 +2,18 @@
 
 import { byId } from "./dom.js";
 import { showCopy, showEditor } from "./editor/view.js";
+import { showFile } from "./file/view.js";
 import { currentRoute } from "./routes.js";
 import { showRun } from "./run/view.js";
 import { refreshRunList, startRunList } from "./run-list.js";
 import { showWelcome } from "./welcome.js";
 
+/** @type {Map<string, (signal: AbortSignal, argument: string) => unknown>} */
 const VIEWS = new Map([
   ["new", showEditor],
   ["copy", showCopy],
   ["runs", showRun],
+  ["file", showFile],
 ]);
 let leaving = new AbortController();
 

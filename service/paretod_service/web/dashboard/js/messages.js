@@ -5,27 +5,82 @@ const number = (value) => Number(value ?? 0);
 const numbers = (values = []) => values.map(Number);
 const word = (value, prefix) => (value ?? "").replace(prefix, "").toLowerCase();
 
-export function readSolution({ variables, objectives, violation }) {
+/**
+ * @typedef {object} Design
+ * @property {number[]} variables
+ * @property {number[]} objectives
+ * @property {number[]} constraints
+ * @property {number[]} outputs
+ * @property {number} [violation]
+ * @property {number} [index] Its row in the whole front, if that is known.
+ * @property {string} [id] Its evaluation, for a design that is not on the front.
+ * @property {string} [status] Why it is not: a key of STATUSES.
+ * @property {string} [error]
+ * @property {string} [run] The overlaid run that it belongs to.
+ * @typedef {ReturnType<typeof readFront>} Front
+ */
+
+/** @returns {Design} */
+export function readDesign(
+  { variables, objectives, constraints, outputs, violation },
+  index = undefined,
+) {
   return {
     variables: numbers(variables),
     objectives: numbers(objectives),
+    constraints: numbers(constraints),
+    outputs: numbers(outputs),
     violation: number(violation),
+    index,
   };
 }
 
-export function readFront(front = {}) {
+/** `start` is the row of its first design in the whole front, or null if it was thinned. */
+export function readFront(front = {}, start = 0) {
+  /** @type {string[]} */
   const objectiveNames = front.objectiveNames ?? [];
+  /** @type {Map<string, string[]>} */
+  const options = new Map(
+    (front.variableOptions ?? []).map((each) => [each.variable, each.options]),
+  );
+  /** @type {Design[]} */
+  const solutions = (front.solutions ?? []).map((each, i) =>
+    readDesign(each, start === null ? undefined : start + i),
+  );
   return {
     objectiveNames,
     variableNames: front.variableNames ?? [],
+    constraintNames: front.constraintNames ?? [],
+    outputNames: front.outputNames ?? [],
+    tolerances: numbers(front.constraintTolerances),
+    bindingMargins: numbers(front.bindingMargins),
     maximize: objectiveNames.map((_, i) => front.maximize?.[i] ?? false),
     noneFeasible: front.noneFeasible ?? false,
-    solutions: (front.solutions ?? []).map(readSolution),
+    options,
+    solutions,
+  };
+}
+
+/** JSON has no NaN or infinity, so the API spells them as text. */
+export const wireNumber = (x) => (Number.isFinite(x) ? x : String(x));
+
+/** @param {Front} front A file's, which has no constraints or outputs. */
+export function frontMessage({ objectiveNames, variableNames, maximize, options, solutions }) {
+  return {
+    objectiveNames,
+    variableNames,
+    maximize,
+    variableOptions: [...options].map(([variable, names]) => ({ variable, options: names })),
+    solutions: solutions.map(({ variables, objectives }) => ({
+      variables: variables.map(wireNumber),
+      objectives,
+    })),
   };
 }
 
 export function readSnapshot(snapshot = {}) {
   const guarantee = snapshot.guarantee ?? {};
+  const thinned = (snapshot.front?.solutions?.length ?? 0) < number(snapshot.totalSolutions);
   return {
     sequence: number(snapshot.sequence),
     state: word(snapshot.state, "RUN_STATE_"),
@@ -35,13 +90,14 @@ export function readSnapshot(snapshot = {}) {
     boxes: number(snapshot.boxes),
     progress: number(snapshot.progress),
     elapsedSeconds: number(snapshot.elapsedSeconds),
-    front: readFront(snapshot.front),
+    front: readFront(snapshot.front, thinned ? null : 0),
+    detailCount: number(snapshot.detailCount),
     totalSolutions: number(snapshot.totalSolutions),
     hypervolume: Number(snapshot.hypervolume), // NaN when it was not measured.
     guarantee: {
       kind: word(guarantee.kind, "GUARANTEE_KIND_") || "none",
       statement: guarantee.statement ?? "",
-      counterexamples: (guarantee.counterexamples ?? []).map(readSolution),
+      counterexamples: (guarantee.counterexamples ?? []).map((each) => readDesign(each)),
     },
     stopReason: snapshot.stopReason ?? "",
     warnings: snapshot.warnings ?? [],

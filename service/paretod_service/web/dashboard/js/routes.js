@@ -5,7 +5,7 @@ export const copyLink = (id) => `#/copy/${encodeURIComponent(id)}`;
 export const builtinLink = (name) => `#/new/${encodeURIComponent(name)}`;
 
 export function currentRoute() {
-  const [, page = "", argument = ""] = location.hash.split("/");
+  const [, page = "", argument = ""] = location.hash.split("?")[0].split("/");
   try {
     return { page, argument: decodeURIComponent(argument) };
   } catch {

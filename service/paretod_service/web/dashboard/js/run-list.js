@@ -1,8 +1,8 @@
 // The sidebar. Its polling also tells whether the server is there.
 
 import { call } from "./api.js";
-import { byId, clipped, element, setText } from "./dom.js";
-import { STATES, moment, percent } from "./format.js";
+import { byId, element, setText } from "./dom.js";
+import { STATES, moment, percent, runTitle } from "./format.js";
 import { readRun } from "./messages.js";
 import { coalesced } from "./pacing.js";
 import { currentRoute, runLink } from "./routes.js";
@@ -11,6 +11,10 @@ const PAGE_SIZE = 50;
 const POLL_MILLISECONDS = 2000;
 let pagesWanted = 1;
 let links = new Map();
+let listed = [];
+
+/** The runs in the sidebar. The window gets a "runs-listed" event when they are read anew. */
+export const listedRuns = () => listed;
 
 export const refreshRunList = coalesced(async () => {
   let trouble = null;
@@ -45,7 +49,8 @@ async function load() {
   }
   byId("older-runs").hidden = !pageToken;
   setText(byId("runs-note"), runs.length ? "" : "No runs yet.");
-  draw(runs);
+  draw((listed = runs));
+  dispatchEvent(new Event("runs-listed"));
 }
 
 /** A run's link stays in place from poll to poll, so that it keeps the keyboard's focus. */
@@ -70,6 +75,7 @@ function draw(runs) {
 }
 
 function newLink(run) {
-  const parts = [element("span"), clipped("strong", run.name), element("small")];
-  return element("li", {}, element("a", { href: runLink(run.id) }, ...parts)).firstChild;
+  const parts = [element("span"), element("strong", {}, runTitle(run)), element("small")];
+  const className = run.algorithm === "certify" ? "proof" : "";
+  return element("li", {}, element("a", { href: runLink(run.id), className }, ...parts)).firstChild;
 }

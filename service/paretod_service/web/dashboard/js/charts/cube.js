@@ -1,89 +1,107 @@
-// Three objectives in a box that can be turned, drawn in parallel projection.
+// Three columns in a box that can be turned, drawn in parallel projection.
 
-import { tick } from "../format.js";
-import { NAME_STYLE, TICK_STYLE, axisName, colour, scaleOf } from "./common.js";
-import { MANY_POINTS, nearestDesign, scatterSeries } from "./layers.js";
+import { colour } from "./paint.js";
+import { nearestMark } from "./scatter.js";
 
 const RADIANS_PER_PIXEL = 0.008;
 const TILTS = { least: 0.1, most: 1.2 };
-const MARGIN = { across: 90, below: 30, above: 8 };
+const MARGIN = { across: 70, below: 34, above: 12 };
+const LETTERS = ["X", "Y", "Z"];
 
 /** Inside this file a place is a point of the box, which runs from -0.5 to 0.5 on each axis. */
 export class Cube {
+  key = "3d";
   label = "3D";
-  hint = "Drag or use the arrow keys to turn. Click a design to make it the reference point.";
+  pickers = LETTERS;
+  hint = "Drag or use the arrow keys to turn. Click a design to see it.";
   #bearing = 0.6;
   #tilt = 0.42;
-  #toPixel = null;
+  #project = null;
+  #marks = [];
 
   turn(right, down) {
     this.#bearing -= right * RADIANS_PER_PIXEL;
     this.#tilt = Math.min(TILTS.most, Math.max(TILTS.least, this.#tilt + down * RADIANS_PER_PIXEL));
   }
 
-  option(scene, width, height) {
-    const scales = scene.ranges.map((range) => scaleOf(range));
-    const along = (x, i) => (x - scales[i].min) / (scales[i].max - scales[i].min) - 0.5;
-    const project = this.#projection(width, height);
-    const toPixel = (this.#toPixel = (point) => project(point.map(along)));
-    const marks = scales.map(({ ticks }, i) => ticks.map((x) => [tick(x), along(x, i)]));
-    // The corner of the floor that is nearest to the eye. The walls stand opposite.
-    const near = [Math.cos(this.#bearing), Math.sin(this.#bearing)].map((c) => (c < 0 ? -0.5 : 0.5));
-
-    const stems = scene.layers
-      .filter((layer) => layer.single)
-      .map((layer) => {
-        const place = layer.points[0].map(along);
-        return lines([[place, place.with(2, -0.5)]], project, layer.colour, "dashed");
-      });
-    const { front } = scene;
-    return {
-      grid: { left: 0, right: 0, top: 0, bottom: 0, outerBoundsMode: "none" },
-      xAxis: { show: false, min: 0, max: width },
-      yAxis: { show: false, min: 0, max: height, inverse: true },
-      // Nearer designs are larger and darker, which is what makes the picture read as a surface.
-      visualMap: front.solutions.length >= MANY_POINTS ? [] : [depthCue(scene.layers[0])],
-      series: [
-        ...scene.layers.map((layer) => scatterSeries(scene, layer, toPixel)),
-        lines(walls(marks, near), project, colour("grid"), "solid"),
-        ...stems,
-        labels(front, marks, near, project, Math.min(200, width / 3)),
-      ],
-    };
+  /** The names stand above the box, where turning it cannot cut or cover them. */
+  arrange(scene, painter, captions, width, height) {
+    let top = 0;
+    scene.axes.forEach((column, i) => {
+      captions.put(column, [0, top], width, "left", `${LETTERS[i]}: `);
+      top += captions.height(column, width, `${LETTERS[i]}: `);
+    });
+    const room = Math.min(height - 30, width);
+    this.#project = this.#projection(width, top, room);
+    return top + room;
   }
 
-  pointAt(scene, chart, pixel) {
-    return nearestDesign(scene, this.#toPixel, pixel);
+  draw(scene, painter) {
+    const project = this.#project;
+    const scales = scene.axes.map((column) => scene.scale(column));
+    const ticks = scales.map((scale) => scale.ticks(4).map(([share, text]) => [share - 0.5, text]));
+    // The corner of the floor that is nearest to the eye. The walls stand opposite.
+    const near = [Math.cos(this.#bearing), Math.sin(this.#bearing)].map((c) =>
+      c < 0 ? -0.5 : 0.5,
+    );
+    for (const ends of walls(ticks, near)) painter.line(ends.map(project), colour("line"));
+    drawTicks(painter, ticks, near, project);
+
+    this.#marks = [];
+    for (const layer of scene.layers) {
+      const marks = layer.designs
+        .map((design) => {
+          const place = scene.axes.map((column, i) => scales[i].share(column.of(design)) - 0.5);
+          return { layer, design, place, pixel: project(place) };
+        })
+        .filter(({ place }) => place.every((along) => Math.abs(along) <= 0.5))
+        .sort((a, b) => a.pixel[2] - b.pixel[2]);
+      for (const mark of marks) {
+        const { design, place, pixel } = mark;
+        if (layer.single)
+          painter.line([pixel, project(place.with(2, -0.5))], layer.paint, { dashed: true });
+        // Nearer designs are larger, which is what makes the picture read as a surface.
+        const size = layer.look.size * (layer.single ? 1 : 1.1 + 0.7 * pixel[2]);
+        painter.mark(pixel, scene.paint(layer, design), { edged: size > 4, ...layer.look, size });
+        if (!layer.inert) this.#marks.push(mark);
+      }
+    }
+  }
+
+  designAt(pixel) {
+    return nearestMark(this.#marks, pixel);
+  }
+
+  pointAt() {
+    return null;
   }
 
   /** From a place to [pixels across, pixels down, nearness]. Any bearing fits the same frame. */
-  #projection(width, height) {
+  #projection(width, top, height) {
     const [cos, sin] = [Math.cos(this.#bearing), Math.sin(this.#bearing)];
     const [upright, flat] = [Math.cos(this.#tilt), Math.sin(this.#tilt)];
     const room = height - MARGIN.above - MARGIN.below;
     const tall = room / (upright + Math.SQRT2 * flat);
-    const wide = Math.min(1.45 * tall, (width - Math.min(2 * MARGIN.across, width / 3)) / Math.SQRT2);
+    const wide = Math.min(
+      1.45 * tall,
+      (width - Math.min(2 * MARGIN.across, width / 3)) / Math.SQRT2,
+    );
     return ([x, y, z]) => {
       const toward = x * cos + y * sin;
       return [
         width / 2 + wide * (y * cos - x * sin),
-        MARGIN.above + room / 2 - tall * (z * upright - toward * flat),
+        top + MARGIN.above + room / 2 - tall * (z * upright - toward * flat),
         toward * upright + z * flat,
       ];
     };
   }
 }
 
-function depthCue({ size }) {
-  const inRange = { symbolSize: [0.7 * size, 1.7 * size], color: ["#b5c2dc", "#4d6189"] };
-  return { show: false, seriesIndex: 0, dimension: 2, min: -0.6, max: 0.6, inRange };
-}
-
 /** The grid lines of the floor and the two far walls. */
-function walls(marks, near) {
+function walls(ticks, near) {
   const far = [-near[0], -near[1], -0.5];
-  return marks.flatMap((onAxis, axis) =>
-    [-0.5, 0.5, ...onAxis.map(([, at]) => at)].flatMap((at) => {
+  return ticks.flatMap((onAxis, axis) =>
+    [-0.5, 0.5, ...onAxis.map(([at]) => at)].flatMap((at) => {
       const start = far.with(axis, at);
       const others = [0, 1, 2].filter((other) => other !== axis);
       return others.map((other) => [start, start.with(other, -far[other])]);
@@ -91,49 +109,23 @@ function walls(marks, near) {
   );
 }
 
-function lines(segments, project, color, type) {
-  return {
-    type: "lines",
-    coordinateSystem: "cartesian2d",
-    silent: true,
-    z: 1,
-    lineStyle: { color, type, width: 1, opacity: 1 },
-    data: segments.map((ends) => ({ coords: ends.map((end) => project(end).slice(0, 2)) })),
-  };
-}
-
-/** Ticks and names, along the floor's two near edges and the leftmost upright one. */
-function labels(front, marks, [x, y], project, nameWidth) {
+/** Along the floor's two near edges and the leftmost upright one. */
+function drawTicks(painter, ticks, near, project) {
+  const [x, y] = near;
   const isLeft = project([x, -y, 0])[0] < project([-x, y, 0])[0];
   const edges = [[0, y, -0.5], [x, 0, -0.5], isLeft ? [x, -y, 0] : [-x, y, 0]];
   const middle = project([0, 0, -0.5])[0];
-  const data = edges.flatMap((edge, axis) => {
+  edges.forEach((edge, axis) => {
     const upright = axis === 2;
     const side = Math.sign(project(edge)[0] - middle) || 1;
-    const label = (text, at, [across, down], style) => {
+    const write = (text, at, across, down, backed = false) => {
       const [left, top] = project(edge.with(axis, at));
-      const align = side < 0 ? "right" : "left";
-      const settings = { formatter: () => text, align, ...style };
-      return { value: [left + side * across, top + down], label: settings };
+      painter.text(text, [left + side * across, top + down], side < 0 ? "right" : "left", backed);
     };
     // At the foot of the upright axis stands a tick of the floor.
-    const ticks = marks[axis].filter(([, at]) => !upright || at > -0.45);
-    const widest = 6.5 * Math.max(...ticks.map(([text]) => text.length));
-    const name = axisName(front, axis, nameWidth);
-    return [
-      ...ticks.map(([text, at]) => label(text, at, upright ? [6, 0] : [5, 10], TICK_STYLE)),
-      upright
-        ? label(name, 0, [widest + 20, 0], { ...NAME_STYLE, rotate: 90, align: "center" })
-        : label(name, 0, [widest + 8, 32], NAME_STYLE),
-    ];
+    const shown = ticks[axis].filter(([at]) => !upright || Math.abs(at) < 0.45);
+    for (const [at, text] of shown) write(text, at, 6, upright ? 0 : 10);
+    if (upright) write(LETTERS[axis], 0.5, 6, -6, true);
+    else write(LETTERS[axis], 0, 26, 30, true);
   });
-  return {
-    type: "scatter",
-    data,
-    silent: true,
-    clip: false,
-    symbolSize: 0,
-    itemStyle: { opacity: 1 },
-    label: { show: true, position: [0, 0], verticalAlign: "middle" },
-  };
 }

@@ -1,19 +1,33 @@
 // Hypervolume over time.
 
 import { byId, setText } from "../dom.js";
-import { count, duration, tick, value } from "../format.js";
-import { BASE_OPTION, colour, createChart, spanning, tooltip, valueAxis } from "./common.js";
-import { rangesOf } from "./layers.js";
+import { count, duration, value } from "../format.js";
+import { Painter, colour } from "./paint.js";
+import { Scale } from "./scale.js";
+import { Tip, pixelIn } from "./tip.js";
 
 const MOST_POINTS = 1000;
 
 export class HypervolumeChart {
-  #chart;
+  #box = byId("hypervolume-chart");
+  #painter;
   #trace = [];
+  #places = [];
   #drawn = null;
 
   constructor(signal) {
-    this.#chart = createChart(byId("hypervolume-chart"), signal);
+    this.#painter = new Painter(this.#box, signal, () => this.#drawn && this.#paint());
+    const tip = new Tip(this.#box);
+    this.#box.addEventListener("pointermove", (event) => {
+      const pixel = pixelIn(this.#box, event);
+      const point = this.#trace[this.#places.findLastIndex(([x]) => x <= pixel[0] + 4)];
+      if (!point) return tip.hide();
+      const [seconds, hypervolume, evaluations] = point;
+      tip.show(pixel, `After ${duration(seconds)}`, [
+        ["Hypervolume", value(hypervolume)],
+        ["Evaluations", count(evaluations)],
+      ]);
+    });
   }
 
   add({ elapsedSeconds, hypervolume, evaluations }) {
@@ -30,40 +44,53 @@ export class HypervolumeChart {
   draw(snapshot) {
     if (snapshot === this.#drawn) return;
     this.#drawn = snapshot;
-    const { elapsedSeconds, hypervolume, front, totalSolutions } = snapshot;
+    const { hypervolume, front, totalSolutions } = snapshot;
     const measured = !Number.isNaN(hypervolume);
     const feasible = totalSolutions && !front.noneFeasible;
     const whyNone = feasible ? "Not measured for a front this large." : "Needs a feasible design.";
     setText(byId("hypervolume"), measured ? value(hypervolume) : "");
     setText(byId("hypervolume-empty"), this.#trace.length || measured ? "" : whyNone);
-    const color = colour("accent");
-    const [times, volumes] = rangesOf(this.#trace.length ? this.#trace : [[0, 0]]);
-    const timeAxis = spanning({ low: 0, high: times.high }, 3, 0.02);
-    timeAxis.axisLabel.formatter = (x) => `${tick(x)} s`;
-    this.#chart.setOption({
-      ...BASE_OPTION,
-      tooltip: { ...BASE_OPTION.tooltip, trigger: "axis", formatter: describe },
-      grid: { left: 0, right: 6, top: 6, bottom: 2, outerBoundsMode: "same" },
-      xAxis: valueAxis({ ...timeAxis, splitLine: { show: false } }),
-      yAxis: valueAxis(spanning(volumes, 2, 0.08)),
-      series: [
-        { type: "line", data: this.#trace, showSymbol: false, color, areaStyle: { opacity: 0.08, origin: "start" } },
-        {
-          type: "scatter",
-          data: measured ? [[elapsedSeconds, hypervolume]] : [],
-          symbolSize: 7,
-          itemStyle: { color, opacity: 1 },
-          tooltip: { show: false },
-        },
-      ],
-    });
+    this.#paint();
   }
-}
 
-function describe([{ data }]) {
-  const [seconds, hypervolume, evaluations] = data;
-  return tooltip(`After ${duration(seconds)}`, [
-    ["Hypervolume", value(hypervolume)],
-    ["Evaluations", count(evaluations)],
-  ]);
+  #paint() {
+    const painter = this.#painter;
+    const { clientWidth: width, clientHeight: height } = this.#box;
+    painter.clear(width, height);
+    if (!this.#trace.length) return;
+    const volumes = this.#trace.map(([, volume]) => volume);
+    const up = new Scale(
+      { low: Math.min(...volumes), high: Math.max(...volumes) },
+      { margin: 0.08 },
+    );
+    const across = new Scale({ low: 0, high: this.#trace.at(-1)[0] }, { margin: 0.02 });
+    const ticks = up.ticks(3);
+    const left = 8 + Math.max(0, ...ticks.map(([, text]) => painter.widthOf(text)));
+    const [right, bottom] = [width - 16, height - 20];
+    const xOf = (share) => left + share * (right - left);
+    const yOf = (share) => bottom - share * (bottom - 6);
+    const place = ([seconds, volume]) => [xOf(across.share(seconds)), yOf(up.share(volume))];
+    for (const [share, text] of ticks) {
+      painter.line(
+        [
+          [left, yOf(share)],
+          [right, yOf(share)],
+        ],
+        colour("grid"),
+      );
+      painter.text(text, [left - 6, yOf(share)], "right");
+    }
+    for (const [share, text] of across.ticks(3)) {
+      painter.text(`${text} s`, [xOf(share), bottom + 11], "center");
+    }
+    const places = (this.#places = this.#trace.map(place));
+    painter.area(
+      [[places[0][0], bottom], ...places, [places.at(-1)[0], bottom]],
+      colour("accent"),
+      0.08,
+    );
+    painter.line(places, colour("accent"), { width: 2 });
+    const { elapsedSeconds, hypervolume } = this.#drawn;
+    painter.mark(place([elapsedSeconds, hypervolume]), colour("accent"), { size: 7 });
+  }
 }

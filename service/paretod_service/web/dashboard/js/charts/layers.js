@@ -1,112 +1,89 @@
-// What is drawn of a front, in any view: layers of points, from the bottom up.
+// What is drawn of a front, in any view: layers of designs, from the bottom up.
 
-import { digitsFor, value } from "../format.js";
-import { METHODS } from "../run/preference.js";
-import { colour, tooltip } from "./common.js";
+import { METHODS } from "../explore/preference.js";
+import { colour } from "./paint.js";
 
-const PLUS = "path://M4 0h2v4h4v2h-4v4h-2v-4h-4v-2h4z";
-// Sizes fall from the first to the last, so that picks that agree can all be seen.
-const PICK_MARKS = {
-  wsfm: { size: 22, ring: true },
-  wmm: { symbol: "diamond", size: 17 },
-  rp: { symbol: "triangle", size: 12 },
+/**
+ * @typedef {import("../messages.js").Design} Design
+ * @typedef {{size: number, shape?: string, hollow?: number, edged?: boolean}} Look
+ *   `hollow` is the width of a ring's line.
+ * @typedef {object} Layer
+ * @property {string} key Names its mark in the style sheet.
+ * @property {string} label Its name in the legend. Without one it is not listed.
+ * @property {Design[]} designs
+ * @property {string} paint
+ * @property {Look} look
+ * @property {boolean} [single] It stands out, in front of the crowd.
+ * @property {boolean} [minor] It is the pick of a method that is not highlighted.
+ * @property {boolean} [optional] The legend can hide it.
+ * @property {boolean} [coloured] Its designs take the colour of the chosen column.
+ * @property {boolean} [inert] It is drawn over other designs, which take the pointer.
+ */
+
+export const STATUSES = {
+  dominated: { label: "Dominated", paint: "dominated" },
+  spare: { label: "Not kept", paint: "dominated", hollow: 1 },
+  infeasible: { label: "Infeasible", paint: "infeasible", hollow: 1 },
+  failed: { label: "Failed", paint: "bad", shape: "cross" },
+  pending: { label: "Pending", paint: "pending", hollow: 2 },
 };
-// Past this many points, ECharts draws a layer as one shape.
-export const MANY_POINTS = 1500;
+// Sizes fall from the first to the last, so that picks that agree can all be seen.
+const PICK_LOOKS = {
+  knee: { shape: "square", size: 25, hollow: 2 },
+  wsfm: { size: 19, hollow: 3 },
+  wmm: { shape: "diamond", size: 15, edged: true },
+  rp: { shape: "triangle", size: 9, edged: true },
+};
 
-const objectivesOf = (solutions) => solutions.map((solution) => solution.objectives);
-
-/** A layer's `key` names its colour and its mark in the style sheets. */
-export function layersOf({ front, guarantee }, { picks, region, reference }) {
-  const size = Math.min(9, Math.max(3, 80 / Math.sqrt(front.solutions.length)));
-  const crowd = (key, label, solutions) => ({ key, label, size, points: objectivesOf(solutions) });
+/** @returns {Layer[]} */
+export function layersOf(groups, marks) {
+  const { front, left, ruledOut, others, overlays, counterexamples } = groups;
+  const size = Math.min(8, Math.max(2.5, 80 / Math.sqrt(front.solutions.length)));
+  const crowd = (key, label, designs, look = {}, paint = key) => ({
+    key,
+    label,
+    designs,
+    paint: colour(paint),
+    look: { size, ...look },
+  });
+  const single = (key, label, designs, look, paint = key) => ({
+    ...crowd(key, label, designs.filter(Boolean), look, paint),
+    single: true,
+  });
+  const otherSize = (designs) => Math.min(size, Math.max(3, 80 / Math.sqrt(designs.length)));
   return [
-    crowd("design", front.noneFeasible ? "Infeasible" : "Design", front.solutions),
-    { ...crowd("region", "Region", region), size: 1.25 * size },
-    {
-      ...crowd("counterexample", "Missed design", guarantee.counterexamples),
-      paint: "bad",
-      symbol: PLUS,
-      turn: 45,
-      size: 11,
-    },
-    ...Object.entries(picks).map(([key, pick]) => ({
-      key,
-      label: METHODS[key].label,
-      points: [pick.objectives],
-      single: true,
-      ...PICK_MARKS[key],
+    ...Object.entries(STATUSES).map(([key, { label, paint, ...look }]) => {
+      const designs = others[key] ?? [];
+      const wide = otherSize(designs) * ("shape" in look ? 1.4 : 0.9);
+      return { ...crowd(key, label, designs, { ...look, size: wide }, paint), optional: true };
+    }),
+    crowd("ruled-out", "Ruled out", ruledOut),
+    ...overlays.map(({ id, label, designs, paint }) => ({
+      key: id,
+      label,
+      designs,
+      paint,
+      look: { size: otherSize(designs) },
+      optional: true,
+    })),
+    { ...crowd("design", front.noneFeasible ? "Infeasible" : "Design", left), coloured: true },
+    { ...crowd("region", "Region", marks.region, { size: 1.2 * size }), inert: true },
+    crowd("counterexample", "Missed design", counterexamples, { shape: "cross", size: 11 }, "bad"),
+    ...Object.keys(PICK_LOOKS).map((key) => ({
+      ...single(key, METHODS[key].label, [marks.picks[key]], PICK_LOOKS[key]),
+      minor: key !== marks.method,
     })),
     {
-      key: "reference",
-      label: "Reference point",
-      points: reference ? [reference] : [],
-      single: true,
-      paint: "ink",
-      symbol: PLUS,
-      size: 16,
+      ...single(
+        "reference",
+        "Reference point",
+        [marks.reference],
+        { shape: "plus", size: 16 },
+        "ink",
+      ),
+      inert: true,
     },
-  ]
-    .filter((layer) => layer.points.length)
-    .map((layer) => ({ ...layer, colour: colour(layer.paint ?? layer.key) }));
-}
-
-/** The least and greatest value of each objective. */
-export function rangesOf(points) {
-  return points[0].map((_, i) => {
-    let [low, high] = [Infinity, -Infinity];
-    for (const point of points) {
-      low = Math.min(low, point[i]);
-      high = Math.max(high, point[i]);
-    }
-    return { low, high };
-  });
-}
-
-/** The tooltip for a series whose rows are these points. */
-export function pointTooltip({ front, ranges }, label, points) {
-  const row = (x, i) => [front.objectiveNames[i], value(x, digitsFor(ranges[i]))];
-  return { formatter: ({ dataIndex }) => tooltip(label, points[dataIndex].map(row)) };
-}
-
-const listed = (points, place) => ({ data: points.map(place) });
-
-/** ECharts reads one flat array several times faster than a list of pairs. */
-function packed(points, place) {
-  const data = new Float64Array(2 * points.length);
-  points.forEach((point, i) => ([data[2 * i], data[2 * i + 1]] = place(point)));
-  return { data, dimensions: ["x", "y"] };
-}
-
-/** A layer as a scatter series. `place` turns objective values into the chart's coordinates. */
-export function scatterSeries(scene, layer, place) {
-  const edge = layer.single ? 1 : 0;
-  return {
-    type: "scatter",
-    ...(layer.points.length < MANY_POINTS ? listed : packed)(layer.points, place),
-    symbol: layer.symbol ?? "circle",
-    symbolSize: layer.size,
-    symbolRotate: layer.turn,
-    large: true,
-    largeThreshold: MANY_POINTS,
-    progressive: 0,
-    clip: false,
-    z: 3 + scene.layers.indexOf(layer),
-    cursor: "crosshair",
-    itemStyle: layer.ring
-      ? { color: "transparent", borderColor: layer.colour, borderWidth: 3, opacity: 1 }
-      : { color: layer.colour, borderColor: colour("card"), borderWidth: edge, opacity: 1 },
-    tooltip: pointTooltip(scene, layer.label, layer.points),
-  };
-}
-
-/** The design that is drawn nearest to a pixel. */
-export function nearestDesign({ front }, toPixel, [x, y]) {
-  let [nearest, least] = [null, Infinity];
-  for (const { objectives } of front.solutions) {
-    const [across, down] = toPixel(objectives);
-    const distance = Math.hypot(across - x, down - y);
-    if (distance < least) [nearest, least] = [objectives, distance];
-  }
-  return nearest;
+    single("pinned", "Pinned", marks.pinned, { size: 13, hollow: 2 }),
+    single("focus", "", marks.focused, { size: 14, hollow: 2 }, "ink"),
+  ].filter((layer) => layer.designs.length);
 }

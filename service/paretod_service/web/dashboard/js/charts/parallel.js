@@ -1,79 +1,150 @@
-// Parallel coordinates: an upright axis for each objective, and a line for each design.
+// Parallel coordinates: an axis for each column, and a line for each design.
 
-import { count } from "../format.js";
-import { NAME_STYLE, colour, direction, fitted, spanning } from "./common.js";
-import { pointTooltip } from "./layers.js";
+import { colour } from "./paint.js";
+import { within } from "./scatter.js";
 
-// More lines than this are slow to draw and show nothing more.
-const MOST_LINES = 600;
-const MARGIN = { top: 50, bottom: 12, side: 56 };
-const ROOM_FOR_TICKS = 50;
+// More lines than this in one layer are slow to draw and show nothing more.
+const MOST_LINES = 1000;
+// With less room than this for each name, the axes lie one below another.
+const LEAST_GAP = 104;
+const LYING_GAP = 52;
+const NAME_WIDTH = 180;
+const REACH_PIXELS = 6;
 
+/** A place here is [how far across the axes, how far along one], both in pixels. */
 export class Parallel {
+  key = "parallel";
   label = "Parallel";
+  pickers = [];
   hint = "";
   #axes = [];
+  #upright = true;
+  #ends = [0, 1];
+  #lines = [];
 
-  option(scene, width) {
-    const { front, layers, ranges } = scene;
-    const total = front.solutions.length;
-    const sampled = total > MOST_LINES ? ` ${MOST_LINES} of ${count(total)} lines are drawn.` : "";
-    this.hint = `Click an axis to set the reference point there. Drag along one to filter.${sampled}`;
-    this.#axes = ranges.map((range) => spanning(range, 4, 0.03));
-    const gap = axisGap(width, ranges.length);
-    const nameWidth = Math.min(gap, 2 * MARGIN.side) - 4;
+  arrange(scene, painter, captions, width, height) {
+    const columns = [...scene.objectives, ...scene.extra];
+    const gap = width / columns.length;
+    this.#upright = gap >= LEAST_GAP;
+    if (this.#upright) {
+      const heights = columns.map((column) => captions.height(column, gap - 8));
+      const top = Math.max(...heights);
+      this.#axes = columns.map((column, i) => {
+        captions.put(column, [i * gap + 4, top - heights[i]], gap - 8, "center");
+        return { column, at: (i + 0.5) * gap };
+      });
+      this.#ends = [top + height - 40, top + 10];
+      return top + height - 32;
+    }
+    // The names stand beside their axes if there is room, and else above them.
+    const beside = width >= 3 * NAME_WIDTH;
+    const nameWidth = beside ? NAME_WIDTH : width;
+    let top = 0;
+    this.#axes = columns.map((column) => {
+      const tall = captions.height(column, nameWidth);
+      const at = top + (beside ? Math.max(tall / 2, 8) : tall + 7);
+      captions.put(column, [0, beside ? at - tall / 2 : top], nameWidth, beside ? "right" : "left");
+      top = Math.max(at + LYING_GAP, top + tall + 8);
+      return { column, at };
+    });
+    this.#ends = [beside ? nameWidth + 12 : 4, width - 4];
+    return top - LYING_GAP + 32;
+  }
+
+  draw(scene, painter) {
+    const scales = this.#axes.map(({ column }) => scene.scale(column));
+    let sampled = false;
+    this.#lines = [];
+    // Lines that agree hide each other, so the highlighted pick must come after the others.
+    const rank = ({ single, minor }) => (single ? (minor ? 1 : 2) : 0);
+    for (const layer of scene.layers.toSorted((a, b) => rank(a) - rank(b))) {
+      const drawn = Math.min(layer.designs.length, MOST_LINES);
+      sampled ||= drawn < layer.designs.length;
+      const look = {
+        opacity: layer.single ? 1 : Math.min(0.6, 4 / Math.sqrt(drawn)),
+        width: layer.single ? (layer.minor ? 1.5 : 3) : 1,
+        dashed: layer.key === "reference",
+      };
+      for (let k = 0; k < drawn; k++) {
+        const design = layer.designs[Math.floor((k * layer.designs.length) / drawn)];
+        const shares = this.#axes.map(({ column }, i) => scales[i].share(column.of(design)));
+        if (shares.some((share) => share < 0 || share > 1)) continue;
+        const places = shares
+          .map((share, i) => [this.#axes[i].at, this.#along(share)])
+          .filter(([, along]) => !Number.isNaN(along));
+        const points = places.map(this.#turned);
+        if (layer.single) painter.line(points, colour("card"), { width: look.width + 2 });
+        painter.line(points, scene.paint(layer, design), look);
+        if (!layer.inert) this.#lines.push({ layer, design, places });
+      }
+    }
+    this.#axes.forEach((axis, i) => this.#drawAxis(scene, painter, axis, scales[i]));
+    this.hint = `Click a line to see its design.${sampled ? " A sample of the lines is drawn." : ""}`;
+  }
+
+  designAt(pixel) {
+    const [across, along] = this.#turned(pixel);
+    let [nearest, reach] = [null, REACH_PIXELS];
+    for (const line of this.#lines) {
+      const next = line.places.findIndex(([at], i) => i && at >= across - REACH_PIXELS);
+      if (next < 0 || line.places[0][0] > across + REACH_PIXELS) continue;
+      const [[a, from], [b, to]] = line.places.slice(next - 1);
+      const distance = Math.abs(from + within((across - a) / (b - a)) * (to - from) - along);
+      if (distance <= reach) [nearest, reach] = [line, distance];
+    }
+    return nearest;
+  }
+
+  dragged(from, to) {
+    const [across] = this.#turned(from);
+    const distance = ({ at }) => Math.abs(at - across);
+    const { column, at } = this.#axes.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+    const [start, end] = this.#ends;
+    const span = [from, to]
+      .map((pixel) => within((this.#turned(pixel)[1] - start) / (end - start)))
+      .sort((a, b) => a - b);
     return {
-      parallel: { left: MARGIN.side, right: MARGIN.side, top: MARGIN.top, bottom: MARGIN.bottom },
-      parallelAxis: this.#axes.map((axis, dim) => ({
-        ...axis,
-        dim,
-        name: `${fitted(front.objectiveNames[dim], nameWidth)}\n${direction(front, dim)}`,
-        nameTextStyle: { ...NAME_STYLE, lineHeight: 15 },
-        axisLine: { lineStyle: { color: colour("edge") } },
-        axisLabel: {
-          ...axis.axisLabel,
-          show: gap >= ROOM_FOR_TICKS,
-          color: colour("ink"),
-          backgroundColor: "rgba(255, 255, 255, 0.8)",
-          borderRadius: 3,
-          padding: [2, 3],
-        },
-      })),
-      series: layers.map((layer) => lineSeries(scene, layer)),
+      corners: this.#band(at, span),
+      spans: span[1] - span[0] > 0.01 ? [[column, span]] : [],
     };
   }
 
-  /** Moves the reference point, at first the ideal, along the nearest axis. */
-  pointAt({ front, ranges, reference }, chart, [x, y]) {
-    const share = 1 - (y - MARGIN.top) / (chart.getHeight() - MARGIN.top - MARGIN.bottom);
-    const axis = Math.round((x - MARGIN.side) / axisGap(chart.getWidth(), ranges.length));
-    const scale = this.#axes[axis];
-    if (!scale || share < 0 || share > 1) return null;
-    const point = reference ?? ranges.map(({ low, high }, i) => (front.maximize[i] ? high : low));
-    return point.with(axis, scale.min + share * (scale.max - scale.min));
+  pointAt() {
+    return null;
   }
-}
 
-const axisGap = (width, axes) => (width - 2 * MARGIN.side) / (axes - 1);
+  /** From a place to a pixel, and back. */
+  #turned = (place) => (this.#upright ? place : place.toReversed());
 
-function lineSeries(scene, layer) {
-  const drawn = Math.min(layer.points.length, MOST_LINES);
-  const stride = layer.points.length / drawn;
-  const data = Array.from({ length: drawn }, (_, i) => layer.points[Math.floor(i * stride)]);
-  const opacity = layer.single ? 1 : Math.min(0.7, 4.5 / Math.sqrt(drawn));
-  return {
-    type: "parallel",
-    data,
-    progressive: 0,
-    activeOpacity: layer.single ? 1 : 0.8,
-    inactiveOpacity: layer.single ? 1 : 0.04,
-    lineStyle: {
-      color: layer.colour,
-      opacity,
-      width: layer.single ? layer.size / 5 : 1,
-      type: layer.key === "reference" ? "dashed" : "solid",
-    },
-    emphasis: { lineStyle: { opacity: 1, width: 3 } },
-    tooltip: pointTooltip(scene, layer.label, data),
-  };
+  #along(share) {
+    return this.#ends[0] + share * (this.#ends[1] - this.#ends[0]);
+  }
+
+  #band(at, span) {
+    const [low, high] = span;
+    return [
+      [at - 7, this.#along(low)],
+      [at + 7, this.#along(high)],
+    ].map(this.#turned);
+  }
+
+  #drawAxis(scene, painter, { column, at }, scale) {
+    painter.line(
+      this.#ends.map((end) => this.#turned([at, end])),
+      colour("edge"),
+    );
+    for (const span of scene.allowed(column) ?? []) {
+      painter.box(...this.#band(at, span), colour("accent"), 0.3);
+    }
+    let taken = -Infinity;
+    for (const [share, text] of scale.ticks(4)) {
+      const [along, half] = [this.#along(share), painter.widthOf(text) / 2];
+      if (this.#upright) painter.text(text, [at, along], "center", true);
+      else if (along - half > taken + 6) {
+        const middle = Math.max(this.#ends[0] + half, Math.min(this.#ends[1] - half, along));
+        painter.text(text, [middle, at + 11], "center", true);
+        taken = middle + half;
+      }
+    }
+  }
 }

@@ -1,58 +1,182 @@
-// One scatter plot for each pair of objectives: one plot for two, three for three.
+// Scatter plots: one of any two columns, or one for each pair of three objectives.
 
-import { axisName, spanning, valueAxis } from "./common.js";
-import { nearestDesign, scatterSeries } from "./layers.js";
+import { colour } from "./paint.js";
 
-// A reference point is often wanted a little beyond the front.
-const CLICKING_ROOM = 0.06;
-
-const pairsOf = ({ front }) =>
-  front.objectiveNames.length === 2 ? [[0, 1]] : [[0, 1], [0, 2], [1, 2]];
+// A drag that is thinner than this limits only the other axis.
+const THIN_PIXELS = 10;
+const TICK_HEIGHT = 22;
+const LEAST_CELL = { width: 280, height: 290 };
 
 export class Scatter {
+  key = "scatter";
+  label = "Scatter";
+  pickers = ["Across", "Up"];
+  hint = "Click a design to see it, or beside the front to set the reference point.";
+  #panels = [];
+  #marks = [];
+
+  pairs(scene) {
+    return [scene.axes.slice(0, 2)];
+  }
+
+  /** Places the plots and their names, and returns the height that they need. */
+  arrange(scene, painter, captions, width, height) {
+    const pairs = this.pairs(scene);
+    const across = pairs.length > 1 && width >= 2 * LEAST_CELL.width ? 2 : 1;
+    const cell = { width: width / across, height: pairs.length > 1 ? LEAST_CELL.height : height };
+    const nameWidth = cell.width - 16;
+    const tallest = (k) => Math.max(...pairs.map((pair) => captions.height(pair[k], nameWidth)));
+    const [below, above] = [tallest(0), tallest(1)];
+    cell.height += above + below - 32;
+    this.#panels = pairs.map(([x, y], place) => {
+      // Three plots stand as in a matrix, so that neighbours share an objective.
+      const [column, row] = across === 1 ? [0, place] : [Number(place === 2), Number(place > 0)];
+      const [cellLeft, cellTop] = [column * cell.width, row * cell.height];
+      const [top, bottom] = [cellTop + above + 8, cellTop + cell.height - below - TICK_HEIGHT - 6];
+      const ticks = scene.scale(y).ticks(Math.max(3, (bottom - top) / 80));
+      const left = cellLeft + 10 + Math.max(0, ...ticks.map(([, text]) => painter.widthOf(text)));
+      captions.put(y, [cellLeft, cellTop], nameWidth, "left");
+      captions.put(x, [cellLeft + 4, bottom + TICK_HEIGHT], nameWidth, "right");
+      return { x, y, left, right: cellLeft + cell.width - 12, top, bottom, ticks };
+    });
+    return cell.height * (across === 1 ? pairs.length : 2);
+  }
+
+  draw(scene, painter) {
+    this.#marks = [];
+    for (const panel of this.#panels) {
+      drawFrame(scene, painter, panel);
+      const [x, y] = [scene.scale(panel.x), scene.scale(panel.y)];
+      for (const layer of scene.layers) {
+        for (const design of layer.designs) {
+          const [a, b] = [x.share(panel.x.of(design)), y.share(panel.y.of(design))];
+          if (!(a >= 0 && a <= 1 && b >= 0 && b <= 1)) continue;
+          const pixel = pixelOf(panel, a, b);
+          painter.mark(pixel, scene.paint(layer, design), layer.look);
+          if (!layer.inert) this.#marks.push({ layer, design, pixel });
+        }
+      }
+    }
+  }
+
+  designAt(pixel) {
+    return nearestMark(this.#marks, pixel);
+  }
+
+  /** What a drag covers: the corners of its box, and the shares that it spans of each axis. */
+  dragged(from, to) {
+    const panel = this.#panelAt(from);
+    if (!panel) return null;
+    const [start, end] = [from, to].map((pixel) => sharesOf(panel, pixel));
+    const [wide, tall] = [0, 1].map((k) => {
+      const thin = Math.abs(to[k] - from[k]) < THIN_PIXELS;
+      return thin ? [0, 1] : [start[k], end[k]].sort((a, b) => a - b);
+    });
+    return {
+      corners: [pixelOf(panel, wide[0], tall[1]), pixelOf(panel, wide[1], tall[0])],
+      spans: [
+        [panel.x, wide],
+        [panel.y, tall],
+      ].filter(([, [a, b]]) => a > 0 || b < 1),
+    };
+  }
+
+  /** Objectives that the clicked plot does not show are those of the nearest design. */
+  pointAt(scene, pixel) {
+    const panel = this.#panelAt(pixel);
+    if (panel?.x.kind !== "objective" || panel.y.kind !== "objective") return null;
+    const own = this.#marks.filter(({ layer }) => layer.key === "design");
+    const point = nearestMark(own, pixel, Infinity)?.design.objectives;
+    const [a, b] = sharesOf(panel, pixel);
+    return point
+      ?.with(panel.x.place, scene.scale(panel.x).roughlyAt(a))
+      .with(panel.y.place, scene.scale(panel.y).roughlyAt(b));
+  }
+
+  #panelAt([x, y]) {
+    const near = (at, least, most) => at >= least - THIN_PIXELS && at <= most + THIN_PIXELS;
+    return this.#panels.find((p) => near(x, p.left, p.right) && near(y, p.top, p.bottom));
+  }
+}
+
+export class Pairs extends Scatter {
+  key = "pairs";
   label = "Pairs";
-  hint = "Click to set the reference point.";
+  pickers = [];
 
-  option(scene, width, height) {
-    const pairs = pairsOf(scene);
-    // Three plots stand as in a matrix, so that neighbours share an objective.
-    const cell = pairs.length === 1 ? [width, height] : [width / 2, height / 2];
-    const grid = pairs.map(([x, y]) => ({
-      left: x * cell[0] + 4,
-      top: (y - 1) * cell[1] + 8,
-      width: cell[0] - 12,
-      height: cell[1] - 10,
-      // The plot gives up as much of these bounds as its labels need.
-      outerBoundsMode: "same",
-      outerBoundsContain: "all",
-    }));
-    const axes = (k) =>
-      pairs.map((pair, gridIndex) =>
-        valueAxis({
-          gridIndex,
-          name: axisName(scene.front, pair[k], cell[k] - 50),
-          ...spanning(scene.ranges[pair[k]], Math.max(3, cell[k] / 100), CLICKING_ROOM),
-        }),
-      );
-    const series = pairs.flatMap(([x, y], panel) =>
-      scene.layers.map((layer) => ({
-        ...scatterSeries(scene, layer, (point) => [point[x], point[y]]),
-        xAxisIndex: panel,
-        yAxisIndex: panel,
-      })),
+  pairs(scene) {
+    const [a, b, c] = scene.objectives;
+    return [
+      [a, b],
+      [a, c],
+      [b, c],
+    ];
+  }
+}
+
+export const within = (share) => Math.max(0, Math.min(1, share));
+
+const pixelOf = ({ left, right, top, bottom }, a, b) => [
+  left + a * (right - left),
+  bottom - b * (bottom - top),
+];
+
+const sharesOf = ({ left, right, top, bottom }, [x, y]) => [
+  within((x - left) / (right - left)),
+  within((bottom - y) / (bottom - top)),
+];
+
+function drawFrame(scene, painter, panel) {
+  const { left, right, top, bottom } = panel;
+  let taken = -Infinity;
+  for (const [share, text] of scene.scale(panel.x).ticks(Math.max(3, (right - left) / 110))) {
+    const [x] = pixelOf(panel, share, 0);
+    const half = painter.widthOf(text) / 2;
+    painter.line(
+      [
+        [x, top],
+        [x, bottom],
+      ],
+      colour("grid"),
     );
-    return { grid, xAxis: axes(0), yAxis: axes(1), series };
+    if (x - half < taken + 6 || x + half > right + 12) continue;
+    painter.text(text, [x, bottom + 11], "center");
+    taken = x + half;
   }
+  for (const [share, text] of panel.ticks) {
+    const [, y] = pixelOf(panel, 0, share);
+    painter.line(
+      [
+        [left, y],
+        [right, y],
+      ],
+      colour("grid"),
+    );
+    painter.text(text, [left - 6, y], "right");
+  }
+  const [wide, tall] = [scene.allowed(panel.x), scene.allowed(panel.y)];
+  if (!wide && !tall) return;
+  for (const [a, b] of wide ?? [[0, 1]]) {
+    for (const [c, d] of tall ?? [[0, 1]]) {
+      const corners = [
+        [a, c],
+        [b, c],
+        [b, d],
+        [a, d],
+        [a, c],
+      ].map(([u, v]) => pixelOf(panel, u, v));
+      painter.area(corners, colour("accent"), 0.05);
+      painter.line(corners, colour("accent"), { dashed: true, opacity: 0.6 });
+    }
+  }
+}
 
-  /** An objective that the clicked plot does not show is that of the nearest design. */
-  pointAt(scene, chart, pixel) {
-    const pairs = pairsOf(scene);
-    const gridIndex = pairs.findIndex((_, i) => chart.containPixel({ gridIndex: i }, pixel));
-    if (gridIndex < 0) return null;
-    const [x, y] = pairs[gridIndex];
-    const toPixel = (point) => chart.convertToPixel({ gridIndex }, [point[x], point[y]]);
-    const point = pairs.length === 1 ? [] : [...nearestDesign(scene, toPixel, pixel)];
-    [point[x], point[y]] = chart.convertFromPixel({ gridIndex }, pixel);
-    return point;
+/** Of marks that are equally near, the one that was drawn last. */
+export function nearestMark(marks, [x, y], reach = 12) {
+  let nearest = null;
+  for (const mark of marks) {
+    const distance = Math.hypot(mark.pixel[0] - x, mark.pixel[1] - y);
+    if (distance <= reach) [nearest, reach] = [mark, distance];
   }
+  return nearest;
 }

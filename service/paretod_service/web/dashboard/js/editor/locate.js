@@ -39,9 +39,9 @@ function outline(text, events) {
   const children = new Map();
   const node = { event, children, offset: event.start ?? event.valueStart ?? event.anchorStart };
   if (event.type === EVENT_ID.SEQUENCE) {
-    for (let item; (item = outline(text, events)); ) children.set(String(children.size), item);
+    for (let item; (item = outline(text, events));) children.set(String(children.size), item);
   } else if (event.type === EVENT_ID.MAPPING) {
-    for (let key; (key = outline(text, events)); ) {
+    for (let key; (key = outline(text, events));) {
       const entry = { ...outline(text, events), offset: key.offset };
       children.set(folded(getScalarValue(text, key.event)), entry);
     }

@@ -58,7 +58,10 @@ function openEditor(signal) {
     const text = sheet.text;
     const [plan, fault] = await parse(text)
       .then((spec) => call("PlanRun", { spec }, signal))
-      .then((answer) => [answer, null], (error) => [null, error]);
+      .then(
+        (answer) => [answer, null],
+        (error) => [null, error],
+      );
     if (text === sheet.text) showVerdict(plan, fault);
   });
 

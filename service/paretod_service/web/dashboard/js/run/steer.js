@@ -3,23 +3,41 @@
 import { createRun } from "../api.js";
 import { isLive, specOf } from "../messages.js";
 
+const MORE_EVALUATIONS = 20; // For a Bayesian run, whose evaluations are dear.
+
 /** The button's label and explanation, and whether it can be pressed. */
 export function steering(run) {
   if (!isLive(run.state)) {
-    const hint = "Starts a run that fills in the front round the highlighted pick.";
+    const size = run.algorithm === "bayesian" ? ` of ${MORE_EVALUATIONS} more evaluations` : "";
+    const hint = `Starts a run${size} that fills in the front round the highlighted pick.`;
     return { label: "Refine here", hint, possible: true };
   }
-  if (run.algorithm === "nsga2") {
+  if (["nsga2", "bayesian"].includes(run.algorithm)) {
     const hint = "Guides the rest of this run to the highlighted pick.";
     return { label: "Steer here", hint, possible: true };
   }
-  const hint = "Only NSGA-II can be steered. This front can be refined once the run ends.";
+  const hint = "This search cannot be steered. This front can be refined once the run ends.";
   return { label: "Refine here", hint, possible: false };
 }
 
 /** Returns the new run's id. `ranges` are those of the run's last front. */
 export async function refine(run, preference, ranges, maximize) {
-  const { problem, limits, snapshots, nsga2, seed } = specOf(run);
+  const { problem, limits, snapshots, nsga2, bayesian, seed } = specOf(run);
+  const guide = preference.ideal ? preference : { ...preference, ...scale(ranges, maximize) };
+  if (bayesian) {
+    return createRun({
+      problem,
+      seed,
+      limits,
+      snapshots,
+      bayesian: {
+        noisy: bayesian.noisy,
+        continueFrom: run.id,
+        preference: guide,
+        evaluations: MORE_EVALUATIONS,
+      },
+    });
+  }
   return createRun({
     problem,
     seed,
@@ -33,7 +51,7 @@ export async function refine(run, preference, ranges, maximize) {
       generations: 0,
       // A run that had no guided generations, or many, says nothing about how many this needs.
       decisionGenerations: undefined,
-      preference: preference.ideal ? preference : { ...preference, ...scale(ranges, maximize) },
+      preference: guide,
     },
   });
 }

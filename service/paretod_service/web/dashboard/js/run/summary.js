@@ -1,8 +1,18 @@
 // A run in words and figures: its heading, progress, warnings and guarantee.
 
-import { byId, definitions, notice, setChildren, setMessage, setText, setTitle } from "../dom.js";
-import { ALGORITHMS, STATES, count, duration, percent } from "../format.js";
+import {
+  byId,
+  definitions,
+  element,
+  notice,
+  setChildren,
+  setMessage,
+  setText,
+  setTitle,
+} from "../dom.js";
+import { ALGORITHMS, STATES, count, duration, percent, runTitle } from "../format.js";
 import { isLive } from "../messages.js";
+import { runLink } from "../routes.js";
 
 const GUARANTEES = {
   none: { label: "None", tone: "plain" },
@@ -15,6 +25,7 @@ const EARLY_STOPS = {
   max_seconds: "Stopped at its time limit.",
   max_boxes: "Stopped at its limit of boxes.",
   resolution: "Stopped where its boxes could be split no further.",
+  stalled: "Stopped because the front no longer improved.",
   archive_full: "Stopped because the front reached the server's size limit.",
 };
 
@@ -26,9 +37,17 @@ function setBadge(node, { label, tone }) {
 export function showHeading(run) {
   const seed = run.spec?.seed === undefined ? [] : [`seed ${run.spec.seed}`];
   const about = [ALGORITHMS[run.algorithm] ?? run.algorithm, ...seed, `run ${run.id}`];
-  setTitle(run.name);
-  setText(byId("name"), run.name);
-  setText(byId("about"), about.join(" · "));
+  const { certify, nsga2, bayesian } = run.spec ?? {};
+  const parent = certify?.runId ?? nsga2?.continueFrom ?? bayesian?.continueFrom;
+  const line = element("span", {}, about.join(" · "));
+  if (parent)
+    line.append(
+      certify ? " · proves " : " · continues ",
+      element("a", { href: runLink(parent) }, `run ${parent}`),
+    );
+  setTitle(runTitle(run));
+  setText(byId("name"), runTitle(run));
+  setChildren(byId("about"), [line]);
   setBadge(byId("state"), STATES[run.state]);
   setMessage(byId("failure"), run.state === "failed" ? `The run failed: ${run.latest.error}` : "");
 }
@@ -57,9 +76,11 @@ function whyEmpty(run, snapshot) {
 }
 
 /** From the newest snapshot even during a replay, so that the page does not jump. */
-export function showNotes(run, { warnings, stopReason }) {
+export function showNotes(run, { warnings, stopReason }, evaluationsCut) {
   const notes = warnings.map((warning) => notice("warn", warning));
   if (stopReason in EARLY_STOPS) notes.push(notice("plain", EARLY_STOPS[stopReason]));
+  if (evaluationsCut)
+    notes.push(notice("plain", "Only the first 20,000 evaluations are shown beside the front."));
   if (isLive(run.state) && run.spec?.problem?.clientEvaluated) {
     const command = `paretod worker ${run.id} --server ADDRESS -- ./simulator`;
     notes.push(notice("live", `Your own workers evaluate this run: ${command}`));

@@ -1,61 +1,60 @@
 // One run's page. Everything that changes asks for a redraw, and a redraw shows the whole state.
 
 import { call, createRun } from "../api.js";
-import { FrontChart } from "../charts/front.js";
 import { HypervolumeChart } from "../charts/hypervolume.js";
-import { rangesOf } from "../charts/layers.js";
 import { byId, mount, onPress, setMessage, setText } from "../dom.js";
+import { canPickFrom } from "../explore/chooser.js";
+import { columnsOf, rangeOf } from "../explore/columns.js";
+import { Explorer } from "../explore/explorer.js";
+import { METHODS } from "../explore/preference.js";
 import { count } from "../format.js";
 import { isLive, readSnapshot } from "../messages.js";
-import { eachFrame } from "../pacing.js";
 import { copyLink, runLink } from "../routes.js";
 import { refreshRunList } from "../run-list.js";
-import { Chooser, canPickFrom } from "./chooser.js";
-import { exportFront } from "./export.js";
+import { RunDesigns } from "./designs.js";
 import { Follower } from "./follow.js";
-import { showChoice, showNearest } from "./picks.js";
-import { METHODS, PreferenceControls } from "./preference.js";
 import { Replay } from "./replay.js";
 import { refine, steering } from "./steer.js";
 import { showGuarantee, showHeading, showNotes, showProgress } from "./summary.js";
 
 export function showRun(signal, runId) {
   mount("run-view", "Run");
+  byId("body").append(byId("explorer").content.cloneNode(true));
+  // A run has some cards and buttons that a file has not.
+  for (const part of [...byId("run-parts").children]) byId(part.dataset.into).append(part);
   new RunView(runId, signal);
 }
 
-const extent = (front) => rangesOf(front.solutions.map((solution) => solution.objectives));
+const isOutside = ({ spec }) => Boolean(spec?.problem?.clientEvaluated || spec?.problem?.plugin);
 
-function canCertify(run, { front, guarantee }) {
-  const { clientEvaluated, plugin } = run.spec?.problem ?? {};
-  return canPickFrom(front) && guarantee.kind !== "proved" && !clientEvaluated && !plugin;
-}
+const canCertify = (run, { front, guarantee }) =>
+  canPickFrom(front) && guarantee.kind !== "proved" && !isOutside(run);
+
+/** Whether a snapshot lacks designs, or values of them, that GetFront has. */
+const isPartial = ({ front: { solutions }, totalSolutions, detailCount }) =>
+  totalSolutions > 0 &&
+  (solutions.length < totalSolutions || !solutions[0].variables.length || detailCount > 0);
 
 class RunView {
   #runId;
   #signal;
   #run = null;
   #newest = readSnapshot();
-  #controls = null; // Made once the objectives are known.
   #steered = "";
   #watchFailed = false;
-  #redraw;
-  #frontChart;
+  #explorer;
   #hypervolume;
   #replay;
-  #chooser;
+  #designs;
   #follower;
 
   constructor(runId, signal) {
     this.#runId = runId;
     this.#signal = signal;
-    this.#redraw = eachFrame(() => this.#run && this.#draw(), signal);
-    this.#frontChart = new FrontChart(signal, this.#redraw, (point) => {
-      if (canPickFrom(this.#newest.front)) this.#controls.aimAt(point);
-    });
+    this.#explorer = new Explorer(signal, () => this.#run && this.#draw(), this.#report);
     this.#hypervolume = new HypervolumeChart(signal);
     this.#replay = new Replay(runId, signal, this.#changed, this.#report);
-    this.#chooser = new Chooser(signal, this.#redraw);
+    this.#designs = new RunDesigns(runId, signal, this.#changed, this.#report);
     this.#follower = new Follower(runId, this, signal);
     this.#wireButtons();
   }
@@ -64,7 +63,7 @@ class RunView {
     const changed = run.state !== this.#run?.state;
     this.#run = run;
     if (!changed) return;
-    this.#redraw();
+    this.#changed();
     refreshRunList();
   }
 
@@ -76,10 +75,8 @@ class RunView {
     if (snapshot.sequence > this.#run.latest.sequence) {
       this.onRun({ ...this.#run, state: snapshot.state, latest: snapshot });
     }
-    if (!this.#controls && snapshot.front.objectiveNames.length) {
-      const given = this.#run.spec?.nsga2?.preference;
-      this.#controls = new PreferenceControls(snapshot.front, given, this.#changed);
-    }
+    const live = isLive(this.#run.state);
+    this.#designs.update({ front: isPartial(snapshot), evaluations: isOutside(this.#run), live });
     this.#changed();
   }
 
@@ -100,45 +97,54 @@ class RunView {
   };
 
   #changed = () => {
-    this.#redraw();
-    if (!this.#controls) return;
-    const past = this.#replay.frame?.front;
-    // By its id the server picks from the whole front, not from the thinned one that is drawn.
-    const source = past
-      ? { front: { maximize: past.maximize, solutions: past.solutions } }
-      : { runId: this.#runId };
-    this.#chooser.update(canPickFrom(past ?? this.#newest.front) ? source : null, this.#controls);
+    const [run, newest, past] = [this.#run, this.#newest, this.#replay.frame];
+    if (!run || this.#signal.aborted) return;
+    const { whole, names, others } = this.#designs;
+    const live = isLive(run.state);
+    const current = whole && (live || whole.sequence >= newest.sequence);
+    const { front, totalSolutions, guarantee } = past ?? newest;
+    byId("body").hidden = byId("actions").hidden = false;
+    this.#explorer.show({
+      front: current && !past ? whole.front : front,
+      names: names ?? newest.front,
+      total: current && !past ? whole.front.solutions.length : totalSolutions,
+      title: run.name,
+      ownId: this.#runId,
+      // By its id the server picks from the whole front, even where a thinned one is drawn.
+      runId: past ? undefined : this.#runId,
+      live,
+      lasting: !live && !past && totalSolutions > 0 && (current || !isPartial(newest)),
+      details: Boolean(run.spec?.problem?.outputs?.length),
+      evaluations: newest.evaluations,
+      others: past ? {} : others,
+      counterexamples: guarantee.counterexamples,
+      preference: run.spec?.nsga2?.preference ?? run.spec?.bayesian?.preference,
+    });
   };
 
   #draw() {
-    const [run, controls] = [this.#run, this.#controls];
+    const run = this.#run;
     // The record has every figure but the designs, so it stands in until they arrive.
     const newest = this.#newest.sequence ? this.#newest : run.latest;
     const live = isLive(run.state);
     this.#replay.offer(!live && newest.sequence > 1 && newest.totalSolutions > 0);
     const shown = this.#replay.frame ?? newest;
 
-    byId("body").hidden = byId("actions").hidden = false;
     byId("cancel").hidden = !live;
     byId("resume").hidden = live || run.state === "succeeded";
-    byId("export").hidden = !newest.totalSolutions;
-    byId("choice").hidden = !canPickFrom(newest.front);
     byId("certify").hidden = live || !canCertify(run, newest);
-    showNearest(newest.front);
     showHeading(run);
-    showNotes(run, newest);
+    showNotes(run, newest, this.#designs.cut);
     showProgress(run, shown);
     showGuarantee(shown.guarantee);
     this.#hypervolume.draw(shown);
-    const { picks, region } = this.#chooser;
-    this.#frontChart.draw(shown, { picks, region, reference: controls?.reference });
     if (!canPickFrom(newest.front)) return;
 
-    showChoice(this.#chooser, controls.method, newest.front, extent(newest.front));
     const { label, hint, possible } = steering(run);
     setText(byId("steer"), label);
     setText(byId("steer-hint"), (live && this.#steered) || hint);
-    byId("steer").disabled = !possible || Boolean(controls.fault || this.#replay.frame);
+    byId("steer").disabled =
+      !possible || Boolean(this.#explorer.controls.fault || this.#replay.frame);
   }
 
   #wireButtons() {
@@ -152,7 +158,6 @@ class RunView {
     const actions = {
       cancel: change("CancelRun"),
       resume: change("ResumeRun"),
-      export: () => exportFront(this.#run, this.#signal),
       delete: () => this.#delete(),
       certify: async () => this.#goTo(runLink(await createRun({ certify: { runId } }))),
       steer: () => (isLive(this.#run.state) ? this.#steer() : this.#refine()),
@@ -176,18 +181,19 @@ class RunView {
   }
 
   async #steer() {
-    const { label } = METHODS[this.#controls.method];
-    await call("SteerRun", { runId: this.#runId, preference: this.#controls.preference() });
+    const { label } = METHODS[this.#explorer.controls.method];
+    await call("SteerRun", { runId: this.#runId, preference: this.#explorer.preference });
     this.#steered =
       `Steered by ${label} from generation ${count(this.#newest.generation)}. ` +
       "To move on, steer again: the search applies the weights to the whole front.";
-    this.#redraw();
+    this.#changed();
   }
 
   async #refine() {
     const { front } = this.#newest;
-    const preference = this.#controls.preference();
-    this.#goTo(runLink(await refine(this.#run, preference, extent(front), front.maximize)));
+    const objectives = [...columnsOf(front).values()].filter(({ kind }) => kind === "objective");
+    const ranges = objectives.map((column) => rangeOf(front.solutions, column));
+    this.#goTo(runLink(await refine(this.#run, this.#explorer.preference, ranges, front.maximize)));
   }
 
   #goTo(link) {

@@ -1,0 +1,123 @@
+// Keeps the picks and the region up to date by asking the server.
+
+import { callPatiently } from "../api.js";
+import { readDesign, wireNumber } from "../messages.js";
+import { coalesced, sleep } from "../pacing.js";
+import { METHODS } from "./preference.js";
+import { requirementMessage } from "./requirements.js";
+
+const LONGEST_REST_MILLISECONDS = 1000;
+
+export const canPickFrom = (front) => front.solutions.length > 0 && !front.noneFeasible;
+
+/** The server's words for the page, which counts designs from 1 and has no fields. */
+export const inPageTerms = (text) =>
+  text
+    .replace(/^preference\.\S+ (.)/, (_, first) => first.toUpperCase())
+    .replace(/index (\d+)(?=, at | has )/, (_, index) => `design ${Number(index) + 1}`)
+    .replace("wsfm.minimax", "“WSFM by minimax”");
+
+/**
+ * A request's source and requirements. A front that is sent carries only the columns that are
+ * required, as variables, since it goes with every move of a slider.
+ */
+export function sourceOf({ runId, front }, requirements) {
+  let active = requirements.filter((requirement) => requirement.active);
+  if (runId) return { source: { runId }, requirements: active.map(requirementMessage) };
+  active = active.filter(({ column }) => column.raw(front.solutions[0]) !== undefined);
+  const extra = active.map(({ column }) => column).filter(({ kind }) => kind !== "objective");
+  const sent = {
+    objectiveNames: front.objectiveNames,
+    maximize: front.maximize,
+    variableNames: extra.map(({ path }) => path),
+    variableOptions: extra.flatMap(({ path, options }) =>
+      options ? { variable: path, options } : [],
+    ),
+    solutions: front.solutions.map((design) => ({
+      objectives: design.objectives,
+      variables: extra.map((column) => wireNumber(column.raw(design))),
+    })),
+  };
+  return { source: { front: sent }, requirements: active.map(requirementMessage) };
+}
+
+export class Chooser {
+  picks = {}; // A design for each method.
+  region = []; // These three are of the highlighted method.
+  trades = [];
+  warnings = [];
+  fault = "";
+  #question = null;
+  #signal;
+  #onAnswer;
+
+  constructor(signal, onAnswer) {
+    this.#signal = signal;
+    this.#onAnswer = onAnswer;
+  }
+
+  /** `origin` has the front, and its runId if the server holds it. */
+  update(origin, controls, requirements) {
+    const crossed = requirements.find(({ low, high }) => low > high);
+    const fault = crossed ? `The least ${crossed.column.name} is above the most.` : controls.fault;
+    this.#question = {
+      origin,
+      controls,
+      requirements,
+      fault,
+      possible: !fault && canPickFrom(origin.front),
+    };
+    this.#updatePicks();
+    this.#updateRegion();
+  }
+
+  /** Returns a function that asks about one method, and one that reads a design in the answer. */
+  #asker() {
+    const { origin, controls } = this.#question;
+    const { source, requirements } = sourceOf(origin, this.#question.requirements);
+    const ask = (method, changes, trades) => {
+      const preference = { ...controls.preference(method), requirements, ...changes };
+      return callPatiently("SelectSolution", { ...source, preference, trades }, this.#signal);
+    };
+    const read = ({ index, solution }) =>
+      origin.runId ? readDesign(solution, index) : origin.front.solutions[index];
+    return { ask, read };
+  }
+
+  #updatePicks = coalesced(async () => {
+    const { controls, fault, possible } = this.#question;
+    const chosen = controls.method;
+    let answered = { picks: {}, trades: [], warnings: [], fault };
+    try {
+      if (possible) {
+        const { ask, read } = this.#asker();
+        const methods = Object.keys(METHODS);
+        const answers = await Promise.all(
+          methods.map((m) => ask(m, { dispersion: undefined }, m === chosen)),
+        );
+        const { trades = [], warnings = [] } = answers[methods.indexOf(chosen)];
+        const picks = Object.fromEntries(answers.map((answer, i) => [methods[i], read(answer)]));
+        answered = { picks, trades, warnings: warnings.map(inPageTerms), fault };
+      }
+    } catch (error) {
+      answered.fault = inPageTerms(error.message);
+    }
+    Object.assign(this, answered);
+    this.#onAnswer();
+  });
+
+  /** A region can be megabytes. It is asked for apart, with rests, so the picks do not wait. */
+  #updateRegion = coalesced(async () => {
+    const started = performance.now();
+    let region = [];
+    if (this.#question.possible) {
+      const { ask, read } = this.#asker();
+      // Whatever is refused here is refused for the picks too, which say so.
+      const answer = await ask(this.#question.controls.method, {}, false).catch(() => null);
+      region = answer?.region.map(read) ?? [];
+    }
+    this.region = region;
+    this.#onAnswer();
+    await sleep(Math.min(performance.now() - started, LONGEST_REST_MILLISECONDS), this.#signal);
+  });
+}

@@ -1,0 +1,142 @@
+// A design's whole record, and pinned designs side by side.
+
+import { STATUSES } from "../charts/layers.js";
+import { byId, element, notice, setChildren, setText } from "../dom.js";
+import { count } from "../format.js";
+import { KINDS, binds, designName, rangeOf, sameDesign, textOf } from "./columns.js";
+
+const MOST_OF_A_KIND = 200;
+export const MOST_PINNED = 5;
+
+/** A table body for each kind of value, with a column for each design. */
+export function recordBodies(designs, columns, front) {
+  return ["objective", "constraint", "variable", "output"].flatMap((kind) => {
+    const { title } = KINDS[kind];
+    const members = [...columns.values()].filter(
+      (column) =>
+        column.kind === kind && designs.some((design) => column.raw(design) !== undefined),
+    );
+    if (!members.length) return [];
+    // What is missed or binds comes first, so that a long list cannot hide it.
+    const tight = (column) => Number(designs.some((design) => column.of(design) <= column.binding));
+    if (kind === "constraint") members.sort((a, b) => tight(b) - tight(a));
+    const cut =
+      members.length > MOST_OF_A_KIND ? `: ${MOST_OF_A_KIND} of ${count(members.length)}` : "";
+    const heading = element("th", { className: "kind", colSpan: designs.length + 1 }, title + cut);
+    const rows = members.slice(0, MOST_OF_A_KIND).map((column) => {
+      const cells = designs.map((design) => cell(column, design, designs, front));
+      return element("tr", {}, element("th", { scope: "row" }, column.name), ...cells);
+    });
+    return element("tbody", {}, element("tr", {}, heading), ...rows);
+  });
+}
+
+function cell(column, design, designs, front) {
+  const x = column.of(design);
+  const text = textOf(column, x, rangeOf(front.solutions, column));
+  const node = element("td", { title: String(x), className: column.options ? "words" : "" }, text);
+  if (column.kind === "constraint" && (x < 0 || binds(column, design))) {
+    node.prepend(
+      element("span", { className: `badge ${x < 0 ? "bad" : "warn"}` }, x < 0 ? "missed" : "binds"),
+      " ",
+    );
+  }
+  if (column.kind === "objective" && designs.length > 1) {
+    const { low, high } = rangeOf(designs, column);
+    node.classList.toggle(
+      "good-text",
+      low < high && x === (front.maximize[column.place] ? high : low),
+    );
+  }
+  return node;
+}
+
+export class Records {
+  /** @type {import("../messages.js").Design | null} */
+  selected = null;
+  /** @type {import("../messages.js").Design[]} */
+  pinned = [];
+  #link;
+  #redraw;
+  #restored = false;
+  #lasting = false;
+  #opener = null;
+
+  constructor(link, redraw, aimAt, signal) {
+    this.#link = link;
+    this.#redraw = redraw;
+    byId("close-record").addEventListener("click", () => this.#close());
+    byId("pin").addEventListener("click", () => this.#togglePin(this.selected));
+    byId("aim").addEventListener("click", () => aimAt(this.selected.objectives));
+    byId("pinned-table").addEventListener("click", ({ target }) => {
+      if (target.dataset.place) this.#togglePin(this.pinned[target.dataset.place]);
+    });
+    addEventListener("keydown", ({ key }) => key === "Escape" && this.#close(), { signal });
+  }
+
+  /** `opener` is the control that asked, if one did. The focus goes back to it afterwards. */
+  select(design, opener = null) {
+    this.selected = design;
+    this.#opener = opener;
+    byId("record").hidden = false;
+    if (opener) byId("record").focus({ preventScroll: true });
+    this.#redraw();
+  }
+
+  /** `lasting` says that the front's rows keep their numbers, so a link can name them. */
+  draw(front, columns, lasting) {
+    this.#lasting = lasting;
+    if (lasting && !this.#restored) {
+      this.#restored = true;
+      const linked = this.#link.list("pin").flatMap((number) => front.solutions[number - 1] ?? []);
+      this.pinned = [...this.pinned, ...linked].slice(0, MOST_PINNED);
+    }
+    byId("record").hidden = !this.selected;
+    if (this.selected) this.#drawRecord(this.selected, front, columns);
+    byId("pinned").hidden = !this.pinned.length;
+    const headings = this.pinned.map((design, place) => {
+      const remove = element(
+        "button",
+        { className: "remove", ariaLabel: `Unpin ${designName(design)}` },
+        "×",
+      );
+      remove.dataset.place = String(place);
+      return element("th", { scope: "col" }, designName(design), remove);
+    });
+    const head = element("thead", {}, element("tr", {}, element("td"), ...headings));
+    setChildren(byId("pinned-table"), [head, ...recordBodies(this.pinned, columns, front)]);
+  }
+
+  #drawRecord(design, front, columns) {
+    const pinned = this.pinned.some((each) => sameDesign(each, design));
+    const full = !pinned && this.pinned.length >= MOST_PINNED;
+    setText(byId("record-title"), designName(design));
+    setText(byId("record-status"), STATUSES[design.status]?.label ?? "");
+    setText(byId("pin"), pinned ? "Unpin" : full ? `${MOST_PINNED} are pinned` : "Pin to compare");
+    byId("pin").disabled = full;
+    byId("aim").hidden =
+      front.noneFeasible || !design.objectives.length || !design.objectives.every(Number.isFinite);
+    setChildren(byId("record-notes"), design.error ? [notice("bad", design.error)] : []);
+    setChildren(byId("record-table"), recordBodies([design], columns, front));
+  }
+
+  #togglePin(design) {
+    const others = this.pinned.filter((each) => !sameDesign(each, design));
+    this.pinned = others.length < this.pinned.length ? others : [...others, design];
+    const own = this.pinned.filter(
+      ({ index, run }) => this.#lasting && index !== undefined && !run,
+    );
+    this.#link.set(
+      "pin",
+      own.map(({ index }) => index + 1),
+    );
+    this.#redraw();
+  }
+
+  #close() {
+    if (byId("record").contains(document.activeElement))
+      this.#opener?.focus({ preventScroll: true });
+    this.selected = null;
+    this.#redraw();
+  }
+}
