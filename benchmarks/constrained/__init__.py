@@ -1,7 +1,7 @@
 """Constrained models with no algorithm named, against their exact fronts and a SciPy loop.
 
 A share is a front's hypervolume over the exact front's, scaled by that one's ideal and nadir, from
-1.1. An end's miss is how far an objective's best value is from the true one, as a share of its range.
+1.1. An end's miss is how far an objective's best value is from the true one, over its range.
 """
 
 from collections.abc import Sequence

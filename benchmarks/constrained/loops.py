@@ -13,7 +13,7 @@ Function = Callable[[Floats], Any]
 
 
 class Model(NamedTuple):
-    """`loop` gives a front of about so many points by SciPy. `exact` is used if that is not exact."""
+    """`loop` gives a front of so many points by SciPy. `exact` is for when that will not do."""
 
     name: str
     problem: dict[str, Any]

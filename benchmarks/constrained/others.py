@@ -94,7 +94,10 @@ def commitment() -> Model:
         [_binaries("on", 8), {"name": "p", "count": 8, "lower": 0, "upper_data": "most"}],
         [total.format(1), total.format(2)],
         ["sum(p) == 520", ("0.3 * most[i] * on[i] <= p[i] <= most[i] * on[i]", "i in 1..8")],
-        **{"most": most, "fixed": fixed, "linear": linear, "square": square},
+        most=most,
+        fixed=fixed,
+        linear=linear,
+        square=square,
     )
 
     def loop(count: int) -> Floats:
@@ -133,13 +136,11 @@ def depots() -> Model:
             ("out[i] <= size[i]", "i in 1..6"),
         ],
         [("out", "sum(j, 1, 10, x[10 * i - 10 + j])", "i in 1..6")],
-        **{
-            "distance": distance,
-            "demand": demand,
-            "rent": rent,
-            "handling": handling,
-            "size": size,
-        },
+        distance=distance,
+        demand=demand,
+        rent=rent,
+        handling=handling,
+        size=size,
     )
     costs = np.array([[*handling.repeat(10), *rent], [*distance.ravel(), *np.zeros(6)]])
     rules = [

@@ -3,12 +3,16 @@
 The two forms give the same doubles, since each does the same operations in the same order.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from paretod_engine import cancellation
 from paretod_engine.formula import ops
 from paretod_engine.formula.builder import GraphBuilder, Value
 from paretod_engine.formula.graph import INTERPOLATE, LINEAR, LOOKUP, NO_NODE, Array, Graph, Origin
+
+BrokenLine = Callable[[GraphBuilder, int, Array, Origin], Value]
 
 # At most so many scalar nodes stand for each number of an array.
 _NODES_PER_NUMBER = {LINEAR: 3, LOOKUP: 4, INTERPOLATE: 6}
@@ -21,13 +25,14 @@ def expanded_size(graph: Graph) -> int:
     )
 
 
-def expanded(graph: Graph) -> Graph:
+def expanded(graph: Graph, interpolate: BrokenLine | None = None) -> Graph:
+    """`interpolate` writes `interp` out in another way, which need not give the same doubles."""
     if np.isin(graph.op, (LOOKUP, INTERPOLATE)).any():
-        graph = _without_tables(graph)
+        graph = _without_tables(graph, interpolate or _ramps)
     return _without_sums(graph) if graph.arrays else graph
 
 
-def _without_tables(graph: Graph) -> Graph:
+def _without_tables(graph: Graph, interpolate: BrokenLine) -> Graph:
     """Through a builder, so that lookups by one variable share their conditions."""
     builder = GraphBuilder()
     new = [NO_NODE] * (len(graph) + 1)  # Its last entry maps NO_NODE to itself.
@@ -47,7 +52,7 @@ def _without_tables(graph: Graph) -> Graph:
             chosen = builder.choose(new[a], array.first, array.numbers.tolist(), origin)
             new[node] = builder.node(chosen)
         else:
-            new[node] = builder.node(_ramps(builder, new[a], array, origin))
+            new[node] = builder.node(interpolate(builder, new[a], array, origin))
     outputs = np.array(new)
     return builder.finish().pruned(outputs[graph.objectives], outputs[graph.constraints])
 

@@ -20,6 +20,7 @@ _NODES, _END_NODES = 300, 2_000
 # The one limit that is timed: HiGHS has no other on the work at a root node.
 _SECONDS = 5.0
 _SOLVE_WORK = WORK_PER_SECOND // 4
+_ROOT_WORK, _CUT_WORK = WORK_PER_SECOND // 150, 150_000  # Measured on benchmarks/constrained.
 # An inequality must hold in doubles. One that does not is tightened by this share of its terms.
 _MARGIN, _INTEGER_MARGIN = 1e-10, 1e-5
 _TIGHTENINGS = 7
@@ -143,7 +144,8 @@ class LinearSolver(Solver):
         self.evaluations += 1
         self.work += 4 * CALL_WORK + size * (10 + max(info.simplex_iteration_count, 0))
         if branching:
-            self.work += 100 * CALL_WORK + 10 * CALL_WORK * max(info.mip_node_count, 0)
+            # Cuts and heuristics take most of the time, in proportion to the iterations.
+            self.work += _ROOT_WORK + (2 * size + _CUT_WORK) * max(info.simplex_iteration_count, 0)
             self.unfinished += status not in (_Status.kOptimal, _Status.kInfeasible)
         if status == _Status.kTimeLimit:
             self.work += int(_SECONDS * WORK_PER_SECOND)
@@ -183,9 +185,8 @@ class LinearSolver(Solver):
         if not exact:
             for name in _WITH_A_START:
                 highs.setOptionValue(name, False)
-            given = np.flatnonzero(self._integer[: len(start)]).astype(np.int32)
-            if len(given):
-                highs.setSolution(len(given), given, start[given])
+        if len(given := np.flatnonzero(self._integer[: len(start)]).astype(np.int32)):
+            highs.setSolution(len(given), given, start[given])
 
     def _settle(self, goal: Floats, columns: Floats) -> Results:
         """A design near the solution that is feasible in doubles, and as good as it promised."""

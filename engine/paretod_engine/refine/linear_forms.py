@@ -13,8 +13,9 @@ from paretod_engine.space import Space
 
 # A strict comparison holds by this share of its range: well above the solver's tolerances.
 _STRICT = 1e-5
-# Past this many added switches and products, branching is hopeless.
-_MOST_SWITCHES = 3_000
+# Past this many added switches, branching is hopeless. A product's relaxation is weak, so it
+# counts as several.
+_MOST_SWITCHES, _SWITCHES_PER_PRODUCT = 3_000, 6
 # The owner of a row that defines a column, and of one that puts a design on one side of a jump.
 DEFINITION, JUMP = -1, -2
 
@@ -115,8 +116,8 @@ class LinearModel:
         switch.step = 1.0
         return switch
 
-    def _count_switch(self) -> None:
-        self._switches += 1
+    def _count_switch(self, count: int = 1) -> None:
+        self._switches += count
         if self._switches > _MOST_SWITCHES:
             raise NotLinearError
 
@@ -192,9 +193,13 @@ class LinearModel:
 
     def times_switch(self, form: Form, switch: Form) -> Form:
         """McCormick's four inequalities, which are exact when one factor has two values."""
-        if not form.terms:
-            return switch.copy().scale(form.offset)
-        self._count_switch()
+        if not form.terms or not switch.terms:
+            return (
+                switch.copy().scale(form.offset)
+                if switch.terms
+                else form.copy().scale(switch.offset)
+            )
+        self._count_switch(_SWITCHES_PER_PRODUCT)
         step, low, high = switch.step or 1.0, form.low, form.high
         on, product = switch.copy().scale(1 / step), self._column(min(low, 0.0), max(high, 0.0))
         self._require((1, product), (-high, on))

@@ -10,7 +10,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.formula import ops
-from paretod_engine.problem import Problem
+from paretod_engine.refine.formulation import Formulation
 from paretod_engine.refine.linear_forms import Form, LinearModel, NotLinearError
 from paretod_engine.refine.structure import Kink, convex_kinks, feeding, limits_of, use_counts
 
@@ -27,7 +27,7 @@ class _Table(NamedTuple):
     values: Floats
 
 
-def linearise(problem: Problem) -> LinearModel | None:
+def linearise(problem: Formulation) -> LinearModel | None:
     """The program, whose first columns are the variables, or None if the model is not linear."""
     if len(problem.space.permutations):
         return None
@@ -39,7 +39,7 @@ def linearise(problem: Problem) -> LinearModel | None:
 
 
 class _Lineariser:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Formulation) -> None:
         self._problem, self._graph, self._space = problem, problem.graph, problem.space
         self._discrete = problem.space.discrete.tolist()
         self._model = LinearModel(problem.space)

@@ -1,6 +1,7 @@
-"""Which solver suits a problem. Each is imported only when it is used."""
+"""Which solver suits a problem. HiGHS is imported only when it is used."""
 
 from paretod_engine.problem import Problem
+from paretod_engine.refine.formulation import formulate
 from paretod_engine.refine.linearisation import linearise
 from paretod_engine.refine.nonlinear import NonlinearSolver
 from paretod_engine.refine.program import MOST_COLUMNS, fits
@@ -21,11 +22,12 @@ def choose_solver(problem: Problem, seed: int = 0) -> Solver | None:
     space = problem.space
     if not (space.free & ~space.permuted).any() or problem.graph_size > MOST_NODES:
         return None
-    if (linear := linearise(problem)) is not None:
+    formulation = formulate(problem)
+    if (linear := linearise(formulation)) is not None:
         from paretod_engine.refine.linear import LinearSolver
 
         return LinearSolver(problem, linear)
-    if problem.variable_count >= MOST_COLUMNS or not fits(model := reformulate(problem)):
+    if problem.variable_count >= MOST_COLUMNS or not fits(model := reformulate(formulation)):
         return None
-    solver = NonlinearSolver(problem, model, seed)
+    solver = NonlinearSolver(problem, formulation, model, seed)
     return solver if solver.useful else None

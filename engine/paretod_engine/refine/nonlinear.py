@@ -9,6 +9,7 @@ from paretod_engine.arrays import Floats, State
 from paretod_engine.designs import Results
 from paretod_engine.problem import Problem
 from paretod_engine.refine import goals, sqp
+from paretod_engine.refine.formulation import Formulation
 from paretod_engine.refine.program import SmoothProgram, fits
 from paretod_engine.refine.projection import PROJECTION_EVALUATIONS
 from paretod_engine.refine.reformulation import SmoothModel, continuous_conditions, reformulate
@@ -52,19 +53,21 @@ class NonlinearSolver(Solver):
     look up or compare, are changed one at a time. Permutations are held.
     """
 
-    def __init__(self, problem: Problem, model: SmoothModel, seed: int) -> None:
+    def __init__(
+        self, problem: Problem, formulation: Formulation, model: SmoothModel, seed: int
+    ) -> None:
         super().__init__(problem)
         space, self._seed = problem.space, seed
         self._free = SmoothProgram(model, space)
         self._programs = [self._free]
-        if continuous_conditions(problem):
-            held = reformulate(problem, hold_conditions=True)
+        if continuous_conditions(formulation):
+            held = reformulate(formulation, hold_conditions=True)
             self._programs += [SmoothProgram(held, space)] if fits(held) else []
         self._discrete = space.discrete
         searched = space.discrete & space.free & ~space.permuted
-        if searched.any():
-            relaxed = ~space.unordered & ~stepped_variables(problem.graph, len(searched))
-        self._relaxed = searched & relaxed if searched.any() else searched
+        self._relaxed = searched & ~space.unordered
+        if self._relaxed.any():
+            self._relaxed &= ~stepped_variables(formulation.graph, len(searched))
         self._moved = np.flatnonzero(searched & ~self._relaxed & self._continuous.any())
         self._searches = bool(self._relaxed.any() or len(self._moved))
         self._fruitless = 0

@@ -33,6 +33,8 @@ _SAMPLES = 16
 _CONTINUATIONS = 30
 # A new design must beat each old one by this share of the range, in some objective.
 _NEW = 1e-8
+# Branching that neither finishes nor beats evolution uses up a pass this much faster.
+_WASTE = 5
 _IDLE, _OPENING, _POLISHING, _FILLING = range(4)
 
 
@@ -118,7 +120,10 @@ class Refiner:
         return usable
 
     def _solve(self, task: Task, span: Floats) -> None:
+        work, unfinished = self.solver.work, self.solver.unfinished
         found, go_on_from = self.solver.solve(*task)
+        if self.solver.unfinished > unfinished and not self._beats_given(task.goal, found):
+            self._last_work -= _WASTE * (self.solver.work - work)
         self._continued = self._continued + 1 if go_on_from is not None else 0
         if go_on_from is not None and self._continued <= _CONTINUATIONS:
             self._tasks.appendleft(Task(task.goal, go_on_from, min(task.effort, Effort.SEARCH)))
@@ -129,6 +134,12 @@ class Refiner:
         old, new = self.designs.objectives, found.objectives[0]
         if not (old <= new + _NEW * span).all(axis=1).any():
             self.designs = Designs.join(self.designs[(old < new).any(axis=1)], found)
+
+    def _beats_given(self, goal: Floats, found: Designs) -> bool:
+        given = goals.scores(goal, self._given.objectives[self._given.violation == 0])
+        return len(found) > 0 and goals.scores(goal, found.objectives)[0] < given.min(
+            initial=np.inf
+        )
 
     def _plan(self, region: Region | None) -> list[Task]:
         stage, self._stage = self._stage, min(self._stage + 1, _FILLING)

@@ -12,8 +12,8 @@ import numpy as np
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import NO_NODE
-from paretod_engine.problem import Problem
 from paretod_engine.refine.derivatives import Tape
+from paretod_engine.refine.formulation import Formulation
 from paretod_engine.refine.structure import (
     Kink,
     Limit,
@@ -46,12 +46,12 @@ class SmoothModel(NamedTuple):
 
 
 def reformulate(
-    problem: Problem, *, objectives: bool = True, hold_conditions: bool = False
+    problem: Formulation, *, objectives: bool = True, hold_conditions: bool = False
 ) -> SmoothModel:
-    """The smooth program of a problem that has formulas.
+    """The smooth program of a problem.
 
     Args:
-        problem: the problem.
+        problem: as `formulate` gives it.
         objectives: whether to keep them. A projection needs only the constraints.
         hold_conditions: whether comparisons of continuous values become constraints.
     """
@@ -69,7 +69,7 @@ def reformulate(
     return builder.finish([(node, builder.hold(node)) for node in nodes])
 
 
-def continuous_conditions(problem: Problem) -> list[int]:
+def continuous_conditions(problem: Formulation) -> list[int]:
     """The comparisons that a continuous variable can turn, unless there are too many to hold."""
     graph = problem.graph
     compared = np.isin(graph.op, (ops.LT, ops.LE))
@@ -80,7 +80,7 @@ def continuous_conditions(problem: Problem) -> list[int]:
 
 
 class _Builder:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Formulation) -> None:
         self._graph, self._space = problem.graph, problem.space
         self._added: list[tuple[int, int, int, float]] = []
         self._rows: list[int] = []

@@ -6,6 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.problem import Problem
+from paretod_engine.refine.formulation import formulate
 from paretod_engine.refine.program import MOST_COLUMNS, SmoothProgram, fits
 from paretod_engine.refine.reformulation import reformulate
 
@@ -22,7 +23,7 @@ class Repair:
         space = problem.space
         if not problem.constraint_names or space.size < np.inf or len(space.lower) >= MOST_COLUMNS:
             return None
-        model = reformulate(problem, objectives=False)
+        model = reformulate(formulate(problem), objectives=False)
         return cls(SmoothProgram(model, space)) if fits(model) else None
 
     def __call__(self, designs: Floats, max_work: int) -> tuple[Floats, int, int]:

@@ -11,6 +11,7 @@ from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.problem import Problem
 from paretod_engine.refine.choice import best_sample, fair_front, plain
+from paretod_engine.refine.doubts import doubts_about
 from paretod_engine.refine.methods import choose_solver
 from paretod_engine.refine.projection import PROJECTION_EVALUATIONS
 from paretod_engine.refine.refiner import Refiner, pass_evaluations
@@ -43,7 +44,15 @@ class RefinedNsga2(Search):
         budget: the run's limit on evaluations, of which a share is kept for refinement.
     """
 
-    _OWN_COUNTERS = ("_refined_at", "_repairs", "_debt", "_steered", "_news", "_reserve_used")
+    _OWN_COUNTERS = (
+        "_refined_at",
+        "_repairs",
+        "_debt",
+        "_steered",
+        "_news",
+        "_reserve_used",
+        "_stalled",
+    )
 
     def __init__(
         self, problem: Problem, settings: Nsga2Settings, seed: int, budget: int = UNLIMITED
@@ -58,6 +67,7 @@ class RefinedNsga2(Search):
         self._steered = 0
         self._news = 0  # Whether there are refined designs that evolution has not been given.
         self._reserve_used = 0
+        self._stalled = 0
 
     @cached_property
     def _refiner(self) -> Refiner | None:
@@ -87,8 +97,12 @@ class RefinedNsga2(Search):
         return self._evolution.generation
 
     @property
+    def _evolution_ended(self) -> str | None:
+        return "completed" if self._stalled else self._evolution.stop_reason
+
+    @property
     def stop_reason(self) -> str | None:
-        reason = self._evolution.stop_reason
+        reason = self._evolution_ended
         is_due = reason == "completed" and self._refined_at < self._evolution.steps
         return None if is_due or self._is_refining else reason
 
@@ -108,11 +122,17 @@ class RefinedNsga2(Search):
     def guarantee(self) -> Guarantee:
         return self._evolution.guarantee()
 
+    @property
+    def _last_plain(self) -> int:
+        """The generation after which a guided run's decision generations begin."""
+        guided = self._settings.decision_generations if self._settings.preference else 0
+        return self._evolution.plan().generations - guided
+
     def _pass_generations(self) -> list[int]:
         """The generations after which a pass begins, besides the last."""
         last = self._evolution.plan().generations
         wanted = {_FIRST_PASS} if self.problem.constraint_names else set()
-        wanted |= {self._settings.generations, *(_LONG_RUN * 4**power for power in range(12))}
+        wanted |= {self._last_plain, *(_LONG_RUN * 4**power for power in range(12))}
         return sorted(generation for generation in wanted if generation < last)
 
     def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
@@ -142,7 +162,7 @@ class RefinedNsga2(Search):
         steps = self._evolution.steps
         if steps <= max(self._refined_at, 0):
             return False
-        is_last = self._evolution.stop_reason or self.evaluations >= self._reserve_from
+        is_last = self._evolution_ended or self.evaluations >= self._reserve_from
         return bool(is_last) or steps - 1 in self._pass_generations()
 
     def _begin_pass(self) -> None:
@@ -194,7 +214,7 @@ class RefinedNsga2(Search):
     def _is_guided(self) -> bool:
         if self._preference is None or self._steered:
             return self._preference is not None
-        is_late = self.generation > self._settings.generations or self._evolution.stop_reason
+        is_late = self.generation > self._last_plain or self._evolution_ended
         return bool(is_late) or self._guide().from_start
 
     def _guide(self) -> Guide:
@@ -227,8 +247,15 @@ class RefinedNsga2(Search):
         if self._begun:
             self._begun.refocus()
 
+    def skip_to_last_phase(self) -> bool:
+        self._stalled = not self._evolution.skip_to_last_phase()
+        return True
+
     def warnings(self) -> list[str]:
-        return self._evolution.warnings()
+        return self.doubts() if self.stop_reason else []
+
+    def doubts(self) -> list[str]:
+        return doubts_about(self.problem, self._evolution, self._begun, guided=self._is_guided)
 
     def save(self) -> State:
         counters = [*(getattr(self, name) for name in self._OWN_COUNTERS), _VERSION]

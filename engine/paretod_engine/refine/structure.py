@@ -8,8 +8,8 @@ from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import NO_NODE, Graph
 from paretod_engine.formula.lowering import EQUALITY_TOLERANCE
-from paretod_engine.problem import Problem
 from paretod_engine.refine.derivatives import KEEP_ALL, Sweep, Tape, evaluate, find_partials
+from paretod_engine.refine.formulation import Formulation
 from paretod_engine.space import Space
 
 # Whether the outputs rise with a node, fall with it, or both.
@@ -38,7 +38,7 @@ class Kink(NamedTuple):
     spread: float
 
 
-def limits_of(problem: Problem) -> list[Limit]:
+def limits_of(problem: Formulation) -> list[Limit]:
     """A constraint on a maximum, as in 0 <= x <= 1, is a limit on each argument."""
     graph, limits = problem.graph, []
     for constraint, root in enumerate(graph.constraints.tolist()):
@@ -110,7 +110,7 @@ def power_of_two(sizes: Floats) -> Floats:
     return scales
 
 
-def convex_kinks(problem: Problem, objectives: Ints, limits: list[Limit]) -> dict[int, Kink]:
+def convex_kinks(problem: Formulation, objectives: Ints, limits: list[Limit]) -> dict[int, Kink]:
     """Each max or abs that a solver gains by lowering, and each min that it gains by raising.
 
     Such a node can become a variable that its arguments bound. max(max(a, b), c) is one kink.

@@ -1,0 +1,61 @@
+"""Signs that a refined front should not be trusted, each with what would help."""
+
+import numpy as np
+
+from paretod_engine.designs import Designs
+from paretod_engine.nsga2 import Nsga2
+from paretod_engine.problem import Problem
+from paretod_engine.refine.refiner import Refiner
+from paretod_engine.thinning import thin
+
+# Once refinement has gained this share of the range, doubts about evolution's front are stale.
+_LEFT_BEHIND = 0.02
+_MOST_COMPARED = 200
+
+
+def doubts_about(
+    problem: Problem, evolution: Nsga2, refiner: Refiner | None, *, guided: bool
+) -> list[str]:
+    """For a run that has ended. `refiner` is None if there was no refinement."""
+    theirs = [doubt for doubt in evolution.doubts() if "nsga2.refine" not in doubt]
+    if refiner is None or len(refiner.designs) == 0:
+        if len(theirs) < len(evolution.doubts()):
+            theirs.append(
+                "few evaluations met the equalities, and refinement could not solve them, so this "
+                "front may be far from the true one; remove variables by the equalities, widen "
+                "their tolerance, or give feasible designs as nsga2.initial_solutions"
+            )
+        return theirs
+    found = []
+    if refiner.cut_short or refiner.is_busy:
+        found.append(
+            "refinement reached a limit before it had finished, so the front may have holes or "
+            "fall short of the true one; raise any limit that the run has, or go on with "
+            "nsga2.continue_from"
+        )
+    if unfinished := refiner.solver.unfinished:
+        found.append(
+            f"branching on the integers stopped before it was sure of {unfinished:,} of its "
+            "designs, so better ones may exist; tighter bounds on the variables would help"
+        )
+    if (
+        refiner.solver.is_global
+        or guided
+        or _gain(refiner.designs, evolution.front()) > _LEFT_BEHIND
+    ):
+        return found
+    return found + theirs
+
+
+def _gain(refined: Designs, evolved: Designs) -> float:
+    """How far the evolved front is from covering the refined one, on average, in its ranges."""
+    if len(evolved) == 0 or evolved.none_feasible:
+        return np.inf
+    ours, theirs = (
+        it.objectives[thin(it.objectives, _MOST_COMPARED)] / 2 for it in (refined, evolved)
+    )
+    span = np.ptp(ours, axis=0)
+    if not span.all():
+        return 0.0
+    with np.errstate(over="ignore"):
+        return float(((theirs - ours[:, np.newaxis]) / span).max(axis=2).min(axis=1).mean())
