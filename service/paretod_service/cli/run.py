@@ -108,6 +108,16 @@ def run(
             proof_spec.certify.run_id = result.run_id
             (note if as_json else say)("")
             prove(client, proof_spec, as_json)
+        elif not as_json and _could_be_proved(_problem_of(client, spec), result):
+            say("To prove how good this front is, add --certify.")
+
+
+def _could_be_proved(problem: v1.Problem, result: RunResult) -> bool:
+    is_outside = problem.client_evaluated or problem.plugin
+    if is_outside or any(variable.permutation for variable in problem.variables):
+        return False
+    is_unproved = result.snapshot.guarantee.kind == v1.GUARANTEE_KIND_NONE
+    return is_unproved and len(result.front) > 0 and not result.front.none_feasible
 
 
 def _note_choice(spec: v1.RunSpec, started: v1.Run) -> None:
