@@ -11,5 +11,4 @@ problem:
     - {name: volume, formula: lid * h, maximize: true}
   constraints:
     - {name: fits_hand, formula: h >= 3 * r}
-nsga2: {population_size: 100, generations: 200}
 seed: 1

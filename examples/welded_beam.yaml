@@ -26,5 +26,4 @@ problem:
     - {name: bending, formula: 6 * load * span / (width * height^2) <= 30000}
     - {name: weld_fits, formula: weld_size <= width}
     - {name: buckling, formula: 64746.022 * (1 - 0.0282346 * height) * height * width^3 >= load}
-nsga2: {population_size: 100, generations: 2000}
 seed: 1

@@ -36,10 +36,10 @@ class StallWatch:
 
     def steps_to_next(self, search: Search) -> int:
         """How far the search may go before the next `check`."""
-        return max(self._next_check + 1 - _populations(search), 1)
+        return max(self._next_check + 1 - search.populations, 1)
 
     def check(self, search: Search) -> None:
-        if _populations(search) <= self._next_check or search.stop_reason:
+        if search.populations <= self._next_check or search.stop_reason:
             return
         front, generation = search.front(), search.generation
         rows = thin(front.objectives, _MOST_DESIGNS) if len(front) > _MOST_DESIGNS else slice(None)
@@ -63,11 +63,6 @@ class StallWatch:
             stalled, goes_on, self._next_check, self._last_gain = state["stall.counters"].tolist()
             self.stalled, self._goes_on = bool(stalled), bool(goes_on)
             self._best = Designs.load(state, "stall")
-
-
-def _populations(search: Search) -> int:
-    """Not its steps, which also count those of refinement."""
-    return min(search.steps, search.generation + 1)
 
 
 def _improves_on(front: Designs, earlier: Designs) -> bool:

@@ -26,7 +26,7 @@ from paretod.v1 import front_pb2 as paretod_dot_v1_dot_front__pb2
 from paretod.v1 import preference_pb2 as paretod_dot_v1_dot_preference__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aparetod/v1/algorithm.proto\x12\nparetod.v1\x1a\x16paretod/v1/front.proto\x1a\x1bparetod/v1/preference.proto\"\xf1\x04\n\x05Nsga2\x12\x1c\n\x0fpopulation_size\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x18\n\x0bgenerations\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\"\n\x15\x63rossover_probability\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1c\n\x0f\x63rossover_index\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12!\n\x14mutation_probability\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12\x1b\n\x0emutation_index\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x18\n\x10\x63lassic_crowding\x18\x07 \x01(\x08\x12\x14\n\x0ckeep_archive\x18\x08 \x01(\x08\x12/\n\x11initial_solutions\x18\t \x03(\x0b\x32\x14.paretod.v1.Solution\x12\x15\n\rcontinue_from\x18\n \x01(\t\x12*\n\npreference\x18\x0b \x01(\x0b\x32\x16.paretod.v1.Preference\x12!\n\x14\x64\x65\x63ision_generations\x18\x0c \x01(\rH\x06\x88\x01\x01\x12!\n\x14line_crossover_share\x18\r \x01(\x01H\x07\x88\x01\x01\x12\x14\n\x0c\x61synchronous\x18\x0e \x01(\x08\x42\x12\n\x10_population_sizeB\x0e\n\x0c_generationsB\x18\n\x16_crossover_probabilityB\x12\n\x10_crossover_indexB\x17\n\x15_mutation_probabilityB\x11\n\x0f_mutation_indexB\x17\n\x15_decision_generationsB\x17\n\x15_line_crossover_share\"\xb8\x01\n\x08\x42\x61yesian\x12\x18\n\x0b\x65valuations\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x1c\n\x0finitial_designs\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\r\n\x05noisy\x18\x03 \x01(\x08\x12*\n\npreference\x18\x04 \x01(\x0b\x32\x16.paretod.v1.Preference\x12\x15\n\rcontinue_from\x18\x05 \x01(\tB\x0e\n\x0c_evaluationsB\x12\n\x10_initial_designs\"\xc0\x01\n\tEpsilonGa\x12\x0f\n\x07\x65psilon\x18\x01 \x03(\x01\x12\x11\n\tlipschitz\x18\x02 \x03(\x01\x12\x11\n\tdivisions\x18\x03 \x03(\x04\x12\x17\n\nconfidence\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fpopulation_size\x18\x05 \x01(\rH\x01\x88\x01\x01\x12\"\n\x06search\x18\x06 \x01(\x0e\x32\x12.paretod.v1.SearchB\r\n\x0b_confidenceB\x12\n\x10_population_size\"G\n\x0e\x42ranchAndBound\x12\x0f\n\x07\x65psilon\x18\x01 \x03(\x01\x12\x16\n\tmax_boxes\x18\x02 \x01(\x04H\x00\x88\x01\x01\x42\x0c\n\n_max_boxes\"\x80\x01\n\x07\x43\x65rtify\x12\x10\n\x06run_id\x18\x01 \x01(\tH\x00\x12\"\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x11.paretod.v1.FrontH\x00\x12\x0f\n\x07\x65psilon\x18\x03 \x03(\x01\x12\x16\n\tmax_boxes\x18\x04 \x01(\x04H\x01\x88\x01\x01\x42\x08\n\x06sourceB\x0c\n\n_max_boxes*Y\n\x06Search\x12\x16\n\x12SEARCH_UNSPECIFIED\x10\x00\x12\x11\n\rSEARCH_RANDOM\x10\x01\x12\x12\n\x0eSEARCH_GENETIC\x10\x02\x12\x10\n\x0cSEARCH_SWEEP\x10\x03\x42Q\n\x0e\x64\x65v.paretod.v1B\x0e\x41lgorithmProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aparetod/v1/algorithm.proto\x12\nparetod.v1\x1a\x16paretod/v1/front.proto\x1a\x1bparetod/v1/preference.proto\"\x91\x05\n\x05Nsga2\x12\x1c\n\x0fpopulation_size\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x18\n\x0bgenerations\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\"\n\x15\x63rossover_probability\x18\x03 \x01(\x01H\x02\x88\x01\x01\x12\x1c\n\x0f\x63rossover_index\x18\x04 \x01(\x01H\x03\x88\x01\x01\x12!\n\x14mutation_probability\x18\x05 \x01(\x01H\x04\x88\x01\x01\x12\x1b\n\x0emutation_index\x18\x06 \x01(\x01H\x05\x88\x01\x01\x12\x18\n\x10\x63lassic_crowding\x18\x07 \x01(\x08\x12\x14\n\x0ckeep_archive\x18\x08 \x01(\x08\x12/\n\x11initial_solutions\x18\t \x03(\x0b\x32\x14.paretod.v1.Solution\x12\x15\n\rcontinue_from\x18\n \x01(\t\x12*\n\npreference\x18\x0b \x01(\x0b\x32\x16.paretod.v1.Preference\x12!\n\x14\x64\x65\x63ision_generations\x18\x0c \x01(\rH\x06\x88\x01\x01\x12!\n\x14line_crossover_share\x18\r \x01(\x01H\x07\x88\x01\x01\x12\x14\n\x0c\x61synchronous\x18\x0e \x01(\x08\x12\x13\n\x06refine\x18\x0f \x01(\x08H\x08\x88\x01\x01\x42\x12\n\x10_population_sizeB\x0e\n\x0c_generationsB\x18\n\x16_crossover_probabilityB\x12\n\x10_crossover_indexB\x17\n\x15_mutation_probabilityB\x11\n\x0f_mutation_indexB\x17\n\x15_decision_generationsB\x17\n\x15_line_crossover_shareB\t\n\x07_refine\"\xb8\x01\n\x08\x42\x61yesian\x12\x18\n\x0b\x65valuations\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x1c\n\x0finitial_designs\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\r\n\x05noisy\x18\x03 \x01(\x08\x12*\n\npreference\x18\x04 \x01(\x0b\x32\x16.paretod.v1.Preference\x12\x15\n\rcontinue_from\x18\x05 \x01(\tB\x0e\n\x0c_evaluationsB\x12\n\x10_initial_designs\"\xc0\x01\n\tEpsilonGa\x12\x0f\n\x07\x65psilon\x18\x01 \x03(\x01\x12\x11\n\tlipschitz\x18\x02 \x03(\x01\x12\x11\n\tdivisions\x18\x03 \x03(\x04\x12\x17\n\nconfidence\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0fpopulation_size\x18\x05 \x01(\rH\x01\x88\x01\x01\x12\"\n\x06search\x18\x06 \x01(\x0e\x32\x12.paretod.v1.SearchB\r\n\x0b_confidenceB\x12\n\x10_population_size\"G\n\x0e\x42ranchAndBound\x12\x0f\n\x07\x65psilon\x18\x01 \x03(\x01\x12\x16\n\tmax_boxes\x18\x02 \x01(\x04H\x00\x88\x01\x01\x42\x0c\n\n_max_boxes\"\x80\x01\n\x07\x43\x65rtify\x12\x10\n\x06run_id\x18\x01 \x01(\tH\x00\x12\"\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x11.paretod.v1.FrontH\x00\x12\x0f\n\x07\x65psilon\x18\x03 \x03(\x01\x12\x16\n\tmax_boxes\x18\x04 \x01(\x04H\x01\x88\x01\x01\x42\x08\n\x06sourceB\x0c\n\n_max_boxes*Y\n\x06Search\x12\x16\n\x12SEARCH_UNSPECIFIED\x10\x00\x12\x11\n\rSEARCH_RANDOM\x10\x01\x12\x12\n\x0eSEARCH_GENETIC\x10\x02\x12\x10\n\x0cSEARCH_SWEEP\x10\x03\x42Q\n\x0e\x64\x65v.paretod.v1B\x0e\x41lgorithmProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,16 +34,16 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretod.v1.algorithm_pb2', 
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\016dev.paretod.v1B\016AlgorithmProtoP\001Z paretod/gen/paretod/v1;paretodv1\252\002\nParetod.V1'
-  _globals['_SEARCH']._serialized_start=1309
-  _globals['_SEARCH']._serialized_end=1398
+  _globals['_SEARCH']._serialized_start=1341
+  _globals['_SEARCH']._serialized_end=1430
   _globals['_NSGA2']._serialized_start=96
-  _globals['_NSGA2']._serialized_end=721
-  _globals['_BAYESIAN']._serialized_start=724
-  _globals['_BAYESIAN']._serialized_end=908
-  _globals['_EPSILONGA']._serialized_start=911
-  _globals['_EPSILONGA']._serialized_end=1103
-  _globals['_BRANCHANDBOUND']._serialized_start=1105
-  _globals['_BRANCHANDBOUND']._serialized_end=1176
-  _globals['_CERTIFY']._serialized_start=1179
-  _globals['_CERTIFY']._serialized_end=1307
+  _globals['_NSGA2']._serialized_end=753
+  _globals['_BAYESIAN']._serialized_start=756
+  _globals['_BAYESIAN']._serialized_end=940
+  _globals['_EPSILONGA']._serialized_start=943
+  _globals['_EPSILONGA']._serialized_end=1135
+  _globals['_BRANCHANDBOUND']._serialized_start=1137
+  _globals['_BRANCHANDBOUND']._serialized_end=1208
+  _globals['_CERTIFY']._serialized_start=1211
+  _globals['_CERTIFY']._serialized_end=1339
 # @@protoc_insertion_point(module_scope)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.cancellation import poll
 from paretod_engine.formula import ops
 from paretod_engine.refine.formulation import Formulation
 from paretod_engine.refine.linear_forms import Form, LinearModel, NotLinearError
@@ -67,6 +68,7 @@ class _Lineariser:
         for node, op in zip(
             np.flatnonzero(needed).tolist(), graph.op[needed].tolist(), strict=True
         ):
+            poll()
             if node in kinks:
                 forms = [self._form(argument) for argument in kinks[node].arguments]
                 value: Form | _Table = model.convex_kink(op, forms)

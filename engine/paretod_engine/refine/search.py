@@ -114,10 +114,19 @@ class RefinedNsga2(Search):
     def plan(self) -> Plan:
         plan = self._evolution.plan()
         passes = len(self._pass_generations()) + 1
-        evaluations = plan.evaluations + passes * pass_evaluations(self.problem, self._size)
-        if self.problem.constraint_names:
-            evaluations += plan.evaluations * PROJECTION_EVALUATIONS
-        return Plan(generations=plan.generations, evaluations=min(evaluations, UNLIMITED))
+        extra = passes * pass_evaluations(self.problem, self._size)
+        if self.problem.equalities.any():
+            extra += plan.evaluations * PROJECTION_EVALUATIONS
+        evaluations = min(plan.evaluations + extra, UNLIMITED)
+        return Plan(
+            generations=plan.generations,
+            evaluations=evaluations,
+            extra_evaluations=max(evaluations - plan.evaluations, 0),
+            advice=(
+                "The front will be refined. The evaluations are an upper bound that a run seldom "
+                "comes near, and the time is that of evolution alone.",
+            ),
+        )
 
     def guarantee(self) -> Guarantee:
         return self._evolution.guarantee()

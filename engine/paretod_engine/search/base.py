@@ -26,6 +26,8 @@ class Plan:
 
     generations: int = 0
     evaluations: int = 0
+    # The part of `evaluations` that no generation makes: an upper bound, of unknown pace.
+    extra_evaluations: int = 0
     divisions: tuple[int, ...] = ()
     lipschitz: tuple[float, ...] = ()
     grid_points: float = 0.0
@@ -51,6 +53,11 @@ class Search(ABC):
     @property
     def generation(self) -> int:
         return max(self.steps - 1, 0)
+
+    @property
+    def populations(self) -> int:
+        """The generations so far with the first population: `steps`, less those of other work."""
+        return min(self.steps, self.generation + 1)
 
     @property
     @abstractmethod

@@ -9,10 +9,16 @@ _SMALL_BUDGET = 500  # Five generations of NSGA-II, which do little better than 
 
 
 def choose_algorithm(spec: v1.RunSpec, problem: Problem) -> None:
-    if spec.WhichOneof("algorithm") is not None:
+    named = spec.WhichOneof("algorithm")
+    is_open = named == "nsga2" and not (spec.nsga2.HasField("refine") or spec.nsga2.asynchronous)
+    if is_open and not problem.external and problem.equalities.any():
+        spec.nsga2.refine = True
+    if named is not None:
         return
     budget = spec.limits.max_evaluations
     if problem.external and 0 < budget <= _SMALL_BUDGET and bayesian.takes(problem):
         spec.bayesian.evaluations = budget
-    else:
+    elif problem.external:
         spec.nsga2.SetInParent()
+    else:
+        spec.nsga2.refine = True

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from paretod_engine.errors import InputError
 from paretod_engine.nsga2 import AsynchronousNsga2, Nsga2, Nsga2Settings
 from paretod_engine.search import UNLIMITED, Search
 from paretod_engine.warm_start import best_designs
@@ -19,7 +20,23 @@ def build(inputs: Inputs) -> Search:
         continued = best_designs(inputs.known(), size)
         if inputs.start.front is not None and not problem.external:
             continued = np.concatenate([continued, inputs.start.front])
-    kind = AsynchronousNsga2 if fields.pop("asynchronous", False) else Nsga2
+    asynchronous, refine = fields.pop("asynchronous", False), fields.pop("refine", False)
     settings = Nsga2Settings(**fields, continued=continued)
     limit = inputs.spec.limits.max_evaluations or UNLIMITED
-    return kind(problem, settings, inputs.spec.seed, limit)
+    if not refine:
+        kind = AsynchronousNsga2 if asynchronous else Nsga2
+        return kind(problem, settings, inputs.spec.seed, limit)
+    if problem.external:
+        raise InputError(
+            "nsga2.refine",
+            "needs formulas to differentiate, and a client or a plug-in evaluates this problem; "
+            "write it all as formulas, or leave refine out",
+        )
+    if asynchronous:
+        raise InputError(
+            "nsga2.refine",
+            "does not go with asynchronous, which gains nothing on formulas; remove one of them",
+        )
+    from paretod_engine.refine import RefinedNsga2
+
+    return RefinedNsga2(problem, settings, inputs.spec.seed, limit)

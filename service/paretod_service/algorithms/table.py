@@ -47,6 +47,7 @@ ALGORITHMS = (
         warm_ups=[
             ("constr", {"population_size": 8, "generations": 2, "keep_archive": True}),
             ("dtlz2", {"generations": 2, "decision_generations": 2, "preference": {}}),
+            ("constr", {"population_size": 8, "generations": 0, "refine": True}),
         ],
     ),
     Algorithm(

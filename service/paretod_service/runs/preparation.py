@@ -66,9 +66,9 @@ def plan_of(prepared: Prepared) -> v1.Plan:
     spec, search = prepared.spec, prepared.search
     plan, limits = search.plan(), spec.limits
     evaluations = min(plan.evaluations, limits.max_evaluations or UNLIMITED)
-    generations = plan.generations
-    if evaluations < plan.evaluations:
-        generations = max((plan.generations + 1) * evaluations // plan.evaluations - 1, 0)
+    generations, regular = plan.generations, plan.evaluations - plan.extra_evaluations
+    if evaluations < regular:
+        generations = max((plan.generations + 1) * evaluations // regular - 1, 0)
     message = v1.Plan(
         algorithm=algorithm_of(spec).name,
         divisions=plan.divisions,
@@ -80,7 +80,7 @@ def plan_of(prepared: Prepared) -> v1.Plan:
         warnings=search.warnings(),
     )
     if evaluations and algorithm_of(spec).steady_pace and not search.problem.external:
-        seconds = evaluations * _seconds_per_evaluation(spec, search)
+        seconds = min(evaluations, regular) * _seconds_per_evaluation(spec, search)
         message.estimated_seconds = min(seconds, limits.max_seconds or seconds)
     return message
 

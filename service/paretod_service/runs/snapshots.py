@@ -63,7 +63,7 @@ class Reporter:
         if self._reported_steps < min(search.steps, 1):
             return True
         every = self._options.every_generations
-        if every and (search.steps == self._reported_steps or search.generation % every):
+        if every and (search.populations == self._reported_steps or search.generation % every):
             return False
         return time.monotonic() >= self._not_before
 
@@ -82,7 +82,7 @@ class Reporter:
         """`facts` has what the search does not know, and overrides what it does."""
         started = time.monotonic()
         frame = self._compose(search, facts, keep)
-        self._reported_steps = search.steps
+        self._reported_steps = search.populations
         self._not_before = time.monotonic() + self._interval(time.monotonic() - started)
         return frame
 

@@ -1,13 +1,13 @@
 import mpmath
 import numpy as np
 import pytest
-from support.operations import CASES
-from support.problems import ROUGH, SMOOTH, problem, problem_over, random_problem, sample
 
 from paretod_engine.formula import ops
 from paretod_engine.refine.derivatives import KEEP_ALL, Sweep, differentiate, evaluate
 from paretod_engine.refine.structure import plain_tape
 from paretod_engine.space import Variable
+from support.operations import CASES
+from support.problems import ROUGH, SMOOTH, problem, problem_over, random_problem, sample
 
 
 def values_and_slopes(stated, point):

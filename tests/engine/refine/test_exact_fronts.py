@@ -1,10 +1,10 @@
 import pytest
-from support.refinement import front_of_run
 
 from benchmarks.constrained import cases, others, share_and_miss
 from paretod import v1
 from paretod._mapping import to_message
 from paretod_service.convert.problem import to_problem
+from support.refinement import front_of_run
 
 MODELS = [*cases.models(), others.pooling(), others.arm(), others.commitment(), others.truss()]
 

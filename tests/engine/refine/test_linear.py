@@ -2,9 +2,6 @@ import itertools
 
 import numpy as np
 import pytest
-from support.formulas import stated
-from support.problems import problem, random_formula
-from support.refinement import front_of_run, gaps
 
 from paretod_engine.designs import front_of
 from paretod_engine.refine import choose_solver, goals
@@ -12,6 +9,9 @@ from paretod_engine.refine.formulation import formulate
 from paretod_engine.refine.linearisation import linearise
 from paretod_engine.refine.solver import Effort
 from paretod_engine.space import Variable
+from support.formulas import stated
+from support.problems import problem, random_formula
+from support.refinement import front_of_run, gaps
 
 PIECEWISE = [
     *("{} + {}", "{} - {}", "2.5 * {}", "-{} / 4", "abs({})", "max({}, {})", "min({}, {}, {})"),

@@ -1,8 +1,5 @@
 import numpy as np
 import pytest
-from support.formulas import stated
-from support.problems import problem, problem_over
-from support.refinement import finished, front_of_run, gaps, refined
 
 from paretod_engine.designs import Designs
 from paretod_engine.problem import Problem
@@ -10,6 +7,9 @@ from paretod_engine.refine import choose_solver, refine_front
 from paretod_engine.refine.repair import Repair
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Objective, Statement
+from support.formulas import stated
+from support.problems import problem, problem_over
+from support.refinement import finished, front_of_run, gaps, refined
 
 BOX = {"x": (-2, 2), "y": (-2, 2)}
 

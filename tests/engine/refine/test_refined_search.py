@@ -1,11 +1,11 @@
 import moocore
 import numpy as np
 import pytest
-from support.problems import ROUGH, SMOOTH, problem, random_problem
-from support.refinement import finished, refined
 
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.selection import Preference
+from support.problems import ROUGH, SMOOTH, problem, random_problem
+from support.refinement import finished, refined
 
 MODELS = {
     "linear": lambda: problem(
