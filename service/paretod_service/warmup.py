@@ -37,7 +37,8 @@ def _exercise(spec: v1.RunSpec, backend: Backend) -> None:
     if isinstance(told, BlackBoxSearch):
         ids, variables = told.suggest()
         told.observe(ids, problem.evaluate(variables))
-    search.advance(_STEPS)
+    for _ in range(_STEPS):  # One call may return before a later phase has begun.
+        search.advance(1)
     search.load(search.save())
     search.front()
     search.guarantee()
