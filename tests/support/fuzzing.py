@@ -1,7 +1,7 @@
 """Checks that must hold for any input. The tests feed them briefly, and atheris for longer:
 
     pip install atheris
-    PYTHONPATH=tests python -m support.fuzzing formula -max_total_time=600
+    PYTHONPATH=tests python -m support.fuzzing formula -len_control=0 -max_len=64 -runs=100000
 
 The targets are formula, run_file and data_file. Each turns bytes into pieces of its language.
 """

@@ -12,7 +12,7 @@ from paretod_engine.formula.builder import NO_OPERANDS, Value
 from paretod_engine.formula.graph import INTERPOLATE, LOOKUP, NO_NODE, Array, Origin
 from paretod_engine.formula.scalar_functions import interpolate
 from paretod_engine.formula.symbols import FormulaSymbol, Symbol
-from paretod_engine.formula.terms import Context, Grid, SkippedError, Term
+from paretod_engine.formula.terms import Chain, Context, Grid, SkippedError, Term
 
 
 class Reference(Term):
@@ -103,7 +103,9 @@ class Element(Member):
         high = low + symbol.shape[axis] - 1
         shown = ",".join(f"{index:.15g}" if k == axis else ".." for k in range(len(self.parts)))
         cause = f"{name}[{shown}] does not exist; keep the index within {low} to {high}"
-        if index == 0 and low == 1:
+        if isinstance(part, Chain) and part.free:
+            cause += f", or guard it, as in if(t > {low}, {name}[t-1], 0)" * (index < low)
+        elif index == 0 and low == 1:
             cause += (
                 f". What Python calls {name}[0] is {name}[1] here, and its {name}[1] is {name}[2]"
             )

@@ -127,7 +127,7 @@ class Entry:
         with self._reporting("formula", self._text, lambda: self._where(point)):
             context.spend(len(symbol.indices) * term.size, term.origin)
             for place, point in zip(symbol.places, symbol.indices.tolist(), strict=True):
-                cancellation.poll()
+                context.poll(term.origin)
                 indices[: len(point)] = point
                 symbol.set(place, emit() if emit else term.emit(context))
                 yield

@@ -68,7 +68,7 @@ class Series(Term):
         indices[slot] = float(start)
         total = emit(context)
         for index in range(start + 1, stop):
-            cancellation.poll()
+            context.poll(self.origin)
             indices[slot] = float(index)
             total = binary(self.op, total, emit(context), self.origin)
         return total
@@ -125,7 +125,7 @@ class Series(Term):
         else:
             wanted = index.tolist()
             for value in sorted(set(wanted).difference(known)):
-                cancellation.poll()
+                context.poll(self.origin)
                 context.spend(term.size, self.origin)
                 context.indices[self.slot] = value
                 known[value] = builder.node(term.emit(context), term.origin)

@@ -18,7 +18,7 @@ from paretod_engine.formula.builder import GraphBuilder, Value, fold_arrays
 from paretod_engine.formula.graph import Origin
 from paretod_engine.formula.ranges import Ranges
 from paretod_engine.formula.tokens import FormulaError
-from paretod_engine.limits import MAX_FAMILY_INDICES, MAX_FORMULA_DEPTH
+from paretod_engine.limits import MAX_FAMILY_INDICES, MAX_FORMULA_DEPTH, MAX_WRITTEN_NODES
 from paretod_engine.space import Space
 
 # The indices of the enclosing family and series, outermost first: numbers, or arrays of a length.
@@ -60,11 +60,18 @@ class Context:
         if self._spent > self.limit:
             raise self.too_large(origin)
 
-    def too_large(self, origin: Origin) -> TooLargeError:
+    def poll(self, origin: Origin) -> None:
+        """For each turn of a loop: stops work that is abandoned, or that takes too much memory."""
+        cancellation.poll()
+        if len(self.builder.rows) > MAX_WRITTEN_NODES:
+            raise self.too_large(origin, f"{MAX_WRITTEN_NODES:,} distinct operations")
+
+    def too_large(self, origin: Origin, limit: str = "") -> TooLargeError:
         return TooLargeError(
             origin.start,
-            f"written out, the problem passes the limit of {self.limit:,} terms; shorten the "
-            "sums, products and families, or evaluate it yourself with client_evaluated",
+            f"written out, the problem passes the limit of {limit or f'{self.limit:,} terms'}; "
+            "shorten the sums, products and families, or evaluate it yourself with "
+            "client_evaluated",
         )
 
 

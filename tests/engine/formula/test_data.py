@@ -7,6 +7,7 @@ import pytest
 
 from paretod_engine import cancellation
 from paretod_engine.errors import InputError
+from paretod_engine.formula import terms
 from paretod_engine.formula.builder import GraphBuilder
 from paretod_engine.problem import Problem
 from paretod_engine.space import Variable
@@ -223,3 +224,17 @@ def test_abandoned_work_stops():
 
     with cancellation.supervised(leave_soon), pytest.raises(cancellation.Abandoned):
         stated("sum(i, 1, 120000, sin(x * i))")
+
+
+def test_memory_is_bounded_within_the_term_limit(monkeypatch):
+    monkeypatch.setattr(terms, "MAX_WRITTEN_NODES", 100)
+    assert "100 distinct operations" in refusal("sum(i, 1, 200, sin(x * i))").cause
+
+
+def test_a_table_worked_out_from_constants_is_looked_up_like_data():
+    apart = ("apart", "abs(i^2 - j^2)", "i in 1..100, j in 1..100")
+    order = [Variable(name="p", permutation=True, count=100)]
+    tour = stated("sum(k, 1, 99, apart[p[k], p[k+1]])", variables=order, definitions=[apart])
+    assert len(tour.program.code) < 1000
+    design = np.random.default_rng(0).permutation(100) + 1.0
+    assert tour.evaluate(design[None]).objectives[0, 0] == np.abs(np.diff(design**2)).sum()
