@@ -43,6 +43,7 @@ COURSES = {
     "three objectives": (Problem(builtin("dtlz2")), {}),
     "five objectives": (Problem(builtin("dtlz1", objective_count=5)), {}),
     "mixed": (MIXED, {}),
+    "two constraints": (Problem(builtin("tnk")), {}),
     "archive": (MIXED, {"keep_archive": True}),
     "guided": (MIXED, {"preference": Preference(weights=(4, 1)), **GUIDED}),
     "from the start": (ZDT1, {"preference": Preference(method=ReferencePoint()), **GUIDED}),
