@@ -33,7 +33,8 @@ def simulate(design):
     return {"cost": PRICE[design["metal"]] * design["width"] + design["rate"], "delay": delay}
 
 
-def test_a_client_is_given_only_legal_designs_and_each_once(client):
+@pytest.mark.parametrize("asynchronous", [False, True])
+def test_a_client_is_given_only_legal_designs_and_each_once(client, asynchronous):
     seen = []
 
     def evaluate(design):
@@ -41,7 +42,7 @@ def test_a_client_is_given_only_legal_designs_and_each_once(client):
         return simulate(design)
 
     problem = told(constraints=[{"name": "first", "formula": "order[1] <= order[2]"}])
-    nsga2 = {"population_size": 20, "generations": 10}
+    nsga2 = {"population_size": 20, "generations": 10, "asynchronous": asynchronous}
     client.optimize({"problem": problem, "nsga2": nsga2, "seed": 1}, evaluate=evaluate, named=True)
     orders, metals, rates, widths = zip(*seen, strict=True)
     assert len(set(seen)) == len(seen) > 150

@@ -96,7 +96,8 @@ def _operator_weights(settings: Nsga2Settings, genes: Genes) -> Floats:
     weights[operator_mix.SBX] = 2
     if not settings.classic_crowding:
         fine = 5 * usual_line_share(genes)
-        weights[operator_mix.NEIGHBOUR_SBX] = 1
+        # Neighbouring orders have little to take from each other. Tuned as in permutations.py.
+        weights[operator_mix.NEIGHBOUR_SBX] = 1 if genes.permutations is None else 0.15
         weights[operator_mix.LINE] = 2 * fine * (settings.line_crossover_share is None)
         weights[[operator_mix.DIFFERENTIAL, operator_mix.SPARSE_DIFFERENTIAL]] = fine
         weights[operator_mix.REDRAW] = fine * (settings.mutation_probability != 0)
