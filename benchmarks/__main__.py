@@ -15,6 +15,7 @@ NAMES = (
     "load",
     "plugins",
     "workers",
+    "functions",
     "crashes",
 )
 

@@ -21,11 +21,26 @@ def checked_results(results: Sequence[v1.Result], problem: Problem) -> list[v1.R
         part: [problem.names_of(part)[row] for row in rows]
         for part, rows in problem.told._asdict().items()
     }
-    return [_checked(result, names, f"results[{row}]") for row, result in enumerate(results)]
+    counts = tuple(map(len, problem.told))
+    return [
+        result if _is_sound(result, counts) else _checked(result, names, f"results[{row}]")
+        for row, result in enumerate(results)
+    ]
+
+
+def _is_sound(result: v1.Result, counts: tuple[int, ...]) -> bool:
+    """The usual case, which is stored as it came. Slicing is the quick way to read a field."""
+    poll()
+    result.DiscardUnknownFields()
+    objectives, constraints = result.objectives[:], result.constraints[:]
+    return (
+        not result.error
+        and (len(objectives), len(constraints), len(result.outputs)) == counts
+        and math.isfinite(sum(objectives) + sum(constraints))
+    )
 
 
 def _checked(result: v1.Result, told: dict[str, list[str]], field: str) -> v1.Result:
-    poll()
     if result.error:
         return v1.Result(id=result.id, error=result.error[:MAX_ERROR_LENGTH])
     error = ""
@@ -60,7 +75,7 @@ def told_values(results: Sequence[v1.Result | v1.Evaluation | None], problem: Pr
     told = np.full((len(results), problem.told.width), np.nan)
     for row, result in enumerate(results):
         if result is not None and not result.error:
-            told[row] = [*result.objectives, *result.constraints, *result.outputs]
+            told[row] = result.objectives[:] + result.constraints[:] + result.outputs[:]
     return told
 
 

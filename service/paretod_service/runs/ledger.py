@@ -22,7 +22,7 @@ from paretod_service.runs.signal import Signal
 from paretod_service.store import evaluations
 
 # Up to this many values, building or checking messages costs less than a thread would.
-_FEW_VALUES = 2000
+_FEW_VALUES = 5000
 
 
 class Suggestion(NamedTuple):

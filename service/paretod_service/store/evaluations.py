@@ -17,6 +17,7 @@ from paretod_engine.errors import InputError
 from paretod_service.errors import run_not_found
 
 _MAX_ID = 2**63 - 1  # SQLite's largest integer.
+_KEYS_PER_QUERY = 500  # The oldest SQLite takes 999 parameters.
 
 
 class Tally(NamedTuple):
@@ -41,13 +42,30 @@ def _last_id(db: Connection, run_id: str) -> int:
     return int(db.execute(query, (_retired_ids(db, run_id), run_id)).fetchone()[0])
 
 
-def _find(db: Connection, run_id: str, design: Floats) -> tuple[Any, ...]:
-    """A design's bytes and their digest, then its id and result, each None if it has none."""
-    variables = (design + 0.0).astype("<f8").tobytes()
-    digest = hashlib.blake2b(variables, digest_size=16).digest()
-    query = "SELECT id, result FROM evaluations WHERE run_id = ? AND digest = ?"
-    design_id, result = db.execute(query, (run_id, digest)).fetchone() or (None, None)
-    return variables, digest, design_id, None if result is None else v1.Result.FromString(result)
+def _matching(
+    db: Connection, run_id: str, columns: str, key: str, values: list[Any]
+) -> Iterator[Any]:
+    """The `columns` of the rows whose `key` is among `values`. One query serves many of them."""
+    for start in range(0, len(values), _KEYS_PER_QUERY):
+        some = values[start : start + _KEYS_PER_QUERY]
+        marks = ",".join("?" * len(some))
+        query = f"SELECT {columns} FROM evaluations WHERE run_id = ? AND {key} IN ({marks})"
+        yield from db.execute(query, (run_id, *some))
+
+
+def _find(
+    db: Connection, run_id: str, designs: Floats
+) -> tuple[list[bytes], list[bytes], dict[bytes, tuple[int, v1.Result | None]]]:
+    """Each design's bytes and their digest, and the id and result of each digest that has an id."""
+    variables = [design.tobytes() for design in (designs + 0.0).astype("<f8")]
+    digests = [hashlib.blake2b(each, digest_size=16).digest() for each in variables]
+    stored = {
+        digest: (design_id, None if result is None else v1.Result.FromString(result))
+        for digest, design_id, result in _matching(
+            db, run_id, "digest, id, result", "digest", digests
+        )
+    }
+    return variables, digests, stored
 
 
 def register(
@@ -55,29 +73,27 @@ def register(
 ) -> tuple[list[int | None], dict[int, v1.Result]]:
     """Each design's id, or None where a new one would pass `max_designs`, and the results known."""
     last_id, max_id = _last_id(db, run_id), _retired_ids(db, run_id) + max_designs
-    ids: list[int | None] = []
-    found = {}
-    for design in designs:
-        variables, digest, design_id, result = _find(db, run_id, design)
-        if design_id is None and last_id < max_id:
-            design_id = last_id = last_id + 1
-            row = (run_id, design_id, digest, variables)
-            db.execute("INSERT INTO evaluations VALUES (?, ?, ?, ?, NULL)", row)
-        ids.append(design_id)
-        if result is not None:
-            found[design_id] = result
-    return ids, found
+    variables, digests, stored = _find(db, run_id, designs)
+    rows = []
+    for design, digest in zip(variables, digests, strict=True):
+        if digest not in stored and last_id < max_id:
+            last_id += 1
+            stored[digest] = last_id, None
+            rows.append((run_id, last_id, digest, design))
+    db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, NULL)", rows)
+    ids = [stored[digest][0] if digest in stored else None for digest in digests]
+    return ids, {design_id: result for design_id, result in stored.values() if result is not None}
 
 
 def results(db: Connection, run_id: str, designs: Floats) -> list[v1.Result | None]:
-    return [_find(db, run_id, design)[-1] for design in designs]
+    _, digests, stored = _find(db, run_id, designs)
+    return [stored[digest][1] if digest in stored else None for digest in digests]
 
 
 def designs(db: Connection, run_id: str, ids: Sequence[int]) -> dict[int, Floats]:
     """The variables of those ids that exist."""
-    query = "SELECT id, variables FROM evaluations WHERE run_id = ? AND id = ?"
-    rows = (db.execute(query, (run_id, min(design_id, _MAX_ID))).fetchone() for design_id in ids)
-    return {row[0]: np.frombuffer(row[1], "<f8") for row in rows if row}
+    rows = _matching(db, run_id, "id, variables", "id", [min(each, _MAX_ID) for each in ids])
+    return {design_id: np.frombuffer(variables, "<f8") for design_id, variables in rows}
 
 
 def designs_after(db: Connection, run_id: str, after: int) -> list[Floats]:
@@ -95,20 +111,21 @@ def record_results(
     db: Connection, run_id: str, results: Sequence[v1.Result]
 ) -> tuple[dict[int, v1.Result], Tally]:
     """Keeps the first result for each id, and returns those that were new."""
-    fresh, retired = {}, _retired_ids(db, run_id)
-    for row, result in enumerate(results):
-        key = (run_id, min(result.id, _MAX_ID))
-        query = "SELECT result IS NULL FROM evaluations WHERE run_id = ? AND id = ?"
-        found = db.execute(query, key).fetchone()
-        if found is None and not 0 < result.id <= retired:
+    ids, retired = [min(result.id, _MAX_ID) for result in results], _retired_ids(db, run_id)
+    waits = dict(_matching(db, run_id, "id, result IS NULL", "id", ids))
+    fresh: dict[int, v1.Result] = {}
+    for row, (design_id, result) in enumerate(zip(ids, results, strict=True)):
+        if design_id not in waits and not 0 < design_id <= retired:
             raise InputError(
                 f"results[{row}].id",
                 f"{result.id} is unknown in this run; quote the id of a candidate from Ask",
             )
-        if found and found[0]:
-            query = "UPDATE evaluations SET result = ? WHERE run_id = ? AND id = ?"
-            db.execute(query, (result.SerializeToString(), *key))
-            fresh[result.id] = result
+        if waits.get(design_id):
+            fresh.setdefault(design_id, result)
+    db.executemany(
+        "UPDATE evaluations SET result = ? WHERE run_id = ? AND id = ?",
+        [(result.SerializeToString(), run_id, design_id) for design_id, result in fresh.items()],
+    )
     db.execute(
         "UPDATE runs SET told = told + ?, told_failed = told_failed + ? WHERE run_id = ?",
         (len(fresh), sum(bool(result.error) for result in fresh.values()), run_id),
