@@ -102,7 +102,7 @@ def test_named_variables_come_in_the_types_of_their_kinds(client):
         {"name": "metal", "options": ["steel", "brass"]},
         {"name": "n", "lower": 1, "upper": 9, "integer": True},
         {"name": "w", "lower": 0, "upper": 1, "count": 2},
-        {"name": "order", "lower": 1, "upper": 3, "integer": True, "count": 3},
+        {"name": "order", "permutation": True, "count": 3},
     ]
     seen = {}
 
@@ -205,3 +205,28 @@ def test_a_batch_does_not_wait_behind_an_evaluation_that_turns_slow(client):
         go_on.set()
         worker.join()
     assert next(calls) == 101
+
+
+def test_a_function_gives_outputs_and_the_server_the_rest(client):
+    problem = PROBLEM | {
+        "definitions": [{"name": "twice", "formula": "2 * x"}],
+        "objectives": [{"name": "near"}, {"name": "far", "formula": "-shifted"}],
+        "constraints": [{"formula": "shifted <= 4"}, {}],
+        "outputs": [{"name": "twice"}, {"name": "shifted"}],
+    }
+    for function, named in (
+        (lambda d: [d[0] ** 2, -d[0], d[0] + 1], False),
+        (lambda d: {"shifted": d["x"] + 1, "g2": -d["x"], "near": d["x"] ** 2}, True),
+    ):
+        front = client.optimize(SPEC | {"problem": problem}, evaluate=function, named=named).front
+        (x,) = front.variables.T
+        np.testing.assert_allclose(front.objectives.T, [x**2, -x - 1])
+        np.testing.assert_allclose(front.constraints.T, [x - 3, -x], atol=1e-12)
+        np.testing.assert_allclose(front.outputs.T, [2 * x, x + 1])
+
+
+def test_a_bayesian_run_hands_out_one_design_at_a_time(client):
+    sizes = []
+    spec = {"problem": PROBLEM, "bayesian": {"evaluations": 6}}
+    client.optimize(spec, evaluate=lambda X: sizes.append(len(X)) or plain(X.T), vectorized=True)
+    assert sizes == [1] * 6
