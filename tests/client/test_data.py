@@ -90,6 +90,7 @@ COLUMN_FORMS = {
     "semicolons": table("hour¦Price (€/kWh)¦load", "{i}¦{p}¦7", ";", ","),
     "aligned": table("hour¦price¦load", "{i}¦{p}¦7", "   "),
     "alone": table("price", "{p}"),
+    "alone, each line closed": table("price,", "{p},"),
     "alone, with commas": table("price", "{p}", mark=","),
     "alone, with a title": "Day ahead, 1 May\n" + table("price (EUR per kWh)", "{p}", mark=","),
     "after dates": table("time¦price", "2024-05-01 0{i}:00¦{p}"),
@@ -174,7 +175,15 @@ def test_the_keys_settle_a_doubt(read_file):
     ]
 
 
-def test_a_blank_line_in_a_single_column_is_not_passed_over_in_silence(read_file, caplog):
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("price\n1.5\n\n4.5\n", "after line 2"),
+        ("price\n\n1.5\n4.5\n", "after line 1"),
+        ("price\n0.2x\n1.5\n4.5\n", "line 2 ('0.2x')"),
+    ],
+)
+def test_a_single_column_loses_no_value_in_silence(content, warning, read_file, caplog):
     with caplog.at_level(logging.WARNING):
-        assert read_file("price\n1.5\n2.5\n\n4.5\n") == [1.5, 2.5, 4.5]
-    assert "after line 3" in caplog.text
+        assert read_file(content) == [1.5, 4.5]
+    assert warning in caplog.text

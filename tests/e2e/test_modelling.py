@@ -1,6 +1,7 @@
 """Models with data and families, from their run files to their fronts, through a server."""
 
 import itertools
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -70,6 +71,15 @@ def test_every_route_is_as_long_and_as_steep_as_reported(client):
         assert reported == pytest.approx([np.hypot(*legs.T[:2]).sum(), legs[:, 2].clip(0).sum()])
 
 
+def test_the_portfolio_reaches_the_best_return_within_its_caps(client):
+    front = front_of(client, "portfolio")
+    correlation = pd.read_csv(GALLERY / "correlation.csv", index_col=0).values
+    exposures = front.variables * [0.005, 0.05, 0.075, 0.13, 0.16, 0.23]
+    risks = np.sqrt(np.einsum("ij,jk,ik->i", exposures, correlation, exposures))
+    assert front.objectives[:, 0] == pytest.approx(risks)
+    assert front.objectives[:, 1].max() == pytest.approx(0.2 * (0.089 + 0.058) + 0.6 * 0.074, 1e-3)
+
+
 @pytest.mark.slow
 def test_the_battery_follows_the_year_hour_by_hour(client):
     front = front_of(client, "battery")
@@ -79,6 +89,21 @@ def test_the_battery_follows_the_year_hour_by_hour(client):
         balance = stored + panels * sun - (1.1 if 17 <= t % 24 <= 22 else 0.3)
         stored, bought = balance.clip(0, size), bought + np.maximum(-balance, 0)
     assert front.objectives[:, 1] == pytest.approx(bought, abs=1e-6)
+
+
+def test_python_takes_frames_and_files(client, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(GALLERY / "stops.csv", tmp_path)
+    problem = {
+        "data": {
+            "height": {"file": "stops.csv", "column": "height"},
+            "north": pd.read_csv("stops.csv")["north (km)"],
+        },
+        "variables": [{"name": "k", "lower": 1, "upper": 12, "integer": True}],
+        "objectives": [{"formula": f"{it}[k]", "maximize": True} for it in ("height", "north")],
+    }
+    front = client.optimize({"problem": problem, "nsga2": {"generations": 3}}).front
+    assert front.objectives.tolist() == [[18, 3.6], [110, 3.2]]
 
 
 def test_the_server_opens_no_file(stub):

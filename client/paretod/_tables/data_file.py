@@ -96,8 +96,10 @@ class DataFile:
         return self._rows[delimiter]
 
     def _table(self, rows: list[Row], delimiter: str, *, header: bool | None) -> Table:
+        # Lines may all end in a separator. Cells are copied, since reading strips units in place.
+        end = None if any(len(row.cells) > 1 and row.cells[-1] for row in rows) else -1
         return table_of(
-            [Row(row.line, row.cells.copy()) for row in rows],  # Reading strips units in place.
+            [Row(row.line, row.cells[:end] or row.cells[:]) for row in rows],
             self._source,
             decimal=self._decimal,
             header=header,
@@ -119,7 +121,7 @@ class DataFile:
         if delimiter not in self._tables:
             self._tables[delimiter] = self._table(rows, delimiter, header=self._header)
         table = self._tables[delimiter]
-        self._warn_of_gaps(table)
+        _warn_of_lost_values(table, rows)
         return table.numbers([_column(table, name) for name in wanted])
 
     def _headed_by(self, name: str) -> tuple[list[Row], str] | None:
@@ -175,7 +177,7 @@ class DataFile:
                 f"{quoted(table.names[gaps[0]])} is not a column of numbers; fix it, or list the "
                 "others under column",
             )
-        self._warn_of_gaps(table)
+        _warn_of_lost_values(table, rows)
         return table.numbers(columns)
 
     def _text_only(self, rows: list[Row]) -> bool | None:
@@ -207,15 +209,19 @@ class DataFile:
         )
         return names
 
-    def _warn_of_gaps(self, table: Table) -> None:
-        """In a file of one column, a value that is missing looks like a blank line."""
-        if len(table.names) == 1:
-            steps = [(b.line - a.line, a.line) for a, b in itertools.pairwise(table.rows)]
-            if steps and max(steps)[0] > min(steps)[0]:
-                log.warning(
-                    "%s: the line after line %d has no number, and is skipped",
-                    *(self._source, max(steps)[1]),
-                )
+
+def _warn_of_lost_values(table: Table, rows: list[Row]) -> None:
+    """In one column, a missing value is a blank line, and a mistyped first one is a name."""
+    if len(table.names) > 1:
+        return
+    above = [row for row in rows[:200] if row.line < table.rows[0].line]
+    lines = [row.line for row in (*above[-1:] * table.has_header, *table.rows)]
+    steps = [(after - before, before) for before, after in itertools.pairwise(lines)]
+    if steps and max(steps)[0] > min(steps)[0]:
+        log.warning("%s: the line after line %d has no number", table.source, max(steps)[1])
+    if len(above) > 1 and any(map(str.isdigit, table.names[0])):
+        name = quoted(table.names[0])
+        log.warning("%s: line %d (%s) is taken as a name", table.source, above[-1].line, name)
 
 
 def _is_text(row: Row) -> bool:
