@@ -4,10 +4,12 @@ import random
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import grpc
+import numpy as np
 
 from benchmarks.server_process import ServerProcess
 from benchmarks.timing import last_snapshot, print_table
@@ -22,6 +24,7 @@ _FORMULAS = {
 # Each takes about as long as the server's average life here, or longer.
 _KINDS = (
     {"problem": _CLIENT, "nsga2": {"population_size": 20, "generations": 15, "keep_archive": True}},
+    {"problem": _CLIENT, "nsga2": {"population_size": 20, "generations": 15, "asynchronous": True}},
     {"problem": {"builtin": "zdt1"}, "nsga2": {"generations": 40_000}},
     {"problem": _CLIENT, "epsilon_ga": {"divisions": [15], "population_size": 50}},
     {"problem": {"builtin": "fon"}, "epsilon_ga": {"divisions": [120]}},
@@ -37,6 +40,11 @@ class Outcome:
     lost: int = 0
     asked_again: int = 0
     different_fronts: int = 0
+    wrong_asynchronous: int = 0
+
+
+def _objectives(a: float, b: float) -> list[float]:
+    return [a + b, 1 - a * a]
 
 
 def _evaluate(stub: v1.OptimizerServiceStub, run_id: str, outcome: Outcome) -> None:
@@ -46,8 +54,7 @@ def _evaluate(stub: v1.OptimizerServiceStub, run_id: str, outcome: Outcome) -> N
         while (reply := stub.Ask(request)).state == v1.RUN_STATE_RUNNING:
             for candidate in reversed(reply.candidates):
                 outcome.asked_again += (run_id, candidate.id) in outcome.acknowledged
-                a, b = candidate.variables
-                result = {"id": candidate.id, "objectives": [a + b, 1 - a * a]}
+                result = {"id": candidate.id, "objectives": _objectives(*candidate.variables)}
                 stub.Tell(v1.TellRequest(run_id=run_id, results=[result]))
                 outcome.acknowledged.add((run_id, candidate.id))
     except grpc.RpcError as error:
@@ -68,6 +75,24 @@ def _start_workers(
     return workers
 
 
+def _spent_well(spec: v1.RunSpec, last: v1.Snapshot, kept: Sequence[v1.Evaluation]) -> bool:
+    """An asynchronous run cannot repeat exactly, so this stands in for comparing its front.
+
+    Every id was answered with its own design's values, the budget was used but for a few repeated
+    designs, and the search took in the results, as the best of each objective is on its front.
+    """
+    budget = spec.nsga2.population_size * (spec.nsga2.generations + 1)
+    values = [evaluation.objectives[:] for evaluation in kept]
+    front = [solution.objectives[:] for solution in last.front.solutions]
+    return (
+        last.stop_reason == "completed"
+        and [evaluation.id for evaluation in kept] == list(range(1, len(kept) + 1))
+        and values == [_objectives(*evaluation.variables) for evaluation in kept]
+        and 0.95 * budget <= len(kept) <= budget
+        and np.array_equal(np.min(front, axis=0), np.min(values, axis=0))
+    )
+
+
 def _check(stub: v1.OptimizerServiceStub, run: v1.Run, outcome: Outcome) -> None:
     *_, last = stub.WatchRun(v1.WatchRunRequest(run_id=run.run_id))
     spec = {descriptor.name: value for descriptor, value in run.spec.ListFields()}
@@ -76,6 +101,9 @@ def _check(stub: v1.OptimizerServiceStub, run: v1.Run, outcome: Outcome) -> None
         kept = stub.ListEvaluations(v1.ListEvaluationsRequest(run_id=run.run_id)).evaluations
         told = {design_id for run_id, design_id in outcome.acknowledged if run_id == run.run_id}
         outcome.lost += len(told - {evaluation.id for evaluation in kept})
+        if run.spec.nsga2.asynchronous:
+            outcome.wrong_asynchronous += not _spent_well(run.spec, last, kept)
+            return
     same = last.state == v1.RUN_STATE_SUCCEEDED and last.front == last_snapshot(stub, **spec).front
     outcome.different_fronts += not same
 
@@ -114,7 +142,7 @@ def crash_and_compare(
     return outcome
 
 
-def main(kills: int = 50) -> None:
+def main(kills: int = 300) -> None:
     with tempfile.TemporaryDirectory() as folder:
         found = crash_and_compare(Path(folder, "store"), kills, longest_life=3.5)
     counts = {
@@ -125,6 +153,7 @@ def main(kills: int = 50) -> None:
         "lost": found.lost,
         "asked for again": found.asked_again,
         "fronts that differ": found.different_fronts,
+        "asynchronous runs that went wrong": found.wrong_asynchronous,
     }
     print_table(list(counts), [[f"{count:,}" for count in counts.values()]])
 

@@ -31,10 +31,11 @@ CLIENT = {
 
 
 def test_sigkill_loses_no_result_and_changes_no_front(tmp_path):
-    outcome = crash_and_compare(tmp_path / "store", kills=3, longest_life=0.5, kinds=3)
+    outcome = crash_and_compare(tmp_path / "store", kills=3, longest_life=0.5, kinds=4)
     assert outcome.interrupted >= 2
     assert outcome.acknowledged
     assert (outcome.lost, outcome.asked_again, outcome.different_fronts) == (0, 0, 0)
+    assert outcome.wrong_asynchronous == 0
 
 
 def test_sigterm_tells_watchers_keeps_durable_runs_and_exits_cleanly(tmp_path):
