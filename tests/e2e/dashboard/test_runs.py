@@ -183,6 +183,13 @@ def test_a_token_is_asked_for_once(dashboard, with_refusals, tmp_path):
     assert not any("secret" in url for url in dashboard.requests)
 
 
+def test_a_token_in_the_link_is_used_and_taken_out_of_it(dashboard, tmp_path):
+    with web_server(tmp_path, tokens=("secret",)) as server:
+        dashboard.page.goto(f"http://{server.http_address}/?token=secret#/new")
+        dashboard.sees("Ready to run")
+    assert "secret" not in dashboard.page.url
+
+
 def test_the_manuals_page_streams_only_from_a_listed_origin(browser, tmp_path):
     class EmptyPage(SimpleHTTPRequestHandler):
         def do_GET(self):
