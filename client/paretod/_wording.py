@@ -46,12 +46,17 @@ def describe_trade(
     losses: list[str] = []
     for column in sorted(range(len(names)), key=lambda column: column != trade.objective):
         if change := trade.changes[column]:
-            share = 100 * change / abs(picked[column]) if picked[column] else 0
-            percent = f" ({share:+.2g}%)" if 0.01 <= abs(share) < 99.5 else ""
-            amount = f"{change:+.0f}" if 100 <= abs(change) < 1e9 else f"{change:+.3g}"
             better = (change > 0) == bool(maximize and maximize[column])
-            (gains if better else losses).append(f"{names[column]} {amount}{percent}")
+            text = f"{names[column]} {describe_change(change, picked[column])}"
+            (gains if better else losses).append(text)
     return gains, losses
+
+
+def describe_change(change: float, start: float) -> str:
+    """As in "-0.31 (-3.6%)"."""
+    share = 100 * change / abs(start) if start else 0
+    percent = f" ({share:+.2g}%)" if 0.01 <= abs(share) < 99.5 else ""
+    return (f"{change:+.0f}" if 100 <= abs(change) < 1e9 else f"{change:+.3g}") + percent
 
 
 def distinct_trades(pick: v1.SelectSolutionResponse) -> list[v1.Trade]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from paretod import v1
 from paretod._wording import counted as counted
+from paretod._wording import describe_change as describe_change
 from paretod._wording import describe_trade as describe_trade
 from paretod._wording import distinct_trades as distinct_trades
 from paretod._wording import number as number
@@ -38,7 +39,7 @@ def describe_method(preference: v1.Preference) -> str:
             method = "reference point"
         case _:
             method = "WSFM" + " (minimax)" * preference.wsfm.minimax
-    weights = ", ".join(map(number, preference.weights))
+    weights = ", ".join(map(number, preference.weights)) * (len(set(preference.weights)) > 1)
     return f"{method} with {f'weights {weights}' if weights else 'equal weights'}"
 
 
@@ -47,4 +48,7 @@ def describe_requirements(preference: v1.Preference) -> list[str]:
     # Imported here, since it loads the engine and every command loads this module.
     from paretod_service.convert.selection import to_requirement
 
-    return [f"{each.name} {to_requirement(each)}" for each in preference.requirements]
+    return [
+        f"{each.name}{' is' * bool(each.one_of or each.none_of)} {to_requirement(each)}"
+        for each in preference.requirements
+    ]

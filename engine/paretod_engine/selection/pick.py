@@ -71,8 +71,9 @@ def select(
     points = front = every if rows is None else every.take(rows, axis=1)
     if rows is not None:
         low, high = _extent(front)
+    warnings: list[str] = []
     if preference.requirements:
-        met = meeting(preference.requirements, columns, violation == 0, "preference.requirements")
+        met, warnings = meeting(preference.requirements, columns, violation == 0)
         rows = _candidates(minimised, np.where(met, 0.0, 1.0), is_front=is_front)
         points = every if rows is None else every.take(rows, axis=1)
         low, high = _with_spread(low, high, points)
@@ -82,18 +83,14 @@ def select(
     def row_of(column: int) -> int:
         return column if rows is None else rows.item(column)
 
-    warnings = _preference_warnings(judge, preference)
-    if isinstance(preference.method, Wsfm):
-        stresses = judge.stresses(points, within_front=points is front)
-        scores = judge.stress_score(stresses)
-        picks = [judge.best(points, scores)]
-        if (other := _clearly_better(judge, points, stresses, picks[0])) is not None:
-            warnings.append(_gap_warning(objectives, row_of(other)))
-    elif isinstance(preference.method, Knee):
+    warnings += _preference_warnings(judge, preference)
+    if isinstance(preference.method, Knee):
         scores = _knee_scores(judge, front, points, warnings)
-        picks = [judge.best(points, scores)]
+        picks, other = [judge.best(points, scores)], None
     else:
-        scores, picks = _nearest_scores(judge, points)
+        scores, picks, other = _weighted_scores(judge, preference, points, points is front)
+    if other is not None:
+        warnings.append(_gap_warning(objectives, row_of(other)))
     pick = picks[0]
     if preference.requirements and front_rows is not None and row_of(pick) not in front_rows:
         warnings.append("A design that the requirements rule out dominates the pick.")
@@ -119,6 +116,18 @@ def _with_spread(
     """An objective that is constant over the front may vary among the designs that are left."""
     most = _extent(points)[1]
     return low, [max(b, c) if a == b else b for a, b, c in zip(low, high, most, strict=True)]
+
+
+def _weighted_scores(
+    judge: Judge, preference: Preference, points: Floats, whole_front: bool
+) -> tuple[Floats, list[int], int | None]:
+    """The scores, the picks, and for WSFM a design that its minimax form clearly prefers."""
+    if not isinstance(preference.method, Wsfm):
+        return *_nearest_scores(judge, points), None
+    stresses = judge.stresses(points, within_front=whole_front)
+    scores = judge.stress_score(stresses)
+    pick = judge.best(points, scores)
+    return scores, [pick], _clearly_better(judge, points, stresses, pick)
 
 
 def _knee_scores(judge: Judge, front: Floats, points: Floats, warnings: list[str]) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.errors import InputError, NoSolutionError, quoted, suggestion
 
-MAX_REQUIREMENTS = 1000
+MAX_REQUIREMENTS = 100
 _ROUNDING = 1e-15  # As a share of the limit, so that 3 * 0.1 is at most 0.3.
 _UNIT = re.compile(r"\s*(\[[^\]\d][^\]]*\]|\([^)]*\))$")
 _MOST_NAMED = 3  # Missed requirements in one message.
@@ -83,6 +83,7 @@ class Columns:
 
 class _Applied(NamedTuple):
     path: str
+    kind: str
     name: str
     requirement: Requirement
     values: Floats
@@ -123,18 +124,28 @@ def shortfall(values: Floats, low: float, high: float) -> Floats:
 
 
 def meeting(
-    requirements: Sequence[Requirement], columns: Sequence[Columns], feasible: Bools, path: str
-) -> Bools:
-    """Which feasible designs meet every requirement. If none does, says which comes nearest."""
+    requirements: Sequence[Requirement], columns: Sequence[Columns], feasible: Bools
+) -> tuple[Bools, list[str]]:
+    """Which feasible designs meet every requirement, and any warnings.
+
+    If none does, the error says which requirement is nearest to being met.
+    """
     applied = [
-        _apply(requirement, columns, f"{path}[{place}]")
+        _apply(requirement, columns, f"preference.requirements[{place}]")
         for place, requirement in enumerate(requirements)
     ]
-    missed = sum((each.miss > 0).astype(np.int64) for each in applied)
-    met: Bools = feasible & (missed == 0)
+    met = feasible.copy()
+    for each in applied:
+        met &= each.miss == 0
     if not met.any():
         raise _none_left(applied, feasible)
-    return met
+    # Someone who writes "stress <= 200" means the stress, which a constraint's value is not.
+    return met, [
+        f"{quoted(each.name)} is a constraint, so the requirement limits the amount by which it is "
+        "missed, which is 0 or less where it holds. To limit a quantity, make that an output."
+        for each in applied
+        if each.kind == "constraint" and not each.requirement.name.startswith("constraint:")
+    ]
 
 
 def _apply(requirement: Requirement, columns: Sequence[Columns], path: str) -> _Applied:
@@ -150,7 +161,7 @@ def _apply(requirement: Requirement, columns: Sequence[Columns], path: str) -> _
         if listed := getattr(requirement, key):
             wanted = [_position(text, name, options, f"{path}.{key}") for text in listed]
             miss = miss + np.isin(values, wanted, invert=key == "one_of")
-    return _Applied(path, name, requirement, values, options, miss)
+    return _Applied(path, kind, name, requirement, values, options, miss)
 
 
 def _position(text: str, name: str, options: Sequence[str], path: str) -> float:

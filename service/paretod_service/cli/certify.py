@@ -15,6 +15,7 @@ from paretod_service.cli import report
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import note, say
 from paretod_service.cli.options import Decimal, Encoding, Json, numbers
+from paretod_service.cli.outputs import save_report
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.specs import checked_problem, load_spec
 from paretod_service.files.fronts import read_table
@@ -53,10 +54,21 @@ def require_formulas(problem: v1.Problem) -> None:
         )
 
 
-def prove(client: Client, spec: v1.RunSpec, as_json: bool) -> None:
-    """Ends with the sentence that the proof supports, also when Ctrl-C cuts it short."""
+def prove(
+    client: Client,
+    spec: v1.RunSpec,
+    as_json: bool,
+    page: Path | None = None,
+    preference: v1.Preference | None = None,
+) -> None:
+    """Ends with the sentence that the proof supports, also when Ctrl-C cuts it short.
+
+    The report at `page`, about the pick by `preference`, is written again with the proof in it.
+    """
     progress = Progress(as_json)
     result = progress.follow(client, lambda: client.optimize(spec, on_snapshot=progress))
+    if page:
+        save_report(page, client.report(result, preference), " again, with the proof")
     (note if as_json else say)(*report.guarantee_lines(result.snapshot.guarantee, result.front))
     progress.exit_if_cut_short(result)
 

@@ -6,7 +6,7 @@ from paretod import Client, RunResult, v1
 from paretod_engine.errors import NoSolutionError
 from paretod_service.cli import priorities, report
 from paretod_service.cli.console import counted, note, say, warn
-from paretod_service.cli.outputs import save_plot, table_output
+from paretod_service.cli.outputs import save_plot, save_report, table_output
 from paretod_service.files.export import write_front
 from paretod_service.wording import describe_method
 
@@ -25,6 +25,7 @@ def present(
     out: Path | None = None,
     details: bool = False,
     plot: Path | None = None,
+    page: Path | None = None,
     with_guarantee: bool = True,
 ) -> None:
     """Files come first: a reader of stdout that has left must not cost the user the front."""
@@ -38,6 +39,8 @@ def present(
             pick = priorities.choose(client, result, preference, front.objective_names)
     except NoSolutionError as error:  # The front is still worth showing.
         refusal = error
+    if page:
+        save_report(page, client.report(result, preference))
     if plot and len(front):
         save_plot(plot, front, name or "Pareto front", pick)
     lines = [report.summary(name, result.snapshot)]

@@ -73,10 +73,10 @@ def save_plot(
     note(f"Wrote {path}")
 
 
-def save_report(path: Path, html: str) -> None:
+def save_report(path: Path, html: str, remark: str = "") -> None:
     with _naming(path):
         path.write_text(html, "utf-8")
-    note(f"Wrote {path}")
+    note(f"Wrote {path}{remark}")
 
 
 @contextlib.contextmanager

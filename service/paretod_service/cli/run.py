@@ -14,7 +14,7 @@ from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import counted, note, say, say_json
 from paretod_service.cli.options import Budget, Decimal, Encoding, RunFile
 from paretod_service.cli.outcome import present, run_name
-from paretod_service.cli.outputs import Details, Out, Plot, check_outputs
+from paretod_service.cli.outputs import Details, Out, Plot, Report, check_outputs
 from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.simulator import Program
@@ -38,6 +38,7 @@ def run(
     out: Out = None,
     details: Details = False,
     plot: Plot = None,
+    page: Report = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print a snapshot a line.")] = False,
     certify: Annotated[
         bool, typer.Option("--certify", help="Then prove how good the front is.")
@@ -61,7 +62,7 @@ def run(
     if proof != Proof() and not certify:
         raise InputError("--epsilon and --max-boxes", "set up a proof; add --certify")
     if detach:
-        if priorities.given or out or plot or certify or program.given:
+        if priorities.given or out or plot or page or certify or program.given:
             raise InputError(
                 "--detach",
                 "only starts the run; give the other flags to `paretod runs watch`, "
@@ -71,7 +72,7 @@ def run(
         return
 
     _check_program(source, spec, program)
-    check_outputs(out, plot)
+    check_outputs(out, plot, page)
     preference = priorities.preference(preference_of(spec))
     if certify:
         require_formulas(spec.problem)
@@ -100,6 +101,7 @@ def run(
             out=out,
             details=details or bool(spec.problem.outputs),
             plot=plot,
+            page=page,
             with_guarantee=not proving,
         )
         progress.exit_if_cut_short(result)
@@ -107,7 +109,7 @@ def run(
             proof_spec = v1.RunSpec(certify=proof.settings(), seed=result.snapshot.seed)
             proof_spec.certify.run_id = result.run_id
             (note if as_json else say)("")
-            prove(client, proof_spec, as_json)
+            prove(client, proof_spec, as_json, page, preference)
         elif not as_json and _could_be_proved(_problem_of(client, spec), result):
             say("To prove how good this front is, add --certify.")
 

@@ -14,7 +14,7 @@ from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, duration, note, number, say, say_json, warn
 from paretod_service.cli.options import Json, RunId, with_groups
 from paretod_service.cli.outcome import present
-from paretod_service.cli.outputs import Details, Out, Plot, check_outputs, table_output
+from paretod_service.cli.outputs import Details, Out, Plot, Report, check_outputs, table_output
 from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress, status
 from paretod_service.cli.specs import checked_problem
@@ -102,11 +102,12 @@ def watch(
     out: Out = None,
     details: Details = False,
     plot: Plot = None,
+    page: Report = None,
     as_json: Json = False,
     connection: Connection,
 ) -> None:
     """Follow a run to its end, then show its front and a pick. Ctrl-C leaves the run going."""
-    check_outputs(out, plot)
+    check_outputs(out, plot, page)
     with connection.open(stored_runs=True) as client:
         run = client.get_run(run_id)
         preference = priorities.preference(preference_of(run.spec))
@@ -128,6 +129,7 @@ def watch(
             out=out,
             details=details or bool(run.spec.problem.outputs),
             plot=plot,
+            page=page,
         )
 
 

@@ -8,9 +8,9 @@ from paretod_service.report.plots import front_figure
 from paretod_service.report.subject import Subject
 from paretod_service.wording import (
     counted,
+    describe_change,
     describe_method,
     describe_requirements,
-    describe_trade,
     distinct_trades,
     number,
 )
@@ -60,19 +60,24 @@ def _objectives(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
         low, high = float(feasible[:, i].min()), float(feasible[:, i].max())
         size = high / 2 - low / 2
         share = (value / 2 - low / 2) / size if size else 0.5
-        ends = [f"best {number(low, 4)}", f"worst {number(high, 4)}"]
+        ends = [f"best {_rounded(low)}", f"worst {_rounded(high)}"]
         if subject.maximize[i]:
-            share, ends = 1 - share, [f"best {number(high, 4)}", f"worst {number(low, 4)}"]
+            share, ends = 1 - share, [f"best {_rounded(high)}", f"worst {_rounded(low)}"]
         cards.append(
             tag(
                 "li",
                 tag("p", name, tag("span.muted", f" · {subject.direction(i)}")),
-                tag("strong", number(value)),
+                tag("strong", _rounded(value, 6)),
                 tag("div.range", tag("i", style=f"left:{100 * share:.1f}%")),
                 tag("div.ends", *(tag("span", end) for end in ends)),
             )
         )
     return tag("ul.cards", *cards)
+
+
+def _rounded(value: float, digits: int = 4) -> str:
+    """Thousands are written out, where the usual form would have an exponent."""
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else number(value, digits)
 
 
 def _listing(title: str, head: list[str], rows: list[list[str]], total: int) -> Markup:
@@ -96,7 +101,7 @@ def _margins(pick: v1.SelectSolutionResponse) -> Markup:
     """Those that bind come first, since they are what limits the design."""
     margins = sorted(pick.margins, key=lambda each: not each.binds)[:MOST_VALUES]
     rows = [
-        [each.name, number(each.margin, 4), tag("span.badge.warn", "binds") if each.binds else ""]
+        [each.name, _rounded(each.margin), tag("span.badge.warn", "binds") if each.binds else ""]
         for each in margins
     ]
     return _listing("Constraints", ["Name", "Margin", ""], rows, len(pick.margins))
@@ -109,16 +114,22 @@ def _outputs(pick: v1.SelectSolutionResponse) -> Markup:
 
 
 def _trades(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
-    rows = []
-    for trade in distinct_trades(pick):
-        sides = describe_trade(
-            trade, subject.objectives, subject.maximize, pick.solution.objectives
-        )
-        lists = (tag("ul", *(tag("li", text) for text in side)) for side in sides)
-        rows.append([f"Design {trade.index + 1}", *lists])
-    if not rows:
+    if not (trades := distinct_trades(pick)):
         return Markup()
-    return joined([tag("h3", "What it trades"), table(["Neighbour", "Gains", "Pays"], rows, "<<<")])
+
+    def cell(objective: int, change: float) -> str:
+        better = (change > 0) == subject.maximize[objective]
+        amount = describe_change(change, pick.solution.objectives[objective])
+        return tag("b.gain" if better else "span.loss", amount) if change else "0"
+
+    rows = [
+        [name, *(cell(i, trade.changes[i]) for trade in trades)]
+        for i, name in enumerate(subject.objectives)
+    ]
+    head = ["Change in", *(f"Design {trade.index + 1}" for trade in trades)]
+    hint = "These are the nearest designs that do better in some objective. Gains are in bold."
+    shown = table(head, rows, "<" + ">" * len(trades))
+    return joined([tag("h3", "What it trades"), tag("p.muted", hint), shown])
 
 
 def front_section(subject: Subject) -> Markup:
@@ -133,7 +144,7 @@ def front_section(subject: Subject) -> Markup:
     cells = [
         [
             str(row + 1),
-            *(number(value, 5) for value in designs.objectives[row].tolist()),
+            *(_rounded(value, 5) for value in designs.objectives[row].tolist()),
             *(
                 subject.variable_text(i, v)
                 for i, v in enumerate(designs.variables[row, :room].tolist())

@@ -63,6 +63,10 @@ def problem_section(subject: Subject) -> Markup:
             [each.name, joined([formula(each.formula), _family(each)])]
             for each in problem.definitions
         ],
+        "Data": [
+            [each.name, f"{' by '.join(map(str, each.shape or [len(each.values)]))} values"]
+            for each in problem.data
+        ],
         "Outputs": [
             [each.name, formula(each.formula or defined.get(each.name, ""))]
             for each in problem.outputs
@@ -82,7 +86,7 @@ def _short(text: str) -> str:
 
 
 def _family(member: v1.Constraint | v1.Definition) -> str:
-    return f" for each {each}" if (each := getattr(member, "for_each", "")) else ""
+    return f" for each {_short(member.for_each)}" if member.for_each else ""
 
 
 def _domain(variable: v1.Variable) -> str:

@@ -1,6 +1,9 @@
 """Requirements, the knee and trades, from the command line and in guided runs."""
 
+import html
 import json
+import re
+import shlex
 from pathlib import Path
 
 import grpc
@@ -88,3 +91,37 @@ def test_a_guided_run_keeps_to_limits_on_objectives_and_refuses_others(stub):
     assert all(0.7 <= f1 < 0.75 for f1 in found)
     with pytest.raises(grpc.RpcError, match=r"requirements\[0\].*variable 'x'"):
         guided(stub, requirements=[{"name": "x", "at_least": 0.7}])
+
+
+def test_a_requirement_on_a_constraint_says_what_it_limits(paretod):
+    problem = formulas("x", "-x") | {"constraints": [{"name": "stress", "formula": "10 * x <= 8"}]}
+    Path("run.json").write_text(json.dumps({"problem": problem, "nsga2": {"generations": 9}}))
+    assert "is a constraint" in paretod("run", "run.json", "--require", "stress <= 5").err
+    flags = ("--require", "constraint:stress <= -7", "--weights", "0,1")
+    shown = paretod("run", "run.json", *flags)
+    assert "is a constraint" not in shown.err
+    assert 0.05 < float(re.search(r"\n  x +(\S+)", shown.out)[1]) <= 0.1
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["select", "beams.csv", "--require", "metal != steel", "--method", "knee", "--all-rows"],
+        ["run", "run.json", "--require", "x >= 0.4", "--reference", "-1,0", "--weights", "2,1"],
+        pytest.param(["run", "run.json", "--certify", "--p", "2"], marks=pytest.mark.slow),
+    ],
+    ids=["select", "run", "certify"],
+)
+def test_the_command_in_a_report_repeats_its_pick(paretod, words):
+    def pick(shown):
+        return re.search(r"(?s)Pick: .*?\n\n", shown.out + "\n")[0]
+
+    Path("beams.csv").write_text(BEAMS)
+    spec = {"problem": formulas("x", "(1 - x)^2"), "nsga2": {"generations": 9}}
+    Path("run.json").write_text(json.dumps(spec))
+    first = paretod(*words, "--report", "page.html")
+    page = Path("page.html").read_text("utf-8")
+    command, *run_file = map(html.unescape, re.findall(r"(?s)<pre>(.*?)</pre>", page))
+    Path("run.yaml").write_text("".join(run_file))
+    assert pick(paretod(*shlex.split(command)[1:])) == pick(first)
+    assert (">Proved<" in page) == ("--certify" in words) == ("--certify" in command)

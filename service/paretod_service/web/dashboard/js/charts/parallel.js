@@ -1,5 +1,6 @@
 // Parallel coordinates: an axis for each column, and a line for each design.
 
+import { rangeOf } from "../explore/columns.js";
 import { colour } from "./paint.js";
 import { within } from "./scatter.js";
 
@@ -62,11 +63,10 @@ export class Parallel {
       sampled ||= drawn < layer.designs.length;
       const look = {
         opacity: layer.single ? 1 : Math.min(0.6, 4 / Math.sqrt(drawn)),
-        width: layer.single ? (layer.minor ? 1.5 : 3) : 1,
+        width: layer.single ? (layer.minor ? 1.5 : layer.key === "pinned" ? 2 : 3) : 1,
         dashed: layer.key === "reference",
       };
-      for (let k = 0; k < drawn; k++) {
-        const design = layer.designs[Math.floor((k * layer.designs.length) / drawn)];
+      for (const design of sample(layer.designs, this.#axes)) {
         const shares = this.#axes.map(({ column }, i) => scales[i].share(column.of(design)));
         if (shares.some((share) => share < 0 || share > 1)) continue;
         const places = shares
@@ -147,4 +147,19 @@ export class Parallel {
       }
     }
   }
+}
+
+/** Few enough designs to draw, with those that reach the ends of each axis. */
+function sample(designs, axes) {
+  if (designs.length <= MOST_LINES) return designs;
+  const ends = axes.flatMap(({ column }) =>
+    Object.values(rangeOf(designs, column)).flatMap(
+      (end) => designs.find((design) => column.of(design) === end) ?? [],
+    ),
+  );
+  const stride = designs.length / MOST_LINES;
+  return [
+    ...Array.from({ length: MOST_LINES }, (_, k) => designs[Math.floor(k * stride)]),
+    ...ends,
+  ];
 }

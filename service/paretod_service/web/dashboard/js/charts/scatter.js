@@ -11,7 +11,7 @@ export class Scatter {
   key = "scatter";
   label = "Scatter";
   pickers = ["Across", "Up"];
-  hint = "Click a design to see it, or beside the front to set the reference point.";
+  hint = "Click a design to see it, or a space to set the reference point.";
   #panels = [];
   #marks = [];
 
@@ -32,7 +32,7 @@ export class Scatter {
       // Three plots stand as in a matrix, so that neighbours share an objective.
       const [column, row] = across === 1 ? [0, place] : [Number(place === 2), Number(place > 0)];
       const [cellLeft, cellTop] = [column * cell.width, row * cell.height];
-      const [top, bottom] = [cellTop + above + 8, cellTop + cell.height - below - TICK_HEIGHT - 6];
+      const [top, bottom] = [cellTop + above + 8, cellTop + cell.height - below - TICK_HEIGHT - 10];
       const ticks = scene.scale(y).ticks(Math.max(3, (bottom - top) / 80));
       const left = cellLeft + 10 + Math.max(0, ...ticks.map(([, text]) => painter.widthOf(text)));
       captions.put(y, [cellLeft, cellTop], nameWidth, "left");

@@ -60,7 +60,7 @@ export function showChoice({ picks, trades, warnings, fault }, method, front, co
   );
 }
 
-function tradeItem({ objective, changes }, pick, { objectiveNames, maximize }) {
+function tradeItem({ objective, index, changes }, pick, { objectiveNames, maximize }) {
   const order = [objective, ...[...objectiveNames.keys()].filter((i) => i !== objective)];
   const lines = order.flatMap((i) => {
     const change = Number(changes[i]);
@@ -72,14 +72,10 @@ function tradeItem({ objective, changes }, pick, { objectiveNames, maximize }) {
     const amount = element(
       "dd",
       { className: better ? "good-text" : "bad-text" },
-      sign + value(Math.abs(change), 3) + percent,
+      `${sign}${value(Math.abs(change), 3)}${percent} ${better ? "better" : "worse"}`,
     );
-    return element(
-      "div",
-      {},
-      element("dt", {}, better ? "Gain in " : "Pay in ", objectiveNames[i]),
-      amount,
-    );
+    return element("div", {}, element("dt", {}, objectiveNames[i]), amount);
   });
-  return element("dl", { className: "facts" }, ...lines);
+  const title = element("b", {}, `Design ${count(index + 1)}`);
+  return element("section", {}, title, element("dl", { className: "facts" }, ...lines));
 }

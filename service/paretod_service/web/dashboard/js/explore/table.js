@@ -129,7 +129,9 @@ export class DesignTable {
       return element("th", { scope: "col", className, ariaSort: order ?? null }, button);
     };
     const number = { key: "n", name: this.#shown[0]?.id ? "Evaluation" : "Design", note: "" };
-    const error = errors ? [element("th", { scope: "col", className: "error" }, "Error")] : [];
+    const error = errors
+      ? [element("th", { scope: "col", className: "error" }, "Error", element("small"))]
+      : [];
     const focused =
       byId("design-head").contains(document.activeElement) && document.activeElement.id;
     setChildren(byId("design-head"), [heading(number), ...error, ...columns.map(heading)]);
