@@ -18,6 +18,9 @@ _LEAST_TRADE = 1e-6
 # Hypervolume is computed up to so many objectives, and estimated beyond.
 _EXACT_OBJECTIVES = 4
 _DIRECTIONS = 1_000
+# Solved designs alone are reported if they fill this share of the front's size, and fall short of
+# all the designs by less than this share of the hypervolume and of each range.
+_ENOUGH_SOLVED, _ALIKE = 0.9, 1e-3
 
 
 def plain(designs: Designs) -> Designs:
@@ -42,21 +45,29 @@ def fair_front(designs: Designs, space: Space) -> Designs:
     return front[moocore.is_nondominated(points, keep_weakly=True)]
 
 
-def best_sample(front: Designs, given: Designs, size: int) -> Designs:
+def best_sample(front: Designs, solved: Designs, given: Designs, size: int) -> Designs:
     """At most `size` evenly spread designs of a front, with its ends, and no worse than `given`.
 
-    `given` has no more designs than that, and each is matched or beaten by one of the front. Where
-    an even sample has less hypervolume, each given design is replaced by one that beats it instead.
+    Args:
+        front: the designs to choose from.
+        solved: those that a solver gave. They are preferred, since any other may be a little off.
+        given: no more than `size` designs, each matched or beaten by one of the front. If an even
+            sample has less hypervolume, each of these is replaced by one that beats it instead.
+        size: how many to choose.
     """
-    if len(front) <= size:
+    if len(front) <= size * _ENOUGH_SOLVED:
         return front
     points = _scaled(front.objectives, front.objectives)
-    even = thin(front.objectives, size) if points.shape[1] == 2 else _pruned(points, size)
-    if len(given) == 0 or given.none_feasible:
-        return front[even]
-    theirs = _scaled(given.objectives, front.objectives)
-    least = _volume(theirs)
-    if _volume(points[even]) >= least:
+    theirs = _scaled(given.objectives[given.violation == 0], front.objectives)
+    even, least = _even(points, size), _volume(theirs)
+    keys = {row.tobytes() for row in solved.variables}
+    exact = np.flatnonzero([row.tobytes() in keys for row in front.variables])
+    has_ends = len(exact) and points[exact].min(axis=0).max() < _ALIKE
+    if has_ends and _ENOUGH_SOLVED * size <= len(exact) < len(front):
+        exact = exact[_even(points[exact], size)]
+        if _volume(points[exact]) >= max(least, (1 - _ALIKE) * _volume(points[even])):
+            return front[exact]
+    if len(front) <= size or _volume(points[even]) >= least:
         return front[even]
     better = np.unique([(points - point).max(axis=1).argmin() for point in theirs])
     with_ends = better.copy()
@@ -76,8 +87,10 @@ def _topped_up(points: Floats, rows: Ints, size: int) -> Ints:
     return np.sort(taken)
 
 
-def _pruned(points: Floats, size: int) -> Ints:
-    """By the rule of evolution's own survival, sparing each objective's best design."""
+def _even(points: Floats, size: int) -> Ints:
+    """Beyond two objectives, by the rule of evolution's own survival, sparing the ends."""
+    if points.shape[1] == 2 or len(points) <= size:
+        return thin(points, size)
     order = np.lexsort(points.T[::-1])
     population = Population.allocate(len(points), 1, points.shape[1])
     population.objectives[:] = points[order]
@@ -95,6 +108,8 @@ def _volume(points: Floats) -> float:
     That is the mean power of the reach along fixed directions (Deng and Zhang 2019).
     """
     count = points.shape[1]
+    if len(points) == 0:
+        return 0.0
     if count <= _EXACT_OBJECTIVES:
         return float(moocore.hypervolume(points, ref=np.full(count, 1.1)))
     directions = np.abs(np.random.default_rng(0).standard_normal((_DIRECTIONS, count)))

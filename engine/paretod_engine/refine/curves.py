@@ -11,6 +11,7 @@ from paretod_engine.refine.survey import Survey, Task, distances
 _LEAST_STEP = 1e-6
 _WIDE = 1.5
 _NEAR = 0.15
+_LEVEL = 0.01  # A slope.
 
 
 class Curve:
@@ -41,8 +42,10 @@ class Curve:
         ]
 
     def split(self, steps: float = _WIDE) -> list[Task]:
-        """Halves each edge that is longer than so many steps."""
-        edges = np.flatnonzero(~self._gaps & (self._lengths > steps * self.step))
+        """Halves each edge that is longer than so many steps, or is wide and level like a gap."""
+        is_level = np.abs(np.diff(self._points, axis=0)).min(axis=1) < _LEVEL * self._lengths
+        longest = np.where(is_level, _WIDE, steps) * self.step
+        edges = np.flatnonzero(~self._gaps & (self._lengths > longest))
         return self._aim(edges, np.full(len(edges), 0.5))
 
     def spread_evenly(self) -> list[Task]:
@@ -70,8 +73,8 @@ class Curve:
         fresh = distances(self._middles, survey.scaled(probed)) > _NEAR * self.step
         edges = np.flatnonzero(self._gaps & fresh & (self._lengths > _WIDE * self.step))
         for edge in edges.tolist():
-            # A global solver searches the whole gap from either side.
-            for bounded in (0,) if survey.is_global else (0, 1):
+            # Among discrete designs, a global solver searches the whole gap from either side.
+            for bounded in (0,) if survey.is_global and survey.space.size < np.inf else (0, 1):
                 ours, theirs = edge + bounded, edge + 1 - bounded
                 room = objectives[theirs, bounded] - objectives[ours, bounded]
                 margin = min(_NEAR * self.step * survey.span[bounded], room / 2)

@@ -1,14 +1,16 @@
 """Local solutions of any model: SQP for the continuous variables, and a search for the rest."""
 
 import heapq
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Floats, State
+from paretod_engine.arrays import Bools, Floats, Ints, State
 from paretod_engine.designs import Results
 from paretod_engine.problem import Problem
 from paretod_engine.refine import goals, sqp
+from paretod_engine.refine.discrete import Node, another_value, child, least_settled
 from paretod_engine.refine.formulation import Formulation
 from paretod_engine.refine.program import SmoothProgram, fits
 from paretod_engine.refine.projection import PROJECTION_EVALUATIONS
@@ -38,19 +40,10 @@ class _Best(NamedTuple):
     found: Results
 
 
-class _Node(NamedTuple):
-    """A box of the discrete variables, with the relaxed solution of its parent."""
-
-    bound: float
-    order: int
-    lower: Floats
-    upper: Floats
-    start: Floats
-
-
 class NonlinearSolver(Solver):
     """Ordered discrete variables are relaxed and branched on. Options, and others that formulas
-    look up or compare, are changed one at a time. Permutations are held.
+    look up or compare, are changed one at a time, and so are the branches of each `if`.
+    Permutations are held.
     """
 
     def __init__(
@@ -69,7 +62,7 @@ class NonlinearSolver(Solver):
         if self._relaxed.any():
             self._relaxed &= ~stepped_variables(formulation.graph, len(searched))
         self._moved = np.flatnonzero(searched & ~self._relaxed & self._continuous.any())
-        self._searches = bool(self._relaxed.any() or len(self._moved))
+        self._searches = bool(self._relaxed.any() or len(self._moved) or self._programs[1:])
         self._fruitless = 0
         self._cut_short_at: Floats | None = None
 
@@ -117,22 +110,54 @@ class NonlinearSolver(Solver):
         self.evaluations += evaluations
         self.work += work + CALL_WORK
 
+    def _bounds_at(self, design: Floats, held: Bools) -> tuple[Floats, Floats]:
+        space = self.problem.space
+        return np.where(held, design, space.lower), np.where(held, design, space.upper)
+
     def _hold(self, goal: Floats, start: Floats, best: _Best) -> _Best:
         """Solves for the continuous variables, and returns the better of that and `best`."""
-        space = self.problem.space
-        lower = np.where(self._discrete, start, space.lower)
-        upper = np.where(self._discrete, start, space.upper)
-        # A jump stops a line search, so the last stretch is solved with each `if` held.
-        for program in self._programs:
-            if not self._can_go_on:
-                break
-            program.place(start, lower, upper)
-            best, start = self._finish(program, goal, best)
-        if len(self._programs) > 1 and len(best.found):
-            best = self._cross_conditions(goal, best, start, lower, upper)
-        return best
+        bounds = self._bounds_at(start, self._discrete)
+        if len(self._programs) == 1:
+            return self._solve_from(self._free, goal, best, start, bounds)[0]
+        # A jump misleads a line search, so each `if` is held at first. A free solve can then cross
+        # many of their boundaries at once, and what it gains is finished with them held again.
+        held = self._programs[1]
+        ours, start = self._solve_from(held, goal, _Best(np.inf, self._nothing), start, bounds)
+        resting = self._resting_conditions()
+        if len(resting) or not len(ours.found):
+            freed, reached = self._solve_from(self._free, goal, ours, start, bounds)
+            if freed.score < ours.score - _END_GAP or not len(ours.found):
+                ours, start = self._solve_from(held, goal, freed, reached, bounds)
+                resting = self._resting_conditions()
+        for condition in resting[:_MOVES].tolist() if len(ours.found) else ():
+            start = _design_of(ours, start)
+            ours = self._solve_from(held, goal, ours, start, bounds, [condition])[0]
+        return ours if ours.score < best.score or not len(best.found) else best
 
-    def _finish(self, program: SmoothProgram, goal: Floats, best: _Best) -> tuple[_Best, Floats]:
+    def _resting_conditions(self) -> Ints:
+        """The conditions whose boundaries hold the last solution back, most binding first."""
+        program = self._programs[1]
+        rows = program.model.condition_rows
+        pressure = program.pressure[rows]
+        order = np.argsort(-pressure, kind="stable")
+        resting: Ints = program.model.conditions[order[pressure[order] > _END_GAP]]
+        return resting
+
+    def _solve_from(
+        self,
+        program: SmoothProgram,
+        goal: Floats,
+        best: _Best,
+        start: Floats,
+        bounds: tuple[Floats, Floats],
+        turned: Sequence[int] = (),
+    ) -> tuple[_Best, Floats]:
+        """One solve, perhaps with conditions turned. Returns the best, and the design reached."""
+        if not self._can_go_on:
+            return best, start
+        program.place(start, *bounds)
+        for condition in turned:
+            program.turn(condition)
         status, value = self._minimise(program, goal)
         if status == sqp.INTERRUPTED:
             self._cut_short_at = program.design()
@@ -149,22 +174,6 @@ class NonlinearSolver(Solver):
             return _Best(score, found), found.variables[0]
         return best, design
 
-    def _cross_conditions(
-        self, goal: Floats, best: _Best, start: Floats, lower: Floats, upper: Floats
-    ) -> _Best:
-        """Tries the other branch of each `if` whose boundary the design rests on."""
-        program = self._programs[1]
-        model, near = program.model, program.near
-        values, norms = near.values[model.condition_rows], near.norms[model.condition_rows]
-        for condition in model.conditions[(values > -1e-6 * norms) & (norms > 0)][:_MOVES].tolist():
-            if not self._can_go_on:
-                break
-            program.place(start, lower, upper)
-            program.turn(condition)
-            better, reached = self._finish(program, goal, best)
-            best, start = better, start if better is best else reached
-        return best
-
     def _search(self, goal: Floats, start: Floats, best: _Best, gap: float) -> _Best:
         stop = self.work + _SEARCH_WORK
         if self._relaxed.any():
@@ -174,27 +183,24 @@ class NonlinearSolver(Solver):
             if self.work > stop + _SEARCH_WORK or not self._can_go_on:
                 break
             changed = _design_of(best, start).copy()
-            changed[column] = self._another_value(column, changed[column], rng)
+            changed[column] = another_value(self.problem.space, column, changed[column], rng)
             best = self._hold(goal, changed, best)
+        for program in self._programs[1:]:
+            conditions = rng.permutation(program.model.conditions).tolist()
+            pairs = [conditions[place : place + 2] for place in range(len(conditions) - 1)]
+            for turned in [[one] for one in conditions[:_MOVES]] + pairs[: _MOVES // 2]:
+                if self.work > stop + _SEARCH_WORK:
+                    break
+                start = _design_of(best, start)
+                bounds = self._bounds_at(start, self._discrete)
+                best = self._solve_from(program, goal, best, start, bounds, turned)[0]
         return best
-
-    def _another_value(self, column: int, value: float, rng: np.random.Generator) -> float:
-        space = self.problem.space
-        choices = space.choices_of(column)
-        count = len(choices) or int(space.upper[column] - space.lower[column]) + 1
-        place = int(
-            np.searchsorted(choices, value) if len(choices) else value - space.lower[column]
-        )
-        anywhere = space.unordered[column] or rng.random() < 0.3
-        place = (place + int(rng.integers(1, count) if anywhere else rng.choice([-1, 1]))) % count
-        return float(choices[place] if len(choices) else space.lower[column] + place)
 
     def _branch(self, goal: Floats, start: Floats, best: _Best, gap: float, stop: int) -> _Best:
         """Branch and bound, diving from the node of least bound. Bounds hold if it is convex."""
-        space, held = self.problem.space, self._discrete & ~self._relaxed
-        bounds = np.where(held, start, space.lower), np.where(held, start, space.upper)
-        waiting: list[_Node] = []
-        node: _Node | None = _Node(-np.inf, 0, *bounds, start)
+        space, bounds = self.problem.space, self._bounds_at(start, self._discrete & ~self._relaxed)
+        waiting: list[Node] = []
+        node: Node | None = Node(-np.inf, 0, *bounds, start)
         for order in range(1, _NODES):
             node = node or (heapq.heappop(waiting) if waiting else None)
             if (
@@ -213,30 +219,16 @@ class NonlinearSolver(Solver):
                 continue
             design = self._free.design()
             nearest = space.nearest(design[np.newaxis])[0]
-            column, other = self._least_settled(design, nearest)
+            column, other = least_settled(space, self._relaxed, design, nearest)
             if column < 0 or order == 1:
                 best = self._hold(goal, nearest, best)
             if column >= 0:
                 node, far = (
-                    _child(parent, value, order, design, column, side)
+                    child(parent, value, order, design, column, side)
                     for side in (nearest[column], other)
                 )
                 heapq.heappush(waiting, far)
         return best
-
-    def _least_settled(self, design: Floats, nearest: Floats) -> tuple[int, float]:
-        """The column furthest from a legal value, or -1, and its legal value on the other side."""
-        space, offset = self.problem.space, design - nearest
-        other = nearest + np.sign(offset)
-        for column in np.flatnonzero(space.listed & (offset != 0)).tolist():
-            choices = space.choices_of(column)
-            other[column] = choices[np.searchsorted(choices, design[column]) - (offset[column] < 0)]
-        shares = np.divide(
-            offset, other - nearest, out=np.zeros(len(other)), where=other != nearest
-        )
-        shares[~self._relaxed] = 0.0
-        column = int(shares.argmax())
-        return column if shares[column] > 1e-6 else -1, float(other[column])
 
     def save(self) -> State:
         state = super().save() | {"solver.fruitless": np.array(self._fruitless)}
@@ -255,12 +247,3 @@ class NonlinearSolver(Solver):
 def _design_of(best: _Best, otherwise: Floats) -> Floats:
     design: Floats = best.found.variables[0] if len(best.found) else otherwise
     return design
-
-
-def _child(
-    parent: _Node, bound: float, order: int, design: Floats, column: int, side: float
-) -> _Node:
-    """The part of a box from the legal value `side` onwards, away from the design."""
-    lower, upper = parent.lower.copy(), parent.upper.copy()
-    (lower if side > design[column] else upper)[column] = side
-    return _Node(bound, order, lower, upper, design)

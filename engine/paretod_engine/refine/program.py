@@ -34,6 +34,7 @@ class SmoothProgram:
         self._sweep = Sweep.allocate(model.tape)
         self.at, self.near = Iterate.allocate(rows, columns), Linearisation.allocate(rows, columns)
         self._qp, self._identity = Qp.allocate(rows, columns + 1), np.eye(columns)
+        self.pressure = np.zeros(rows)  # What the last solve would gain by moving each row.
         self._log = model.tape.log[: self._count]
         self.scale = model.tape.scale[: self._count]
         self.scale[:] = power_of_two(self._axis(space.upper) - self._axis(space.lower))
@@ -76,7 +77,10 @@ class SmoothProgram:
         """As `sqp.minimise`, within so many more evaluations and so much more work."""
         spent = self._sweep.spent
         limits = int(spent[EVALUATIONS]) + evaluations, int(spent[WORK]) + work
-        return minimise(self._tape, self._sweep, goal, self.at, self.near, self._qp, *limits)
+        self.at.multipliers[:] = 0.0
+        ended = minimise(self._tape, self._sweep, goal, self.at, self.near, self._qp, *limits)
+        self.pressure = self.at.multipliers * self.near.norms
+        return ended
 
     def project(self) -> Floats:
         """The point as a design, moved just inside the feasible region if that can be done."""

@@ -28,6 +28,8 @@ _MOST_ON_A_CURVE, _MOST_ON_A_SURFACE = 2_000, 300
 _END_STARTS, _INNER_STARTS = 6, 16
 # Models whose graphs are larger than this get one such start for each end, and none between.
 _DEAR_NODES = 20_000
+# Once a pass has a design, it spends no more than this on starts that are unlikely to gain.
+_SPECULATIVE_WORK = WORK_PER_SECOND
 _SAMPLES = 16
 # A solve that ran out of work goes on in the next step, this many times at most.
 _CONTINUATIONS = 30
@@ -50,7 +52,15 @@ def pass_evaluations(problem: Problem, size: int) -> int:
 class Refiner:
     """`designs` are the best that it has solved for. They are kept from one pass to the next."""
 
-    _COUNTERS = ("passes", "cut_short", "_stage", "_last_evaluation", "_last_work", "_continued")
+    _COUNTERS = (
+        "passes",
+        "cut_short",
+        "_stage",
+        "_last_evaluation",
+        "_last_work",
+        "_continued",
+        "_speculated",
+    )
 
     def __init__(self, solver: Solver, size: int, seed: int) -> None:
         self.solver, self._problem, self._seed = solver, solver.problem, seed
@@ -59,7 +69,7 @@ class Refiner:
         self.designs = self._given = Designs.empty(*counts)
         self._spread = np.ones(counts[1])
         self._planner, self._tasks = Planner(counts[1]), deque[Task]()
-        self.passes = self.cut_short = self._continued = 0
+        self.passes = self.cut_short = self._continued = self._speculated = 0
         self._stage, self._last_evaluation, self._last_work = _IDLE, 0, 0
 
     @property
@@ -74,7 +84,7 @@ class Refiner:
             self.designs = self.designs[thin(self.designs.objectives, 8 * self._size)]
         self._planner.begin(refill=refill or (not solver.is_global and len(self._spread) == 2))
         self._tasks.clear()
-        self._stage, self.cut_short = _OPENING, 0
+        self._stage, self.cut_short, self._speculated = _OPENING, 0, 0
         self._last_evaluation = solver.evaluations + pass_evaluations(self._problem, self._size)
         self._last_work = solver.work + _PASS_WORK * max(self._size, 100) // 100
 
@@ -120,8 +130,16 @@ class Refiner:
         return usable
 
     def _solve(self, task: Task, span: Floats) -> None:
+        is_speculative = task.effort == Effort.AFRESH and len(self.designs) > 0
+        if is_speculative and self._speculated > _SPECULATIVE_WORK:
+            return
+        if task.effort == Effort.SEARCH and self._is_running_low():
+            task = task._replace(effort=Effort.HOLD)
         work, unfinished = self.solver.work, self.solver.unfinished
         found, go_on_from = self.solver.solve(*task)
+        if is_speculative:
+            self._speculated += self.solver.work - work
+            go_on_from = None
         if self.solver.unfinished > unfinished and not self._beats_given(task.goal, found):
             self._last_work -= _WASTE * (self.solver.work - work)
         self._continued = self._continued + 1 if go_on_from is not None else 0
@@ -135,6 +153,12 @@ class Refiner:
         if not (old <= new + _NEW * span).all(axis=1).any():
             self.designs = Designs.join(self.designs[(old < new).any(axis=1)], found)
 
+    def _is_running_low(self) -> bool:
+        """Then filling the front matters more than searching each design's discrete variables."""
+        solver, evaluations = self.solver, pass_evaluations(self._problem, self._size)
+        is_low = solver.limit - solver.evaluations < evaluations // 4
+        return is_low or self._last_work - solver.work < _PASS_WORK // 2
+
     def _beats_given(self, goal: Floats, found: Designs) -> bool:
         given = goals.scores(goal, self._given.objectives[self._given.violation == 0])
         return len(found) > 0 and goals.scores(goal, found.objectives)[0] < given.min(
@@ -146,7 +170,7 @@ class Refiner:
         if stage == _OPENING:
             return self._seek_ends()
         if stage == _POLISHING:
-            return [] if self.solver.is_global else self._polish()
+            return [] if self.solver.is_mixed else self._polish()
         tasks = self._planner.plan(self._survey(region)) if len(self.designs) else []
         self.solver.work += 2_000 * (500 + len(self.designs) * len(self._spread))
         if not tasks:
@@ -197,14 +221,18 @@ class Refiner:
         beaten = np.array([(solved <= row).all(axis=1).any() for row in given.objectives], np.bool_)
         # A design that is beaten now may still lie in a better basin, so a few are tried.
         chosen = ~beaten | (np.arange(len(given)) % 10 == 5)
+        if self.solver.is_global:  # Filling finds the same designs, so only what it left is moved.
+            chosen = ~beaten & (self.passes > 0)
         tasks = [
-            Task(goals.towards(objectives, span), start, Effort.HOLD)
-            for start, objectives in zip(
-                given.variables[chosen], given.objectives[chosen], strict=True
+            Task(
+                goals.towards(given.objectives[row], span),
+                given.variables[row],
+                Effort.AFRESH if beaten[row] else Effort.HOLD,
             )
+            for row in sorted(np.flatnonzero(chosen).tolist(), key=beaten.__getitem__)
         ]
         aims = front_of(Designs.join(self.designs, given)).objectives
-        if self._is_dear or len(aims) == 0:
+        if self._is_dear or self.solver.is_global or len(aims) == 0:
             return tasks
         rng = np.random.default_rng([self._seed, self.passes])
         for start in self._random_designs(_INNER_STARTS):
@@ -256,4 +284,4 @@ def refine_front(problem: Problem, front: Designs, size: int = 100, seed: int = 
     while refiner.is_busy:
         refiner.step()
     merged = fair_front(Designs.join(refiner.designs, front), problem.space)
-    return best_sample(merged, front if len(front) <= size else front[:0], size)
+    return best_sample(merged, refiner.designs, front if len(front) <= size else front[:0], size)

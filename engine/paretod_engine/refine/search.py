@@ -243,12 +243,13 @@ class RefinedNsga2(Search):
         given = self._evolution.front()
         if self._begun is None or len(self._begun.designs) == 0:
             return given
-        front = fair_front(Designs.join(self._begun.designs, plain(given)), self.problem.space)
+        solved = self._begun.designs
+        front = fair_front(Designs.join(solved, plain(given)), self.problem.space)
         if self._settings.keep_archive:
             return front
         if self._is_guided:
-            return best_sample(front[self._region(front)], given[:0], self._size)
-        return best_sample(front, given, self._size)
+            return best_sample(front[self._region(front)], solved, given[:0], self._size)
+        return best_sample(front, solved, given, self._size)
 
     def steer(self, preference: Preference) -> None:
         self._evolution.steer(preference)

@@ -52,7 +52,7 @@ def test_bounds_that_are_there_for_forms_sake_do_no_harm():
 def test_a_front_that_rests_on_kinks_is_exact():
     objectives = ["max(x^2, y^2, z^2)", "abs(x - 1) + abs(y - 1) + abs(z - 1)"]
     first, second = front_of_run(problem(objectives, z=(-2, 2), **BOX)).objectives.T
-    np.testing.assert_allclose(second, 3 * (1 - np.sqrt(first)), atol=1e-4)
+    np.testing.assert_allclose(first, (1 - second / 3) ** 2, atol=1e-6)
     assert second.min() < 1e-7
 
 
@@ -74,11 +74,12 @@ def test_a_front_that_rests_on_the_bend_of_a_table_is_exact():
 def test_gaps_are_respected_and_their_edges_found():
     g = "(1 + 9 * y)"
     objectives = ["x", f"{g} * (1 - sqrt(x / {g}) - x / {g} * sin(10 * pi * x))"]  # ZDT3.
-    front = front_of_run(problem(objectives, x=(0, 1), y=(0, 1)), population_size=60)
+    model = problem(objectives, x=(0, 1), y=(0, 1))
+    front = front_of_run(model, population_size=60, generations=3, keep_archive=True)
     x = front.variables[:, 0]
     ends = x[np.append(np.diff(x) > 0.05, True)]
-    np.testing.assert_allclose(ends, [0.0830, 0.2578, 0.4539, 0.6525, 0.8518], atol=4e-3)
-    assert front.variables[:, 1].max() < 1e-6
+    np.testing.assert_allclose(ends, [0.0830, 0.2578, 0.4539, 0.6525, 0.8518], atol=2e-4)
+    assert front_of_run(model).variables[:, 1].max() < 1e-6
 
 
 def test_three_objectives_cover_an_eighth_of_a_sphere():
