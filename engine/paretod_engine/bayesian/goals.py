@@ -46,7 +46,7 @@ class Standing:
         reference = self.front.max(axis=0) + margin * self.ranges
         return Goal(self.front, self.floor, reference, self.points)
 
-    def explore(self, leap: float = _LEAP) -> Goal:
+    def explore(self) -> Goal:
         """Looks beyond the front's ends, and for parts that the models only think possible."""
         reference = np.maximum(self.front.max(axis=0) + self.ranges, self._worst)
-        return Goal(self.front - leap * self.ranges, self.floor, reference, self.points)
+        return Goal(self.front - _LEAP * self.ranges, self.floor, reference, self.points)

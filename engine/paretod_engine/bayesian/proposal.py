@@ -1,18 +1,25 @@
 """Ranks the designs that could be evaluated next."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.bayesian import sampling
 from paretod_engine.bayesian.acquisition import Acquisition
 from paretod_engine.bayesian.cube import Cube
+from paretod_engine.bayesian.ends import better_end
 from paretod_engine.bayesian.focus import Focus
 from paretod_engine.bayesian.goals import Standing
 from paretod_engine.bayesian.maximisation import ranked_points
 from paretod_engine.bayesian.repair import repaired
 from paretod_engine.bayesian.surrogate import History, Models
 
-_EXPLORE_EVERY = 4
+# In each round of turns: those that explore, those that go to the front's ends, and how many ends
+# such a turn tries. A guided run needs the ends most, since its pick is made on their scale.
+_ROUND = 8
+_UNGUIDED = (0, 4), (2,), 2
+_GUIDED = (0, 4), (2, 5, 6), 4
 _NEAREST_TO_FEASIBLE = 5
 
 
@@ -36,8 +43,8 @@ def improving(
     pending: Floats,
     focus: Focus | None,
     rng: np.random.Generator,
-) -> Floats:
-    """Allowed points, those that promise most first. Pending designs count as predicted."""
+) -> Iterator[Floats]:
+    """Lists of allowed points, the most promising first. Pending designs count as predicted."""
     count = models.objective_count
     points = np.vstack([history.points[history.worked], pending])
     told = history.values[history.worked]
@@ -48,16 +55,16 @@ def improving(
     feasible = np.flatnonzero(violation == 0)
     if len(feasible) == 0:
         parents = points[np.argsort(violation, kind="stable")[:_NEAREST_TO_FEASIBLE]]
-        return ranked_points(Acquisition(models, None, rng), cube, parents, rng)
+        yield ranked_points(Acquisition(models, None, rng), cube, parents, rng)
+        return
 
     standing = Standing(points, values[:, :count], feasible, models.outputs.scale[:count, 0])
-    turn = len(history.points) + len(pending)
-    if turn % _EXPLORE_EVERY == 0:
-        # A pick is made on the scale of the whole front, so a guided run must still find its ends.
-        ends = focus is not None and turn % (2 * _EXPLORE_EVERY) == 0
-        goal = standing.explore(0.0) if ends else standing.explore()
-    elif focus is not None:
-        goal = focus.goal(standing, models, cube, rng)
+    turn = (len(history.points) + len(pending)) % _ROUND
+    exploring, at_ends, tries = _GUIDED if focus else _UNGUIDED
+    if turn in at_ends and (end := better_end(standing, models, cube, tries, rng)) is not None:
+        yield end
+    if turn in exploring or (focus is None and len(standing.front) <= count):
+        goal = standing.explore()
     else:
-        goal = standing.explore() if len(standing.front) <= count else standing.fill()
-    return ranked_points(Acquisition(models, goal, rng), cube, goal.parents, rng)
+        goal = focus.goal(standing, models, cube, rng) if focus else standing.fill()
+    yield ranked_points(Acquisition(models, goal, rng), cube, goal.parents, rng)
