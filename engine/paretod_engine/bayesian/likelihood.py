@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.bayesian import covariance
@@ -29,6 +29,8 @@ _WARP_COST = 2.0  # The log likelihood that a warp must gain to be chosen.
 # From a tiny nugget the search would never find a larger one, because the gradient there is 0.
 _FIRST_NUGGET = math.log(1e-3)
 _LEAST_NUGGET = math.log(1e-10)
+_SUSPECT_NUGGET = 1e-3
+_RIPPLE = math.log(8)  # A length scale of an eighth of the range.
 _MOST_EVALUATIONS = 40
 
 
@@ -152,8 +154,20 @@ def fit(
         value, gradient = log_likelihood(unpack(scores), points, unordered, observed)
         return (scores @ scores / 2 - value) / count, (scores - spread * gradient) / count
 
-    start = np.append(np.zeros(2 * size + 2), (_FIRST_NUGGET - mode[-1]) / spread[-1])
     bounds = np.column_stack([(lowest - mode) / spread, (highest - mode) / spread])
     options = {"maxfun": _MOST_EVALUATIONS, "ftol": 1e-4, "maxls": 5}
-    found = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+
+    def descend(start: Floats) -> OptimizeResult:
+        scores = (start - mode) / spread
+        return minimize(cost, scores, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+
+    found = descend(np.append(mode[:-1], _FIRST_NUGGET))
+    if unpack(found.x).nugget > _SUSPECT_NUGGET:
+        # What looks like noise may be a ripple along one variable, which is another local mode.
+        starts = np.tile(mode + spread * found.x, (size, 1))
+        starts[:, :size] = mode[0] - _LENGTH[1]
+        starts[np.arange(size), np.arange(size)] = _RIPPLE
+        starts[:, size:-3], starts[:, -3], starts[:, -1] = 0.0, _TREND[0] + _TREND[1], math.log(0.01)
+        ripple = descend(min(starts, key=lambda start: cost((start - mode) / spread)[0]))
+        found = min(found, ripple, key=lambda result: result.fun)
     return unpack(found.x)

@@ -48,7 +48,7 @@ def improving(
     count = models.objective_count
     points = np.vstack([history.points[history.worked], pending])
     told = history.values[history.worked]
-    values = np.vstack([told, models.expected(pending)])
+    values = np.vstack([told[:, :count], models.cautious(pending)[0]])
     missed = (np.maximum(told[:, count:], 0) / models.outputs.scale[count:, 0]).sum(axis=1)
     missed[~history.allowed[history.worked]] = np.inf
     violation = np.concatenate([missed, models.violation(pending)])
@@ -58,7 +58,7 @@ def improving(
         yield ranked_points(Acquisition(models, None, rng), cube, parents, rng)
         return
 
-    standing = Standing(points, values[:, :count], feasible, models.outputs.scale[:count, 0])
+    standing = Standing(points, values, feasible, models.outputs.scale[:count, 0])
     turn = (len(history.points) + len(pending)) % _ROUND
     exploring, at_ends, tries = _GUIDED if focus else _UNGUIDED
     if turn in at_ends and (end := better_end(standing, models, cube, tries, rng)) is not None:
