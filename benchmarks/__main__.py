@@ -6,6 +6,7 @@ import sys
 NAMES = (
     "nsga2",
     "fronts",
+    "bayesian",
     "permutations",
     "data",
     "grids",

@@ -1,9 +1,10 @@
 """Runs a peer for 100 evaluations, and keeps the result: a run takes up to minutes.
 
-Usage: python -m benchmarks.dear.peers PEER PROBLEM SEED, in any environment with the `bench-dear`
-extra. Each peer has its default settings.
+Usage: python -m benchmarks.dear.peers [PEER PROBLEM SEED], in any environment with the `bench-dear`
+extra. Without arguments it makes every missing run, which takes hours. Peers have their defaults.
 """
 
+import itertools
 import json
 import os
 import sys
@@ -73,29 +74,34 @@ def _egobox(box: BlackBox, seed: int) -> Trace:
 
 
 PEERS = {"GPSampler": _optuna, "egobox": _egobox}
+SEEDS = {"GPSampler": 3, "egobox": 5}
 
 
-def _path(peer: str, problem: str, seed: int) -> Path:
-    return FOLDER / f"{peer}-{problem.replace(' ', '-')}-{seed}.json"
+def _file_name(peer: str, problem: str, seed: int) -> str:
+    return f"{peer}-{problem.replace(' ', '-')}-{seed}.json"
 
 
-def kept(peer: str, problem: str, seed: int) -> Trace | None:
-    if not (path := _path(peer, problem, seed)).exists():
+def kept(peer: str, problem: str, seed: int, folder: Path = FOLDER) -> Trace | None:
+    if not (path := folder / _file_name(peer, problem, seed)).exists():
         return None
-    stored = json.loads(path.read_text())
+    stored = json.loads(path.read_text(encoding="utf-8"))
     return Trace(np.array(stored["values"]), stored["seconds"])
 
 
-def run(peer: str, problem: str, seed: int) -> Trace:
-    trace = PEERS[peer](PROBLEMS[problem], seed)
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    stored = {"values": trace.values.tolist(), "seconds": trace.seconds}
-    _path(peer, problem, seed).write_text(json.dumps(stored))
-    return trace
+def run(peer: str, problem: str, seed: int) -> None:
+    if not (trace := kept(peer, problem, seed)):
+        trace = PEERS[peer](PROBLEMS[problem], seed)
+        FOLDER.mkdir(parents=True, exist_ok=True)
+        text = json.dumps({"values": trace.values.tolist(), "seconds": trace.seconds})
+        (FOLDER / _file_name(peer, problem, seed)).write_text(text, encoding="utf-8")
+    volume = PROBLEMS[problem].hypervolume(trace.values)
+    print(f"{peer}, {problem}, seed {seed}: {volume:.3f} in {trace.seconds:.0f} s", flush=True)
 
 
 if __name__ == "__main__":
-    peer, problem, seed = sys.argv[1], sys.argv[2], int(sys.argv[3])
-    trace = kept(peer, problem, seed) or run(peer, problem, seed)
-    volume = PROBLEMS[problem].hypervolume(trace.values)
-    print(f"{peer}, {problem}, seed {seed}: {volume:.3f} in {trace.seconds:.0f} s")
+    if sys.argv[1:]:
+        run(sys.argv[1], sys.argv[2], int(sys.argv[3]))
+    else:
+        for seed, problem, peer in itertools.product(range(1, 6), PROBLEMS, PEERS):
+            if seed <= SEEDS[peer]:
+                run(peer, problem, seed)

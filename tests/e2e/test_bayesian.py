@@ -73,9 +73,9 @@ def test_a_steered_run_continues_another_without_asking_for_its_designs(stub):
     first = create(stub, problem=PROBLEM, bayesian={"evaluations": 10}, seed=1)
     paid_for = work(stub, first, 10)
     watch(stub, first)
-    second = create(stub, bayesian={"evaluations": 4, "continue_from": first}, seed=1)
+    second = create(stub, bayesian={"evaluations": 9, "continue_from": first}, seed=1)
     stub.SteerRun(v1.SteerRunRequest(run_id=second, preference={"weights": [1, 1]}))
-    more = work(stub, second, 4)
+    more = work(stub, second, 9)
     assert not set(more) & set(paid_for)
     assert np.median([a for a, _ in more]) == pytest.approx(0.382, abs=0.03)
     front = {tuple(solution.variables) for solution in watch(stub, second)[-1].front.solutions}

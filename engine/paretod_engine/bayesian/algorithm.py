@@ -124,7 +124,9 @@ class Bayesian(AsynchronousSearch):
             if self._noisy:
                 history = noise.denoised(history, models)
             focus = self._focus if issued >= self._focused_from else None
-            yield from map(cube.decode, proposal.improving(cube, models, history, pending, focus, rng))
+            yield from map(
+                cube.decode, proposal.improving(cube, models, history, pending, focus, rng)
+            )
         taken = np.vstack([history.points, pending])
         for count in (200, 2000):
             yield cube.decode(proposal.spreading(cube, taken, count, rng))

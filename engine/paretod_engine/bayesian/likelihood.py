@@ -167,7 +167,11 @@ def fit(
         starts = np.tile(mode + spread * found.x, (size, 1))
         starts[:, :size] = mode[0] - _LENGTH[1]
         starts[np.arange(size), np.arange(size)] = _RIPPLE
-        starts[:, size:-3], starts[:, -3], starts[:, -1] = 0.0, _TREND[0] + _TREND[1], math.log(0.01)
+        starts[:, size:-3], starts[:, -3], starts[:, -1] = (
+            0.0,
+            _TREND[0] + _TREND[1],
+            math.log(0.01),
+        )
         ripple = descend(min(starts, key=lambda start: cost((start - mode) / spread)[0]))
         found = min(found, ripple, key=lambda result: result.fun)
     return unpack(found.x)

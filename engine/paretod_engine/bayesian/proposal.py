@@ -19,7 +19,7 @@ from paretod_engine.bayesian.surrogate import History, Models
 # such a turn tries. A guided run needs the ends most, since its pick is made on their scale.
 _ROUND = 8
 _UNGUIDED = (0, 4), (2,), 2
-_GUIDED = (0, 4), (2, 5, 6), 4
+_GUIDED = (0,), (2, 4, 6), 4
 _NEAREST_TO_FEASIBLE = 5
 
 

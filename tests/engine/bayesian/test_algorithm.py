@@ -51,7 +51,7 @@ def evaluated(search, function=curve, workers=1):
     return np.array(designs)
 
 
-@pytest.mark.parametrize("workers", [1, 5])
+@pytest.mark.parametrize("workers", [pytest.param(1, marks=pytest.mark.slow), 5])
 def test_thirty_evaluations_find_the_front(workers):
     designs = evaluated(search := new(simulated(), 30), workers=workers)
     assert len(np.unique(designs.round(4), axis=0)) == 30
@@ -84,6 +84,7 @@ def test_a_caller_who_asks_for_everything_gets_a_few_designs_at_a_time():
     assert len(np.unique(search.pending, axis=0)) == 16
 
 
+@pytest.mark.slow
 def test_it_finds_a_small_feasible_region_and_the_front_within_it():
     def function(x):
         return np.column_stack([curve(x), 1e6 * (((x - 0.8) ** 2).sum(axis=1) - 0.01)])
@@ -93,6 +94,7 @@ def test_it_finds_a_small_feasible_region_and_the_front_within_it():
     assert search.front().objectives[:, 0].min() < 0.705
 
 
+@pytest.mark.slow
 def test_a_constraint_that_reports_zero_whenever_it_holds_is_learnt():
     def function(x):
         return np.column_stack([curve(x), np.maximum(0.5 - x[:, 1], 0)])
@@ -102,6 +104,7 @@ def test_a_constraint_that_reports_zero_whenever_it_holds_is_learnt():
     assert np.median(search.front().variables[:, 1]) < 0.6
 
 
+@pytest.mark.slow
 def test_it_learns_where_evaluations_fail():
     def function(x):
         return np.where(x[:, 1:] < 0.5, np.nan, curve(x))  # The best designs would be in there.
@@ -132,6 +135,7 @@ def test_formulas_with_an_equality():
     assert (search.stop_reason, len(search.front())) == ("completed", 12)
 
 
+@pytest.mark.slow
 def test_variables_of_every_kind():
     variables = [
         Variable(name="width", lower=0, upper=1),
@@ -197,7 +201,7 @@ def test_a_sample_of_an_earlier_front_comes_first():
     assert np.array_equal(evaluated(new(simulated(2), 15, continued=earlier))[:3], earlier[::4])
 
 
-@pytest.mark.parametrize("steered", [False, True])
+@pytest.mark.parametrize("steered", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_preference_gathers_designs_at_its_pick(steered):
     preference = Preference(weights=[0.8, 0.2], method=Wmm())
     search = new(simulated(2), 28, preference=None if steered else preference)
@@ -208,6 +212,7 @@ def test_a_preference_gathers_designs_at_its_pick(steered):
     assert (misses[12:] < 0.05).mean() > 0.6
 
 
+@pytest.mark.slow
 def test_a_noisy_front_holds_estimates_and_says_so():
     def errors(search):
         rng = np.random.default_rng(0)
