@@ -20,6 +20,14 @@ _ORDERING: dict[str, Any] = {
     },
     "nsga2": {"population_size": 8, "generations": 2},
 }
+# A convex model is proved by outer approximation, which no built-in problem starts with.
+_CONVEX: dict[str, Any] = {
+    "problem": {
+        "variables": [{"name": "x", "count": 4, "lower": 0, "upper": 1}],
+        "objectives": [{"formula": "sum(i, 1, 4, x[i]^2)"}, {"formula": "-sum(x)"}],
+    },
+    "branch_and_bound": {"epsilon": [2]},
+}
 
 
 def warm_up() -> None:
@@ -28,7 +36,8 @@ def warm_up() -> None:
         for name, settings in algorithm.warm_ups:
             fields: dict[str, Any] = {"problem": {"builtin": name}, algorithm.name: settings}
             _exercise(v1.RunSpec(**fields), backend)
-    _exercise(v1.RunSpec(**_ORDERING), backend)
+    for fields in (_ORDERING, _CONVEX):
+        _exercise(v1.RunSpec(**fields), backend)
 
 
 def _exercise(spec: v1.RunSpec, backend: Backend) -> None:

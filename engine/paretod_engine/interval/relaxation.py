@@ -66,13 +66,13 @@ def new_relaxation(tape: Tape, variable_count: int) -> Relaxation:
     )
 
 
-@kernel(inline=True)
+@kernel(inline=True, internal=True)
 def forget_planes(relaxation: Relaxation) -> None:
     for row in range(len(relaxation.planes)):
         relaxation.planes[row, R] = np.nan
 
 
-@kernel(inline=True)
+@kernel(inline=True, internal=True)
 def clear_weights(relaxation: Relaxation) -> None:
     for node in range(len(relaxation.weights)):
         relaxation.weights[node] = 0.0
@@ -106,7 +106,7 @@ def lower_bound(
             share = weight * box[code[node, SIDE], int(weight < 0)]
         else:
             if planes[row, R] != planes[row, R]:
-                _make_plane(tape, enclosure, partials, relaxation, row)
+                make_plane(tape, enclosure, partials, relaxation, row, _CAUTION)
             share = abs(weight) * planes[row, R]
             for slot in range(2):
                 if planes[row, slot] != 0:
@@ -120,15 +120,21 @@ def lower_bound(
     return bound if bound < np.inf else -np.inf
 
 
-@kernel(inline=True)
+@kernel(inline=True, internal=True)
 def _within(a: Interval, x: float) -> float:
     return min(x, a[1]) if x > a[0] else a[0]
 
 
-@kernel(inline=True)
-def _make_plane(
-    tape: Tape, enclosure: Enclosure, partials: Floats, relaxation: Relaxation, row: int
+@kernel(inline=True, internal=True)
+def make_plane(
+    tape: Tape,
+    enclosure: Enclosure,
+    partials: Floats,
+    relaxation: Relaxation,
+    row: int,
+    caution: float,
 ) -> None:
+    """Fills a row of `planes`. With a `caution` of 0, a plane need only gain at the reference."""
     node, sign = row // 2, 1.0 - 2 * (row % 2)
     code, ranges, reference = tape.code, relaxation.ranges, relaxation.reference
     op, first, second = as_int(code[node, OP]), code[node, FIRST], code[node, SECOND]
@@ -168,7 +174,7 @@ def _make_plane(
     useful = terms < np.inf
     if useful and height == height:
         lowest = min(p * a[0], p * a[1]) + min(q * b[0], q * b[1]) + r
-        gain = reached - value[0] + _CAUTION * (lowest - value[0])
+        gain = reached - value[0] + caution * (lowest - value[0])
         useful = gain >= -terms * _PLANE_ERROR
     if useful:
         r -= terms * _PLANE_ERROR + _UNDERFLOW

@@ -5,7 +5,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, State
 from paretod_engine.proof.box_loop import MAX_GAP, UNBOUNDED, work_through
-from paretod_engine.proof.covers import gaps, new_covers, refill, scattered
+from paretod_engine.proof.covers import NO_ROW, gaps, nearest, new_covers, refill, scattered
 from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, new_workspace
 from paretod_engine.proof.model import Model
 from paretod_engine.proof.queue import new_queue, push
@@ -19,6 +19,11 @@ ARCHIVE_BYTES = 64 << 20
 # Past this many, unsplittable boxes share their lower bounds.
 MAX_UNSPLITTABLE = 256
 
+# Beside an unsplittable box that misses the goal, others are refined only to about its gap.
+_BESIDE_UNSPLITTABLE = 1.05
+# The archive's spacing, as a share of the goal. With two objectives it is so fine that it never
+# holds the proof up. With more, such an archive would be far larger than the front needs.
+_FINE_SPACING, _COARSE_SPACING = 1 / 8, 0.3
 # The rows of the queue that are kept free for a dive.
 _MOST_DIVE_DEPTH = 4096
 
@@ -49,7 +54,8 @@ class BoxSearch:
 
         self._tally = np.zeros(1, TALLY)
         self.tally = self._tally[0]
-        self.tally["dive_base"] = capacity
+        self._spacing = _FINE_SPACING if count == 2 or given is not None else _COARSE_SPACING
+        self.tally["dive_base"], self.tally["spacing"] = capacity, self._spacing
         push(self._queue, UNBOUNDED, self._workspace.row)
 
     @property
@@ -67,20 +73,56 @@ class BoxSearch:
         return bool(self._incumbents.front.size[0])
 
     @property
-    def queued_gap(self) -> float:
-        """No queued box has a larger gap. -inf when there is none."""
+    def is_given(self) -> bool:
+        return self._incumbents.given
+
+    def nearest_design(self, vector: Floats) -> Floats | None:
+        """The archived design that best covers a vector, if there is any."""
+        row = nearest(self._incumbents.found, vector)[1]
+        return None if row == NO_ROW else self._incumbents.variables[row].copy()
+
+    @property
+    def gap(self) -> float:
+        """No feasible design has a larger gap. It is -inf if there is no such design."""
+        return max(self._queued_gap, self._unsplittable_gap, self._settled_gap)
+
+    @property
+    def _queued_gap(self) -> float:
         key = float(self._queue.keys[0]) if self._queue.size[0] else -np.inf
         return np.inf if key > MAX_GAP else key
 
     @property
-    def unsplittable_gap(self) -> float:
-        """As `queued_gap`, for the boxes that cannot be split."""
+    def _unsplittable_gap(self) -> float:
         lows = self._unsplittable[: self.tally["unsplittable"]]
-        return float(gaps(self.front, lows).max(initial=-np.inf))
+        return float(gaps(self.front, lows).max()) if len(lows) else -np.inf
+
+    @property
+    def _settled_gap(self) -> float:
+        return float(self.tally["settled"]) if self.has_front else -np.inf
+
+    def aim_at(self, goal: float, needed: float, finest: float) -> None:
+        """Sets the goal of the next step, but none below a gap that can no longer fall."""
+        tally, unsplittable = self.tally, self._unsplittable_gap
+        if self.has_front or tally["unsplittable"] >= MAX_UNSPLITTABLE:
+            unsplittable *= _BESIDE_UNSPLITTABLE if unsplittable > needed else 1
+            goal = max(goal, unsplittable, self._settled_gap)
+        tally["goal"] = goal if goal <= MAX_GAP else np.inf  # The queue takes that for unbounded.
+        tally["finest"] = finest
+        tally["spacing"] = min(max(goal, finest), 1.0) * self._spacing
+
+    @property
+    def reached_goal(self) -> bool:
+        return bool(self._queued_gap <= self.tally["goal"])
+
+    def offer_beyond(self, designs: Floats, spacing: float) -> None:
+        """Archives the feasible ones whose gap from the archive is more than `spacing`."""
+        usual, self.tally["spacing"] = self.tally["spacing"], spacing
+        self.offer(designs, given=False)
+        self.tally["spacing"] = usual
 
     def offer(self, designs: Floats, *, given: bool) -> None:
         """At most as many designs as one step could try."""
-        spacing = self.tally["spacing"]
+        spacing, designs = self.tally["spacing"], np.ascontiguousarray(designs)
         if given:
             # No gap counts until the front is whole, and it may take only half of the archive.
             self.tally["shown"] = np.inf
@@ -103,16 +145,20 @@ class BoxSearch:
             limits,
         )
 
+    def take_work(self) -> int:
+        """The work since the last call."""
+        work, self.tally["work"] = int(self.tally["work"]), 0
+        return work
+
     def end_step(self) -> int:
         """Returns the step's work. Now and then, drops dominated designs and balances the tree."""
-        work, self.tally["work"] = int(self.tally["work"]), 0
         variables, points = self.found
         if len(points) >= min(self._size_when_tidied * 5 // 4 + 256, self._most_found):
             rows = np.flatnonzero(moocore.is_nondominated(points))
             rows = rows[scattered(len(rows))]
             self._set_found(variables[rows], points[rows])
             self._size_when_tidied = len(rows)
-        return work
+        return self.take_work()
 
     def _set_found(self, variables: Floats, points: Floats) -> None:
         self._incumbents.variables[: len(points)] = variables

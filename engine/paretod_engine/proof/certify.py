@@ -9,18 +9,24 @@ from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
 from paretod_engine.proof.covers import gaps
 from paretod_engine.proof.proof_search import ProofSearch
-from paretod_engine.proof.settings import ProofSettings, checked_epsilon
+from paretod_engine.proof.settings import ProofSettings, checked_epsilon, default_epsilon
 from paretod_engine.thinning import thin
 
 _FIELD = "certify"
-_DEFAULT_SHARE = 0.01
 # How far the proved gap may be above one that a design shows: at worst, and when refining is cheap.
 _COARSEST, _FINEST = 0.5, 0.05
 _MOST_COUNTEREXAMPLES = 20
 
 
 class Certify(ProofSearch):
-    """The front is fixed. Designs found along the way show how large its gap is at least."""
+    """The front is fixed. Designs found along the way show how large its gap is at least.
+
+    Args:
+        problem: It must have formulas.
+        settings: The scale of the answer, and the limit on boxes.
+        variables: The designs to certify, one in each row. They are evaluated again.
+        seed: Starts the random generator of the run that looks for counterexamples.
+    """
 
     def __init__(
         self, problem: Problem, settings: ProofSettings, variables: Floats, seed: int
@@ -34,18 +40,20 @@ class Certify(ProofSearch):
                 "give designs at which the formulas are defined",
             )
         self._left_out = _left_out(problem, designs)
-        if len(settings.epsilon):
-            epsilon = checked_epsilon(settings, problem.objective_count, _FIELD)
-        else:
-            epsilon = _default_epsilon(self._front.objectives)
+        epsilon = checked_epsilon(settings, problem.objective_count, _FIELD)
+        if epsilon is None:
+            epsilon = default_epsilon(self._front.objectives)
         given = self._front.variables[self._front.violation == 0]
         super().__init__(problem, settings, _FIELD, epsilon, given, seed)
 
     def _goals(self) -> tuple[float, float]:
         """While nothing shows that the front is worse than asked, the aim is to prove it is not."""
-        shown = float(self._box_search.tally["shown"]) + self._margin
+        shown = float(self._tree.tally["shown"]) + self._margin
         finest = shown + _FINEST
         return max(1 - self._margin, finest) if shown <= 1 else shown + _COARSEST, finest
+
+    def _finest_level(self) -> float:
+        return _FINEST
 
     def warnings(self) -> list[str]:
         return [*self._left_out, *super().warnings()]
@@ -55,14 +63,14 @@ class Certify(ProofSearch):
 
     def guarantee(self) -> Guarantee:
         unfit = "none of its designs is feasible" if self._front.none_feasible else None
-        return self._guarantee(max(self._gap, 0.0), unfit, self._counterexamples())
+        return self._guarantee(max(self._schedule.gap, 0.0), unfit, self._counterexamples())
 
     def _counterexamples(self) -> Designs | None:
         """A spread of the designs further than epsilon from the front, with the furthest."""
-        if not self._proving or self._box_search.tally["shown"] <= 1:
+        if not self._proving or self._tree.tally["shown"] <= 1:
             return None
-        variables, points = self._box_search.found
-        distances = gaps(self._box_search.front, points)
+        variables, points = self._tree.found
+        distances = gaps(self._tree.front, points)
         beyond = distances > 1 + self._margin
         if not beyond.any():
             return None
@@ -99,10 +107,3 @@ def _left_out(problem: Problem, designs: Designs) -> list[str]:
                 f"({problem.describe_design(designs.variables[row])})."
             )
     return notes
-
-
-def _default_epsilon(objectives: Floats) -> Floats:
-    """An objective with no range falls back on its size, and then on 1."""
-    shares = objectives * _DEFAULT_SHARE
-    ranges, sizes = np.ptp(shares, axis=0), np.abs(shares).max(axis=0)
-    return np.where(ranges > 1e-9 * sizes, ranges, np.where(sizes > 0, sizes, _DEFAULT_SHARE))

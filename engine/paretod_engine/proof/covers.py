@@ -63,7 +63,7 @@ def link_up_to(covers: Covers, size: int) -> None:
     covers.size[0] = size
 
 
-@kernel(inline=True)
+@kernel(inline=True, internal=True)
 def _excess(points: Floats, row: int, y: Floats) -> float:
     most = -np.inf
     for i in range(len(y)):
@@ -100,12 +100,17 @@ def nearest(covers: Covers, y: Floats) -> tuple[float, int]:
 
 
 def gaps(covers: Covers, vectors: Floats) -> Floats:
-    out = np.empty(len(vectors))
-    _fill_gaps(covers, vectors, out)
-    return out
+    return nearest_rows(covers, vectors)[0]
+
+
+def nearest_rows(covers: Covers, vectors: Floats) -> tuple[Floats, Ints]:
+    """`nearest` for each row of `vectors`."""
+    found, rows = np.empty(len(vectors)), np.empty(len(vectors), np.int64)
+    _fill_nearest(covers, np.ascontiguousarray(vectors), found, rows)
+    return found, rows
 
 
 @kernel
-def _fill_gaps(covers: Covers, vectors: Floats, out: Floats) -> None:
-    for row in range(len(vectors)):
-        out[row] = nearest(covers, vectors[row])[0]
+def _fill_nearest(covers: Covers, vectors: Floats, found: Floats, rows: Ints) -> None:
+    for k in range(len(vectors)):
+        found[k], rows[k] = nearest(covers, vectors[k])

@@ -21,8 +21,13 @@ from paretod_engine.proof.branching import middle_of, seed_blame, spread_blame
 from paretod_engine.proof.covers import NO_ROW, nearest
 from paretod_engine.proof.model import Model
 from paretod_engine.proof.monotonicity import fix_monotone_sides
-from paretod_engine.proof.regions import new_cells, region_gap
-from paretod_engine.proof.relaxed_point import RelaxedPoint, new_relaxed_point, use_relaxed_point
+from paretod_engine.proof.regions import Cells, begin_region, new_cells, region_gap
+from paretod_engine.proof.relaxed_point import (
+    RelaxedPoint,
+    favour_aggregate,
+    new_relaxed_point,
+    use_relaxed_point,
+)
 from paretod_engine.proof.supporting_planes import (
     ALL_OBJECTIVES,
     BoxProgram,
@@ -72,7 +77,7 @@ class Workspace(NamedTuple):
     relaxed: RelaxedPoint
     program: BoxProgram
     uncovered: Floats
-    cells: Floats
+    cells: Cells
     scores: Floats
     blame: Floats
     due: Bools
@@ -104,13 +109,14 @@ def new_workspace(model: Model) -> Workspace:
     )
 
 
-@kernel(inline=True)
+@kernel(expand=True)
 def examine(
     model: Model, work: Workspace, target: float, incumbents: Incumbents, tally: Tally
 ) -> float:
     """Returns the box's gap. If that misses the target, `scores` says where to split."""
     counts, box, found, trial = tally[0], work.box, work.analysis, work.trial
     work.plane_count[0] = 1
+    begin_region(work.cells)
     gap = _gap(work, target, incumbents, tally)
     if gap <= target:
         return gap
@@ -142,10 +148,12 @@ def examine(
     multipliers = program.multipliers[:rows]
     seed_blame(model, found, program.relaxation, multipliers, work.uncovered, target, work.blame)
     spread_blame(model, found, trial.best_values, work.blame, box, work.scores)
+    passes = favour_aggregate(model, found, work.relaxed, front, work.low, gap, box, work.scores)
+    counts["work"] += passes * len(work.due)
     return gap
 
 
-@kernel
+@kernel(internal=True)
 def _gap(work: Workspace, target: float, incumbents: Incumbents, tally: Tally) -> float:
     planes = work.planes[: work.plane_count[0]]
     gap, queries = region_gap(
@@ -155,7 +163,7 @@ def _gap(work: Workspace, target: float, incumbents: Incumbents, tally: Tally) -
     return gap
 
 
-@kernel(inline=True)
+@kernel(expand=True)
 def _narrow(
     model: Model, work: Workspace, target: float, incumbents: Incumbents, tally: Tally
 ) -> tuple[float, int]:
@@ -192,7 +200,7 @@ def _narrow(
     return gap, rows
 
 
-@kernel(inline=True)
+@kernel(expand=True)
 def _sample(model: Model, work: Workspace, incumbents: Incumbents, tally: Tally) -> float:
     """Tries the box's centre, and its nearest design to the archived one that best covers it."""
     box, merit, archived = work.box, np.inf, nearest(incumbents.found, work.uncovered)[1]
@@ -204,7 +212,7 @@ def _sample(model: Model, work: Workspace, incumbents: Incumbents, tally: Tally)
     return merit
 
 
-@kernel(inline=True)
+@kernel(inline=True, internal=True)
 def _current_merit(model: Model, work: Workspace, merit: float) -> float:
     """The best design's merit, now that the uncovered point has moved."""
     if merit >= UNFIT:
@@ -215,7 +223,7 @@ def _current_merit(model: Model, work: Workspace, merit: float) -> float:
     return min(merit, UNFIT / 2)
 
 
-@kernel(inline=True)
+@kernel(expand=True)
 def _relax(
     model: Model, work: Workspace, rows: int, target: float, incumbents: Incumbents, tally: Tally
 ) -> float:
@@ -255,6 +263,6 @@ def _relax(
         elif turn > 0:
             break
         gap = _gap(work, target, incumbents, tally)
-        if gap <= target:
+        if gap <= target or work.cells.points_left[0] == 0:
             break
     return gap

@@ -1,101 +1,111 @@
-"""What proving a new front and certifying a given one have in common."""
+"""The course of a proof: what finding a front and certifying a given one have in common."""
 
 import functools
 import math
 from abc import abstractmethod
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from paretod_engine.arrays import Floats, State
 from paretod_engine.designs import Designs
 from paretod_engine.guarantee import Guarantee
-from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
 from paretod_engine.proof import statements
-from paretod_engine.proof.box_loop import MAX_GAP
-from paretod_engine.proof.box_search import MAX_UNSPLITTABLE, STEP_WORK, BoxSearch
+from paretod_engine.proof.box_search import STEP_WORK, BoxSearch
 from paretod_engine.proof.covers import scattered
 from paretod_engine.proof.model import build_model
 from paretod_engine.proof.monotonicity import MONOTONICITY_LOSS
-from paretod_engine.proof.settings import ProofSettings, check_max_boxes
+from paretod_engine.proof.outer.structure import may_be_convex
+from paretod_engine.proof.schedule import Schedule
+from paretod_engine.proof.seeding import Seeding, part_of
+from paretod_engine.proof.settings import ProofSettings, check_max_boxes, default_epsilon
 from paretod_engine.proof.tally import QUERY_WORK
 from paretod_engine.search import UNLIMITED, Search
 
+if TYPE_CHECKING:
+    from paretod_engine.proof.outer.approximation import OuterApproximation
+
 # Without max_boxes, the limit is this over the graph's size plus 50: a few minutes.
 _DEFAULT_BOXES_TIMES_SIZE = 3_000_000_000
-_SEEDING_EFFORT = 30_000_000
-_SEEDING_GENERATIONS = 100
-# A met goal is refined in stages. The first may multiply the work by this; others must start early.
-_REFINING_FACTOR = 8
-_EARLY = 24 * STEP_WORK
-# Beside a box that cannot be split and misses the goal, others are refined only to about its gap.
-_BESIDE_UNSPLITTABLE = 1.05
-# The archive is kept finer than the gap, so that it is never what holds the proof up.
-_SPACINGS_PER_GAP = 8
 # Doubles tell objectives apart only to about this share of their size.
 _RESOLUTION = 2.0**-48
+# Branch and bound works alone for this long, about 0.2 s, in which most small problems are proved.
+# A model that looks convex skips that, unless it has so few variables that boxes are quicker.
+_HEAD_START, _FEW_VARIABLES = 64 * STEP_WORK, 3
+# With fewer evaluations left than this, a local solve might not finish.
+_LEAST_ROOM = 1_000
 # Checkpoints without this key are of format 1.
 _FORMAT_KEY, _FORMAT = "proof.format", 2
 
 
 class ProofSearch(Search):
-    """Seeds an archive with NSGA-II, brings every box to the goal, then refines while it is cheap.
+    """Seeds an archive, and then proves its gap by branch and bound or by outer approximation.
 
-    Gaps are in units of epsilon. `_gap` is the least that has been proved.
+    The two share the archive and take turns. Each proves a gap of its own, and the lesser counts.
+    Gaps are in units of epsilon.
+
+    Args:
+        problem: It must have formulas.
+        settings: Only its `max_boxes` is read here.
+        field: Names the algorithm in messages.
+        epsilon: The unit of each objective. None means 1% of its range over the seeds.
+        given: The feasible designs of a fixed front, if there is one.
+        seed: Starts the random generator of the seeding run.
     """
-
-    _NUMBERS = ("_offered", "_work", "_stage", "_refine_until", "_gap", "_first_gap", "_progress")
 
     def __init__(
         self,
         problem: Problem,
         settings: ProofSettings,
         field: str,
-        epsilon: Floats,
+        epsilon: Floats | None,
         given: Floats | None,
         seed: int,
     ) -> None:
-        """`given` are the feasible designs of a fixed front, if there is one."""
         super().__init__(problem)
         problem.refuse_permutations(field)
         check_max_boxes(settings, field)
-        self._field, self._epsilon, self._fixed_front = field, epsilon, given is not None
+        self._field, self._asked = field, epsilon
+        self._fixed_front = given is not None
         self._given = np.empty((0, problem.variable_count)) if given is None else given
         self._given = self._given[scattered(len(self._given))]
         size = len(problem.graph) + problem.variable_count
         self._max_boxes = settings.max_boxes or _DEFAULT_BOXES_TIMES_SIZE // (size + 50)
-        population = 100 if size < 20_000 else 20
-        generations = min(_SEEDING_EFFORT // (population * size), _SEEDING_GENERATIONS)
-        seeding = Nsga2Settings(population_size=population, generations=generations)
-        self._seeder = Nsga2(problem, seeding, seed)
-        self._generations_per_step = max(2 * STEP_WORK // (population * (size + 100)), 1)
+        self._seeding = Seeding(problem, seed, find_ends=epsilon is None)
         self._offered = 0
-        self._work = 0
-        self._refine_until = UNLIMITED
-        self._gap = self._first_gap = self._stage = math.inf
-        self._progress = 0.0
+        self._schedule = Schedule()
+        self._outer: OuterApproximation | None = None
+        self._outer_finished = False
         self._stop_reason: str | None = None
 
     @abstractmethod
     def _goals(self) -> tuple[float, float]:
         """The gap that completes the proof, and the smallest that is worth refining it to."""
 
-    @functools.cached_property
-    def _box_search(self) -> BoxSearch:
-        """Made in the first step that needs it, since that may compile kernels."""
-        given = len(self._given) if self._fixed_front else None
-        tree = BoxSearch(build_model(self.problem, self._epsilon), given)
-        tree.tally["spacing"] = 1 / _SPACINGS_PER_GAP
-        return tree
+    @abstractmethod
+    def _finest_level(self) -> float:
+        """The `finest` of an OuterApproximation."""
 
     @functools.cached_property
     def _seeds(self) -> Designs:
-        return self._seeder.front()
+        return self._seeding.front()
 
-    @property
-    def _proving(self) -> bool:
-        """`_offered` counts the given designs and then the seeds, and passes them at the end."""
-        return self._offered > 0 and self._offered > len(self._given) + len(self._seeds)
+    @functools.cached_property
+    def _epsilon(self) -> Floats:
+        return default_epsilon(self._seeds.objectives) if self._asked is None else self._asked
+
+    @functools.cached_property
+    def _tree(self) -> BoxSearch:
+        """Made in the first step that needs it, since that may compile kernels."""
+        given = len(self._given) if self._fixed_front else None
+        return BoxSearch(build_model(self.problem, self._epsilon), given)
+
+    @functools.cached_property
+    def _looks_convex(self) -> bool:
+        space = self.problem.space
+        many = np.count_nonzero(space.free) > _FEW_VARIABLES
+        return bool(many and not space.discrete.any() and may_be_convex(self._tree.model.tape))
 
     @functools.cached_property
     def _margin(self) -> float:
@@ -110,24 +120,26 @@ class ProofSearch(Search):
         return min(max(2 * MONOTONICITY_LOSS, rounding), 1e100)
 
     @property
+    def _proving(self) -> bool:
+        """`_offered` counts the given designs and then the seeds, and passes them at the end."""
+        return self._offered > 0 and self._offered > len(self._given) + len(self._seeds)
+
+    @property
     def stop_reason(self) -> str | None:
         return self._stop_reason
 
     @property
     def progress(self) -> float:
-        return 1.0 if self._stop_reason == "completed" else self._progress
+        return 1.0 if self._stop_reason == "completed" else self._schedule.progress
 
     def warnings(self) -> list[str]:
         if self._stop_reason == "max_boxes":
-            return [
-                f"The proof stopped at its limit of {self._max_boxes:,} boxes; raise "
-                f"{self._field}.max_boxes or {self._field}.epsilon to go further."
-            ]
+            return [statements.out_of_boxes(self._field, self._max_boxes)]
         if self._stop_reason == "resolution":
-            return [
-                "Some boxes are too small to split and still undecided. The usual causes are a "
-                "pole, 0 / 0, an equality without a tolerance, or an epsilon near rounding error."
-            ]
+            return [statements.UNDECIDED_BOXES]
+        reach = None if self._stop_reason else self._schedule.forecast(self._max_boxes)
+        if reach is not None and reach > self._goals()[0]:
+            return [statements.out_of_reach(self.problem, self._field, reach * self._epsilon)]
         return []
 
     def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
@@ -137,32 +149,32 @@ class ProofSearch(Search):
             self.steps += 1
 
     def _take_step(self, max_evaluations: int) -> bool:
-        seeder = self._seeder
-        if not seeder.stop_reason:
-            per_step = self._generations_per_step
-            goal = (seeder.steps // per_step + 1) * per_step
-            seeder.advance(goal - seeder.steps, max_evaluations)
-            self.evaluations, self.failed_evaluations = (
-                seeder.evaluations,
-                seeder.failed_evaluations,
-            )
-            return seeder.steps == goal or seeder.stop_reason is not None
-        tree, room = self._box_search, max_evaluations - seeder.evaluations
-        if self._proving:
-            whole = tree.work(min(self._max_boxes, UNLIMITED), min(room, UNLIMITED))
+        seeding = self._seeding
+        if not seeding.finished:
+            whole = seeding.step(max_evaluations)
+            self.evaluations = seeding.evaluations
+            self.failed_evaluations = seeding.failed_evaluations
+            return whole
+        tree, allowed = self._tree, min(max_evaluations - seeding.evaluations, UNLIMITED)
+        room, whole = allowed - int(tree.tally["evaluations"]), True
+        if not self._proving:
+            whole = self._offer_batch(room)
+        elif room >= _LEAST_ROOM and self._is_outers_turn():
+            self._outer = self._outer or self._new_outer()
+            self._outer.step(room)
         else:
-            whole = self._offer_batch(room - int(tree.tally["evaluations"]))
+            whole = tree.work(min(self._max_boxes, UNLIMITED), allowed)
         self.boxes = int(tree.tally["boxes"])
-        self.evaluations = seeder.evaluations + int(tree.tally["evaluations"])
-        self.failed_evaluations = seeder.failed_evaluations + int(tree.tally["failed_evaluations"])
+        self.evaluations = seeding.evaluations + int(tree.tally["evaluations"])
+        self.failed_evaluations = seeding.failed_evaluations + int(tree.tally["failed_evaluations"])
         if whole:
-            self._work += tree.end_step()
+            self._schedule.work += tree.end_step()
         if whole and self._proving:
             self._review()
         return whole
 
     def _offer_batch(self, room: int) -> bool:
-        tree, seeds = self._box_search, self._seeds
+        tree, seeds = self._tree, self._seeds
         count = STEP_WORK // (len(tree.model.tape.code) + QUERY_WORK) + 1
         first_seed = self._offered - len(self._given)
         if first_seed < 0:
@@ -176,48 +188,47 @@ class ProofSearch(Search):
         self._offered += count
         return True
 
+    def _new_outer(self) -> "OuterApproximation":
+        # Imported here, so that a quick proof never loads the solvers.
+        from paretod_engine.proof.local_solves import LocalSolver
+        from paretod_engine.proof.outer.approximation import OuterApproximation
+
+        solver = self._seeding.fresh_solver()
+        local = LocalSolver(self.problem, self._tree, self._epsilon, self._seeds, solver)
+        return OuterApproximation(self._tree, local, self._finest_level())
+
+    def _is_outers_turn(self) -> bool:
+        """It runs alone while it does well. Otherwise it gets a third of the work."""
+        outer, schedule = self._outer, self._schedule
+        if self._outer_finished:
+            return False
+        if outer is None:
+            leads, spent = self._looks_convex, 0
+        else:
+            ahead = self._looks_convex or outer.gap <= schedule.gap < math.inf
+            leads, spent = outer.is_bounding and ahead, outer.work
+        unmet = schedule.gap > self._goals()[0]
+        return leads or (unmet and schedule.work >= _HEAD_START + 2 * spent)
+
     def _review(self) -> None:
         """Takes stock of what is proved, and sets the next step's goal or ends the search."""
-        tree, tally = self._box_search, self._box_search.tally
-        queued, unsplittable = tree.queued_gap, tree.unsplittable_gap
-        settled = float(tally["settled"]) if tree.has_front else -math.inf
-        self._gap = min(self._gap, max(queued, unsplittable, settled))
+        tree, schedule, outer = self._tree, self._schedule, self._outer
         needed, finest = self._goals()
-        met = self._gap <= needed
-        if met and self._gap <= self._stage:
-            self._begin_stage(finest)
-        goal = max(finest, self._stage) if met else needed
-        if tree.has_front or tally["unsplittable"] >= MAX_UNSPLITTABLE:
-            goal = max(
-                goal, unsplittable * (_BESIDE_UNSPLITTABLE if unsplittable > needed else 1), settled
-            )
-        goal = goal if goal <= MAX_GAP else math.inf  # The queue takes such a gap for unbounded.
-        tally["goal"], tally["finest"] = goal, finest
-        tally["spacing"] = min(max(self._gap, finest), 1.0) / _SPACINGS_PER_GAP
-        self._note_progress(needed)
+        schedule.note(min(tree.gap, outer.gap if outer else math.inf), needed, self.boxes)
+        tree.aim_at(schedule.goal(needed, finest), needed, finest)
+        proved_by_outer = False
+        if outer and outer.finished:
+            self._outer, self._outer_finished, proved_by_outer = None, True, outer.gap <= needed
 
-        if queued <= goal or self._work >= self._refine_until:
+        if proved_by_outer or tree.reached_goal or schedule.work >= schedule.refine_until:
             self._stop_reason = "resolution"
         elif self.boxes >= self._max_boxes:
             self._stop_reason = "max_boxes"
         elif tree.archive_full:
             self._stop_reason = "archive_full"
-        if self._stop_reason and met and (self._margin < 0.5 or self._gap == -math.inf):
+        met = schedule.gap <= needed and (self._margin < 0.5 or schedule.gap == -math.inf)
+        if self._stop_reason and met:
             self._stop_reason = "completed"
-
-    def _begin_stage(self, finest: float) -> None:
-        """A stage that is cut short gains nothing, as the largest gap is what counts."""
-        if self._stage == math.inf or self._work < _EARLY:
-            self._stage = finest + (self._gap - finest) / 3 if self._gap > finest + 0.3 else finest
-            self._refine_until = _REFINING_FACTOR * self._work + _EARLY
-
-    def _note_progress(self, needed: float) -> None:
-        """Halving the gap counts the same at every stage."""
-        if self._first_gap == math.inf:
-            self._first_gap = self._gap
-        if 0 < needed < self._first_gap < math.inf:
-            left = math.log(max(self._gap, needed) / needed) / math.log(self._first_gap / needed)
-            self._progress = max(self._progress, 0.95 * (1 - left))
 
     def _guarantee(
         self, gap: float, no_front: str | None, counterexamples: Designs | None = None
@@ -225,13 +236,13 @@ class ProofSearch(Search):
         """For a front that is within `gap`, unless `no_front` says why nothing can be."""
         if not self._proving:
             return statements.unproved("the proof has not begun")
-        if self._gap == -math.inf and not (self.front().violation == 0).any():
+        if self._schedule.gap == -math.inf and not (self.front().violation == 0).any():
             return statements.NOTHING_FEASIBLE
         if no_front:
             return statements.unproved(no_front, counterexamples)
         with np.errstate(over="ignore"):
             epsilon = self._claimed(gap) * self._epsilon
-        if not (self._box_search.has_front and np.isfinite(epsilon).all()):
+        if not (self._tree.has_front and np.isfinite(epsilon).all()):
             reason = "the objectives have no known bound in part of the design space"
             return statements.unproved(reason, counterexamples)
         return statements.proved(self.problem, epsilon, counterexamples)
@@ -240,28 +251,36 @@ class ProofSearch(Search):
         return gap + max(self._margin, gap * 2.0**-40)
 
     def save(self) -> State:
+        outer = self._outer.save() if self._outer else {}
         return {
             **super().save(),
-            **{f"seeder.{key}": value for key, value in self._seeder.save().items()},
-            **{name.lstrip("_"): np.array(getattr(self, name)) for name in self._NUMBERS},
-            **(self._box_search.save() if self._offered else {}),
-            _FORMAT_KEY: np.array(_FORMAT),
+            **self._seeding.save(),
+            **self._schedule.save(),
+            **(self._tree.save() if self._offered else {}),
+            **{f"outer.{key}": value for key, value in outer.items()},
+            "outer_finished": np.array(self._outer_finished),
+            "offered": np.array(self._offered),
             "stop_reason": np.frombuffer((self._stop_reason or "").encode(), np.uint8).copy(),
+            _FORMAT_KEY: np.array(_FORMAT),
         }
 
     def load(self, state: State) -> None:
         super().load(state)
-        seeder = {key[7:]: value for key, value in state.items() if key.startswith("seeder.")}
-        self._seeder.load(seeder)
-        for name in self._NUMBERS:
-            setattr(self, name, state[name.lstrip("_")].item())
-        for cached in ("_box_search", "_seeds", "_margin"):
+        for cached in ("_seeds", "_epsilon", "_tree", "_margin"):
             vars(self).pop(cached, None)
-        self._stop_reason = state["stop_reason"].tobytes().decode() or None
-        if self._offered and _FORMAT_KEY in state:
-            self._box_search.load(state)
-        elif self._offered:
+        self._seeding.load(state)
+        self._offered, self._schedule = int(state["offered"]), Schedule()
+        self._outer, self._outer_finished, self._stop_reason = None, False, None
+        if _FORMAT_KEY not in state:
             # Format 1 could discard a design that meets a constraint to the last digit.
-            self._box_search.load_designs_only(state)
-            self._gap = self._first_gap = self._stage = math.inf
-            self._work, self._refine_until, self._stop_reason = 0, UNLIMITED, None
+            if self._offered:
+                self._tree.load_designs_only(state)
+            return
+        self._schedule.load(state)
+        self._outer_finished = bool(state["outer_finished"])
+        self._stop_reason = state["stop_reason"].tobytes().decode() or None
+        if self._offered:
+            self._tree.load(state)
+        if outer := part_of(state, "outer."):
+            self._outer = self._new_outer()
+            self._outer.load(outer)

@@ -1,24 +1,46 @@
 """Whether a front covers a region: the objective vectors above a corner and above some planes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Floats, Ints
 from paretod_engine.interval.rounding import add_up, mul_up
 from paretod_engine.kernel import kernel
 from paretod_engine.proof.covers import Covers, nearest
 
 # A box whose region needs more points than this to cover it is cheaper to split.
-_MAX_QUERIES = 64
+_MOST_POINTS = 64
 
 
-def new_cells(objective_count: int) -> Floats:
-    """Scratch for `region_gap`: a stack of cells, each a low and a high corner."""
-    return np.zeros((_MAX_QUERIES * objective_count + 2, 2, objective_count))
+class Cells(NamedTuple):
+    """The part of one region that is not yet known to be covered.
+
+    It is the first `depth[0]` cells of `stack`, each a low and a high corner. `points_left[0]` is
+    how many more points may be used on it.
+    """
+
+    stack: Floats
+    depth: Ints
+    points_left: Ints
+
+
+def new_cells(objective_count: int) -> Cells:
+    stack = np.zeros((_MOST_POINTS * objective_count + 2, 2, objective_count))
+    return Cells(stack, np.zeros(1, np.int64), np.zeros(1, np.int64))
+
+
+@kernel(inline=True)
+def begin_region(cells: Cells) -> None:
+    count = cells.stack.shape[2]
+    for i in range(count):
+        cells.stack[0, 0, i], cells.stack[0, 1, i] = -np.inf, np.inf
+    cells.depth[0], cells.points_left[0] = 1, (len(cells.stack) - 2) // count
 
 
 @kernel
 def region_gap(
-    covers: Covers, corner: Floats, planes: Floats, target: float, cells: Floats, uncovered: Floats
+    covers: Covers, corner: Floats, planes: Floats, target: float, cells: Cells, uncovered: Floats
 ) -> tuple[float, int]:
     """A bound on the gap of every y >= corner that is above the planes, and the queries made.
 
@@ -26,41 +48,46 @@ def region_gap(
     The bound is the corner's gap, unless several points together cover the region at `target`. To
     show that, the region is cut into cells: a point covers an orthant of a cell, and the rest is at
     most one cell for each objective. If it fails, `uncovered` is a vector that is not covered.
+
+    A call goes on from the last since `begin_region`, so all must be for one box and one target.
     """
-    count = len(uncovered)
-    for i in range(count):
-        uncovered[i] = cells[0, 0, i] = corner[i]
-        cells[0, 1, i] = np.inf
-    corner_gap = nearest(covers, uncovered)[0]
+    count, stack, queries = len(uncovered), cells.stack, 1
+    corner_gap = nearest(covers, corner)[0]
     no_planes = len(planes) == 1 and planes[0, count] == -np.inf
     if corner_gap <= target or corner_gap == np.inf or no_planes:
-        return corner_gap, 1
-    depth, queries = 1, 1
-    while depth:
-        if not _place_on_planes(cells[depth - 1, 0], cells[depth - 1, 1], planes, uncovered):
-            depth -= 1
+        for i in range(count):
+            uncovered[i] = corner[i]
+        return corner_gap, queries
+    while cells.depth[0]:
+        top = cells.depth[0] - 1
+        for i in range(count):
+            stack[top, 0, i] = max(stack[top, 0, i], corner[i])
+        if not _place_on_planes(stack[top, 0], stack[top, 1], planes, uncovered):
+            cells.depth[0] = top
             continue
         gap, row = nearest(covers, uncovered)
         queries += 1
-        if gap >= target or queries == _MAX_QUERIES:
+        if not gap < target or cells.points_left[0] == 0:
             return corner_gap, queries
+        cells.points_left[0] -= 1
         for i in range(count):
-            edge, rest = add_up(covers.points[row, i], -target), depth - 1
-            if cells[rest, 0, i] < edge:
+            edge = add_up(covers.points[row, i], -target)
+            if stack[top, 0, i] < edge:
                 for k in range(count):
-                    cells[depth, 0, k], cells[depth, 1, k] = cells[rest, 0, k], cells[rest, 1, k]
-                cells[rest, 1, i] = min(cells[rest, 1, i], edge)
-                cells[depth, 0, i] = edge
-                depth += 1
-        depth -= 1
+                    stack[top + 1, 0, k], stack[top + 1, 1, k] = stack[top, 0, k], stack[top, 1, k]
+                stack[top, 1, i], stack[top + 1, 0, i] = min(stack[top, 1, i], edge), edge
+                top += 1
+        cells.depth[0] = top
     return target, queries
 
 
-@kernel(inline=True)
+@kernel(inline=True, internal=True)
 def _place_on_planes(low: Floats, high: Floats, planes: Floats, y: Floats) -> bool:
     """Puts `y` amid the lowest vectors of the cell that reach every plane. False if none does."""
     count = len(y)
     for i in range(count):
+        if low[i] > high[i]:
+            return False
         y[i] = low[i]
     for plane in planes:
         most, shortfall = 0.0, plane[count]

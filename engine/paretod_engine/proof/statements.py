@@ -1,4 +1,4 @@
-"""A proof's result as one sentence."""
+"""A proof's result as one sentence, and its warnings."""
 
 import decimal
 
@@ -16,17 +16,42 @@ NOTHING_FEASIBLE = Guarantee(
 )
 
 
-def proved(problem: Problem, epsilon: Floats, counterexamples: Designs | None = None) -> Guarantee:
-    parts = [
-        f"{rounded_up(value)} in {name}"
+UNDECIDED_BOXES = (
+    "Some boxes are too small to split and still undecided. The usual causes are a pole, 0 / 0, "
+    "an equality without a tolerance, or an epsilon near rounding error."
+)
+
+
+def out_of_boxes(field: str, max_boxes: int) -> str:
+    return (
+        f"The proof stopped at its limit of {max_boxes:,} boxes; raise {field}.max_boxes or "
+        f"{field}.epsilon to go further."
+    )
+
+
+def out_of_reach(problem: Problem, field: str, epsilon: Floats) -> str:
+    return (
+        "At its present pace the proof will not finish within its limit of boxes. An epsilon of "
+        f"about {_amounts(problem, epsilon, 2)} looks within reach; raise {field}.epsilon to that, "
+        "or stop the run and keep what it has proved."
+    )
+
+
+def _amounts(problem: Problem, epsilon: Floats, digits: int) -> str:
+    *most, last = (
+        f"{rounded_up(value, digits)} in {name}"
         for value, name in zip(epsilon.tolist(), problem.objective_names, strict=True)
-    ]
+    )
+    return f"{', '.join(most)} and {last}"
+
+
+def proved(problem: Problem, epsilon: Floats, counterexamples: Designs | None = None) -> Guarantee:
     return Guarantee(
         kind=GuaranteeKind.PROVED,
         epsilon=tuple(epsilon.tolist()),
         confidence=1.0,
         statement=f"Interval arithmetic proves, {_ASSUMING}, that for every feasible design this "
-        f"front holds one that is worse by at most {', '.join(parts[:-1])} and {parts[-1]}.",
+        f"front holds one that is worse by at most {_amounts(problem, epsilon, 3)}.",
         counterexamples=counterexamples,
     )
 
@@ -36,7 +61,7 @@ def unproved(reason: str, counterexamples: Designs | None = None) -> Guarantee:
     return Guarantee(statement=statement, counterexamples=counterexamples)
 
 
-def rounded_up(value: float) -> str:
-    """To three digits. It starts from the shortest decimal, so that 0.1 does not become 0.101."""
-    digits = decimal.Context(3, decimal.ROUND_CEILING).create_decimal(repr(value)).normalize()
-    return f"{digits:,f}" if -7 < digits.adjusted() < 12 else f"{digits:e}"
+def rounded_up(value: float, digits: int = 3) -> str:
+    """It starts from the shortest decimal, so that 0.1 does not become 0.101."""
+    number = decimal.Context(digits, decimal.ROUND_CEILING).create_decimal(repr(value)).normalize()
+    return f"{number:,f}" if -7 < number.adjusted() < 12 else f"{number:e}"

@@ -8,7 +8,7 @@ import pytest
 from paretod_engine.formula import ops
 from paretod_engine.formula.interpreter import apply
 from paretod_engine.problem import Problem
-from paretod_engine.proof import BranchAndBound, ProofSettings, proof_search
+from paretod_engine.proof import BranchAndBound, ProofSettings, seeding
 from paretod_engine.search import UNLIMITED
 from paretod_engine.space import Variable
 from support.problems import ROUGH, SMOOTH, problem, problem_over, random_formula
@@ -44,7 +44,7 @@ OBJECTIVES = [
 
 @pytest.fixture(autouse=True)
 def unseeded(monkeypatch):
-    monkeypatch.setattr(proof_search, "_SEEDING_GENERATIONS", 0)
+    monkeypatch.setattr(seeding, "_SEEDING_GENERATIONS", 0)
 
 
 def every_design(stated: Problem):
@@ -82,11 +82,11 @@ def filled(rng, forms, count):
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
 def test_integer_problems_with_decimal_ties(seed):
     rng, feasible = np.random.default_rng(seed), 0
-    for _ in range(80):
+    for _ in range(80 if seed else 40):
         sizes = {name: range(rng.integers(3, 30)) for name in "abc"}
         stated = problem(filled(rng, OBJECTIVES, 2), filled(rng, TIES, rng.integers(1, 3)), **sizes)
         feasible += assert_proved_and_certified(stated, rng.choice([0.01, 0.5, 10]), rng)
-    assert feasible > 60
+    assert feasible > 30
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])

@@ -148,7 +148,7 @@ def test_infeasible_designs_do_not_count():
     assert certify(stated, [[0.5, 0]], 0.01).guarantee().kind == GuaranteeKind.NONE
 
 
-@pytest.mark.parametrize("epsilon", [(), (0,), (-1,), (np.nan,), (np.inf,), (1, 1, 1)])
+@pytest.mark.parametrize("epsilon", [(0,), (-1,), (np.nan,), (np.inf,), (1, 1, 1)])
 def test_a_bad_epsilon_is_refused(epsilon):
     with pytest.raises(InputError, match=r"branch_and_bound\.epsilon"):
         prove(LINE, *epsilon)

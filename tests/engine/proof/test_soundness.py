@@ -6,9 +6,9 @@ import pytest
 from paretod_engine.builtins import builtin
 from paretod_engine.guarantee import GuaranteeKind
 from paretod_engine.problem import Problem
-from paretod_engine.proof import box_search, proof_search
+from paretod_engine.proof import box_search, seeding
 from paretod_engine.proof.covers import gaps, new_covers, refill
-from paretod_engine.proof.regions import new_cells, region_gap
+from paretod_engine.proof.regions import begin_region, new_cells, region_gap
 from support.problems import ROUGH, SMOOTH, problem, random_formula, random_problem, sample
 from support.proofs import assert_claim_holds, certify, prove, worst_gap
 
@@ -16,7 +16,7 @@ from support.proofs import assert_claim_holds, certify, prove, worst_gap
 @pytest.fixture
 def unseeded(monkeypatch):
     """With NSGA-II's help most fronts are right already, and a false proof would go unnoticed."""
-    monkeypatch.setattr(proof_search, "_SEEDING_GENERATIONS", 0)
+    monkeypatch.setattr(seeding, "_SEEDING_GENERATIONS", 0)
 
 
 def random_cases(seed, count):
@@ -173,7 +173,9 @@ def test_a_region_is_covered_only_if_all_of_it_is():
         other = rng.dirichlet(np.ones(count))
         planes = np.array([[*weights, 0.3], [*other, rng.uniform(0, 0.4)]])[: rng.integers(1, 3)]
         target, cells = rng.uniform(0, 0.4), new_cells(count)
-        gap, _ = region_gap(covers, low, planes, target, cells, np.zeros(count))
+        begin_region(cells)
+        for known in range(1, len(planes) + 1):
+            gap, _ = region_gap(covers, low, planes[:known], target, cells, np.zeros(count))
         rays = rng.dirichlet([0.5] * count, 2000)
         lowest = rays * (planes[:, -1] / (rays @ planes[:, :-1].T)).max(axis=1, keepdims=True)
         assert gaps(covers, lowest).max() <= gap + 1e-12
