@@ -1,5 +1,7 @@
 """Proofs through the service."""
 
+import math
+
 from paretod import v1
 from support.calls import cancel, create, eventually, formulas, get, optimize, refused, watch
 
@@ -32,7 +34,7 @@ def test_a_run_is_certified_by_its_id_in_the_callers_signs(stub):
     assert last.guarantee.epsilon[0] > 0.01
     assert last.guarantee.counterexamples
     for shown in last.guarantee.counterexamples:
-        assert shown.objectives[1] == shown.variables[0] ** 0.5
+        assert shown.objectives[1] == math.sqrt(shown.variables[0])
 
 
 def test_a_problem_without_formulas_is_refused(stub):
