@@ -77,7 +77,7 @@ def to_preference(
         if method not in _METHODS:
             raise _refusal("method", f"is {method!r}; choose from {', '.join(_METHODS)}")
         getattr(message, _METHODS[method]).SetInParent()
-    texts = [require] if isinstance(require, str | Mapping) else list(require)
+    texts: list[Any] = [require] if isinstance(require, str | Mapping) else list(require)
     if not all(isinstance(text, str) for text in texts):
         raise _refusal("require", 'give text, such as "mass <= 0.1", or a list of such texts')
     message.requirements.extend(parse_requirement(text, "require") for text in texts)

@@ -92,7 +92,8 @@ def _thinned(rows: Floats, most: int) -> Floats:
     if len(rows) <= most:
         return rows
     spaced = np.linspace(0, len(rows) - 1, most).astype(int)
-    return rows[np.unique([*spaced, *rows.argmin(axis=0), *rows.argmax(axis=0)])]
+    kept: Floats = rows[np.unique([*spaced, *rows.argmin(axis=0), *rows.argmax(axis=0)])]
+    return kept
 
 
 def _scatter(axes: Any, layers: Layers, names: list[str], columns: tuple[int, ...]) -> Any:
