@@ -78,7 +78,8 @@ def _layers(subject: Subject, most: int) -> list[_Layer]:
         layer("design", "Design", subject.remaining),
     ]
     if pick:
-        layers.append(layer("region", "Region", [member.index for member in pick.region]))
+        around = [member.index for member in pick.region if member.index != pick.index]
+        layers.append(layer("region", "Region", around))
         layers.append(layer("pick", "The pick", [pick.index]))
     return [each for each in layers if len(each.rows)]
 

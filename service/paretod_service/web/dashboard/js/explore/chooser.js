@@ -7,6 +7,7 @@ import { METHODS } from "./preference.js";
 import { requirementMessage } from "./requirements.js";
 
 const LONGEST_REST_MILLISECONDS = 1000;
+const MANY_DESIGNS = 1000;
 
 export const canPickFrom = (front) => front.solutions.length > 0 && !front.noneFeasible;
 
@@ -85,25 +86,33 @@ export class Chooser {
   }
 
   #updatePicks = coalesced(async () => {
-    const { controls, fault, possible } = this.#question;
+    const question = this.#question;
+    const { origin, controls, fault, possible } = question;
+    const show = (answered) => {
+      Object.assign(this, { picks: {}, trades: [], warnings: [], fault }, answered);
+      this.#onAnswer();
+    };
+    if (!possible) return show({});
+    const { ask, read } = this.#asker();
     const chosen = controls.method;
-    let answered = { picks: {}, trades: [], warnings: [], fault };
+    // A large front takes long to send, so the other methods wait until a slider comes to rest.
+    const slow = !origin.runId && origin.front.solutions.length > MANY_DESIGNS;
+    const others = Object.keys(METHODS).filter((method) => method !== chosen);
+    const answers = {};
+    const fetchPick = async (method) => {
+      answers[method] = await ask(method, { dispersion: undefined }, method === chosen);
+    };
     try {
-      if (possible) {
-        const { ask, read } = this.#asker();
-        const methods = Object.keys(METHODS);
-        const answers = await Promise.all(
-          methods.map((m) => ask(m, { dispersion: undefined }, m === chosen)),
-        );
-        const { trades = [], warnings = [] } = answers[methods.indexOf(chosen)];
-        const picks = Object.fromEntries(answers.map((answer, i) => [methods[i], read(answer)]));
-        answered = { picks, trades, warnings: warnings.map(inPageTerms), fault };
+      for (const methods of slow ? [[chosen], others] : [[chosen, ...others]]) {
+        await Promise.all(methods.map(fetchPick));
+        const { trades = [], warnings = [] } = answers[chosen];
+        const picks = Object.entries(answers).map(([method, answer]) => [method, read(answer)]);
+        show({ picks: Object.fromEntries(picks), trades, warnings: warnings.map(inPageTerms) });
+        if (question !== this.#question) return;
       }
     } catch (error) {
-      answered.fault = inPageTerms(error.message);
+      show({ fault: inPageTerms(error.message) });
     }
-    Object.assign(this, answered);
-    this.#onAnswer();
   });
 
   /** A region can be megabytes. It is asked for apart, with rests, so the picks do not wait. */

@@ -102,6 +102,7 @@ class FileView {
 
   #read = coalesced(async () => {
     const asked = upload;
+    setText(byId("about"), `Reading ${asked.name}…`);
     let [answer, front, fault] = [null, null, null];
     try {
       answer = await call("ParseFrontFile", asked, this.#signal);
