@@ -82,7 +82,7 @@ def contribution(row: np.uint32, count: int, orders: Orders) -> float:
     y_end, steps = REFERENCE, np.int64(1)
     corners[0, 0], corners[1, 0] = y, z_end
     xs, ys, zs = points[1, 0], points[1, 1], points[1, 2]
-    i = np.int64(place[1, row])
+    i = int(place[1, row])
     stop = min(i + 1 + reach, count)
     while True:
         i = _next_within(xs, x, zs, corners[1, steps - 1], i + 1, stop)
@@ -96,16 +96,16 @@ def contribution(row: np.uint32, count: int, orders: Orders) -> float:
     corners[0, steps] = y_end
 
     xs, ys, zs = points[0, 0], points[0, 1], points[0, 2]
-    volume, i = 0.0, np.int64(at)
+    volume, i = 0.0, int(at)
     stop = min(i + 1 + reach, count)
     while True:
         area = _area(corners, steps, y_end, z, z_end)
         i = _next_within(ys, y_end, zs, z_end, i + 1, stop)
         if i >= stop:
-            return volume + area * (REFERENCE - x)
+            return float(volume + area * (REFERENCE - x))
         volume, x = volume + area * (xs[i] - x), xs[i]
         if (ys[i] <= y) & (zs[i] <= z):
-            return volume
+            return float(volume)
         y_end = ys[i] if zs[i] <= z else y_end
         z_end = zs[i] if ys[i] <= y else z_end
 
@@ -127,7 +127,7 @@ def _next_within(a: Floats, most_a: float, b: Floats, most_b: float, start: int,
 
 
 @kernel(inline=True)
-def _area(corners: Floats, steps: int, y_end: float, z: float, z_end: float) -> float:
+def _area(corners: Floats, steps: np.int64, y_end: float, z: float, z_end: float) -> float:
     """The area of the staircase above `z`, as far as `y_end` and `z_end`."""
     area = 0.0
     for step in range(steps):

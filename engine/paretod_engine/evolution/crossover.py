@@ -18,8 +18,6 @@ from paretod_engine.rng import next_unit, next_word
 # Genes that are crossed together: enough to fill the vector loops, and few enough for the cache.
 _BATCH = 256
 
-# The share of crossings made along a line, chosen on benchmarks/fronts.py.
-_LINE_SHARE = 0.2
 # A discrete variable with no more values than this has too few to follow a line.
 _FEW_VALUES = 8
 
@@ -59,13 +57,13 @@ class Crossover(NamedTuple):
         )
 
 
-def usual_line_share(genes: Genes) -> float:
-    """Less where variables have few values, since a line there only leads back to the parents."""
+def fine_share(genes: Genes) -> float:
+    """The share of the numbers that have enough values to follow a line. 0 if there are none."""
     values = np.where(
         np.diff(genes.choice_start), genes.high - genes.low, genes.upper - genes.lower + 1
     )
     coarse = genes.discrete & (values <= _FEW_VALUES)
-    return _LINE_SHARE * np.count_nonzero(~coarse[genes.ordered]) / max(len(genes.ordered), 1)
+    return int(np.count_nonzero(~coarse[genes.ordered])) / max(len(genes.ordered), 1)
 
 
 @kernel

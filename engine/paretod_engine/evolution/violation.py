@@ -30,7 +30,7 @@ class Scales(NamedTuple):
 
 @kernel
 def scale_violations(
-    values: Floats, violation: Floats, scaled: Floats, scales: Scales, learning: bool
+    values: Floats, violation: Floats, scaled: Floats, scales: Scales, learning: bool | np.bool_
 ) -> None:
     """Fills `scaled` for each row of `values`, whose last columns are the constraints.
 

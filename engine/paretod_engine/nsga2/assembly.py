@@ -8,7 +8,7 @@ from paretod_engine.arrays import Floats
 from paretod_engine.builtins import builtin
 from paretod_engine.evolution import operator_mix
 from paretod_engine.evolution.breeding import Breeder
-from paretod_engine.evolution.crossover import Crossover, usual_line_share
+from paretod_engine.evolution.crossover import Crossover, fine_share
 from paretod_engine.evolution.genes import Genes
 from paretod_engine.evolution.mutation import Mutation
 from paretod_engine.evolution.operator_mix import OperatorMix
@@ -95,7 +95,7 @@ def _operator_weights(settings: Nsga2Settings, genes: Genes) -> Floats:
     weights = np.zeros(operator_mix.OPERATOR_COUNT)
     weights[operator_mix.SBX] = 2
     if not settings.classic_crowding:
-        fine = 5 * usual_line_share(genes)
+        fine = fine_share(genes)
         # Neighbouring orders have little to take from each other. Tuned as in permutations.py.
         weights[operator_mix.NEIGHBOUR_SBX] = 1 if genes.permutations is None else 0.15
         weights[operator_mix.LINE] = 2 * fine * (settings.line_crossover_share is None)

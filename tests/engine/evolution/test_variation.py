@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from paretod_engine.evolution.crossover import Crossover, cross, usual_line_share
+from paretod_engine.evolution.crossover import Crossover, cross, fine_share
 from paretod_engine.evolution.genes import Genes, draw_uniformly
 from paretod_engine.evolution.mutation import Mutation, mutate, mutate_repeats
 from paretod_engine.evolution.power import raise_to
@@ -95,7 +95,7 @@ def test_variables_with_few_values_are_seldom_crossed_along_a_line():
     others = [Variable(name=n, lower=0, upper=8, integer=n == "n") for n in ("x", "n")]
     fixed = Variable(name="fixed", lower=1, upper=1)
     mixes = [flags], [flags, *others], [*others, fixed], [fixed]
-    assert [usual_line_share(Genes.of(build_space(mix))) for mix in mixes] == [0, 0.1, 0.2, 0]
+    assert [fine_share(Genes.of(build_space(mix))) for mix in mixes] == [0, 0.5, 1, 0]
 
 
 @pytest.mark.parametrize("index", [0.0, 20.0])
