@@ -43,7 +43,7 @@ BATTERY = """problem:
 
 
 def _risk(data: Floats, designs: Floats) -> Floats:
-    return np.einsum("ij,ij->i", designs @ data, designs)
+    return np.asarray(np.einsum("ij,ij->i", designs @ data, designs))
 
 
 def _bought(data: Floats, designs: Floats) -> Floats:

@@ -107,7 +107,9 @@ class DataFiles:
             )
         options = {name: _option(name, *given[name], path) for name in given}
         columns = options.pop("column", [])
-        source = self._folder / Path(options.pop("file")).expanduser()
+        source = self._folder / os.path.expanduser(
+            options.pop("file")
+        )  # Path's raises for "~a.csv".
         if "\\" in str(file) and not source.exists():  # A path written on Windows.
             source = self._folder / str(file).replace("\\", "/")
         try:

@@ -140,6 +140,11 @@ def test_row_numbers_under_a_name_are_no_part_of_a_square(read_file):
     assert read_file(SQUARE.to_csv(index_label="from")) == SQUARE.to_numpy().tolist()
 
 
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(InvalidArgumentError, match=r"~prices\.csv: cannot be read"):
+        read(tmp_path, file="~prices.csv")
+
+
 def test_a_workbook(tmp_path):
     pd.DataFrame({"hour": range(4), "price": PRICES}).to_excel(tmp_path / "d.xlsx", index=False)
     assert read(tmp_path, file="d.xlsx", column="price") == PRICES

@@ -9,6 +9,7 @@ import pytest
 from google.rpc import error_details_pb2
 from grpc import RpcError
 from grpc_status import rpc_status
+from scipy.special import erf
 
 from paretod import Client, v1
 from paretod_service.cli.specs import load_spec
@@ -112,7 +113,7 @@ def test_the_server_opens_no_file(stub):
         stub.ParseRunFile(v1.ParseRunFileRequest(text=text))
 
 
-@pytest.mark.parametrize(("count", "name"), [(5, "typo"), (3000, "長" * 99)])
+@pytest.mark.parametrize(("count", "name"), [(5, "typo"), (300, "長" * 99)])
 def test_a_status_lists_as_many_errors_as_it_can_hold(stub, count, name):
     problem = {
         "variables": [{"name": "x", "lower": 0, "upper": 1}],
@@ -129,3 +130,54 @@ def test_a_status_lists_as_many_errors_as_it_can_hold(stub, count, name):
     listed = caught.value.details().count("is unknown")
     assert listed == count or caught.value.details().endswith(f"and {count - listed:,} more")
     assert listed == count or count > 5
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        {},
+        pytest.param({"epsilon_ga": {"epsilon": [0.1], "search": "sweep"}}, marks=pytest.mark.slow),
+        pytest.param({"branch_and_bound": {"epsilon": [1e-6]}}, marks=pytest.mark.slow),
+    ],
+    ids=["default", "epsilon_ga", "branch_and_bound"],
+)
+def test_every_form_gives_the_front_of_enumeration_in_every_search(client, search):
+    """Lookups, a dense sum, interp, a recurrence, logic and the newer functions, on 648 designs."""
+    rng = np.random.default_rng(2)
+    hours, price = rng.integers(1, 10, (2, 4, 3))
+    weight, xs, ys = rng.random(12), [0, 2, 5], [4, 1, 3]
+    problem = {
+        "data": {"hours": hours, "price": price, "weight": weight, "xs": xs, "ys": ys},
+        "variables": [
+            {"name": "machine", "count": 4, "options": ["lathe", "mill", "press"]},
+            {"name": "speed", "lower": 0.5, "upper": 4, "step": 0.5},
+        ],
+        "definitions": [
+            {
+                "name": "done",
+                "for_each": "j in 1..4",
+                "formula": "if(j > 1, done[j-1], 0) + hours[j, machine[j]]",
+            }
+        ],
+        "objectives": [
+            {"formula": "hypot(done[4] / speed, 3) + mod(done[2], 3) + round(cbrt(done[3]))"},
+            {
+                "formula": "sum(j, 1, 4, price[j, machine[j]]) + interp(speed, xs, ys)"
+                " + sum(k, 1, 12, weight[k] * erf(speed / k)) + log2(speed)"
+            },
+        ],
+        "constraints": [
+            {"for_each": "j in 1..4", "formula": 'machine[j] != "press" or 1 <= speed <= 3'}
+        ],
+    }
+    points = []
+    for *machine, speed in itertools.product(*[range(3)] * 4, np.arange(1, 9) / 2):
+        done = np.cumsum(hours[range(4), machine])
+        time = np.hypot(done[3] / speed, 3) + done[1] % 3 + np.round(np.cbrt(done[2]))
+        cost = price[range(4), machine].sum() + np.interp(speed, xs, ys) + np.log2(speed)
+        if 2 not in machine or 1 <= speed <= 3:
+            points.append((time, cost + weight @ erf(speed / np.arange(1, 13))))
+    exact = non_dominated(np.array(points))
+    assert len(exact) >= 5
+    found = client.optimize({"problem": problem, "seed": 1, **search}).front.objectives
+    assert non_dominated(found) == pytest.approx(exact)

@@ -31,6 +31,7 @@ class Scope:
 
     symbols: Mapping[str, Symbol]
     labels: Mapping[str, Symbol]
+    hints_left: int = 60  # Each searches all the names, and only the first errors are shown.
 
     def __contains__(self, name: object) -> bool:
         return name in self.symbols or name in self.labels
@@ -235,24 +236,25 @@ class Binder:
 
     def _check_not_quantity(self, symbol: Symbol, node: tree.Node) -> None:
         """An option counts as its position, which nobody would expect of one called "12 mm"."""
-        if not self._positional and symbol.options and _QUANTITY.match(symbol.options[0]):
+        if not self._positional and _QUANTITY.match(first := next(iter(symbol.options), "")):
             raise FormulaError(
                 node.start,
-                f"{symbol.name} has options, so {quoted(symbol.options[0])} is a name and not a "
+                f"{symbol.name} has options, so {quoted(first)} is a name and not a "
                 f"number; list numbers under choices, or index data, as in size[{symbol.name}]",
             )
 
     def unknown(self, node: tree.Name) -> FormulaError:
         name, symbols = node.name, self._scope.symbols
+        self._scope.hints_left -= 1
+        if self._scope.hints_left < 0:
+            return FormulaError(node.start, f"the name {quoted(name)} is unknown")
         if form := FUNCTIONS.get(own_name(name)):
             if not (near := near_miss(name, symbols)):
                 return FormulaError(node.start, f"{name} is a function; write {form.usage}")
             return FormulaError(node.start, f"the name {quoted(name)} is unknown{near}")
         known = [*symbols, *filter(None, self._indices), *self._scope.labels]
         numbered = re.fullmatch(r"(.+?)_?([0-9]+)", name[:200])
-        if len(self.faults) > 20:
-            hint = ""  # Only the first few are shown, and a search of the names takes time.
-        elif name in ("e", "E") and name.swapcase() not in known:
+        if name in ("e", "E") and name.swapcase() not in known:
             hint = "; for Euler's number write exp(1)"
         elif name.lower() == "not":
             hint = "; write not (a < b)"

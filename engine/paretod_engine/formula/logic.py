@@ -1,5 +1,6 @@
 """Comparisons, `and`, `or` and `not` in a syntax tree to a condition."""
 
+import itertools
 from typing import TYPE_CHECKING
 
 from paretod_engine.errors import near_miss, quoted
@@ -8,7 +9,7 @@ from paretod_engine.formula.conditions import Comparison, Condition, Junction
 from paretod_engine.formula.elements import Reference
 from paretod_engine.formula.syntax import MISPLACED_TEXT
 from paretod_engine.formula.terms import Constant, Fault, Term
-from paretod_engine.formula.tokens import FormulaError, canonical
+from paretod_engine.formula.tokens import FormulaError
 
 if TYPE_CHECKING:
     from paretod_engine.formula.binding import Binder
@@ -62,21 +63,22 @@ def _option(binder: "Binder", node: tree.Node, operator: str, other: Term | None
         return other
     if not (isinstance(other, Reference) and other.symbol.options):
         raise FormulaError(node.start, MISPLACED_TEXT)
-    options = [canonical(option) for option in other.symbol.options]
+    options = other.symbol.options
     if operator not in ("==", "=", "!="):
         raise FormulaError(node.start, "options have no order; compare them with == or !=")
     if node.text not in options:
-        listed = ", ".join(map(quoted, options[:8])) + (", ..." if len(options) > 8 else "")
-        hint = near_miss(node.text, options) or f"; its options are {listed}"
+        some = list(itertools.islice(options, 100))
+        listed = ", ".join(map(quoted, some[:8])) + (", ..." if len(some) > 8 else "")
+        hint = near_miss(node.text, some) or f"; its options are {listed}"
         cause = f"{other.symbol.name} has no option {quoted(node.text)}{hint}"
         raise FormulaError(node.start, cause)
-    return Constant(binder.origin(node), options.index(node.text) + 1.0)
+    return Constant(binder.origin(node), float(options[node.text]))
 
 
 def _check_position(variable: Term, number: Term) -> None:
-    options = variable.symbol.options if isinstance(variable, Reference) else ()
+    options = variable.symbol.options if isinstance(variable, Reference) else {}
     if options and isinstance(number, Constant) and not 1 <= number.value <= len(options):
         raise number.error(
             f"an option counts as its position, from 1 to {len(options)}; compare with one of "
-            f"those, or with its name in quotes, such as {quoted(options[0])}"
+            f"those, or with its name in quotes, such as {quoted(next(iter(options)))}"
         )

@@ -1,14 +1,16 @@
 """What a problem's names stand for: variables, data, definitions, objectives and outputs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 
 import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.formula.builder import GraphBuilder, Value
 from paretod_engine.formula.graph import Origin
+from paretod_engine.formula.tokens import canonical
 from paretod_engine.space import Variable
 
 
@@ -23,7 +25,7 @@ class Symbol:
     varies = True  # It may depend on a variable.
     is_table = False  # It is data or a family.
     failed = False  # Its own formula has an error, which has been reported.
-    options: Sequence[str] = ()
+    options: Mapping[str, int] = MappingProxyType({})  # The position of each, from 1.
     lows: tuple[int, ...] = ()
     shape: tuple[int, ...] = ()
     constants: Floats | None = None  # By place, with NaN for a member that is no constant.
@@ -51,7 +53,8 @@ class Symbol:
 class VariableSymbol(Symbol):
     def __init__(self, name: str, variable: Variable, column: int) -> None:
         super().__init__(name)
-        self.column, self.options = column, variable.options
+        self.column = column
+        self.options = {canonical(text): place for place, text in enumerate(variable.options, 1)}
         if variable.count is not None:
             self.is_indexed, self.lows, self.shape = True, (1,), (variable.count,)
 
@@ -98,7 +101,7 @@ class FormulaSymbol(Symbol):
 
     @cached_property
     def places(self) -> list[int]:
-        if not (self.is_indexed and len(self.indices)):
+        if not (self.shape and len(self.indices)):
             return [0] * len(self.indices)
         offsets = (self.indices - self.lows).astype(np.int64)
         return list(np.ravel_multi_index(tuple(offsets.T), self.shape).tolist())

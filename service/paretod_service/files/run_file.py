@@ -45,7 +45,8 @@ def parse_run_text(text: str, folder: Path | None = None) -> RunSpec:
 
 def run_tree(text: str) -> dict[str, Any]:
     """The file's mappings and lists, with every scalar of YAML and every number as text."""
-    if len(text) > MAX_CHARACTERS_WITH_NUMBERS or text.count(",") > 2 * MAX_DATA_VALUES:
+    items = max(text.count(","), text.count("- "))
+    if len(text) > MAX_CHARACTERS_WITH_NUMBERS or items > MAX_DATA_VALUES + MAX_VALUES:
         raise too_long()
     text = _plain(text)
     tree = _read_json(text)

@@ -211,6 +211,9 @@ def _check_stray_comma(path: str, key: str, value: Any, remainder: Located) -> N
     field = f"{path}.{quoted(key)[1:-1]}".lstrip(".")
     if value.count("(") > value.count(")"):
         raise refuse(field, f"is cut at its comma; {_QUOTE_FORMULA}", remainder.line)
+    if re.fullmatch("(?i)for[ _-]?each", key):
+        cause = 'is cut at its comma; inside {...} it needs quotes: "i in 1..3, j in 1..4"'
+        raise refuse(field, cause, remainder.line)
     if value[-1:].isdigit() and remainder[:1].isdigit():
         cause = (
             f"{quoted(f'{value},{remainder}')} is cut at its comma; write decimals as 0.5, "

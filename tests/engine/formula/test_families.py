@@ -72,6 +72,11 @@ def test_a_faulty_family_is_one_error(definition, field, fix):
     assert not error.parts
 
 
+def test_a_faulty_range_of_constraints_is_refused_too():
+    error = refusal("x", constraints=[("v[t] <= 1", "t in 1.3")])
+    assert error.field == "problem.constraints[0].for_each"
+
+
 def test_each_member_of_a_family_is_a_constraint_or_an_output_with_its_own_name():
     pairs = ("v[i] + 4 <= v[j]", "i in 1..3, j in i+1..3")
     problem = stated("x", definitions=[RUNNING], constraints=["x <= 5", pairs])

@@ -69,6 +69,7 @@ def test_each_form_gives_the_clean_spec(form):
         ("seed: 0", "nsga2: {}", "excludes epsilon_ga"),
         ("upper: 8", "upper: 8,5", "write decimals as 0.5.*line 4"),
         ("2 * no", "min(no, 2)", "needs quotes.*line 6"),
+        ("maximize: true", "for_each: i in 1..2, j in 1..2", "for_each.*needs quotes.*line 6"),
         ("  name: b", "\tname: b", "tabs.*line 2"),
         ("SEARCH_SWEEP", "swept", "choose from random, genetic, sweep"),
         ("boîte", "!!python/object:os.system x", "has the tag"),
