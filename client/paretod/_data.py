@@ -1,6 +1,7 @@
 """An entry of a problem's `data` as people give it: nested lists, an array, a frame or a file."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
