@@ -1,7 +1,6 @@
 """An entry of a problem's `data` as people give it: nested lists, an array, a frame or a file."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -108,9 +107,8 @@ class DataFiles:
             )
         options = {name: _option(name, *given[name], path) for name in given}
         columns = options.pop("column", [])
-        source = self._folder / os.path.expanduser(
-            options.pop("file")
-        )  # Path's raises for "~a.csv".
+        source = Path(options.pop("file"))
+        source = self._folder / (source.expanduser() if source.parts[:1] == ("~",) else source)
         if "\\" in str(file) and not source.exists():  # A path written on Windows.
             source = self._folder / str(file).replace("\\", "/")
         try:

@@ -10,7 +10,7 @@ import re
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
 _DIRECTION = "an objective is minimised unless it has maximize: true"
-_MINIMIZE = f"{_DIRECTION}, so leave out minimize: true, and for minimize: false write that"
+_MINIMIZE = f"{_DIRECTION}, so drop minimize: true, and replace minimize: false by that"
 _OTHER_WORDS = {
     "Objective": {
         **dict.fromkeys(["minimize", "minimise", "min"], _MINIMIZE),

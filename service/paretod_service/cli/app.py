@@ -70,7 +70,8 @@ def execute(arguments: Sequence[str]) -> int:
         return exited.code if isinstance(exited.code, int) else FAILED
     except (*_BAD_INPUT, ParetodError, OSError) as error:
         with contextlib.suppress(OSError):
-            note(f"error: {error}")
+            # Later lines are indented, so none can pass for a message of its own.
+            note(*f"error: {error}".replace("\n", "\n  ").split("\n"))
         return BAD_INPUT if isinstance(error, _BAD_INPUT) else FAILED
     return 0
 
