@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretod._tables.errors import FileError, quoted
+from paretod._tables.header import header_names, is_comment, is_index, ragged
 from paretod._tables.numbering import is_numbered_header
 from paretod._tables.numerals import (
     DecimalMark,
@@ -20,8 +21,8 @@ from paretod._tables.numerals import (
     proven_marks,
     readings,
 )
-from paretod._tables.splitting import SPACES, Row, sample, split_rows
-from paretod._tables.units import is_symbol, is_unit, quantity
+from paretod._tables.splitting import Row, sample, split_rows
+from paretod._tables.units import is_symbol, quantity
 
 log = logging.getLogger("paretod.files")
 
@@ -130,7 +131,7 @@ def table_of(
     """Finds the names and the data among rows, which `delimiter` may have split from `text`."""
     width, numeric, units = _shape(rows, source)
     start = _first_data_row(rows, width, numeric)
-    heads = None if header is False else _header(rows, start, width, delimiter, text, source)
+    heads = None if header is False else header_names(rows, start, width, delimiter, text, source)
     if heads is None and len(rows) > start + 1 and header is not False:
         body = [row for row in sample(rows[start:]) if len(row.cells) == width]
         if header or is_numbered_header(body, source):
@@ -140,7 +141,7 @@ def table_of(
     if not data:
         raise FileError(source, "has names and no designs; give a row for each design")
     mixed = _strip_units(data, units)
-    if heads and not heads[0] and numeric[0] == 0 and _is_index(data):
+    if heads and not heads[0] and numeric[0] == 0 and is_index(data):
         numeric = numeric[1:]
     # A delimiter at the end of each line makes a column with nothing in it.
     while not (heads and heads[len(names) - 1]) and not any(r.cells[len(names) - 1] for r in data):
@@ -153,7 +154,7 @@ def table_of(
         numeric=[column for column in numeric if column not in mixed],
         delimiter=delimiter,
         decimal=decimal,
-        comments=[row for row in rows if _is_comment(row)],
+        comments=[row for row in rows if is_comment(row)],
         mixed_units=mixed,
     )
 
@@ -171,14 +172,9 @@ def _strip_units(data: list[Row], columns: list[int]) -> dict[int, list[str]]:
     return mixed
 
 
-def _is_comment(row: Row) -> bool:
-    """A row that starts with a label such as "#1" is data."""
-    return bool(re.match(r"(#|%|//)(?![\dA-Z]*\d|[A-Z/0]+[!?]$|N/A$)", row.cells[0]))
-
-
 def _shape(rows: list[Row], source: str) -> tuple[int, list[int], list[int]]:
     """The width of the rows of numbers, which columns hold them, and which of those have units."""
-    counted = [(r, list(map(_is_value, r.cells))) for r in sample(rows) if not _is_comment(r)]
+    counted = [(r, list(map(_is_value, r.cells))) for r in sample(rows) if not is_comment(r)]
     most = max((sum(flags) for _, flags in counted), default=0)
     if most == 0:
         cause = "has no rows of numbers" if rows else "is empty"
@@ -209,12 +205,12 @@ def _is_value(cell: str) -> bool:
 
 def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
     def numbers_in(row: Row) -> int:
-        cells = [] if _is_comment(row) else row.cells
+        cells = [] if is_comment(row) else row.cells
         return sum(_is_value(cells[column]) for column in numeric if column < len(cells))
 
     def is_data(row: Row) -> bool:
         if len(row.cells) != width:
-            return sum(map(is_number, row.cells)) * 2 > len(row.cells) and not _is_comment(row)
+            return sum(map(is_number, row.cells)) * 2 > len(row.cells) and not is_comment(row)
         placeholders = [row.cells[column] for column in numeric]
         return numbers_in(row) > 0 or (any(placeholders) and all(map(is_missing, placeholders)))
 
@@ -227,47 +223,6 @@ def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
     return start
 
 
-def _header(
-    rows: list[Row], start: int, width: int, delimiter: str, text: str, source: str
-) -> list[str] | None:
-    """The names in the last row above the data, or above its units. Earlier rows are titles."""
-    above, first = rows[:start], rows[start]
-    if len(above) > 1 and len(above[-2].cells) == width and all(above[-2].cells):
-        units = [cell for cell in above[-1].cells if is_unit(cell)]
-        if len(units) * 2 > len(above[-1].cells):
-            above = above[:-1]
-    for row in reversed(above):
-        cells = row.cells
-        if _is_comment(row):  # numpy.savetxt writes its header as a comment.
-            if "=" in cells:  # A setting, such as "# seed = 1".
-                continue
-            bare = cells[0].lstrip("#%/ ")
-            cells = [bare, *cells[1:]] if bare or delimiter != SPACES else cells[1:]
-        if (
-            len(cells) == width - 1 > 1
-            and not _is_comment(row)
-            and _has_row_numbers(rows[start:], text)
-        ):
-            return ["", *cells]  # R writes no name over its row names.
-        if len(cells) != width and delimiter == SPACES:  # Aligned names may hold single spaces.
-            spaced = re.split(r"\s{2,}|\t", text.split("\n")[row.line - 1].strip("#% \t"))
-            quoted_names = len(cells) == width - 1 and not is_number(first.cells[0])
-            cells = cells if quoted_names and len(spaced) != width else spaced
-        while len(cells) > width and not cells[-1]:
-            cells = cells[:-1]
-        if sum(map(bool, cells)) >= min(2, width):
-            if not any(first.cells[len(cells) :]) and len(cells) <= width:
-                return cells + [""] * (width - len(cells))
-            if len(cells) == width - 1 and not is_number(first.cells[0]):
-                return ["", *cells]
-            if not _is_comment(row):
-                raise FileError(source, _ragged(first, len(cells), f"line {row.line}"))
-        if not _is_comment(row):
-            log.warning("%s: line %d is taken as a title, not as names", source, row.line)
-            break
-    return None
-
-
 def _data_rows(
     rows: list[Row], header: list[str] | None, width: int, numeric: list[int], source: str
 ) -> list[Row]:
@@ -275,47 +230,27 @@ def _data_rows(
     while end > 1 and _is_footer(rows[end - 1], numeric):
         end -= 1
     for row in rows[end:]:
-        if not _is_comment(row):
+        if not is_comment(row):
             log.warning("%s: line %d is taken as a footer, not as a design", source, row.line)
     # Joined files repeat their names. A row that equals a header of numbers is data.
     data, repeated = [], None if all(map(is_number, header or [])) else header
     for row in rows[:end]:
-        if row.cells == repeated or _is_comment(row):
+        if row.cells == repeated or is_comment(row):
             continue
         if len(row.cells) != width:
             # Some tools leave out the empty cells that end a row.
             if any(row.cells[width:]) or len(row.cells) <= numeric[-1]:
-                raise FileError(source, _ragged(row, width, "the other lines"))
+                raise FileError(source, ragged(row, width, "the other lines"))
             row = Row(row.line, (row.cells + [""] * width)[:width])
         data.append(row)
     return data
 
 
 def _is_footer(row: Row, numeric: list[int]) -> bool:
-    if _is_comment(row) or _SUMMARY.fullmatch(row.cells[0]):
+    if is_comment(row) or _SUMMARY.fullmatch(row.cells[0]):
         return True
     if is_number(row.cells[0]) or is_missing(row.cells[0]):
         return False
     return not any(_is_value(row.cells[c]) for c in numeric if c < len(row.cells)) and (
         len(row.cells) <= numeric[-1] or not any(row.cells[1:]) or len(row.cells) > numeric[-1] + 2
     )
-
-
-def _ragged(row: Row, width: int, other: str) -> str:
-    return (
-        f"line {row.line} has {len(row.cells)} cell(s), against {width} in {other}; give each line "
-        "the same columns, and put quotes round a cell that holds the separator"
-    )
-
-
-def _has_row_numbers(rows: list[Row], text: str) -> bool:
-    """They count from 1 or stand in quotes. Other whole numbers may be cut at a decimal comma."""
-    data = [row for row in sample(rows) if not _is_comment(row)]
-    counting = all(row.cells[0] == str(place) for place, row in enumerate(data, 1))
-    return counting or (_is_index(data) and f'\n"{data[0].cells[0]}"' in text)
-
-
-def _is_index(data: list[Row]) -> bool:
-    """Distinct whole numbers under no name, as pandas and R write before each row."""
-    cells = {row.cells[0] for row in data}
-    return len(cells) == len(data) and all(map(str.isdigit, cells))

@@ -23,6 +23,9 @@ _SERIAL = re.compile(
 )
 _IDENTIFIER = re.compile(r"\w+(\[[\d, ]+\])?")
 _DURATION = re.compile(r"(?i)time|duration|cycle|delay|wait|makespan|zeit|dauer|temps")
+_AMOUNT = re.compile(
+    r"(?i)(\W{1,2}|approx\.|about|ca\.)? ?\d[\d.,]*( ?(\u00b1|\+/-) ?[\d.,]+)?\D{0,12}"
+)
 _FULL_PRECISION = 14  # Characters in a number that no person typed.
 
 
@@ -38,9 +41,14 @@ def marked_columns(table: Table) -> list[int]:
 
 
 def conventional_columns(table: Table) -> list[int]:
-    """Two or more columns named as optimisers name objectives, or else none."""
-    found = [c for c, name in enumerate(table.names) if _OBJECTIVE.fullmatch(heading(name)[0])]
-    return found if len(found) >= 2 else []
+    """Two or more columns named as optimisers name objectives, unless marks say which are."""
+    headings = [heading(name) for name in table.names]
+    found = [column for column, (name, _) in enumerate(headings) if _OBJECTIVE.fullmatch(name)]
+    marked = marked_columns(table)
+    # Marks on the maximised ones alone, as in "f1, f2 (max), f3 (max)", leave none of them out.
+    only_directions = all(headings[column][1] for column in marked) and set(marked) < set(found)
+    distinct = len({headings[column][0] for column in found}) == len(found)
+    return found if len(found) >= 2 and distinct and (len(marked) < 2 or only_directions) else []
 
 
 def guess_objectives(table: Table, status: Collection[int], directed: Collection[int]) -> list[int]:
@@ -55,10 +63,14 @@ def guess_objectives(table: Table, status: Collection[int], directed: Collection
     serial = [column for column in numeric if _is_serial(table, column, len(numeric))]
     numeric = [column for column in numeric if column not in serial]
     marked, conventional = marked_columns(table), conventional_columns(table)
-    if len(marked) >= 2 and not set(marked) < set(conventional):
+    if len(marked) >= 2 and not conventional:
         left = [column for column in numeric if column not in marked]
         if not _is_export(table, marked, left):
-            _warn_of_left_out(table, "only the columns marked (min) or (max) are objectives", left)
+            _warn_of_left_out(
+                table,
+                "(min) and (max) are read as marking the objectives to minimise and to maximise",
+                left,
+            )
         return marked
     if conventional:
         left = [c for c in numeric if c not in conventional]
@@ -69,6 +81,7 @@ def guess_objectives(table: Table, status: Collection[int], directed: Collection
             _warn(table, "Optuna does not save directions, so all are minimised; see --maximize")
         return conventional
     _refuse_mixed_units(table)
+    _warn_of_left_out(table, "a column needs plain numbers, in one unit", _nearly_numbers(table))
     if table.tool and len(numeric) > 2:
         raise InputError(
             table.source,
@@ -103,6 +116,17 @@ def _is_export(table: Table, marked: Sequence[int], left: Sequence[int]) -> bool
         and not any(_DURATION.search(table.names[column]) for column in marked)
         and any(len(cell) >= _FULL_PRECISION for cell in cells)
     )
+
+
+def _nearly_numbers(table: Table) -> list[int]:
+    """Columns that are read as labels, though they hold amounts such as "1.2k" or "~300"."""
+    rows = sample(table.rows)
+    return [
+        column
+        for column in range(1, len(table.names))
+        if column not in table.numeric
+        and 2 * sum(bool(_AMOUNT.fullmatch(row.cells[column])) for row in rows) > len(rows)
+    ]
 
 
 def _refuse_mixed_units(table: Table) -> None:

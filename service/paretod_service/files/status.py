@@ -17,7 +17,13 @@ _UNFINISHED = re.compile(
 )
 # For a column of yes and no: its name, the answers that rule a row out, and why.
 _FLAGS = (
-    (re.compile(r"(is)?(feasible|feasibility|feas|valid|constraints(met|ok))\??"), _NO, INFEASIBLE),
+    (
+        re.compile(
+            r"(is)?(feasible|feasibility|feas|valid|constraints(met|ok)|meets\w*|pass(es|ed)?)\??"
+        ),
+        _NO,
+        INFEASIBLE,
+    ),
     (re.compile(r"(is)?(infeasible|unfeasible|invalid|violated)\??"), _YES, INFEASIBLE),
     (re.compile(r"(is)?(success|succeeded|converged|ok)\??"), _NO, FAILED),
     (re.compile(r"(is)?(failed|crashed)\??"), _YES, FAILED),
