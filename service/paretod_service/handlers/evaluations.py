@@ -38,9 +38,10 @@ class EvaluationHandlers(Handlers):
 
     async def tell(self, request: v1.TellRequest) -> v1.TellResponse:
         """A result that comes after the run's end is still kept, for export and for ResumeRun."""
-        problem, run = await self._client_evaluated(request.run_id)
-        ledger = run.ledger if run else Ledger(request.run_id, self._context, Signal())
-        accepted = await ledger.tell(request.results, problem)
+        problem, _ = await self._client_evaluated(request.run_id)
+        checked = await self._ledger(request.run_id).check(request.results, problem)
+        # Looked up again: a run that was resumed during the check has a new ledger.
+        accepted = await self._ledger(request.run_id).record(checked)
         return v1.TellResponse(accepted=accepted, state=await self._state(request.run_id))
 
     async def renew_leases(self, request: v1.RenewLeasesRequest) -> v1.RenewLeasesResponse:
@@ -98,6 +99,12 @@ class EvaluationHandlers(Handlers):
             problem = await self._context.chores(to_problem, spec.problem)
             run = self._registry.live(run_id)
         return problem, run if isinstance(run, ExternalRun) else None
+
+    def _ledger(self, run_id: str) -> Ledger:
+        """That of the live run, or else one that only stores."""
+        if isinstance(run := self._registry.live(run_id), ExternalRun):
+            return run.ledger
+        return Ledger(run_id, self._context, Signal())
 
     async def _state(self, run_id: str) -> v1.RunState:
         return (await self._registry.record(run_id)).state

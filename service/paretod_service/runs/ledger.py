@@ -74,7 +74,10 @@ class Ledger:
         return messages() if few else await self._chores(messages)
 
     async def tell(self, results: Sequence[v1.Result], problem: Problem) -> int:
-        """Returns how many results were new, once they are on disk."""
+        return await self.record(await self.check(results, problem))
+
+    async def check(self, results: Sequence[v1.Result], problem: Problem) -> list[v1.Result]:
+        """The results as they are to be stored. It changes nothing in the ledger."""
         if len(results) * problem.told.width <= _FEW_VALUES:
             checked = checked_results(results, problem)
         else:
@@ -85,6 +88,10 @@ class Ledger:
                 lambda db: evaluations.designs(db, self._run_id, ids)
             )
             await self._chores(mark_failed_formulas, checked, designs, problem)
+        return checked
+
+    async def record(self, checked: list[v1.Result]) -> int:
+        """Returns how many results were new, once they are on disk."""
         # Shielded: what reaches the disk must reach the search too, even if the caller leaves.
         return await asyncio.shield(self._record(checked))
 

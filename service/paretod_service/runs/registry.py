@@ -206,24 +206,34 @@ class Registry:
 
     async def delete(self, run_id: str) -> None:
         async with self._changing:
-            if run := self.live(run_id):
-                await self.scheduler.discard(run)
-            record = await self._database.write(partial(stored.delete, run_id=run_id))
-            self._ended[run.journal.state if run else record.state] -= 1
-            self.fronts.forget(run_id)
+            await self._delete(run_id)
+
+    async def _delete(self, run_id: str) -> None:
+        if run := self.live(run_id):
+            await self.scheduler.discard(run)
+        record = await self._database.write(partial(stored.delete, run_id=run_id))
+        self._ended[run.journal.state if run else record.state] -= 1
+        self.fronts.forget(run_id)
         _log.info("run deleted", extra={"run_id": run_id})
 
     async def enforce_retention(self, days: float) -> None:
         """Deletes runs once they have been finished for so long, until cancelled."""
         while True:
-            old = partial(stored.ended_before, time=time.time() - days * 86400)
+            cutoff = time.time() - days * 86400
             try:
-                for run_id in await self._database.read(old):
-                    if not self.live(run_id):
-                        await self.delete(run_id)
+                for run_id in await self._database.read(partial(stored.ended_before, time=cutoff)):
+                    await self._delete_if_ended_before(run_id, cutoff)
             except ServiceError as error:
                 _log.warning("retention will try again: %s", error.message)
             await asyncio.sleep(min(max(days * 86400 / 10, 0.1), 3600))
+
+    async def _delete_if_ended_before(self, run_id: str, cutoff: float) -> None:
+        """Looks again under the lock, since the run may have been resumed after it was listed."""
+        async with self._changing:
+            if self.live(run_id):
+                return
+            if (await self.record(run_id)).end_time.ToMilliseconds() / 1000 < cutoff:
+                await self._delete(run_id)
 
 
 def _reopen(db: Connection, run_id: str, state: v1.RunState) -> stored.SavedRun:
