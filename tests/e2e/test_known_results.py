@@ -58,6 +58,19 @@ def test_a_chain_of_continued_runs_pays_for_each_design_once(stub):
     assert designs(evaluate_all(stub, run_id, simulate)) & paid
 
 
+def test_known_results_do_not_displace_the_front_of_a_changed_problem(stub):
+    earlier = create(stub, problem=PROBLEM, nsga2=SMALL, seed=1)
+    evaluate_all(stub, earlier, simulate)
+    front = designs(watch(stub, earlier)[-1].front.solutions)
+    run_id = create(
+        stub,
+        problem=PROBLEM | {"variables": [{"name": "n", "lower": 0, "upper": 40}]},
+        known=[{"variables": [0.5], **simulate(0.5)}],
+        nsga2={"population_size": 20, "generations": 0, "continue_from": earlier},
+    )
+    assert designs(evaluate_all(stub, run_id, simulate)) >= front
+
+
 def test_of_formulas_only_the_known_variables_are_read(stub):
     known = [{"variables": [0.123], "objectives": [-9, -9]}]
     spec = {"problem": formulas("(x - 0.123)^2", "abs(x - 0.123)"), "known": known}

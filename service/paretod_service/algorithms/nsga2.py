@@ -18,8 +18,8 @@ def build(inputs: Inputs) -> Search:
     if inputs.spec.known:
         size = fields.get("population_size", Nsga2Settings.population_size)
         continued = best_designs(inputs.known(), size)
-        if inputs.start.front is not None and not problem.external:
-            continued = np.concatenate([continued, inputs.start.front])
+        if (front := inputs.start.front) is not None:
+            continued = np.concatenate([continued, front[inputs.start.known.find(front) < 0]])
     asynchronous, refine = fields.pop("asynchronous", False), fields.pop("refine", False)
     settings = Nsga2Settings(**fields, continued=continued)
     limit = inputs.spec.limits.max_evaluations or UNLIMITED
