@@ -25,8 +25,8 @@ BEAM = {
 }
 
 
-def finished(stub, problem=BEAM, generations=60):
-    run_id = create(stub, problem=problem, nsga2={"generations": generations}, seed=1)
+def finished(stub, problem=BEAM, generations=60, **settings):
+    run_id = create(stub, problem=problem, nsga2={"generations": generations, **settings}, seed=1)
     watch(stub, run_id)
     return run_id
 
@@ -114,7 +114,8 @@ def test_a_damaged_link_still_shows_the_run(dashboard, server, stub):
 
 
 def test_the_table_sorts_and_is_linked_to_the_plot_and_the_records(dashboard, server, stub):
-    page, run_id = dashboard.page, finished(stub)
+    # Refinement puts the heaviest design on its constraint, which evolution may fall short of.
+    page, run_id = dashboard.page, finished(stub, refine=True)
     front = front_of(stub, run_id)
     dashboard.open_run(server, run_id)
     masses = sorted((each.outputs[0] for each in front), reverse=True)
