@@ -103,7 +103,8 @@ class Problem:
     ) -> Results:
         """Like `evaluate`, from values that someone else computed, in the caller's signs.
 
-        `objectives`, `constraints` and `outputs` have a column for each one without a formula.
+        `objectives`, `constraints` and `outputs` have a column for each one without a formula. For
+        a problem that is all formulas, give every objective and constraint instead.
         """
         told = [objectives, constraints] if outputs is None else [objectives, constraints, outputs]
         if not self.external:

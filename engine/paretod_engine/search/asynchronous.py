@@ -27,7 +27,11 @@ class AsynchronousSearch(BlackBoxSearch):
 
     @abstractmethod
     def _propose(self, count: int) -> Floats:
-        """From 1 to `count` new designs, a row for each. `pending` has those that are still out."""
+        """From 1 to `count` new designs, a row for each. `pending` has those that are still out.
+
+        If no design is left, it lowers `budget` to `issued` and gives none. Otherwise it would be
+        asked again without end.
+        """
 
     @abstractmethod
     def _absorb(self, told: Results) -> None:
