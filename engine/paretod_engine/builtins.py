@@ -164,8 +164,8 @@ def builtin(
 ) -> Statement:
     key = name.strip().lower()
     if key not in _FAMILIES:
-        mend = suggestion(name, _FAMILIES) or f"; choose from {', '.join(_FAMILIES)}"
-        raise InputError("problem.builtin", f"{quoted(name)} is not a built-in problem{mend}")
+        fix = suggestion(name, _FAMILIES) or f"; choose from {', '.join(_FAMILIES)}"
+        raise InputError("problem.builtin", f"{quoted(name)} is not a built-in problem{fix}")
     family = _FAMILIES[key]
     sizes: list[int] = []
     if family.variables and family.objectives:

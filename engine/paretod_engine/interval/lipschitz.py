@@ -172,12 +172,12 @@ class _Survey:
     def refusal(self, objective: int, box: Floats) -> InputError:
         self.bounds(box[np.newaxis])
         centre = self.centres(box[np.newaxis])[0]
-        node, fault, mend = self._culprit(int(self.tape.outputs[objective]))
+        node, fault, fix = self._culprit(int(self.tape.outputs[objective]))
         return InputError(
             "epsilon_ga.lipschitz",
             f"cannot be derived for {quoted(self.problem.objective_names[objective])}: "
             f"{self.problem.graph.origins[node]} {fault} near "
-            f"{self.problem.describe_design(centre)}; {mend}, give divisions for the "
+            f"{self.problem.describe_design(centre)}; {fix}, give divisions for the "
             "exact front of a grid, or use branch_and_bound, which needs no such constants",
         )
 

@@ -42,9 +42,9 @@ class Catalog:
 
     def target(self, name: str) -> str:
         if name not in self._targets:
-            mend = suggestion(name, self._targets) or "; ListProblems names those that are"
+            fix = suggestion(name, self._targets) or "; ListProblems names those that are"
             raise InputError(
-                "problem.plugin", f"{quoted(name)} is not installed on this server{mend}"
+                "problem.plugin", f"{quoted(name)} is not installed on this server{fix}"
             )
         target, *rivals = sorted(self._targets[name])
         if rivals:

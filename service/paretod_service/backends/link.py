@@ -74,9 +74,9 @@ class Link:
             return _unavailable(f"the Dask scheduler at {self._address} was lost; start it")
         if isinstance(error, distributed.KilledWorker):
             return _unavailable("one Dask worker after another died; see their logs and memory")
-        mend = "give every worker the server's paretod" if isinstance(error, ImportError) else ""
+        fix = "give every worker the server's paretod" if isinstance(error, ImportError) else ""
         cause = f"a Dask worker failed ({type(error).__name__}: {error!s:.300})"
-        return _unavailable(f"{cause}; {mend or 'see its log'}")
+        return _unavailable(f"{cause}; {fix or 'see its log'}")
 
     async def _keep(self) -> None:
         # A loss between two pieces of work is first felt by the link that follows.

@@ -19,8 +19,8 @@ def load_spec(source: str, encoding: str | None) -> v1.RunSpec:
         return v1.RunSpec(problem=v1.Problem(builtin=source.strip().lower()))
     if source != STANDARD_INPUT and not Path(source).exists():
         nearby = [str(path) for path in Path(source).parent.glob("*.[yj]*")]
-        mend = suggestion(source, [*BUILTIN_NAMES, *nearby]) or "; `paretod problems` lists those"
-        raise InputError(source, f"is neither a file nor a built-in problem{mend}")
+        fix = suggestion(source, [*BUILTIN_NAMES, *nearby]) or "; `paretod problems` lists those"
+        raise InputError(source, f"is neither a file nor a built-in problem{fix}")
 
     from paretod_service.files.run_file import parse_run_text
 

@@ -77,16 +77,16 @@ def _syntax_error(error: MarkedYAMLError, text: str) -> InputError:
     line = text.split("\n")[mark.line : mark.line + 1]
     before = "".join(line)[: mark.column + 1]
     if "\t" in before:
-        mend = "YAML does not allow tabs here; use spaces"
+        fix = "YAML does not allow tabs here; use spaces"
     elif re.search(r"(?m)^[ \t]*(//|/\*)", text[: mark.index]):
-        mend = "comments start with #, not with // or /*"
+        fix = "comments start with #, not with // or /*"
     elif "flow" in str(error.context) and re.search(r"(?i)formula\s*:\s*[^\s\"']", before[-1000:]):
-        mend = _QUOTE_FORMULA
+        fix = _QUOTE_FORMULA
     else:
-        mend = f"{error.problem}; check the indentation, brackets and quotes"
+        fix = f"{error.problem}; check the indentation, brackets and quotes"
         if error.context_mark and error.context_mark.line < mark.line:
-            mend += f" from line {error.context_mark.line + 1} on"
-    return refuse("", f"is not valid YAML: {mend[:300]}", mark.line + 1)
+            fix += f" from line {error.context_mark.line + 1} on"
+    return refuse("", f"is not valid YAML: {fix[:300]}", mark.line + 1)
 
 
 class _Builder:

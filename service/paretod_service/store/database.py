@@ -61,7 +61,7 @@ def _checked_version(path: Path) -> int:
     """Looks through a read-only connection, so that a file which is refused stays as it was."""
     if not path.exists():
         return 0
-    mend = "It was left untouched: restore it from a backup, or choose another --data-dir"
+    fix = "It was left untouched: restore it from a backup, or choose another --data-dir"
     try:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
             (version,) = db.execute("PRAGMA user_version").fetchone()
@@ -82,7 +82,7 @@ def _checked_version(path: Path) -> int:
     except sqlite3.DatabaseError as error:
         verdict = str(error)
     if verdict != "ok":
-        raise StartError(f"{path} is damaged ({verdict.splitlines()[-1]}). {mend}")
+        raise StartError(f"{path} is damaged ({verdict.splitlines()[-1]}). {fix}")
     return int(version)
 
 
