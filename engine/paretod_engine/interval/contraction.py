@@ -85,7 +85,9 @@ def contract(
         due[first] |= flags[first] & ROUGH != 0
         due[second] |= flags[second] & ROUGH != 0
         a, b = at(ranges, first), at(ranges, second)
-        if a[0] > a[1] or b[0] > b[1] or max(magnitude(a), magnitude(b)) == np.inf:
+        if a[0] > a[1] or b[0] > b[1]:
+            continue
+        if max(magnitude(a), magnitude(b)) == np.inf and not _sees_past_infinity(op, value):
             continue
         if op == ops.DIV and magnitude(value) == np.inf and not code[node, TRAITS] & MUST_BE_FINITE:
             continue
@@ -98,6 +100,17 @@ def contract(
         _narrow(first, allowed[0], ranges, due)
         _narrow(second, allowed[1], ranges, due)
     return True
+
+
+@kernel(inline=True, internal=True)
+def _sees_past_infinity(op: int, value: Interval) -> bool:
+    """Whether its rule holds where an argument's range is infinite, as it is beside a pole.
+
+    A sum or a product is finite only if its arguments are, and the others only compare.
+    """
+    if op in (ops.ADD, ops.SUB, ops.MUL):
+        return bool(magnitude(value) < np.inf)
+    return op in (ops.MIN, ops.MAX, ops.NEG, ops.ABS)
 
 
 @kernel(inline=True, internal=True)
