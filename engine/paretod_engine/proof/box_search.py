@@ -9,6 +9,7 @@ from paretod_engine.proof.covers import NO_ROW, gaps, nearest, new_covers, refil
 from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, new_workspace
 from paretod_engine.proof.model import Model
 from paretod_engine.proof.queue import new_queue, push
+from paretod_engine.proof.sparse_cover import sparse_cover
 from paretod_engine.proof.tally import QUERY_WORK, TALLY
 from paretod_engine.proof.trials import SCALING_ERROR, Incumbents, offer
 
@@ -21,9 +22,8 @@ MAX_UNSPLITTABLE = 256
 
 # Beside an unsplittable box that misses the goal, others are refined only to about its gap.
 _BESIDE_UNSPLITTABLE = 1.05
-# The archive's spacing, as a share of the goal. With two objectives it is so fine that it never
-# holds the proof up. With more, such an archive would be far larger than the front needs.
-_FINE_SPACING, _COARSE_SPACING = 1 / 8, 0.3
+# The archive is kept finer than the goal, so that it is never what holds the proof up.
+_SPACING = 1 / 8
 # The rows of the queue that are kept free for a dive.
 _MOST_DIVE_DEPTH = 4096
 
@@ -54,8 +54,7 @@ class BoxSearch:
 
         self._tally = np.zeros(1, TALLY)
         self.tally = self._tally[0]
-        self._spacing = _FINE_SPACING if count == 2 or given is not None else _COARSE_SPACING
-        self.tally["dive_base"], self.tally["spacing"] = capacity, self._spacing
+        self.tally["dive_base"], self.tally["spacing"] = capacity, _SPACING
         push(self._queue, UNBOUNDED, self._workspace.row)
 
     @property
@@ -108,11 +107,28 @@ class BoxSearch:
             goal = max(goal, unsplittable, self._settled_gap)
         tally["goal"] = goal if goal <= MAX_GAP else np.inf  # The queue takes that for unbounded.
         tally["finest"] = finest
-        tally["spacing"] = min(max(goal, finest), 1.0) * self._spacing
+        tally["spacing"] = min(max(goal, finest), 1.0) * _SPACING
 
     @property
     def reached_goal(self) -> bool:
         return bool(self._queued_gap <= self.tally["goal"])
+
+    def thin(self, goal: float) -> bool:
+        """Keeps as few designs as leave the boxes that were dropped within `goal`.
+
+        Every bound on a gap grows by the radius of the thinning. False if there is little to gain.
+        """
+        radius = goal - self._settled_gap - 1e-6
+        if radius < goal / 2:
+            return False
+        variables, points = self.found
+        rows = np.flatnonzero(moocore.is_nondominated(points))
+        rows = rows[sparse_cover(points[rows], radius)]
+        rows = rows[scattered(len(rows))]
+        self._set_found(variables[rows], points[rows])
+        self._queue.keys[: self._queue.size[0]] += radius
+        self.tally["settled"] += radius
+        return True
 
     def offer_beyond(self, designs: Floats, spacing: float) -> None:
         """Archives the feasible ones whose gap from the archive is more than `spacing`."""

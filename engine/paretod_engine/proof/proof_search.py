@@ -205,7 +205,8 @@ class ProofSearch(Search):
         if outer is None:
             leads, spent = self._looks_convex, 0
         else:
-            ahead = self._looks_convex or outer.gap <= schedule.gap < math.inf
+            convex = self._looks_convex and not outer.has_saddles
+            ahead = convex or outer.gap <= schedule.gap < math.inf
             leads, spent = outer.is_bounding and ahead, outer.work
         unmet = schedule.gap > self._goals()[0]
         return leads or (unmet and schedule.work >= _HEAD_START + 2 * spent)
@@ -240,12 +241,21 @@ class ProofSearch(Search):
             return statements.NOTHING_FEASIBLE
         if no_front:
             return statements.unproved(no_front, counterexamples)
+        if not self._archive_is_as_evaluated():
+            return statements.unproved(statements.DISAGREEMENT)
         with np.errstate(over="ignore"):
             epsilon = self._claimed(gap) * self._epsilon
         if not (self._tree.has_front and np.isfinite(epsilon).all()):
             reason = "the objectives have no known bound in part of the design space"
             return statements.unproved(reason, counterexamples)
         return statements.proved(self.problem, epsilon, counterexamples)
+
+    def _archive_is_as_evaluated(self) -> bool:
+        """A proof reads the graph and a run evaluates a program, which must agree exactly."""
+        variables, points = self._tree.found
+        designs = self.problem.evaluate(variables.copy())
+        feasible = bool((designs.violation == 0).all())
+        return feasible and bool((designs.objectives / self._epsilon <= points).all())
 
     def _claimed(self, gap: float) -> float:
         return gap + max(self._margin, gap * 2.0**-40)

@@ -9,8 +9,9 @@ from paretod_engine.interval.rounding import add_up, mul_up
 from paretod_engine.kernel import kernel
 from paretod_engine.proof.covers import Covers, nearest
 
-# A box whose region needs more points than this to cover it is cheaper to split.
-_MOST_POINTS = 64
+# A box whose region needs more points than this to cover it is split. On a car's side impact, with
+# three objectives, 64 took ten times the boxes, and more than this gained nothing.
+_MOST_POINTS = 1024
 
 
 class Cells(NamedTuple):

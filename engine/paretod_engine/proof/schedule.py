@@ -40,8 +40,11 @@ class Schedule:
             # A stage that is cut short gains nothing, so it goes only two thirds of the way.
             far = self.gap > finest + 0.3
             self.stage = finest + (self.gap - finest) / 3 if far else finest
-            self.refine_until = _REFINING_FACTOR * self.work + _QUICK_WORK
+            self.allow_a_stage()
         return max(finest, self.stage)
+
+    def allow_a_stage(self) -> None:
+        self.refine_until = _REFINING_FACTOR * self.work + _QUICK_WORK
 
     def note(self, gap: float, needed: float, boxes: int) -> None:
         """Takes in a gap that is proved. For progress, each halving of it counts the same."""

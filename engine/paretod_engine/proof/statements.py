@@ -7,7 +7,7 @@ from paretod_engine.designs import Designs
 from paretod_engine.guarantee import Guarantee, GuaranteeKind
 from paretod_engine.problem import Problem
 
-_ASSUMING = "for the formulas and bounds as stated"
+_ASSUMING = "for the formulas and bounds as stated and evaluated in double precision"
 
 NOTHING_FEASIBLE = Guarantee(
     kind=GuaranteeKind.PROVED,
@@ -16,6 +16,10 @@ NOTHING_FEASIBLE = Guarantee(
 )
 
 
+DISAGREEMENT = (
+    "one of its designs evaluates to other values than the proof gave it; this is a fault in "
+    "paretod, so please report it"
+)
 UNDECIDED_BOXES = (
     "Some boxes are too small to split and still undecided. The usual causes are a pole, 0 / 0, "
     "an equality without a tolerance, or an epsilon near rounding error."

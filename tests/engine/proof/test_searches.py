@@ -36,6 +36,15 @@ def test_awkward_problems_are_proved(stated):
     assert assert_claim_holds(search, sample(np.random.default_rng(0), stated.space, 50_000))
 
 
+def test_a_limit_on_stress_cuts_off_its_pole():
+    stress = "max(20 * sqrt(16 + y^2) / (y * a), 80 * sqrt(1 + y^2) / (y * b))"
+    objectives = ["a * sqrt(16 + y^2) + b * sqrt(1 + y^2)", stress]
+    stated = problem(objectives, [f"{stress} <= 1e5"], a=(0, 0.01), b=(0, 0.01), y=(1, 3))
+    search = prove(stated, 5e-4, 900, max_boxes=20_000)
+    assert search.stop_reason == "completed"
+    assert assert_claim_holds(search, sample(np.random.default_rng(0), stated.space, 50_000))
+
+
 def test_an_equality_is_proved_within_its_tolerance():
     search = prove(problem(["x", "y"], ["x^2 + y^2 == 1"], x=(-2, 2), y=(-2, 2)), 0.01)
     angles = np.linspace(0, 2 * np.pi, 5000)
@@ -46,6 +55,23 @@ def test_an_equality_is_proved_within_its_tolerance():
 def test_the_front_is_no_denser_than_epsilon_needs():
     """On a straight front, a design covers twice epsilon."""
     assert 50 <= len(prove(LINE, 0.01).front()) <= 75
+
+
+@pytest.mark.parametrize("epsilon", [0.1, 0.02])
+def test_a_surface_is_proved_with_few_designs_and_holds_at_every_step(epsilon):
+    """On this triangle a design covers a share of at most 9 epsilon^2."""
+    stated = problem(
+        ["x", "y", "1 - x - y + sin(z)^2"], ["x + y <= 1"], x=(0, 1), y=(0, 1), z=(-1, 2)
+    )
+    optimal = np.random.default_rng(0).dirichlet([1, 1, 1], 1500) * [1, 1, 0]
+    search = BranchAndBound(stated, ProofSettings(epsilon=[epsilon]), 1)
+    while not search.stop_reason:
+        search.advance(1)
+        state, search = search.save(), BranchAndBound(stated, ProofSettings(epsilon=[epsilon]), 1)
+        search.load(state)
+        assert_claim_holds(search, optimal)
+    assert set(search.guarantee().epsilon) == {epsilon}
+    assert len(search.front()) < 4.5 / (9 * epsilon**2)
 
 
 def test_thinning_keeps_everything_covered_and_the_extremes():
@@ -89,6 +115,14 @@ def test_it_proves_that_nothing_is_feasible():
     assert search.guarantee().kind == GuaranteeKind.PROVED
     assert "no design is feasible" in search.guarantee().statement
     assert search.front().none_feasible
+
+
+def test_a_proof_is_withdrawn_if_an_evaluation_contradicts_it(monkeypatch):
+    stated, other = (problem(["x", f"{top} - x"], x=(0, 1)) for top in (1, 1.001))
+    search = prove(stated, 0.1)
+    assert search.guarantee().kind == GuaranteeKind.PROVED
+    monkeypatch.setattr(stated, "evaluate", other.evaluate)
+    assert search.guarantee().kind == GuaranteeKind.NONE
 
 
 def test_a_full_archive_stops_with_a_true_claim(monkeypatch):

@@ -82,6 +82,10 @@ class OuterApproximation:
         """Whether the relaxation has been tight so far."""
         return self._bound is not None and self._unclosed < _BOUND_PATIENCE
 
+    @property
+    def has_saddles(self) -> bool:
+        return self._bound is None or self._bound.has_saddles
+
     def _begin_level(self) -> None:
         model = self._tree.model
         self._corners = Corners(model.objective_count, model.variable_count)

@@ -25,6 +25,7 @@ class OuterBound:
 
     def __init__(self, model: Model, designs: Floats) -> None:
         lifted = self._lifted = Lifted(model)
+        self.has_saddles = not lifted.polynomials.are_semidefinite
         self._inner_bounds = lifted.bounds[lifted.inner]
         least, most = np.sort(lifted.signs[:, np.newaxis] * self._inner_bounds).T
         seen = np.array([lifted.columns_at(design)[lifted.inner] for design in designs])

@@ -62,7 +62,7 @@ class Lifted:
         empty = (self.bounds[:, 0] > self.bounds[:, 1]).any()
         if empty or work > _MOST_WORK or not (np.abs(self.bounds[self.inner]) < 1e100).all():
             raise NoRelaxationError
-        self._polynomials = Polynomials(structure, self.bounds)
+        self.polynomials = Polynomials(structure, self.bounds)
 
         code = tape.code[structure.nodes]
         arguments = structure.column_of[code[:, [FIRST, SECOND]]]
@@ -74,8 +74,8 @@ class Lifted:
 
     def first_rows(self) -> list[Row]:
         """The linear parts, and the convex side of each max, min and abs."""
-        self._polynomials.move_to(np.zeros(len(self.bounds)))
-        rows = [self._polynomials.tangent(column) for column in self._polynomials.linear.tolist()]
+        self.polynomials.move_to(np.zeros(len(self.bounds)))
+        rows = [self.polynomials.tangent(column) for column in self.polynomials.linear.tolist()]
         codes = self._model.tape.code[self.structure.nodes[self._operations[:, 0]], OP]
         for op, (own, a, b) in zip(codes.tolist(), self._operations.tolist(), strict=True):
             if op in (ops.MAX, ops.MIN, ops.ABS):
@@ -88,14 +88,14 @@ class Lifted:
     def cuts(self, solution: Floats, tight_at: Floats) -> list[Row]:
         """Rows that `solution` misses, as tight as can be at the columns' values `tight_at`."""
         rows = [*self._operation_cuts(solution, tight_at)]
-        if len(quadratic := self._polynomials.quadratic):
-            values = self._polynomials.move_to(solution)[quadratic]
+        if len(quadratic := self.polynomials.quadratic):
+            values = self.polynomials.move_to(solution)[quadratic]
             shortfalls = values - solution[quadratic]
             missed = np.abs(shortfalls) > _VIOLATED * np.abs(values)
-            self._polynomials.move_to(tight_at)
+            self.polynomials.move_to(tight_at)
             for column, shortfall in zip(quadratic[missed], shortfalls[missed], strict=True):
-                tangent = self._polynomials.tangent(int(column))
-                termwise = self._polynomials.termwise(int(column), float(np.sign(shortfall)))
+                tangent = self.polynomials.tangent(int(column))
+                termwise = self.polynomials.termwise(int(column), float(np.sign(shortfall)))
                 rows.append(max(tangent, termwise, key=lambda row: row.excess(solution)))
         return [
             row

@@ -67,6 +67,12 @@ class Polynomials:
         bounded = np.array(list(self._leaves), np.int64)
         self.linear, self.quadratic = (bounded[structure.degrees[bounded] == d] for d in (1, 2))
 
+    @property
+    def are_semidefinite(self) -> bool:
+        """Whether every quadratic bends one way, or nearly."""
+        depths = (self._depths.get(column, (np.inf, np.inf)) for column in self.quadratic.tolist())
+        return all(min(both) <= 1e-4 * max(both) < np.inf for both in depths)
+
     def _hessian(self, node: int, leaves: Ints) -> tuple[Floats, Floats]:
         """As a middle and a radius, in units in which no leaf's range is wider than 1.
 
