@@ -1,12 +1,19 @@
-"""Proofs through gRPC, with default settings, beside one unproved pymoo run of ZDT1."""
+"""Proofs through gRPC, with default settings, beside one unproved pymoo run of ZDT1.
 
+`python -m benchmarks.proofs [tuned] [structured] [held-out] [--seeds N]` runs some of the tables.
+"""
+
+import argparse
 import statistics
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from benchmarks.peers import Job, run_pymoo
+from benchmarks.proof_models import developed_on, held_out
 from benchmarks.server_process import fresh_server
 from benchmarks.timing import alternate, duration, last_snapshot, print_table
 from paretod import v1
@@ -23,6 +30,8 @@ EPSILONS = {
     "tnk": 0.01,
     "zdt3": 0.001,
 }
+SECONDS = 5
+TABLES = ("tuned", "structured", "held-out")
 PEER_JOB = Job("zdt1", 100, 300)
 BEAM = Path(__file__).parents[1] / "examples" / "welded_beam.yaml"
 
@@ -56,19 +65,40 @@ def _rows(stub: v1.OptimizerServiceStub) -> Iterator[list[str]]:
         ]
 
 
-def main() -> None:
+def _default_rows(
+    stub: v1.OptimizerServiceStub, problems: dict[str, Any], seeds: int
+) -> Iterator[list[str]]:
+    """`branch_and_bound: {}`, stopped after SECONDS. Each row is of its slowest seed."""
+    for name, problem in problems.items():
+        runs = []
+        for seed in range(1, seeds + 1):
+            started, limits = time.perf_counter(), {"max_seconds": SECONDS}
+            spec = {"problem": problem, "branch_and_bound": {}, "seed": seed, "limits": limits}
+            last = last_snapshot(stub, **spec)
+            runs.append((time.perf_counter() - started, last))
+        seconds, last = max(runs, key=lambda run: run[0])
+        ranges = np.ptp(solution_arrays(last.front)[1], axis=0)
+        shares = np.divide(last.guarantee.epsilon or np.inf, ranges)
+        counts = (f"{count:,}" for count in (last.boxes, last.total_solutions))
+        yield [name, last.stop_reason, f"{shares.max():.1%}", *counts, duration(seconds)]
+
+
+def main(tables: Sequence[str] = TABLES, seeds: int = 3) -> None:
     with fresh_server() as server:
-        header = [
-            "problem",
-            "epsilon",
-            "proved, worst seed",
-            "boxes",
-            "designs",
-            "time",
-            "pymoo = 1",
-        ]
-        print_table(header, _rows(server.stub))
+        if "tuned" in tables:
+            header = ["problem", "epsilon", "proved, worst seed", "boxes", "designs", "time"]
+            print_table([*header, "pymoo = 1"], _rows(server.stub))
+        header = ["problem", "ended", "proved, of the front's range", "boxes", "designs", "time"]
+        for table, problems in (("structured", developed_on), ("held-out", held_out)):
+            if table in tables:
+                print_table(header, _default_rows(server.stub, problems(), seeds))
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description="Times proofs.")
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; all by default")
+    parser.add_argument("--seeds", type=int, default=3, help="for the last two tables")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - set(TABLES):
+        parser.error(f"no table is called {', '.join(unknown)}")
+    main(arguments.tables or TABLES, arguments.seeds)
