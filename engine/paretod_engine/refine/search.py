@@ -52,6 +52,7 @@ class RefinedNsga2(Search):
         "_news",
         "_reserve_used",
         "_stalled",
+        "_refocus",
     )
 
     def __init__(
@@ -68,6 +69,7 @@ class RefinedNsga2(Search):
         self._news = 0  # Whether there are refined designs that evolution has not been given.
         self._reserve_used = 0
         self._stalled = 0
+        self._refocus = 0  # Whether it was steered since the last pass.
 
     @cached_property
     def _refiner(self) -> Refiner | None:
@@ -172,10 +174,10 @@ class RefinedNsga2(Search):
         if steps <= max(self._refined_at, 0):
             return False
         is_last = self._evolution_ended or self.evaluations >= self._reserve_from
-        return bool(is_last) or steps - 1 in self._pass_generations()
+        return bool(is_last or self._refocus) or steps - 1 in self._pass_generations()
 
     def _begin_pass(self) -> None:
-        self._refined_at = self._evolution.steps
+        self._refined_at, self._refocus = self._evolution.steps, 0
         self._reserve_used |= self.evaluations >= self._reserve_from
         self.steps += 1
         is_hopeless = self._evolution.failed_evaluations == self._evolution.evaluations
@@ -256,6 +258,7 @@ class RefinedNsga2(Search):
         self._preference, self._steered = preference, 1
         if self._begun:
             self._begun.refocus()
+            self._refocus = not self._is_refining
 
     def skip_to_last_phase(self) -> bool:
         self._stalled = not self._evolution.skip_to_last_phase()

@@ -188,3 +188,12 @@ def test_help_and_the_client_load_no_numba():
         "execute(['--help']); print('numba' in sys.modules)"
     )
     assert python("-c", script).endswith("False")
+
+
+def test_the_beam_example_finds_the_cheapest_beam_and_points_to_a_proof(paretod):
+    ran = paretod("run", EXAMPLES / "welded_beam.yaml", "--out", "front.csv")
+    assert np.genfromtxt("front.csv", delimiter=",", skip_header=1)[0, 4] == pytest.approx(
+        2.38096, abs=1e-5
+    )
+    assert ran.out.endswith("add --certify.\n")
+    assert "--certify" not in paretod("run", EXAMPLES / "grid.yaml").out
