@@ -6,6 +6,7 @@ import sys
 NAMES = (
     "nsga2",
     "fronts",
+    "constrained",
     "bayesian",
     "permutations",
     "data",

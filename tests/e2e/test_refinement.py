@@ -72,9 +72,7 @@ def test_each_generation_is_streamed_once(stub):
 
 
 def test_a_refined_run_is_steered_cancelled_and_resumed(stub):
-    run_id = create(
-        stub, problem=circle(), nsga2={"generations": 10**8, "population_size": 20}
-    )
+    run_id = create(stub, problem=circle(), nsga2={"generations": 10**8, "population_size": 20})
     eventually(lambda: get(stub, run_id).latest.generation > 21)
     preference = {"weights": [0.9, 0.1], "dispersion": 0.1}
     stub.SteerRun(v1.SteerRunRequest(run_id=run_id, preference=preference))

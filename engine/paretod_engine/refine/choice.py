@@ -59,15 +59,16 @@ def best_sample(front: Designs, solved: Designs, given: Designs, size: int) -> D
         return front
     points = _scaled(front.objectives, front.objectives)
     theirs = _scaled(given.objectives[given.violation == 0], front.objectives)
-    even, least = _even(points, size), _volume(theirs)
+    even = _even(points, size)
     keys = {row.tobytes() for row in solved.variables}
     exact = np.flatnonzero([row.tobytes() in keys for row in front.variables])
     has_ends = len(exact) and points[exact].min(axis=0).max() < _ALIKE
     if has_ends and _ENOUGH_SOLVED * size <= len(exact) < len(front):
         exact = exact[_even(points[exact], size)]
-        if _volume(points[exact]) >= max(least, (1 - _ALIKE) * _volume(points[even])):
+        is_alike = _volume(points[exact]) >= (1 - _ALIKE) * _volume(points[even])
+        if is_alike and _is_no_worse(points[exact], theirs):
             return front[exact]
-    if len(front) <= size or _volume(points[even]) >= least:
+    if len(front) <= size or _is_no_worse(points[even], theirs):
         return front[even]
     better = np.unique([(points - point).max(axis=1).argmin() for point in theirs])
     with_ends = better.copy()
@@ -75,8 +76,15 @@ def best_sample(front: Designs, solved: Designs, given: Designs, size: int) -> D
         spare = np.flatnonzero(~np.isin(with_ends, points.argmin(axis=0)))
         if end not in with_ends and len(spare):
             with_ends[spare[distances(points[with_ends[spare]], points[[end]]).argmin()]] = end
-    rows = with_ends if _volume(points[with_ends]) >= least else better
+    rows = with_ends if _is_no_worse(points[with_ends], theirs) else better
     return front[_topped_up(points, rows, size)]
+
+
+def _is_no_worse(ours: Floats, theirs: Floats) -> bool:
+    """In hypervolume, on the whole front's scale and on that of our sample, which users see."""
+    if _volume(ours) < _volume(theirs):
+        return False
+    return _volume(_scaled(ours, ours)) >= _volume(_scaled(theirs, ours))
 
 
 def _topped_up(points: Floats, rows: Ints, size: int) -> Ints:

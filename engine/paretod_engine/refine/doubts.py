@@ -5,6 +5,8 @@ import numpy as np
 from paretod_engine.designs import Designs
 from paretod_engine.nsga2 import Nsga2
 from paretod_engine.problem import Problem
+from paretod_engine.refine.methods import MOST_NODES
+from paretod_engine.refine.program import MOST_COLUMNS
 from paretod_engine.refine.refiner import Refiner
 from paretod_engine.thinning import thin
 
@@ -19,12 +21,9 @@ def doubts_about(
     """For a run that has ended. `refiner` is None if there was no refinement."""
     theirs = [doubt for doubt in evolution.doubts() if "nsga2.refine" not in doubt]
     if refiner is None or len(refiner.designs) == 0:
-        if len(theirs) < len(evolution.doubts()):
-            theirs.append(
-                "few evaluations met the equalities, and refinement could not solve them, so this "
-                "front may be far from the true one; remove variables by the equalities, widen "
-                "their tolerance, or give feasible designs as nsga2.initial_solutions"
-            )
+        is_short = len(theirs) < len(evolution.doubts()) or evolution.front().none_feasible
+        if is_short and problem.constraint_names:
+            theirs.append(_why_unrefined(problem, refiner))
         return theirs
     found = []
     if refiner.cut_short or refiner.is_busy:
@@ -45,6 +44,26 @@ def doubts_about(
     ):
         return found
     return found + theirs
+
+
+def _why_unrefined(problem: Problem, refiner: Refiner | None) -> str:
+    start = "give feasible designs as nsga2.initial_solutions"
+    if refiner is None and (
+        problem.graph_size > MOST_NODES or problem.variable_count >= MOST_COLUMNS
+    ):
+        return (
+            "the model is too large to refine, and evolution alone seldom meets its constraints, "
+            f"so this result may be far from the true front; make the model smaller, or {start}"
+        )
+    if refiner is not None and (refiner.cut_short or refiner.is_busy):
+        return (
+            "refinement reached a limit before it found a feasible design, so one may yet exist; "
+            f"raise any limit that the run has, make the model smaller, or {start}"
+        )
+    return (
+        "refinement found no design that meets the constraints; check that they can all hold, "
+        f"widen the tolerance of any equality, or {start}"
+    )
 
 
 def _gain(refined: Designs, evolved: Designs) -> float:

@@ -17,9 +17,9 @@ _Status = highspy.HighsModelStatus
 # Branching stops when it can gain less than this share of the range, or at the node limit.
 _GAP, _END_GAP = 2e-4, 1e-7
 _NODES, _END_NODES = 300, 2_000
-# The one limit that is timed: HiGHS has no other on the work at a root node.
+# The one limit that is timed. HiGHS has no other on the work at a root node, and a large linear
+# program that is stopped every few hundred iterations takes many times longer.
 _SECONDS = 5.0
-_SOLVE_WORK = WORK_PER_SECOND // 4
 _ROOT_WORK, _CUT_WORK = WORK_PER_SECOND // 150, 150_000  # Measured on benchmarks/constrained.
 # An inequality must hold in doubles. One that does not is tightened by this share of its terms.
 _MARGIN, _INTEGER_MARGIN = 1e-10, 1e-5
@@ -31,6 +31,7 @@ _OPTIONS: dict[str, Any] = {
     "mip_feasibility_tolerance": 1e-7,
     "small_matrix_value": 1e-12,
     "mip_rel_gap": 0.0,
+    "time_limit": _SECONDS,
 }
 # A neighbour on the front is a better start than these heuristics find, and they take most of a
 # small model's time.
@@ -84,7 +85,7 @@ class LinearSolver(Solver):
         self._highs = None
 
     def _open(self) -> Any:
-        highs: Any = highspy.Highs()
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
         free, columns = np.full(len(self._units), np.inf), len(self._scale)
@@ -137,17 +138,15 @@ class LinearSolver(Solver):
     def _run(self, *, branching: bool) -> Floats | None:
         """The columns' values, if there is a solution."""
         highs, size = self._highs, 2_000 + 4 * (len(self._scale) + self._count + len(self._entries))
-        if not self.is_mixed:
-            highs.setOptionValue("simplex_iteration_limit", max(_SOLVE_WORK // size, 500))
         highs.run()
         info, status = highs.getInfo(), highs.getModelStatus()
         self.evaluations += 1
-        self.work += 4 * CALL_WORK + size * (10 + max(info.simplex_iteration_count, 0))
+        self.work += 4 * CALL_WORK + size * (50 + max(info.simplex_iteration_count, 0) // 4)
         if branching:
             # Cuts and heuristics take most of the time, in proportion to the iterations.
             self.work += _ROOT_WORK + (2 * size + _CUT_WORK) * max(info.simplex_iteration_count, 0)
             self.unfinished += status not in (_Status.kOptimal, _Status.kInfeasible)
-        if status == _Status.kTimeLimit:
+        if status == _Status.kTimeLimit and branching:
             self.work += int(_SECONDS * WORK_PER_SECOND)
         is_found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         if status == _Status.kOptimal or (branching and is_found):
@@ -163,7 +162,7 @@ class LinearSolver(Solver):
             self._prepare_branching(start, effort, factor)
         columns = self._run(branching=self.is_mixed)
         status = self._highs.getModelStatus()
-        if status == _Status.kIterationLimit:
+        if status == _Status.kTimeLimit and not self.is_mixed:  # It goes on from its basis.
             return Outcome(self._nothing, start)
         unbounded = not ((goal[GAIN] > 0) & (goal[DIRECTION] == 0)).any()
         if (
@@ -181,7 +180,6 @@ class LinearSolver(Solver):
         highs, exact = self._highs, effort == Effort.EXACT
         highs.setOptionValue("mip_abs_gap", factor * (_END_GAP if exact else _GAP))
         highs.setOptionValue("mip_max_nodes", _END_NODES if exact else _NODES)
-        highs.setOptionValue("time_limit", _SECONDS)
         if not exact:
             for name in _WITH_A_START:
                 highs.setOptionValue(name, False)

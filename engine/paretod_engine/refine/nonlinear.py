@@ -179,7 +179,7 @@ class NonlinearSolver(Solver):
         if self._relaxed.any():
             best = self._branch(goal, _design_of(best, start), best, gap, stop)
         rng = np.random.default_rng([self._seed, self.evaluations])
-        for column in rng.choice(self._moved, _MOVES) if len(self._moved) else ():
+        for column in rng.choice(self._moved, _MOVES).tolist() if len(self._moved) else ():
             if self.work > stop + _SEARCH_WORK or not self._can_go_on:
                 break
             changed = _design_of(best, start).copy()

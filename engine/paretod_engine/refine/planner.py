@@ -71,7 +71,9 @@ class Planner:
             others = np.arange(count) != objective
             weights = [others.astype(np.float64)]
             if 2 < count <= _MOST_FOR_CORNERS:
-                weights += [goals.favouring(other, count) for other in np.flatnonzero(others)]
+                weights += [
+                    goals.favouring(other, count) for other in range(count) if others[other]
+                ]
             bound = designs.objectives[row] + 1e-10 * survey.span
             for each in weights:
                 goal = goals.weighted(each, bound, survey.span, objective)

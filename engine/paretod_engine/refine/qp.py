@@ -79,7 +79,7 @@ def solve_qp(qp: Qp, rows: int, size: int) -> tuple[bool, int]:
         tolerance = max(tolerance, _ROUNDING * abs(qp.x[j]))
     for constraint in range(rows + 2 * size):
         qp.status[constraint], qp.multipliers[constraint] = _INACTIVE, 0.0
-    count = np.int64(0)
+    count = int(np.int64(0))  # A plain 0 would compile each callee once more.
     for _ in range(
         4 * (rows + size) + 20
     ):  # Far more than it takes, unless rounding makes a cycle.
@@ -150,7 +150,7 @@ def _enforce(
         if dependent and slight:
             qp.status[new] = _IGNORED
             return count
-        length, leaving = np.inf if dependent else excess / outside, np.int64(-1)
+        length, leaving = np.inf if dependent else excess / outside, int(np.int64(-1))
         for place in range(count):
             ratio = qp.multipliers[qp.active[place]] / r[place]
             if r[place] > 0.0 and ratio < length:

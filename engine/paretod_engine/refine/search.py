@@ -74,7 +74,7 @@ class RefinedNsga2(Search):
     @cached_property
     def _refiner(self) -> Refiner | None:
         solver = choose_solver(self.problem, self._seed)
-        return solver and Refiner(solver, self._size, self._seed)
+        return None if solver is None else Refiner(solver, self._size, self._seed)
 
     @cached_property
     def _repair(self) -> Repair | None:

@@ -57,8 +57,14 @@ class Iterate(NamedTuple):
 
     @classmethod
     def allocate(cls, rows: int, columns: int) -> Self:
-        bounded, moves = np.zeros((3, columns)), np.zeros((4, columns))
-        return cls(*bounded, np.eye(columns), *moves, *np.zeros((3, rows)))
+        return cls._make(
+            [
+                *np.zeros((3, columns)),
+                np.eye(columns),
+                *np.zeros((4, columns)),
+                *np.zeros((3, rows)),
+            ]
+        )
 
 
 @kernel

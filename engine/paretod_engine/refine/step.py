@@ -87,7 +87,7 @@ def find_step(
     for j in range(size):
         near.included[j] = lower[j] < point[j] < upper[j]
     for attempt in range(_PRICING_ROUNDS + 1):
-        count = np.int64(0)
+        count = int(np.int64(0))  # A plain 0 would compile each callee once more.
         for j in range(size):
             near.step[j] = 0.0
             if near.included[j] or (attempt == _PRICING_ROUNDS and lower[j] < upper[j]):

@@ -40,7 +40,7 @@ class Kink(NamedTuple):
 
 def limits_of(problem: Formulation) -> list[Limit]:
     """A constraint on a maximum, as in 0 <= x <= 1, is a limit on each argument."""
-    graph, limits = problem.graph, []
+    graph, limits = problem.graph, list[Limit]()
     for constraint, root in enumerate(graph.constraints.tolist()):
         waiting = [(root, 0.0)]
         while waiting:

@@ -81,11 +81,12 @@ class Survey:
 
 def distances(points: Floats, others: Floats) -> Floats:
     """From each point to the nearest of the others, and infinite if there are none."""
-    nearest = np.full(len(points), np.inf)
+    nearest: Floats = np.full(len(points), np.inf)
     block = max(200_000 // max(len(points), 1), 1)
     for first in range(0, len(others), block):
         squares = np.zeros((len(points), len(others[first : first + block])))
         for ours, theirs in zip(points.T, others[first : first + block].T, strict=True):
             squares += (ours[:, np.newaxis] - theirs) ** 2
         np.minimum(nearest, squares.min(axis=1), out=nearest)
-    return np.sqrt(nearest)
+    np.sqrt(nearest, out=nearest)
+    return nearest
