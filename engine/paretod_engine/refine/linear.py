@@ -8,7 +8,7 @@ import numpy as np
 from paretod_engine.arrays import Floats, Ints, State
 from paretod_engine.designs import Results
 from paretod_engine.problem import Problem
-from paretod_engine.refine.goals import DIRECTION, GAIN, REFERENCE, WEIGHT
+from paretod_engine.refine.goals import DIRECTION, GAIN, REFERENCE, WEIGHT, scores
 from paretod_engine.refine.linear_forms import DEFINITION, JUMP, LinearModel
 from paretod_engine.refine.solver import CALL_WORK, WORK_PER_SECOND, Effort, Outcome, Solver
 from paretod_engine.refine.structure import power_of_two
@@ -24,6 +24,8 @@ _ROOT_WORK, _CUT_WORK = WORK_PER_SECOND // 150, 150_000  # Measured on benchmark
 # An inequality must hold in doubles. One that does not is tightened by this share of its terms.
 _MARGIN, _INTEGER_MARGIN = 1e-10, 1e-5
 _TIGHTENINGS = 7
+# Past this many entries, a bound on an objective is a dense row that slows each iteration tenfold.
+_LARGE = 20_000
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "threads": 1,
@@ -73,6 +75,8 @@ class LinearSolver(Solver):
         self._lower, self._upper, self._tolerance = sides.T / units[:count]
         self._owner: Ints = np.array([row.owner for row in model.rows], np.int64)
         self._inequality = (self._owner != DEFINITION) & (self._lower < self._upper)
+        is_large = len(self._entries) > _LARGE and len(model.objectives) == 2
+        self.by_weights = is_large and not self.is_mixed
         self._loose = False  # Whether equalities need their tolerances to agree with each other.
         self._margins = np.zeros(count)
         self._basis: Any = None
@@ -174,7 +178,21 @@ class LinearSolver(Solver):
             self._loose = True
             self._tighten(self._margins, every=True)
             columns = self._run(branching=self.is_mixed)
-        return Outcome(self._nothing if columns is None else self._settle(goal, columns))
+        if columns is None:
+            return Outcome(self._nothing)
+        if self.by_weights and effort < Effort.AFRESH:
+            # A start between two designs on one face is as good as any vertex, and better placed.
+            blend, best = self._judge(start), self._promised(columns)[np.newaxis]
+            if (
+                blend.violation[0] == 0
+                and scores(goal, blend.objectives) < scores(goal, best) + _GAP
+            ):
+                return Outcome(blend)
+        return Outcome(self._settle(goal, columns))
+
+    def _promised(self, columns: Floats) -> Floats:
+        objectives: Floats = (self._costs * columns).sum(axis=1) + self._offsets
+        return objectives
 
     def _prepare_branching(self, start: Floats, effort: Effort, factor: float) -> None:
         highs, exact = self._highs, effort == Effort.EXACT
@@ -193,7 +211,7 @@ class LinearSolver(Solver):
         best, margins, is_fixed = self._nothing, np.zeros(self._count), False
         for attempt in range(_TIGHTENINGS):
             found = self._judge(self._design(columns))
-            promised = (self._costs * columns).sum(axis=1) + self._offsets
+            promised = self._promised(columns)
             if found.violation[0] == 0:
                 best = found
                 shortfall = np.abs(goal[[WEIGHT, GAIN]]).max(axis=0) * (found.objectives - promised)

@@ -77,6 +77,8 @@ class Planner:
             bound = designs.objectives[row] + 1e-10 * survey.span
             for each in weights:
                 goal = goals.weighted(each, bound, survey.span, objective)
+                if survey.by_weights:
+                    goal = goals.weighted(goals.favouring(objective, count), bound, survey.span)
                 tasks.append(Task(goal, designs.variables[row], Effort.EXACT))
         return tasks
 

@@ -170,7 +170,7 @@ class Refiner:
         if stage == _OPENING:
             return self._seek_ends()
         if stage == _POLISHING:
-            return [] if self.solver.is_mixed else self._polish()
+            return [] if self.solver.is_mixed or self.solver.by_weights else self._polish()
         tasks = self._planner.plan(self._survey(region)) if len(self.designs) else []
         self.solver.work += 2_000 * (500 + len(self.designs) * len(self._spread))
         if not tasks:
@@ -180,7 +180,7 @@ class Refiner:
     def _survey(self, region: Region | None) -> Survey:
         designs = self.designs[np.argsort(self.designs.objectives[:, 0], kind="stable")]
         inside = region(designs) if region else np.ones(len(designs), np.bool_)
-        kind = self.solver.is_global, self.solver.is_mixed
+        kind = self.solver.is_global, self.solver.is_mixed, self.solver.by_weights
         return Survey(self._problem.space, designs, inside, self._span(), self._size, *kind)
 
     def _random_designs(self, count: int) -> Floats:
@@ -222,7 +222,7 @@ class Refiner:
         # A design that is beaten now may still lie in a better basin, so a few are tried.
         chosen = ~beaten | (np.arange(len(given)) % 10 == 5)
         if self.solver.is_global:  # Filling finds the same designs, so only what it left is moved.
-            chosen = ~beaten & (self.passes > 0)
+            chosen = ~beaten & (given.violation == 0) & (self.passes > 0)
         tasks = [
             Task(
                 goals.towards(given.objectives[row], span),

@@ -44,6 +44,8 @@ class Solver(ABC):
     is_global = False
     # Whether it branches on integers to get there, which makes each solve dear.
     is_mixed = False
+    # Whether the front is convex and bounds on objectives are dear, so it wants weighted sums.
+    by_weights = False
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

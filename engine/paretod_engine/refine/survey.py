@@ -26,7 +26,7 @@ class Task(NamedTuple):
 class Survey:
     """`designs` are sorted by their first objective, and `size` of them are wanted `inside`.
 
-    `is_global` and `is_mixed` describe the solver.
+    The last three fields describe the solver.
     """
 
     space: Space
@@ -36,6 +36,7 @@ class Survey:
     size: int
     is_global: bool
     is_mixed: bool
+    by_weights: bool
 
     def scaled(self, objectives: Floats) -> Floats:
         scaled: Floats = (objectives - self.designs.objectives[0]) / self.span
@@ -70,6 +71,9 @@ class Survey:
             goal = goals.weighted(goals.favouring(1 - bounded, 2), target, self.span, bounded)
             return [Task(goal, x if a[bounded] < b[bounded] else y, Effort.SEARCH)]
         goal = goals.towards(target, self.span)
+        if self.by_weights:
+            normal = (np.abs(b - a) / self.span)[::-1]
+            goal = goals.weighted(normal / normal.sum(), target, self.span)
         near, far = (x, y) if share <= 0.5 else (y, x)
         if jump and share >= 0:
             return [Task(goal, far, Effort.HOLD), Task(goal, near, Effort.SEARCH)]

@@ -97,3 +97,13 @@ def test_a_fixed_charge_leaves_its_gap():
     np.testing.assert_allclose(front.objectives[[0, -1]], [[0, 8], [14, 0]], atol=1e-7)
     np.testing.assert_allclose(shortfall[1:], 28 - 2 * cost[1:], atol=1e-6)
     assert cost[1] < 10.2
+
+
+def test_weighted_sums_give_a_large_program_the_same_front(monkeypatch):
+    monkeypatch.setattr("paretod_engine.refine.linear._LARGE", 0)
+    rules = ["x + 2 * y >= 4", "3 * x + y >= 6", "x + y + z == 7"]
+    model = problem(["x", "y"], rules, x=(0, 9), y=(0, 9), z=(0, 9))
+    assert choose_solver(model).by_weights
+    x, y = front_of_run(model).objectives.T
+    np.testing.assert_allclose(y, np.maximum((4 - x) / 2, 6 - 3 * x), atol=2e-3)
+    np.testing.assert_allclose([len(x), x[0], x[-1]], [20, 0, 4], atol=1e-7)
