@@ -9,6 +9,7 @@ from paretod_engine.arrays import Bools, Floats
 from paretod_engine.errors import quoted
 from paretod_engine.problem import Problem
 
+# These bound the work on a design that cannot be repaired. They are chosen, not tuned.
 _ROUNDS = 200
 _PATIENCE = 8  # Rounds without a gain, after which a design is given up.
 # How far one variable moves in each of a round's tries, as a share of its range. Of two tries that

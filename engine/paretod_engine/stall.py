@@ -8,8 +8,9 @@ from paretod_engine.designs import Designs
 from paretod_engine.search import UNLIMITED, Search
 from paretod_engine.thinning import thin
 
-# The least gain that counts. A converged population of 100 wanders by about a tenth of this.
+# The least gain that counts: too small to see on a plot of the front. It is chosen, not tuned.
 _GAIN = 1e-3
+# These only bound the cost of watching.
 _CHECKS_PER_PERIOD = 10
 _MOST_DESIGNS = 2000
 _EXACT_UP_TO = 4  # Objectives. Beyond it, exact hypervolume grows too dear.

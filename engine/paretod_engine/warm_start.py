@@ -16,7 +16,7 @@ from paretod_engine.problem import Problem
 class Known:
     """Designs with the values that were told for them, NaN where the evaluation failed.
 
-    A problem of formulas has no told values. Where a design comes twice, its first row counts.
+    A problem of formulas has no told values. Of a repeated design, the first success counts.
     """
 
     variables: Floats = field(default_factory=lambda: np.empty((0, 0)))
@@ -30,8 +30,10 @@ class Known:
         if not (filled := [part for part in parts if len(part)]):
             return cls()
         variables = np.concatenate([part.variables for part in filled]) + 0.0
-        first = np.sort(np.unique(variables, axis=0, return_index=True)[1])
-        return cls(variables[first], np.concatenate([part.told for part in filled])[first])
+        told = np.concatenate([part.told for part in filled])
+        order = np.argsort(np.isnan(told).all(axis=1), kind="stable")
+        kept = np.sort(order[np.unique(variables[order], axis=0, return_index=True)[1]])
+        return cls(variables[kept], told[kept])
 
     @cached_property
     def _rows(self) -> dict[bytes, int]:

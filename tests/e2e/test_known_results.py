@@ -27,6 +27,7 @@ def designs(candidates):
 )
 def test_known_designs_are_used_and_never_handed_out(stub, algorithm):
     known = [{"variables": [n], **simulate(n)} for n in range(1, 20)]
+    known += [{"variables": [39], "error": "a first try"}]
     # No simulator would give this, so only the known value can put it on the front.
     known += [{"variables": [39], "objectives": [-5, -900]}, {"variables": [21], "error": "mesh"}]
     run_id = create(stub, problem=PROBLEM, known=known, seed=1, **algorithm)

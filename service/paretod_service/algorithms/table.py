@@ -24,6 +24,8 @@ class Algorithm:
     stalling: bool = False
     # Its first steps take as long as the later ones, so PlanRun can estimate its time.
     steady_pace: bool = True
+    # Its guarantee covers failed evaluations, so a run of nothing but failures still succeeds.
+    proves: bool = False
     # The field of its message that names a run whose front it starts from.
     source_field: str = ""
     # Memory that it may come to need beyond its first arrays and its archive.
@@ -73,6 +75,7 @@ ALGORITHMS = (
     Algorithm(
         name="branch_and_bound",
         builder="proofs:build_branch_and_bound",
+        proves=True,
         growth_bytes=_PROOF_BYTES,
         warm_ups=[("constr", {"epsilon": [0.5]})],
     ),
@@ -80,6 +83,7 @@ ALGORITHMS = (
         name="certify",
         builder="proofs:build_certify",
         source_field="run_id",
+        proves=True,
         growth_bytes=_PROOF_BYTES,
         warm_ups=[("sch", {"epsilon": [1], "front": {"solutions": [{"variables": [1]}]}})],
     ),

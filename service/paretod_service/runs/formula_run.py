@@ -36,8 +36,10 @@ class FormulaRun(LiveRun):
 
     async def _check_some_succeeded(self, search: Search) -> None:
         # A proof's guarantee says what its failures mean.
-        proves = not algorithm_of(self.spec).outside_evaluation
-        if 0 < search.evaluations == search.failed_evaluations and not proves:
+        if (
+            0 < search.evaluations == search.failed_evaluations
+            and not algorithm_of(self.spec).proves
+        ):
             first = await self._context.compute(self._first_failure)
             raise all_failed(first, "Fix that, or change the bounds")
 
