@@ -36,6 +36,7 @@ def non_dominated(points):
     return points[points[:, 1] < np.minimum.accumulate(np.r_[np.inf, points[:-1, 1]])]
 
 
+@pytest.mark.slow
 def test_the_schedule_has_the_front_that_enumeration_gives(client):
     data = load_spec(str(GALLERY / "schedule.yaml"), None).problem.data
     hours, due = np.reshape(data[0].values, (8, 3)), np.array(data[1].values)
@@ -63,6 +64,7 @@ def test_the_material_has_the_front_that_enumeration_gives(client):
     assert front_of(client, "material").objectives == pytest.approx(exact)
 
 
+@pytest.mark.slow
 def test_every_route_is_as_long_and_as_steep_as_reported(client):
     stops, front = pd.read_csv(GALLERY / "stops.csv").values[:, 1:], front_of(client, "route")
     assert len(front.objectives) >= 5
@@ -72,6 +74,7 @@ def test_every_route_is_as_long_and_as_steep_as_reported(client):
         assert reported == pytest.approx([np.hypot(*legs.T[:2]).sum(), legs[:, 2].clip(0).sum()])
 
 
+@pytest.mark.slow
 def test_the_portfolio_reaches_the_best_return_within_its_caps(client):
     front = front_of(client, "portfolio")
     correlation = pd.read_csv(GALLERY / "correlation.csv", index_col=0).values

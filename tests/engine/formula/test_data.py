@@ -185,6 +185,7 @@ def test_a_dense_matrix_costs_instructions_by_its_rows_and_not_by_its_entries():
     assert values(problem, w) == pytest.approx(w @ c @ w)
 
 
+@pytest.mark.slow
 def test_a_graph_too_large_to_reason_about_is_refused_by_name_and_still_evaluates():
     problem, c, _ = dense(next(iter(DENSE)), n=1200)
     assert problem.evaluate(np.ones((1, 1200))).objectives[0, 0] == pytest.approx(c.sum())

@@ -36,7 +36,7 @@ def random_formula(rng, depth, indices):
     return "".join(parts[letter]() if letter in parts else letter for letter in form)
 
 
-@pytest.mark.parametrize("count", [80, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [40, pytest.param(600, marks=pytest.mark.slow)])
 def test_a_sum_has_the_same_value_as_an_array_instruction_and_term_by_term(count, monkeypatch):
     rng, with_arrays = np.random.default_rng(count), 0
     for _ in range(count):

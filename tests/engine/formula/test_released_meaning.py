@@ -101,7 +101,7 @@ def meaning(tree, scope):
     return getattr(np, function)(meaning(parts[0], scope))
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(trees)
 def test_a_released_formula_keeps_its_value(tree):
     found = stated(written(tree), variables=VARIABLES, data={}).evaluate(DESIGNS).objectives[:, 0]

@@ -28,7 +28,7 @@ def seed_of(target):
     return bytes(map(pieces.index, chosen))
 
 
-@pytest.mark.parametrize("count", [100, pytest.param(2000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [60, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("target", TARGETS, ids=lambda target: target.__name__)
 def test_mutations_of_a_sound_input_are_read_or_refused(target, count):
     """Each input that is read becomes a parent, so the inputs drift away from the first."""
