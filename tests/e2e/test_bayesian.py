@@ -4,6 +4,7 @@ from grpc import StatusCode
 
 import paretod
 from paretod import v1
+from support import plugins
 from support.calls import ask, create, optimize, refused, tell, watch
 from support.servers import ServerProcess, own_server
 
@@ -98,3 +99,9 @@ def test_a_killed_server_goes_on_as_if_nothing_had_happened(tmp_path):
     with own_server(tmp_path / "store") as stub:
         assert designs + work(stub, run_id, 8) == expected
         assert watch(stub, run_id)[-1].evaluations == 24
+
+
+@pytest.mark.slow
+def test_a_plugin_on_two_processes(tmp_path):
+    with own_server(tmp_path, plugins=plugins.flags("slow_curve"), plugin_workers=2) as stub:
+        plugins.check_a_small_budget_finds_the_front(stub)

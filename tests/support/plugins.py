@@ -10,6 +10,7 @@ from pathlib import Path
 
 import paretod
 from paretod import v1
+from support.calls import optimize
 
 TESTS = Path(__file__).parents[1]
 NOTES = "PLUGIN_TEST_NOTES"  # A variable that names the folder where plug-ins leave process ids.
@@ -122,3 +123,10 @@ def running(notes):
         for note in notes.iterdir()
     }
     return [int(pid) for pid, state in states.items() if state.strip()[:1] not in (b"", b"Z")]
+
+
+def check_a_small_budget_finds_the_front(stub):
+    problem = spec("slow_curve")["problem"]
+    last = optimize(stub, problem=problem, limits={"max_evaluations": 24}, seed=1)[-1]
+    assert (last.evaluations, last.stop_reason) == (24, "max_evaluations")
+    assert sum(solution.variables[1] < 1e-3 for solution in last.front.solutions) >= 10

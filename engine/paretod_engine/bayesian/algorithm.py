@@ -22,6 +22,7 @@ from paretod_engine.selection.stored import load_preference, save_preference
 # A caller who asks for many designs may only mean to queue them, and each is chosen without the
 # others' results. One who has more workers than this asks again.
 _MOST_AT_ONCE = 8
+_MOST_INITIAL = 64  # These need no results, and are quick to choose.
 _WORK_AT_ONCE = 8000  # Designs times results times models: about half a second.
 _SAME = 1e-7  # Designs that are this near in every variable, as shares of its range, are one.
 
@@ -46,7 +47,7 @@ class Bayesian(AsynchronousSearch):
     ) -> None:
         check_problem(problem)
         super().__init__(problem, budget=min(settings.evaluations, limit))
-        self._limit = limit
+        self._limit, self._planned = limit, self.budget
         self._seed, self._noisy = seed, settings.noisy
         self._computed = rule_columns(problem)
         self._cube = Cube(problem.space, Rules(problem, self._computed) if self._computed else None)
@@ -93,7 +94,7 @@ class Bayesian(AsynchronousSearch):
     def _propose(self, count: int) -> Floats:
         history, out = self._history(), self.pending
         most = np.clip(_WORK_AT_ONCE // max(history.values.size, 1), 1, _MOST_AT_ONCE)
-        most = max(most, self._initial - len(history.points) - len(out))
+        most = max(most, min(self._initial - len(history.points) - len(out), _MOST_INITIAL))
         with blas.one_thread(), np.errstate(all="ignore"):
             for _ in range(min(count, most)):
                 if (design := self._next(history, out)) is None:
@@ -154,6 +155,13 @@ class Bayesian(AsynchronousSearch):
         return front_of(Designs(results.variables, history.values[:, :count].copy(), violation))
 
     def warnings(self) -> list[str]:
+        if self.budget == self._planned:
+            return self._noise_warnings()
+        why = "it has tried every design" if self._listed is not None else "it found no new design"
+        kept = " that meets the constraints on variables alone" if self._computed else ""
+        return [*self._noise_warnings(), f"The search stopped early, because {why}{kept}."]
+
+    def _noise_warnings(self) -> list[str]:
         names = self.problem.objective_names + [
             name for c, name in enumerate(self.problem.constraint_names) if c not in self._computed
         ]

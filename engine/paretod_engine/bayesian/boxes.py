@@ -6,6 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
 
+# The acquisition's cost grows with the boxes. Fronts of five objectives or more pass this.
 _MOST_BOXES = 2000
 _SAMPLED_BOXES = 600
 

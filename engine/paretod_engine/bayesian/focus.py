@@ -19,8 +19,8 @@ from paretod_engine.selection.judge import Judge, halved, region_radius
 
 _DISPERSION = 0.1  # The default, as in a guided NSGA-II.
 _LEAST_RADIUS = 0.002
-_PREDICTIONS = 200
-_LEAST_TRADE = 0.01
+_ROUNDS, _PREDICTIONS = 3, 200  # Each round predicts designs nearer to the pick.
+_LEAST_TRADE = 0.01  # A design that gains less than this share of what it loses is no true end.
 
 
 class Focus:
@@ -38,7 +38,7 @@ class Focus:
             return standing.fill()
         which = rng.random()  # Several reference points take turns by chance.
         points, front, parents = standing.points, standing.front, standing.points
-        for _ in range(3):
+        for _ in range(_ROUNDS):
             tried = sampling.near(cube, parents, _PREDICTIONS, rng)
             tried = tried[cube.allows(tried)]
             values, feasible = models.cautious(tried)
@@ -51,6 +51,7 @@ class Focus:
             pick, ranges = self._pick(front, standing.ranges, which)
             nearest = np.argsort(np.linalg.norm((front - pick) / ranges, axis=1), kind="stable")
             parents = points[nearest[: len(pick) + 1]]
+        # Half of the designs fill the region, and half close in on the pick itself.
         radius = self._radius if rng.random() < 0.5 else _LEAST_RADIUS
         return Goal(standing.front, standing.floor, pick + radius * ranges, parents)
 

@@ -17,7 +17,7 @@ def log_shortfall(level: Floats, mean: Floats, deviation: Floats, curvature: Flo
 
     With a = (level - mean) / deviation, s = curvature * deviation and R = Phi / phi, it is
     `exp(curvature * level) * Phi(a) * (1 - R(a - s) / R(a)) / curvature`. That ratio is taken from
-    the slope of log R halfway, which is exact without a warp and within 1% while |s| < 0.5.
+    the slope of log R halfway, which is exact without a warp and close while |s| is below 1.
     """
     score = (level - mean) / deviation
     skew = np.maximum(curvature * deviation, -1.0)

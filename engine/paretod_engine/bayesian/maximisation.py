@@ -10,6 +10,7 @@ from paretod_engine.bayesian.cube import Cube
 from paretod_engine.bayesian.posterior import Prediction
 from paretod_engine.bayesian.repair import repaired
 
+# The samples only have to find good starts, and these counts keep them as cheap as the climbs.
 _UNIFORM, _NEAR = 64, 256
 _DISCRETE_ROUNDS, _DISCRETE_PARENTS, _DISCRETE_NEAR = 2, 4, 96
 _APART = 0.1  # The second climb starts at least this far from the first, in some variable.

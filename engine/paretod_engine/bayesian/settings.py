@@ -32,7 +32,7 @@ class BayesianSettings:
             )
 
     def initial_count(self, dimensions: int, budget: int) -> int:
-        """A few more than fix a plane. Larger starts gave worse fronts from the same budget."""
+        """A few more designs than fix a plane, so that the models choose most of the budget."""
         if self.initial_designs is not None:
             return self.initial_designs
         return min(dimensions + 3, max(budget // 3, 4))

@@ -1,7 +1,8 @@
 """Changes of scale under which engineering quantities look more like a Gaussian process.
 
-Both are shifted logarithms, `log(1 + k v) / k`, which is the identity at k = 0. Together they can
-turn a product of powers, such as a stress, into a linear function.
+Outputs are warped and variables are bent, both by shifted logarithms. Together they can turn a
+product of powers, such as a stress, into a linear function. The warp of curvature k is
+`log(1 + k v) / k`, which tends to the identity at k = 0.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from paretod_engine.arrays import Floats
 
 # How far the logarithm's pole may lie from the data's end, in units of the distance from that end
-# to the median. A factor of 2.5 apart, since a finer list gave no better fronts.
+# to the median. The first is a slight bend, and the last is close to a plain logarithm.
 _POLE_GAPS = 8.0 * 0.4 ** np.arange(10)
 _FLAT = 1e-7  # A curvature that stands in for 0, so that no formula needs a special case.
 

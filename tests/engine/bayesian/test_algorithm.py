@@ -1,4 +1,5 @@
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 
 import moocore
 import numpy as np
@@ -76,6 +77,14 @@ def test_a_seed_repeats_through_a_crash_and_whoever_looks(settings):
     ids = np.concatenate([search.suggest().ids, search.adopt(expected[7:11])])
     search.observe(ids, stated.from_told(expected[6:11], curve(expected[6:11])))
     assert np.array_equal(evaluated(search), expected[11:])
+
+
+def test_runs_on_two_threads_do_not_disturb_each_other():
+    def designs(_):
+        return evaluated(new(simulated(2), 10)).tolist()
+
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(designs, range(2))) == [designs(0)] * 2
 
 
 def test_a_caller_who_asks_for_everything_gets_a_few_designs_at_a_time():
@@ -162,6 +171,7 @@ def test_a_small_space_is_used_up_without_a_repeat(workers):
     designs = evaluated(search := new(simulated(variables, ["n[1] <= n[2]"]), 50), workers=workers)
     assert sorted(map(tuple, designs)) == list(itertools.combinations_with_replacement(range(4), 2))
     assert (search.stop_reason, search.progress) == ("completed", 1)
+    assert "has tried every design" in search.warnings()[-1]
 
 
 def test_a_space_of_one_design():

@@ -224,3 +224,9 @@ def test_every_listener_of_the_test_cluster_is_on_loopback(cluster, scheduler):
     for process in (scheduler, cluster.start_worker()):
         sockets = psutil.Process(process.pid).net_connections()
         assert {it.laddr.ip for it in sockets if it.status == "LISTEN"} == {"127.0.0.1"}
+
+
+def test_the_bayesian_search_takes_its_results_from_workers(cluster, scheduler, serve):
+    cluster.start_worker(threads=2)
+    with serve() as stub:
+        plugins.check_a_small_budget_finds_the_front(stub)
