@@ -140,7 +140,7 @@ class Bayesian(AsynchronousSearch):
         results = Results.join(self._learnt, self._told)
         constraints = np.delete(results.constraints, self._computed, axis=1)
         values = np.hstack([results.objectives, constraints]).clip(-1e300, 1e300)
-        broken = (results.constraints[:, self._computed] > 0).any(axis=1)
+        broken = np.asarray((results.constraints[:, self._computed] > 0).any(axis=1))
         points = self._cube.encode(results.variables)
         return History(points, values, results.violation < FAILED, ~broken)
 

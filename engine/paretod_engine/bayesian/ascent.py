@@ -14,7 +14,7 @@ from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.bayesian.acquisition import Acquisition
 from paretod_engine.bayesian.cube import Cube
 
-_ITERATIONS = 15
+_ITERATIONS = 15  # A cap on time. The next design's climb goes on from near this one.
 _DIFFERENCE = 1e-5  # One batch of finite differences costs little more than one point.
 _SURE = 4.0  # A margin beyond which a constraint costs nothing worth counting.
 _UNIT = 0.1  # SLSQP's first step is the gradient itself, so this sets how far that goes.

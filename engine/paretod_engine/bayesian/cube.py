@@ -45,5 +45,4 @@ class Cube:
         return self._rules(self.decode(points))
 
     def allows(self, points: Floats) -> Bools:
-        allowed: Bools = (self.rule_values(points) <= 0).all(axis=1)
-        return allowed
+        return np.asarray((self.rule_values(points) <= 0).all(axis=1))

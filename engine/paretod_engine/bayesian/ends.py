@@ -13,8 +13,9 @@ from paretod_engine.bayesian.goals import Goal, Standing
 from paretod_engine.bayesian.maximisation import ranked_points
 from paretod_engine.bayesian.surrogate import Models
 
-_HAIR = 1e-3  # This and the next are shares of the front's range.
+# Shares of the front's range. An end that is off by less barely moves a pick.
 _WORTHWHILE = 0.02
+_HAIR = 1e-3  # Gives the box room in an objective that can only be equalled.
 
 
 def better_end(

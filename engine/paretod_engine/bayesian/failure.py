@@ -16,13 +16,14 @@ from paretod_engine.bayesian.posterior import Prediction
 # Successes score -1 or less, and failures 1 or more. After a failure the limit is near the former,
 # and each success moves it out. Where the best designs lie along the edge, about a quarter fail.
 _CAUTIOUS, _BOLDER, _BOLDEST = -0.8, 0.25, 0.5
-_SOFTNESS = 0.1
+# These, the trend and the ridge were chosen on ZDT1 and a parabola with regions of failure added.
+_SOFTNESS = 0.1  # The limit is not a cliff, so that a climb can feel it coming.
 _TREND = np.array([30.0, 3.0])  # Most edges are nearly planes.
 _RIDGE = 1e-3
 _LATEST = 150  # Of each kind. They lie where the search is now looking.
-_NEWTON_STEPS = 12
+_NEWTON_STEPS = 12  # A cap on time.
 _REWEIGHTINGS = 3
-_LEAST_IMPORTANCE = 0.05
+_LEAST_IMPORTANCE = 0.05  # Above 0, so that a later round can restore a variable.
 
 
 class FailureLimit:
@@ -75,4 +76,5 @@ class FailureLimit:
             mixed[:, column] = points[::-1, column]
             moved = np.abs(mixed - points)[:, column].mean() if not self._unordered[column] else 0.5
             changes.append(np.abs(self._scores(mixed) - scores).mean() / (moved + 1e-9))
-        return np.maximum(np.array(changes) / (max(changes) or 1.0), _LEAST_IMPORTANCE)
+        shares: Floats = np.array(changes) / (max(changes) or 1.0)
+        return np.maximum(shares, _LEAST_IMPORTANCE)

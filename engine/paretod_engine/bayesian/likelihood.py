@@ -29,9 +29,9 @@ _WARP_COST = 2.0  # The log likelihood that a warp must gain to be chosen.
 # From a tiny nugget the search would never find a larger one, because the gradient there is 0.
 _FIRST_NUGGET = math.log(1e-3)
 _LEAST_NUGGET = math.log(1e-10)
-_SUSPECT_NUGGET = 1e-3
+_SUSPECT_NUGGET = 1e-3  # Above it, a second start is tried. ZDT3 showed the need.
 _RIPPLE = math.log(8)  # A length scale of an eighth of the range.
-_MOST_EVALUATIONS = 40
+_MOST_EVALUATIONS = 40  # A cap on time.
 
 
 class Observations:

@@ -47,5 +47,5 @@ def _levels(models: Models, names: Sequence[str], least: float) -> str:
     shares: Floats = models.outputs.noise[:, 0]
     levels = shares * models.outputs.scale[:, 0]
     return ", ".join(
-        f"{levels[i]:.2g} in {quoted(names[i])}" for i in np.flatnonzero(shares > least)
+        f"{levels[i]:.2g} in {quoted(names[i])}" for i in np.flatnonzero(shares > least).tolist()
     )

@@ -17,6 +17,7 @@ from paretod_engine.bayesian.surrogate import History, Models
 
 # In each round of turns: those that explore, those that go to the front's ends, and how many ends
 # such a turn tries. A guided run needs the ends most, since its pick is made on their scale.
+# The shares were chosen on the benchmark's tuning problems.
 _ROUND = 8
 _UNGUIDED = (0, 4), (2,), 2
 _GUIDED = (0,), (2, 4, 6), 4

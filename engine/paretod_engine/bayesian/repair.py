@@ -5,8 +5,8 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.bayesian.cube import Cube
 
-_ROUNDS = 12
-_DIFFERENCE = 1e-7
+_ROUNDS = 12  # A linear constraint needs one, and each bound that is met on the way one more.
+_DIFFERENCE = 1e-7  # Near the square root of a double's precision.
 _OVERSHOOT = 1e-9  # How far past a boundary to aim, so that rounding does not stop just short.
 
 
@@ -45,5 +45,5 @@ def _steps(cube: Cube, points: Floats, values: Floats) -> Floats:
 def _least_steps(slopes: Floats, distances: Floats) -> Floats:
     """The shortest steps that cover these distances, with a ridge for redundant constraints."""
     normal = slopes @ slopes.swapaxes(1, 2) + 1e-10 * np.eye(slopes.shape[1])
-    steps: Floats = -np.linalg.solve(normal, slopes @ distances[:, :, np.newaxis])[:, :, 0]
-    return steps
+    steps = np.linalg.solve(normal, slopes @ distances[:, :, np.newaxis])
+    return -np.asarray(steps[:, :, 0], np.float64)

@@ -30,7 +30,8 @@ def modelled(known: Results, rng: np.random.Generator) -> Results:
 
 def evenly(designs: Floats, count: int) -> Floats:
     """Up to `count` rows, from the first to the last."""
-    return designs[np.linspace(0, len(designs) - 1, min(count, len(designs))).round().astype(int)]
+    rows = np.linspace(0, len(designs) - 1, min(count, len(designs)))
+    return designs.take(rows.round().astype(np.int64), axis=0)
 
 
 def every_design(space: Space) -> Floats | None:

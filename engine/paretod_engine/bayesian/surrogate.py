@@ -64,7 +64,7 @@ class Models(NamedTuple):
         values = self.outputs.values(
             objectives.mean + objectives.deviation, slice(self.objective_count)
         )
-        return values.T, (excess.mean + excess.deviation <= 0).all(axis=0)
+        return values.T, np.asarray((excess.mean + excess.deviation <= 0).all(axis=0))
 
 
 class Surrogate:
