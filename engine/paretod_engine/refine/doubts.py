@@ -12,6 +12,8 @@ from paretod_engine.thinning import thin
 
 # Once refinement has gained this share of the range, doubts about evolution's front are stale.
 _LEFT_BEHIND = 0.02
+# They are too if the refined front has gained less than this since the pass before the last.
+_SETTLED = 0.005
 _MOST_COMPARED = 200
 
 
@@ -37,13 +39,10 @@ def doubts_about(
             f"branching on the integers stopped before it was sure of {unfinished:,} of its "
             "designs, so better ones may exist; tighter bounds on the variables would help"
         )
-    if (
-        refiner.solver.is_global
-        or guided
-        or _gain(refiner.designs, evolution.front()) > _LEFT_BEHIND
-    ):
+    if refiner.solver.is_global or guided or _gain(refiner.designs, refiner.earlier) < _SETTLED:
         return found
-    return found + theirs
+    is_stale = _gain(refiner.designs, evolution.front()) > _LEFT_BEHIND
+    return found if is_stale else found + theirs
 
 
 def _why_unrefined(problem: Problem, refiner: Refiner | None) -> str:
@@ -67,7 +66,7 @@ def _why_unrefined(problem: Problem, refiner: Refiner | None) -> str:
 
 
 def _gain(refined: Designs, evolved: Designs) -> float:
-    """How far the evolved front is from covering the refined one, on average, in its ranges."""
+    """How far another front is from covering the refined one, on average, in its ranges."""
     if len(evolved) == 0 or evolved.none_feasible:
         return np.inf
     ours, theirs = (
@@ -75,6 +74,6 @@ def _gain(refined: Designs, evolved: Designs) -> float:
     )
     span = np.ptp(ours, axis=0)
     if not span.all():
-        return 0.0
+        return _SETTLED  # Neither settled nor left behind, so that a collapse is reported.
     with np.errstate(over="ignore"):
         return float(((theirs - ours[:, np.newaxis]) / span).max(axis=2).min(axis=1).mean())

@@ -50,7 +50,10 @@ def pass_evaluations(problem: Problem, size: int) -> int:
 
 
 class Refiner:
-    """`designs` are the best that it has solved for. They are kept from one pass to the next."""
+    """`designs` are the best that it has solved for. They are kept from one pass to the next.
+
+    `earlier` is a sample of them as they were when the last pass began.
+    """
 
     _COUNTERS = (
         "passes",
@@ -66,7 +69,7 @@ class Refiner:
         self.solver, self._problem, self._seed = solver, solver.problem, seed
         counts = self._problem.variable_count, self._problem.objective_count
         self._size = aimed_size(self._problem, size)
-        self.designs = self._given = Designs.empty(*counts)
+        self.designs = self.earlier = self._given = Designs.empty(*counts)
         self._spread = np.ones(counts[1])
         self._planner, self._tasks = Planner(counts[1]), deque[Task]()
         self.passes = self.cut_short = self._continued = self._speculated = 0
@@ -82,6 +85,7 @@ class Refiner:
         self._given = plain(given[thin(given.objectives, self._size)])
         if len(self.designs) > 10 * self._size:
             self.designs = self.designs[thin(self.designs.objectives, 8 * self._size)]
+        self.earlier = self.designs[thin(self.designs.objectives, self._size)]
         self._planner.begin(refill=refill or (not solver.is_global and len(self._spread) == 2))
         self._tasks.clear()
         self._stage, self.cut_short, self._speculated = _OPENING, 0, 0
@@ -247,6 +251,7 @@ class Refiner:
             **self._planner.save(),
             **self.designs.save("refined"),
             **self._given.save("given"),
+            **self.earlier.save("earlier"),
             "spread": self._spread.copy(),
             "counters": np.array([getattr(self, name) for name in self._COUNTERS], np.int64),
             "tasks.goals": np.reshape([task.goal for task in tasks], (-1, 4, len(self._spread))),
@@ -258,6 +263,8 @@ class Refiner:
         self.solver.load(state)
         self._planner.load(state)
         self.designs, self._given = Designs.load(state, "refined"), Designs.load(state, "given")
+        if "earlier.violation" in state:
+            self.earlier = Designs.load(state, "earlier")
         self._spread = state["spread"].copy()
         for name, value in zip(self._COUNTERS, state["counters"].tolist(), strict=True):
             setattr(self, name, value)
