@@ -89,6 +89,7 @@ def measure_bounds(objectives: Floats, rows: Rows, bounds: Floats) -> None:
 def kd_tree_dominates(
     objectives: Floats, trees: KdTrees, links: Rows, root: np.uint32, row: np.uint32
 ) -> bool:
+    """Whether a node under `root` is no worse than `row` in each objective but the first."""
     split, cut, _, _, stack = trees
     stack[0], waiting = root, 1
     while waiting:

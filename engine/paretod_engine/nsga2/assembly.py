@@ -17,7 +17,7 @@ from paretod_engine.evolution.ranking import Ranking
 from paretod_engine.evolution.sorting import Sorter
 from paretod_engine.evolution.survival import Survival
 from paretod_engine.evolution.violation import Scales
-from paretod_engine.nsga2.generation import Formulas, Populations, Selector, Subpopulation
+from paretod_engine.nsga2.generation import FormulaRunner, Populations, Selector, Subpopulation
 from paretod_engine.nsga2.history import History
 from paretod_engine.nsga2.relaxation import Relaxation
 from paretod_engine.nsga2.settings import Nsga2Settings
@@ -46,9 +46,11 @@ def new_breeder(problem: Problem, settings: Nsga2Settings, seed: int) -> Breeder
 def new_populations(
     problem: Problem, settings: Nsga2Settings, genes: Genes, rows: int
 ) -> Populations:
+    """With `rows` for members and children. A relaxed population that is not needed has none."""
+
     def subpopulation(rows: int) -> Subpopulation:
         population = Population.allocate(rows, problem.variable_count, problem.objective_count)
-        mix = OperatorMix.allocate(_operator_weights(settings, genes))
+        mix = OperatorMix.allocate(_operator_weights(settings, genes, problem.objective_count))
         return Subpopulation(population, Sorter.allocate(population), mix)
 
     constraints = len(problem.constraint_names)
@@ -63,17 +65,19 @@ def new_populations(
     )
 
 
-def new_formulas(problem: Problem, populations: Populations, size: int) -> Formulas:
+def new_formulas(problem: Problem, populations: Populations, size: int) -> FormulaRunner:
     evaluator, scaled = problem.evaluator, len(populations.scales.samples) > 0
     program = evaluator.with_constraints if scaled else evaluator.program
-    return Formulas(program, program.new_registers(), np.empty((size, program.objective_count)))
+    return FormulaRunner(
+        program, program.new_registers(), np.empty((size, program.objective_count))
+    )
 
 
 @functools.cache
-def unused_formulas() -> Formulas:
+def unused_formulas() -> FormulaRunner:
     """Any will do for the phases that evaluate nothing."""
     program = Problem(builtin("sch")).evaluator.program
-    return Formulas(program, *np.empty((2, 0, 0)))
+    return FormulaRunner(program, *np.empty((2, 0, 0)))
 
 
 def new_selector(settings: Nsga2Settings, population: Population) -> Selector:
@@ -87,7 +91,7 @@ def new_selector(settings: Nsga2Settings, population: Population) -> Selector:
     )
 
 
-def _operator_weights(settings: Nsga2Settings, genes: Genes) -> Floats:
+def _operator_weights(settings: Nsga2Settings, genes: Genes, objective_count: int) -> Floats:
     """SBX and the line count double, which was chosen on the tuning problems of benchmarks/fronts.
 
     The steps that follow a direction count for less where variables have too few values for one.
@@ -98,7 +102,9 @@ def _operator_weights(settings: Nsga2Settings, genes: Genes) -> Floats:
         fine = fine_share(genes)
         # Neighbouring orders have little to take from each other. Tuned as in permutations.py.
         weights[operator_mix.NEIGHBOUR_SBX] = 1 if genes.permutations is None else 0.15
-        weights[operator_mix.LINE] = 2 * fine * (settings.line_crossover_share is None)
+        # With many objectives, the line's children survive without coming any nearer the front.
+        adapts_line = settings.line_crossover_share is None and objective_count <= 3
+        weights[operator_mix.LINE] = 2 * fine * adapts_line
         weights[[operator_mix.DIFFERENTIAL, operator_mix.SPARSE_DIFFERENTIAL]] = fine
         weights[operator_mix.REDRAW] = fine * (settings.mutation_probability != 0)
     return weights

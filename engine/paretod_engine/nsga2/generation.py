@@ -64,7 +64,7 @@ class Selector(NamedTuple):
     succeeded: Bools
 
 
-class Formulas(NamedTuple):
+class FormulaRunner(NamedTuple):
     """`values` has a row for each child and a column for each result of `program`.
 
     Those are the objectives, and then the constraints if their violations are scaled.
@@ -82,7 +82,7 @@ def evolve(
     evaluations: int,
     members: int,
     count: int,
-    formulas: Formulas,
+    formulas: FormulaRunner,
     populations: Populations,
     breeder: Breeder,
     selector: Selector,

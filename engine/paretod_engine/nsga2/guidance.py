@@ -1,9 +1,9 @@
 """Survival that gathers a population in the region around the preferred design.
 
 Weights mean something only against the whole front's extent, which a contracted population no
-longer shows, and an unconverged one never did. So a few scouts stay spread over the front. They
-keep the extent true and give a later preference somewhere to start. A guided search must report
-`guide.narrow(front)`, which leaves them out.
+longer shows, and an unconverged one never did. So a few members stay outside the region, spread
+over the front. They keep the extent true and give a later preference somewhere to start. A guided
+search must report `guide.narrow(front)`, which leaves them out.
 """
 
 from typing import Self
@@ -25,7 +25,7 @@ from paretod_engine.selection.stored import load_preference, save_preference
 from paretod_engine.thinning import extremes
 
 DEFAULT_DISPERSION = 0.1
-_MEMBERS_PER_SCOUT = 8
+_MEMBERS_PER_OUTSIDE = 8
 # A design that gains less than this share of what it loses does not count towards the extent.
 _LEAST_TRADE = 1e-3
 
@@ -74,8 +74,8 @@ class Guide:
         """Eq. 10, with a design's place by score standing for the score, which orders alike.
 
         With several reference points its best place counts, as in R-NSGA-II. Ahead of all come the
-        picks, the scouts, who are few and must breed to keep up, and an even sample of the region.
-        The rest of the region is cleared: it goes last in its rank.
+        picks, the members outside the region, who are few and must breed to keep up, and an even
+        sample of the region. The rest of the region is cleared: it goes last in its rank.
         """
         best = np.flatnonzero(rank == 0)
         front = points.take(best, axis=1)
@@ -90,11 +90,11 @@ class Guide:
 
         inside = judge.region(front, picks, self._dispersion)
         scaled = judge.shares(front)
-        scouts = _sample(scaled, outline, [], _scout_count(count, len(points)))
-        scouts = scouts[~inside[scouts]]
-        members = _sample(scaled, np.flatnonzero(inside), picks, count - len(scouts))
+        outside = _sample(scaled, outline, [], _outside_count(count, len(points)))
+        outside = outside[~inside[outside]]
+        members = _sample(scaled, np.flatnonzero(inside), picks, count - len(outside))
         place[best[inside]] = size
-        ahead = (members, scouts, np.asarray(picks))
+        ahead = (members, outside, np.asarray(picks))
         for lead, group in enumerate(ahead, 1):
             place[best[group]] = -lead
         return decision_fitness(rank, (place + len(ahead)) / size)
@@ -127,9 +127,9 @@ class Guide:
         return guide
 
 
-def _scout_count(size: int, objective_count: int) -> int:
+def _outside_count(size: int, objective_count: int) -> int:
     """A fixed share, and in a small population enough for the front's ends if they leave room."""
-    return max(size // _MEMBERS_PER_SCOUT, min(objective_count, size // 3))
+    return max(size // _MEMBERS_PER_OUTSIDE, min(objective_count, size // 3))
 
 
 def _sample(scaled: Floats, among: Ints, keep: list[int], count: int) -> Ints:
