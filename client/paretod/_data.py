@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paretod._labels import Labels
 from paretod._scalars import real, refuse, shown, text, truth
 
 if TYPE_CHECKING:
@@ -89,7 +90,9 @@ class DataFiles:
         self._folder = folder
         self._open: dict[tuple[Any, ...], DataFile] = {}
 
-    def array(self, given: Mapping[str, tuple[object, Any]], path: str) -> NDArray[np.float64]:
+    def read(
+        self, given: Mapping[str, tuple[object, Any]], path: str
+    ) -> tuple[NDArray[np.float64], Labels]:
         """`given` has the key as it was written, and the value, for each of FILE_KEYS in use."""
         from paretod._tables.data_file import DataFile, in_terms_of_keys
         from paretod._tables.errors import FileError
@@ -115,7 +118,7 @@ class DataFiles:
             known = (source, *sorted(options.items()))
             if known not in self._open:
                 self._open[known] = DataFile(source, **options)
-            return self._open[known].numbers(columns)
+            return self._open[known].labelled(columns)
         except FileError as error:
             raise refuse(f"{path}.file", in_terms_of_keys(str(error)), key) from None
 

@@ -14,6 +14,7 @@ from google.protobuf.message import Message
 
 from paretod import _data
 from paretod._key_hints import fields_of, folded, unknown_key
+from paretod._labels import Labelled, labels_of, misplaced_options
 from paretod._scalars import MappingError, real, refuse, shown, text, truth, whole
 from paretod._shorthand import is_word, meant_variable_field
 
@@ -76,6 +77,7 @@ class _Filler:
     def __init__(self, folder: Path | None) -> None:
         self.errors: list[MappingError] = []
         self._files = _data.DataFiles(folder)
+        self._labelled: dict[str, Labelled] = {}
 
     def _note(self, error: MappingError) -> None:
         self.errors.append(error)
@@ -110,6 +112,9 @@ class _Filler:
                 self._set_values(message, apart, path)
             except MappingError as error:
                 self._note(error)
+        if descriptor.name == "Problem" and self._labelled:
+            for misplaced in misplaced_options(message, self._labelled):
+                self._note(misplaced)
 
     def _set_key(
         self, message: Message, key: object, item: object, path: str, given: dict[str, str]
@@ -162,9 +167,11 @@ class _Filler:
             other, (other_key, _) = next(iter(given.items()))
             raise refuse(f"{path}.{other}", "excludes values; keep one of them", other_key)
         if values is None:
-            key, array = next(iter(given.values()))[0], self._files.array(given, path)
+            key, (array, labels) = next(iter(given.values()))[0], self._files.read(given, path)
         else:
-            array = _data.array_of(values, f"{path}.values", key)
+            array, labels = _data.array_of(values, f"{path}.values", key), labels_of(values)
+        if any(labels) and len(data.shape) in (0, array.ndim):
+            self._labelled[data.name] = Labelled(labels, path, key)
         if array.ndim > 1 and len(data.shape) == array.ndim and tuple(data.shape) != array.shape:
             found = " x ".join(map(str, array.shape))
             raise refuse(f"{path}.shape", f"does not match the values, which are {found}", key)

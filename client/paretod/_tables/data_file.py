@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from paretod._labels import Labels
 from paretod._tables.errors import FileError, quoted
 from paretod._tables.numerals import DecimalMark, is_number
 from paretod._tables.splitting import ONE_COLUMN, SPACES, Row, sample, split_rows
@@ -76,13 +77,21 @@ class DataFile:
 
     def numbers(self, columns: Sequence[str] = ()) -> NDArray[np.float64]:
         """The columns with these names or numbers, or else all. One row or column is a vector."""
+        return self.labelled(columns)[0]
+
+    def labelled(self, columns: Sequence[str] = ()) -> tuple[NDArray[np.float64], Labels]:
+        """The same numbers, with the texts that stand beside and above them."""
         log.addFilter(reworded := _Reworded())
         try:
-            values = self._columns(columns) if columns else self._matrix()
+            table, chosen = self._columns(columns) if columns else self._matrix()
+            values = table.numbers(chosen)
         finally:
             log.removeFilter(reworded)
         is_vector = len(columns) == 1 or (not columns and 1 in values.shape)
-        return values.ravel() if is_vector else values
+        beside, above = _labels(table, chosen)
+        if not is_vector:
+            return values, [beside, above]
+        return values.ravel(), [beside if len(chosen) == 1 else above]
 
     def _split(self, delimiter: str | None) -> tuple[list[Row], str]:
         if not self._rows and is_workbook(self._bytes):
@@ -115,14 +124,14 @@ class DataFile:
                 if delimiter in self._text or delimiter == ONE_COLUMN:
                     yield self._split(delimiter)
 
-    def _columns(self, wanted: Sequence[str]) -> NDArray[np.float64]:
+    def _columns(self, wanted: Sequence[str]) -> tuple[Table, list[int]]:
         name = next((name for name in wanted if not name.isdecimal()), None)
         rows, delimiter = (name and self._headed_by(name)) or self._likeliest()
         if delimiter not in self._tables:
             self._tables[delimiter] = self._table(rows, delimiter, header=self._header)
         table = self._tables[delimiter]
         _warn_of_lost_values(table, rows)
-        return table.numbers([_column(table, name) for name in wanted])
+        return table, [_column(table, name) for name in wanted]
 
     def _headed_by(self, name: str) -> tuple[list[Row], str] | None:
         """The right separator gives the name a cell of its own, in a row of the data's width."""
@@ -161,7 +170,7 @@ class DataFile:
                 )
         return self._split(ONE_COLUMN)
 
-    def _matrix(self) -> NDArray[np.float64]:
+    def _matrix(self) -> tuple[Table, list[int]]:
         rows, delimiter = self._likeliest()
         table = self._table(rows, delimiter, header=bool(self._header) or self._text_only(rows))
         if self._header is None and not table.has_header and self._has_numbers_as_names(table):
@@ -178,7 +187,7 @@ class DataFile:
                 "others under column",
             )
         _warn_of_lost_values(table, rows)
-        return table.numbers(columns)
+        return table, columns
 
     def _text_only(self, rows: list[Row]) -> bool | None:
         """None lets the reader find a row of names. False keeps it from guessing at 0, 1, 2."""
@@ -208,6 +217,13 @@ class DataFile:
             *(("the columns' names", "false") if names else ("data", "true")),
         )
         return names
+
+
+def _labels(table: Table, chosen: list[int]) -> Labels:
+    """A label is in a column of text or, like the alloy 6061, in the first column."""
+    others = sorted(({0} | set(range(len(table.names))) - set(table.numeric)) - set(chosen))
+    beside = [["".join(row.cells[k : k + 1]) for row in table.rows] for k in others]
+    return [beside, [[table.names[k] for k in chosen]] if table.has_header else []]
 
 
 def _warn_of_lost_values(table: Table, rows: list[Row]) -> None:
