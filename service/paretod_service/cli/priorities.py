@@ -1,6 +1,7 @@
 """The flags that state a preference, and the pick that it gives."""
 
 import contextlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -16,7 +17,7 @@ from paretod import (
     v1,
 )
 from paretod._requirements import parse_requirement
-from paretod_engine.errors import InputError, NoSolutionError
+from paretod_engine.errors import InputError, NoSolutionError, quoted
 from paretod_service.cli.console import counted
 from paretod_service.cli.options import numbers
 from paretod_service.wording import (
@@ -29,6 +30,8 @@ from paretod_service.wording import (
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem
 
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+
 
 def _list(text: str) -> typer.models.OptionInfo:
     option: typer.models.OptionInfo = typer.Option(metavar="A,B,...", help=text)
@@ -37,7 +40,9 @@ def _list(text: str) -> typer.models.OptionInfo:
 
 @dataclass(frozen=True, kw_only=True)
 class Priorities:
-    weights: Annotated[str | None, _list("One for each objective; larger matters more.")] = None
+    weights: Annotated[
+        str | None, _list("One for each objective, in order or as cost=2; larger matters more.")
+    ] = None
     method: Annotated[
         Literal["wsfm", "wmm", "rp", "knee"] | None,
         typer.Option(
@@ -66,12 +71,14 @@ class Priorities:
     def given(self) -> bool:
         return self != Priorities()
 
-    def preference(self, base: v1.Preference | None = None) -> v1.Preference:
+    def preference(
+        self, objectives: Sequence[str], base: v1.Preference | None = None
+    ) -> v1.Preference:
         """`base`, such as the preference that guided a run, with the flags laid over it."""
         preference = v1.Preference()
         preference.MergeFrom(base or v1.Preference())
         for name in ("weights", "ideal", "nadir"):
-            if values := numbers(f"--{name}", getattr(self, name)):
+            if values := _by_objective(f"--{name}", getattr(self, name), objectives):
                 getattr(preference, name)[:] = values
         if self.dispersion is not None:
             preference.dispersion = self.dispersion
@@ -84,7 +91,10 @@ class Priorities:
             case "wmm":
                 preference.wmm.CopyFrom(v1.Wmm(p=self.p, raw=self.raw))
             case "rp":
-                points = [v1.Point(values=numbers("--reference", r)) for r in self.reference or ()]
+                points = [
+                    v1.Point(values=_by_objective("--reference", text, objectives))
+                    for text in self.reference or ()
+                ]
                 preference.reference_point.CopyFrom(v1.ReferencePoint(points=points))
         return preference
 
@@ -101,6 +111,29 @@ class Priorities:
                 raise InputError(flag, f"belongs to the method {owner}, not {method}; remove one")
             method = owner if given else method
         return method
+
+
+def _by_objective(flag: str, text: str | None, objectives: Sequence[str]) -> list[float]:
+    """Reads "0.8,0.2" or "mass=0.2,cost=0.8". A name may be in any case, and without its unit."""
+    if text is None or "=" not in text:
+        return numbers(flag, text)
+    listed = f"the objectives are {', '.join(objectives)}"
+    values: dict[int, float] = {}
+    for pair in re.findall(r"[^=]*=[^,]*,?|[^=]+", text):
+        name, _, value = (part.strip(" ,") for part in pair.partition("="))
+        found = [k for k, it in enumerate(objectives) if it == name] or [
+            k
+            for k, it in enumerate(objectives)
+            if name.casefold() in (it.casefold(), _UNIT.sub("", it).casefold())
+        ]
+        if len(found) != 1:
+            raise InputError(flag, f"{quoted(name)} does not name one objective; {listed}")
+        if found[0] in values or len(given := numbers(flag, value)) > 1:
+            raise InputError(flag, f"has two values for {quoted(name)}; keep one")
+        values[found[0]] = given[0]
+    if missing := [it for k, it in enumerate(objectives) if k not in values]:
+        raise InputError(flag, f"has nothing for {quoted(missing[0])}; give each objective a value")
+    return [values[k] for k in range(len(objectives))]
 
 
 def check_preference(

@@ -55,6 +55,8 @@ def run(
     """Optimise a problem, then show its front and a pick."""
     spec = load_spec(source, encoding)
     set_budget(spec, budget)
+    if program.command and _lacks_formulas(spec.problem):
+        spec.problem.client_evaluated = True
     if seed is not None:
         spec.seed = seed
     if known is not None:
@@ -73,14 +75,15 @@ def run(
 
     _check_program(source, spec, program)
     check_outputs(out, plot, page)
-    preference = priorities.preference(preference_of(spec))
     if certify:
         require_formulas(spec.problem)
     progress = Progress(as_json)
     stored = bool(source_run(spec)[0])
     with connection.open(stored_runs=stored) as client:
+        preference = preference_of(spec)
         if priorities.given or certify:
             problem = checked_problem(_problem_of(client, spec))
+            preference = priorities.preference(problem.objective_names, preference)
             check_preference(client, preference, problem.objective_names, problem.maximize, problem)
             proof.settings(problem.objective_count)
         if program.command:
@@ -144,6 +147,13 @@ def _read_known(
     return evaluations
 
 
+def _lacks_formulas(problem: v1.Problem) -> bool:
+    parts = (*problem.objectives, *problem.constraints)
+    defined = {definition.name for definition in problem.definitions}
+    told = [it for it in problem.outputs if not it.formula and it.name not in defined]
+    return not problem.plugin and (bool(told) or not all(part.formula for part in parts))
+
+
 def _check_program(source: str, spec: v1.RunSpec, program: Program) -> None:
     if spec.problem.client_evaluated and not program.command:
         raise InputError(
@@ -154,8 +164,7 @@ def _check_program(source: str, spec: v1.RunSpec, program: Program) -> None:
     if program.command and not spec.problem.client_evaluated:
         raise InputError(
             program.command[0],
-            f"is one argument too many; a program is run only if {source} has "
-            "client_evaluated: true",
+            f"is one argument too many; {source} leaves no value for a program to give",
         )
     if program.given:
         program.check()

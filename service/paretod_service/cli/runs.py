@@ -110,9 +110,10 @@ def watch(
     check_outputs(out, plot, page)
     with connection.open(stored_runs=True) as client:
         run = client.get_run(run_id)
-        preference = priorities.preference(preference_of(run.spec))
+        preference = preference_of(run.spec)
         if priorities.given:
             problem = checked_problem(run.spec.problem)
+            preference = priorities.preference(problem.objective_names, preference)
             check_preference(client, preference, problem.objective_names, problem.maximize, problem)
         live = run.state in (v1.RUN_STATE_QUEUED, v1.RUN_STATE_RUNNING)
         if live and run.spec.problem.client_evaluated and not connection.server:

@@ -83,10 +83,10 @@ def select(
     connection: Connection,
 ) -> None:
     """Pick the design that fits your weights from a file."""
-    preference = priorities.preference()
     check_outputs(None, plot, page)
     read = reading.front(source)
     front, table, name = read.front, read.table, Path(source).name
+    preference = priorities.preference(front.objective_names)
     with connection.open() as client:
         sent = front_message(read) if preference.requirements or page else front
         pick = choose(client, sent, preference, front.objective_names, read.places)

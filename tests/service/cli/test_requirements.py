@@ -125,3 +125,26 @@ def test_the_command_in_a_report_repeats_its_pick(paretod, words):
     Path("run.yaml").write_text("".join(run_file))
     assert pick(paretod(*shlex.split(command)[1:])) == pick(first)
     assert (">Proved<" in page) == ("--certify" in words) == ("--certify" in command)
+
+
+def test_weights_may_be_given_by_name_in_any_order(paretod):
+    Path("beams.csv").write_text(BEAMS)
+    by_name = paretod("select", "beams.csv", "--weights", "Mass=9, cost = 1").out
+    assert by_name == paretod("select", "beams.csv", "--weights", "1,9").out
+    assert by_name != paretod("select", "beams.csv", "--weights", "9,1").out
+
+
+@pytest.mark.parametrize(
+    ("weights", "cause"),
+    [
+        ("mass=1", "nothing for 'cost'"),
+        ("mass=1,price=2", "'price' does not name one objective; the objectives are cost, mass"),
+        ("mass=1,mass=2", "two values for 'mass'"),
+        ("mass=0,5,cost=1", "'5,cost' does not name"),
+        ("mass=1,cost=0,5", "'5' does not name"),
+        ("mass=,cost=1", "give numbers"),
+    ],
+)
+def test_weights_by_name_must_give_each_objective_one_number(paretod, weights, cause):
+    Path("beams.csv").write_text(BEAMS)
+    assert cause in paretod("select", "beams.csv", "--weights", weights, status=2).err

@@ -189,3 +189,25 @@ def test_ngspice_designs_the_amplifier(paretod):
         most = 9000 * (9 - float(row["headroom_v"])) / float(row["collector_ohm"])
         assert 0.4 * most < float(row["power_mw (min)"]) <= 1.001 * most
     assert max(float(row["gain_db (max)"]) for row in rows) > 25
+
+
+@pytest.mark.parametrize("printed", ["Total mass", "masss"])
+def test_a_slip_in_a_name_does_not_use_up_the_budget(paretod, printed):
+    Path("run.yaml").write_text(RUN)
+    script = f"echo >> calls; echo '{printed} = 1'; echo 'cost = 2'"
+    outcome = paretod("run", "run.yaml", "--", "sh", "-c", script, status=2)
+    assert f"no value for 'mass'; did you mean '{printed}'? Use the same names" in outcome.err
+    assert Path("calls").read_text().count("\n") == 5
+
+
+def test_a_missing_value_does_not_stop_a_program_that_has_succeeded(paretod):
+    Path("run.yaml").write_text(RUN)
+    script = "test -e calls || echo 'mass = 1'; echo >> calls; echo 'mass limit = 9, cost = 2'"
+    paretod("run", "run.yaml", "--", "sh", "-c", script)
+    assert Path("calls").read_text().count("\n") == 8
+
+
+def test_a_program_implies_that_the_problem_is_client_evaluated(paretod):
+    Path("run.yaml").write_text(RUN.replace("client_evaluated: true", ""))
+    assert "from 8 evaluations" in paretod("run", "run.yaml", "--", "echo", "1 2").out
+    assert "leaves no value" in paretod("run", "sch", "--", "echo", "1 2", status=2).err

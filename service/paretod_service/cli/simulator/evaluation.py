@@ -16,12 +16,14 @@ from paretod_service.cli.console import counted, note, warn
 from paretod_service.cli.simulator.case import Case
 from paretod_service.cli.simulator.inputs import Inputs, Value
 from paretod_service.cli.simulator.process import CannotStart, Ended, Processes
-from paretod_service.cli.simulator.results import from_file, from_stdout
+from paretod_service.cli.simulator.results import Misnamed, from_file, from_stdout
 from paretod_service.cli.simulator.values import last_line
 from paretod_service.cli.simulator.writes import SharedFolder, changed, stamps
 
 # A simulator that fails for ever must not fill the disk.
 MAX_FAILED_FOLDERS = 100
+# One design may lack a value because it failed. This many, and no success, point to its name.
+MAX_MISNAMED = 5
 _STDOUT = "-"
 
 
@@ -60,7 +62,8 @@ class Simulator:
         self._shared = SharedFolder(workers, self._root) if workers > 1 and not setup.case else None
         self._lock = threading.Lock()
         self._unfinished: set[Path] = set()
-        self._kept = 0
+        self._kept = self._misnamed = 0
+        self._has_succeeded = False
 
     def __call__(self, design: Floats) -> list[float]:
         values, folder = self._setup.inputs.values(design.tolist()), self._new_folder()
@@ -71,10 +74,13 @@ class Simulator:
             ended = self._run(folder, values)
             results = self._read(ended, folder, changed(before, stamps(folder)))
         except EvaluationError as error:
-            if ended and (kept := self._keep(folder, ended)):
+            kept = bool(ended and self._keep(folder, ended))
+            self._stop_if_misnamed(error)
+            if kept:
                 raise EvaluationError(f"{error!s:.700}; its folder is kept: {folder}") from None
             raise
         else:
+            self._has_succeeded = True
             kept = self._keep_all and self._keep(folder, ended)
             return results
         finally:
@@ -97,6 +103,15 @@ class Simulator:
             note(f"The folders of {counted(self._kept, which)} are in {self._root}")
         if self._shared and self._shared.warning:
             warn(["copies of the program shared a folder that was written to; see above"])
+
+    def _stop_if_misnamed(self, error: EvaluationError) -> None:
+        """Or a slip in one name would use up the whole budget."""
+        with self._lock:
+            self._misnamed += isinstance(error, Misnamed)
+            if self._misnamed >= MAX_MISNAMED and not self._has_succeeded:
+                cause = f"stopped, since no design has succeeded and in {self._misnamed} of them"
+                fix = "Use the same names in the problem and in the program"
+                raise CannotStart(Path(self._setup.command[0]).name, f"{cause} {error} {fix}")
 
     def _new_folder(self) -> Path:
         """Named by the id. A design that comes a second time, after a lost lease, gets another."""

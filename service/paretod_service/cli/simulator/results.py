@@ -1,8 +1,10 @@
 """Where a design's values are read from: stdout, a named file, or what a program wrote."""
 
+import difflib
 import itertools
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -22,10 +24,16 @@ _SEARCHED_BYTES = 1 << 20
 _SEARCHED_FILES = 100
 # Two texts give the same value if they agree to the digits that a program is likely to print.
 _SAME = 1e-4
+_COMPARED_LABELS = 1000
+_WORD = re.compile(r"[^\W_]+")
 
 
 class _Missing(EvaluationError):
     """Some name has no value anywhere."""
+
+
+class Misnamed(_Missing):
+    """For each name without a value, the program gave a value under a name much like it."""
 
 
 def from_stdout(told: Told, stdout: str, written: Sequence[Path] | None) -> list[float]:
@@ -69,7 +77,7 @@ def from_file(names: Sequence[str], path: Path, shown: str) -> list[float]:
     try:
         return _by_name(names, {shown: values})
     except EvaluationError as error:
-        raise EvaluationError(f"in {shown}, {error}") from None
+        raise type(error)(f"in {shown}, {error}") from None
 
 
 def _by_name(names: Sequence[str], sources: Mapping[str, NamedValues]) -> list[float]:
@@ -92,8 +100,23 @@ def _by_name(names: Sequence[str], sources: Mapping[str, NamedValues]) -> list[f
         labels = [label for source in sources.values() for label in source.labels]
         found_names = ", ".join(map(quoted, list(dict.fromkeys(labels))[-8:]))
         cause = f"there is no value for {', '.join(map(quoted, missing[:5]))}"
+        unused = [label for label in labels if label.casefold() not in map(str.casefold, names)]
+        if all(alike := [_lookalike(name, unused) for name in missing]):
+            raise Misnamed(f"{cause}; did you mean {', '.join(map(quoted, alike[:5]))}?")
         raise _Missing(f"{cause}; the names found are {found_names}" if labels else cause)
     return values
+
+
+def _lookalike(name: str, labels: Sequence[str]) -> str:
+    """A label with the name's words and more, or fewer, or else nearly its spelling; or ""."""
+    plain = {label.casefold(): label for label in labels[-_COMPARED_LABELS:]}
+    wanted = set(_WORD.findall(name.casefold()))
+    for key, label in plain.items():
+        words = set(_WORD.findall(key))
+        if wanted and words and (wanted <= words or words <= wanted):
+            return label
+    close = difflib.get_close_matches(name.casefold(), plain, n=1, cutoff=0.85)
+    return plain[close[0]] if close else ""
 
 
 def _explained(
@@ -109,7 +132,7 @@ def _explained(
     named = any(source.labels for source in sources.values())
     if numbers:
         count = f"gave {len(numbers)} value(s); expected {told.counts}"
-        return EvaluationError(f"{count}. By name, {error}" if named else count)
+        return type(error)(f"{count}. By name, {error}") if named else EvaluationError(count)
     if named:
         return error
     wanted = f"print the values on its last line, or as {quoted(f'{told.names[0]} = 1.5')}"
