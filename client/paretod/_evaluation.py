@@ -177,6 +177,7 @@ class Workers:
     def _fail(self, candidates: list[Candidate], failure: Exception) -> None:
         foreseen = isinstance(failure, EvaluationError)
         reason = str(failure) if foreseen else f"{type(failure).__name__}: {failure}"
+        reason += self._function.hint(failure)
         reason = reason[:_MAX_ERROR_LENGTH].encode(errors="replace").decode() or "failed"
         self._failures += 1
         if self._failures <= _MAX_WARNINGS and not self.dismissed:

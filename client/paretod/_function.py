@@ -51,6 +51,15 @@ class Function:
             return dict(columns)
         return {name: it[0] if it.ndim == 2 else it.item(0) for name, it in columns}
 
+    def hint(self, failure: Exception) -> str:
+        """For a function that failed because it expected its design in another form."""
+        if self._variables is None and isinstance(failure, IndexError):
+            if "valid indices" in str(failure):  # NumPy's words for an index that is text.
+                return "; to get the variables by name, pass named=True"
+        elif isinstance(failure, TypeError) and "required positional argument" in str(failure):
+            return "; evaluate is called with one argument, which holds all the variables"
+        return ""
+
     def rows(self, values: Any, count: int) -> list[list[float]]:
         """What it returned for `count` designs, as a row for each. Raises EvaluationError."""
         if isinstance(values, Mapping) or (self._variables and hasattr(values, "keys")):

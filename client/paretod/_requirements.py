@@ -68,7 +68,10 @@ def _bare(name: str) -> str:
 
 def _number(limit: str) -> float:
     meanings = readings(limit)
-    if "%" in limit or not meanings:
+    if "%" in limit:
+        fix = "write 70% as 0.7 if the values are fractions, and as 70 if they are not"
+        raise ValueError(f"{quoted(limit)} is not a plain number; {fix}")
+    if not meanings:
         raise ValueError(f"{quoted(limit)} is not a plain number; give one in the value's units")
     if "," in limit and len(set(meanings.values())) > 1:
         raise ValueError(f"{quoted(limit)} can be read in two ways; write it without a comma")

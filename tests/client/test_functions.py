@@ -230,3 +230,14 @@ def test_a_bayesian_run_hands_out_one_design_at_a_time(client):
     spec = {"problem": PROBLEM, "bayesian": {"evaluations": 6}}
     client.optimize(spec, evaluate=lambda X: sizes.append(len(X)) or plain(X.T), vectorized=True)
     assert sizes == [1] * 6
+
+
+@pytest.mark.parametrize(
+    ("function", "hint"),
+    [(lambda design: design["x"], "pass named=True"), (lambda x, y: (x, y), "with one argument")],
+)
+def test_a_function_that_expects_another_form_of_design_is_told_so(client, function, hint):
+    variables = [{"name": name, "lower": 0, "upper": 1} for name in "xy"]
+    spec = {"problem": {"variables": variables, "objectives": [{}, {}]}, "nsga2": {}}
+    with pytest.raises(paretod.RunFailedError, match=hint):
+        client.optimize(spec, evaluate=function)

@@ -127,7 +127,9 @@ def _trades(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
         for i, name in enumerate(subject.objectives)
     ]
     head = ["Change in", *(f"Design {trade.index + 1}" for trade in trades)]
-    hint = "These are the nearest designs that do better in some objective. Gains are in bold."
+    hint = (
+        "These are the nearest designs that do clearly better in some objective. Gains are in bold."
+    )
     shown = table(head, rows, "<" + ">" * len(trades))
     return joined([tag("h3", "What it trades"), tag("p.muted", hint), shown])
 
