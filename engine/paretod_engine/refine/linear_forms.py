@@ -16,6 +16,8 @@ _STRICT = 1e-5
 # Past this many added switches, branching is hopeless. A product's relaxation is weak, so it
 # counts as several.
 _MOST_SWITCHES, _SWITCHES_PER_PRODUCT = 3_000, 6
+# A long simulation in a few variables has far more switches than that, and suits a local solver.
+_SWITCHES_ALLOWED, _SWITCHES_PER_VARIABLE = 200, 40
 # The owner of a row that defines a column, and of one that puts a design on one side of a jump.
 DEFINITION, JUMP = -1, -2
 
@@ -118,7 +120,8 @@ class LinearModel:
 
     def _count_switch(self, count: int = 1) -> None:
         self._switches += count
-        if self._switches > _MOST_SWITCHES:
+        allowed = _SWITCHES_ALLOWED + _SWITCHES_PER_VARIABLE * len(self._space.lower)
+        if self._switches > min(allowed, _MOST_SWITCHES):
             raise NotLinearError
 
     def _require(

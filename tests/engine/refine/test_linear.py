@@ -107,3 +107,9 @@ def test_weighted_sums_give_a_large_program_the_same_front(monkeypatch):
     x, y = front_of_run(model).objectives.T
     np.testing.assert_allclose(y, np.maximum((4 - x) / 2, 6 - 3 * x), atol=2e-3)
     np.testing.assert_allclose([len(x), x[0], x[-1]], [20, 0, 4], atol=1e-7)
+
+
+def test_a_long_simulation_in_a_few_variables_is_left_to_the_local_solver():
+    level = "min(max(if(t == 1, 0, level[t - 1]) + x * sin(t) + 0.1, 0), y + 9)"
+    model = stated("level[900]", definitions=[("level", level, "t in 1..900")])
+    assert not choose_solver(model).is_global
