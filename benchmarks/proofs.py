@@ -17,6 +17,7 @@ from benchmarks.proof_models import developed_on, held_out
 from benchmarks.server_process import fresh_server
 from benchmarks.timing import alternate, duration, last_snapshot, print_table
 from paretod import v1
+from paretod._mapping import to_message
 from paretod.arrays import solution_arrays
 
 EPSILONS = {
@@ -69,8 +70,8 @@ def _default_rows(
     stub: v1.OptimizerServiceStub, problems: dict[str, Any], seeds: int
 ) -> Iterator[list[str]]:
     """`branch_and_bound: {}`, stopped after SECONDS. Each row is of its slowest seed."""
-    for name, problem in problems.items():
-        runs = []
+    for name, stated in problems.items():
+        problem, runs = to_message(v1.Problem, stated), []
         for seed in range(1, seeds + 1):
             started, limits = time.perf_counter(), {"max_seconds": SECONDS}
             spec = {"problem": problem, "branch_and_bound": {}, "seed": seed, "limits": limits}

@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 
 # Seeding stops after this many generations, or this many operations, which take about 50 ms.
 _SEEDING_GENERATIONS, _SEEDING_EFFORT = 100, 30_000_000
-# Each end is solved from the best seed for it, and from the centre, in case the seeds are poor.
-_STARTS_PER_END = 2
+# Each objective is minimised alone from the centre, in case the seeds are poor, and alone from its
+# best design. With the ranges then known, the other objectives break its ties. These count down.
+_FROM_CENTRE, _ALONE, _BREAKING_TIES = 2, 1, 0
 
 
 class Seeding:
@@ -31,7 +32,7 @@ class Seeding:
         settings = Nsga2Settings(population_size=population, generations=generations)
         self._evolution = Nsga2(problem, settings, seed)
         self._generations_per_step = max(2 * STEP_WORK // (population * (size + 100)), 1)
-        self._solves_left = _STARTS_PER_END * problem.objective_count * find_ends
+        self._solves_left = (_FROM_CENTRE + 1) * problem.objective_count * find_ends
         self._ends = Designs.empty(problem.variable_count, problem.objective_count)
         self._solver_evaluations = 0
 
@@ -81,24 +82,32 @@ class Seeding:
     def _solve_for_an_end(self, evaluations: int) -> None:
         from paretod_engine.proof.local_solves import solve_goal
         from paretod_engine.refine import goals
-        from paretod_engine.refine.solver import Effort
+        from paretod_engine.refine.solver import LEAST_EVALUATIONS, Effort
 
         problem, known = self._problem, self.front()
         self._solves_left -= 1
-        from_centre, objective = divmod(self._solves_left, problem.objective_count)
+        stage, objective = divmod(self._solves_left, problem.objective_count)
+        from_centre = stage == _FROM_CENTRE
         solver = self.fresh_solver()
-        if solver is None or len(known) == 0 or (from_centre and solver.is_global):
+        if solver is None or len(known) == 0 or evaluations < LEAST_EVALUATIONS:
             return
-        solver.limit = evaluations - 1
+        if stage == _ALONE and solver.is_global:
+            return
+        solver.limit = evaluations - 2
         best = known[np.argmin(known.objectives[:, objective], keepdims=True)]
         centre = problem.space.from_unit(np.full((1, problem.variable_count), 0.5))
-        spans, sizes = np.ptp(known.objectives, axis=0), np.abs(known.objectives).max(axis=0)
+        seen = known.objectives
+        if from_centre and (middle := problem.evaluate(centre)).violation[0] < np.inf:
+            seen = np.vstack([seen, middle.objectives])
+        spans, sizes = np.ptp(seen, axis=0), np.abs(seen).max(axis=0)
         spans = np.where(spans > 1e-3 * sizes, spans, np.where(sizes > 0, sizes, 1.0))
-        goal = goals.weighted(goals.favouring(objective, len(spans)), best.objectives[0], spans)
+        alone = np.eye(len(spans))[objective]
+        weights = goals.favouring(objective, len(spans)) if stage == _BREAKING_TIES else alone
+        goal = goals.weighted(weights, best.objectives[0], spans)
         start = (centre if from_centre else best.variables)[0]
         found = solve_goal(solver, goal, start, Effort.AFRESH)
         self._ends = Designs.join(self._ends, problem.evaluate(found))
-        self._solver_evaluations += solver.evaluations + len(found)
+        self._solver_evaluations += solver.evaluations + len(found) + from_centre
 
     def save(self) -> State:
         return {

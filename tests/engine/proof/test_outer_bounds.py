@@ -109,6 +109,17 @@ def test_rows_hold_for_quadratics_that_cancel():
     assert checked > 1000
 
 
+@pytest.mark.parametrize("flaw", ["0", "1e-14*x*y", "1e-7*y*z", "0.1*z*z", "0.01*x", "1e-3"])
+def test_rows_hold_for_roots_that_are_nearly_norms(flaw):
+    rng, checked = np.random.default_rng(0), 0
+    for _ in range(8):
+        a, b = (random_formula(rng, list("xyz"), ["{} - 0.3 * {}", "{} + {}"], 2) for _ in range(2))
+        width = 10.0 ** rng.integers(-3, 4)
+        objectives = [f"sqrt({a}*{a} + {b}^2 + 1e-9*x*x - {flaw}) - x", "y*z"]
+        checked += rows_checked(problem(objectives, x=(0, 1), y=(-width, width), z=(-1, 3)), rng)
+    assert checked > 200
+
+
 @pytest.mark.parametrize("count", [2, 3, 4])
 def test_corners_bound_exactly_what_points_leave_uncovered(count):
     rng = np.random.default_rng(count)

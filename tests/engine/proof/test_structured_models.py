@@ -86,6 +86,23 @@ def test_degenerate_badly_scaled_linear_models(seed):
     assert assert_claim_holds(search, np.clip([*vertices, *mixes], 0, 1))
 
 
+@pytest.mark.parametrize(("seed", "centre"), [(2, 0.0), (1, 0.7)])
+def test_the_default_epsilon_is_of_the_true_range_where_seeds_find_one_end(seed, centre):
+    search = BranchAndBound(fonseca(30, centre)[0], ProofSettings(), seed)
+    while not search._proving:
+        search.advance(1)
+    assert search._epsilon == pytest.approx([0.009817] * 2, rel=0.01)
+
+
+def test_a_norm_inside_a_sum_needs_no_branching():
+    _, covariance, gains = portfolio(8, 0.01)
+    risk = " + ".join(f"x[{i}]*({linear(row)})" for i, row in enumerate(covariance, 1))
+    objectives = [f"1.645*sqrt({risk}) - ({linear(gains)})", linear(np.arange(8.0))]
+    search = prove(problem_over(vector(8), objectives, ["sum(x) == 1"]))
+    assert (search.stop_reason, search.boxes) == ("completed", 0)
+    assert assert_claim_holds(search, np.random.default_rng(0).dirichlet([0.3] * 8, 50_000))
+
+
 def test_a_largest_term_is_linear_too():
     peak = "max(" + ", ".join(f"{j % 5} + x[{j}]" for j in range(1, 11)) + ")"
     objectives = [linear(np.linspace(1, 2, 10)), peak]

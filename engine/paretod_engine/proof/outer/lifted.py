@@ -71,6 +71,9 @@ class Lifted:
         # Each row has an operation's column, and then those of its arguments.
         self._operations = np.column_stack([np.arange(len(code)), arguments])[joined]
         self._operations = self._operations[bounded[self._operations].all(axis=1)]
+        own, argument, _ = self._operations.T
+        is_root = (code[own, OP] == ops.SQRT) & np.isin(argument, self.polynomials.quadratic)
+        self._roots = self._operations[is_root, :2].tolist()
 
     def first_rows(self) -> list[Row]:
         """The linear parts, and the convex side of each max, min and abs."""
@@ -89,7 +92,8 @@ class Lifted:
         """Rows that `solution` misses, as tight as can be at the columns' values `tight_at`."""
         rows = [*self._operation_cuts(solution, tight_at)]
         if len(quadratic := self.polynomials.quadratic):
-            values = self.polynomials.move_to(solution)[quadratic]
+            every_value = self.polynomials.move_to(solution)
+            values = every_value[quadratic]
             shortfalls = values - solution[quadratic]
             missed = np.abs(shortfalls) > _VIOLATED * np.abs(values)
             self.polynomials.move_to(tight_at)
@@ -97,6 +101,9 @@ class Lifted:
                 tangent = self.polynomials.tangent(int(column))
                 termwise = self.polynomials.termwise(int(column), float(np.sign(shortfall)))
                 rows.append(max(tangent, termwise, key=lambda row: row.excess(solution)))
+            for root, column in self._roots:
+                if solution[root] ** 2 < every_value[column]:
+                    rows += filter(None, [self.polynomials.root_tangent(column, root)])
         return [
             row
             for row in rows

@@ -49,6 +49,7 @@ class Polynomials:
         self._leaves: dict[int, Ints] = {}
         self._noise: dict[int, float] = {}
         self._depths: dict[int, tuple[float, float]] = {}
+        self._hessians: dict[int, tuple[Floats, Floats]] = {}
 
         hessian_work = 0
         for column in np.flatnonzero(structure.degrees > 0).tolist():
@@ -63,7 +64,8 @@ class Polynomials:
                 self._depths[column] = 0.0, 0.0
             elif hessian_work + work <= _HESSIAN_WORK and len(leaves) <= _LARGEST_HESSIAN:
                 hessian_work += work
-                self._depths[column] = depth_below_tangents(*self._hessian(node, leaves))
+                self._hessians[column] = self._hessian(node, leaves)
+                self._depths[column] = depth_below_tangents(*self._hessians[column])
         bounded = np.array(list(self._leaves), np.int64)
         self.linear, self.quadratic = (bounded[structure.degrees[bounded] == d] for d in (1, 2))
 
@@ -98,19 +100,51 @@ class Polynomials:
         values: Floats = self._relaxation.reference[self._structure.nodes]
         return values
 
-    def tangent(self, column: int) -> Row:
-        """Bounds the column minus its tangent. For a linear column that is nearly an equation."""
+    def _expansion(self, column: int) -> tuple[Floats, float, float, float]:
+        """Slopes g, and low, high and error: the column is within `error` of p + g.d + d'Hd / 2.
+
+        d is the step from the point, and p is between `low` and `high`. The error leaves room for
+        a few more roundings of those terms.
+        """
         node, leaves = int(self._structure.nodes[column]), self._leaves[column]
         slopes, doubt = _middle_and_radius(self._at_point.gradient(node)[leaves])
         point, widths = self._point[leaves], np.diff(self._bounds[leaves]).ravel()
-        low, high = self._at_point.enclosure.ranges[node]
+        low, high = self._at_point.enclosure.ranges[node].tolist()
+        size = np.abs(slopes) @ (np.abs(point) + widths) + abs(low) + abs(high)
+        error = 2 * (doubt @ widths + self._noise[column]) + rounding_of(len(leaves), size)
+        return slopes, low, high, float(error)
+
+    def tangent(self, column: int) -> Row:
+        """Bounds the column minus its tangent. For a linear column that is nearly an equation."""
+        leaves, (slopes, low, high, error) = self._leaves[column], self._expansion(column)
         below, above = self._depths.get(column, (np.inf, np.inf))
-        error = 2 * (doubt @ widths + self._noise[column])
-        error += rounding_of(len(leaves), np.abs(slopes) @ np.abs(point) + abs(low) + abs(high))
-        offset, margin = slopes @ point, 1 + 2.0**-48
+        offset, margin = slopes @ self._point[leaves], 1 + 2.0**-48
         lower = low - offset - (error + below) * margin
         upper = high - offset + (error + above) * margin
         return Row(np.append(leaves, column), np.append(-slopes, 1.0), lower, upper)
+
+    def root_tangent(self, column: int, root: int) -> Row | None:
+        """Bounds column `root`, a quadratic's square root, from below. For a norm it is tight.
+
+        With r^2 at most the value at the point and h = g / 2r, the quadratic is at least
+        (r + h.d)^2 + d'(H - 2hh')d / 2. If that last term is at least -depth, the root is at least
+        r + h.d - sqrt(depth).
+        """
+        if column not in self._hessians:
+            return None
+        leaves, (slopes, low, _, error) = self._leaves[column], self._expansion(column)
+        if not low - 2 * error > 1e-100:
+            return None
+        height = np.sqrt(low - 2 * error) * (1 - 2.0**-50)
+        slopes = slopes / (2 * height)
+        scaled = slopes * power_of_two_above(np.diff(self._bounds[leaves]).ravel())
+        (hessian, radius), product = self._hessians[column], 2 * np.outer(scaled, scaled)
+        radius = radius + 2.0**-50 * (np.abs(hessian) + np.abs(product))
+        depth = np.sqrt(depth_below_tangents(hessian - product, radius)[0])
+        terms = slopes * self._point[leaves]
+        size = np.abs(terms).sum() + height + depth + self._bounds[root, 1]
+        lower = height - terms.sum() - depth - rounding_of(len(leaves) + 4, size)
+        return Row(np.append(leaves, root), np.append(-slopes, 1.0), lower, np.inf)
 
     def termwise(self, column: int, sign: float) -> Row:
         """Bounds `sign` times the column from below, with a plane for each product in it."""
