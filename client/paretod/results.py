@@ -96,6 +96,8 @@ class ParetoFront:
             title: A heading.
             figure: An empty figure to draw on, such as `pyplot.figure()` for a window.
         """
+        if not isinstance(pick, SelectSolutionResponse | None):
+            raise TypeError("pick: give what select returns; to write a file, call plot().savefig")
         if not len(self):
             raise ValueError("this front has no designs to plot")
         try:

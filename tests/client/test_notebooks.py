@@ -196,6 +196,11 @@ def test_a_large_or_empty_front_prints_briefly():
         assert front.to_pandas().shape == (count, 902)
 
 
+def test_a_file_name_in_place_of_a_pick_is_pointed_to_savefig(result):
+    with pytest.raises(TypeError, match="savefig"):
+        result.plot("front.png")
+
+
 def test_a_plot_marks_the_pick(client, result):
     pick = client.select(result)
     figure = result.plot(pick)

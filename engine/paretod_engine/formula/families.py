@@ -26,6 +26,11 @@ from paretod_engine.limits import (
 
 _SHOWN_FAULTS = 10
 
+_OR_EVALUATE = (
+    ", or give the value yourself: with a program after --, with evaluate= in Python, or with "
+    "client_evaluated and Ask and Tell"
+)
+
 
 class StopLoweringError(Exception):
     """The problem is past its limit. The error has been recorded."""
@@ -59,7 +64,7 @@ class Entry:
         with self._reporting("formula", self._text):
             check_limit(field, len(self._text), MAX_FORMULA_LENGTH, "characters")
             if not self._text.strip():
-                fix = "" if self._for_each else ", or set client_evaluated to use Ask and Tell"
+                fix = "" if self._for_each else _OR_EVALUATE
                 raise InputError(field, f"is empty; write a formula{fix}")
             parsed = syntax.parse(self._text, scope)
             binder = Binder(scope, field, self._text, self.symbol, self._index_names)
