@@ -118,7 +118,7 @@ class Polynomials:
         """Bounds the column minus its tangent. For a linear column that is nearly an equation."""
         leaves, (slopes, low, high, error) = self._leaves[column], self._expansion(column)
         below, above = self._depths.get(column, (np.inf, np.inf))
-        offset, margin = slopes @ self._point[leaves], 1 + 2.0**-48
+        offset, margin = float(slopes @ self._point[leaves]), 1 + 2.0**-48
         lower = low - offset - (error + below) * margin
         upper = high - offset + (error + above) * margin
         return Row(np.append(leaves, column), np.append(-slopes, 1.0), lower, upper)
