@@ -213,7 +213,7 @@ class Interpolation(Term):
             )
         if not np.isfinite(steps).all():
             raise self.error("the table's steps are too large for a double; scale it down")
-        return points
+        return points + 0.0  # The scalar graph would keep the sign of a -0, and an evaluation not.
 
     def _constants(self, symbol: Symbol) -> Floats:
         if symbol.failed:

@@ -66,7 +66,9 @@ def _ramps(builder: GraphBuilder, x: int, array: Array, origin: Origin) -> Value
         share = builder.binary(ops.DIV, past, xs[k + 1] - xs[k], origin)
         share = builder.binary(ops.MIN, builder.binary(ops.MAX, share, 0.0, origin), 1.0, origin)
         rise = ys[k + 1] - ys[k]
-        for part in filter(None, (rise, ys[k + 1] - (ys[k] + rise))):
+        parts = [part for part in (rise, ys[k + 1] - (ys[k] + rise)) if part]
+        # The first ramp stays even if it is level, so that a NaN in x is passed on.
+        for part in parts or [0.0] * (k == 0):
             step = builder.binary(ops.MUL, part, share, origin)
             total = builder.binary(ops.ADD, total, step, origin)
     return total

@@ -128,6 +128,14 @@ def test_interp_is_numpys_and_passes_exactly_through_its_points(seed):
     assert found == pytest.approx(np.interp(designs[:, 0], xs, ys), rel=1e-11)
 
 
+@pytest.mark.parametrize("ys", [[5, 5, 5], [-0.0, -1, 0], [1, -0.0, -0.0], [-0.0] * 3])
+def test_interp_keeps_nan_and_the_sign_of_zero_in_the_scalar_graph(ys):
+    problem = stated("atan2(interp(sqrt(x), xs, ys), -1)", data={"xs": [0, 1, 2], "ys": ys})
+    designs = np.tile(POINT, (6, 1))
+    designs[:, 0] = [-1, 0, 0.5, 1, 4, 9]
+    assert np.isnan(values(problem, designs)).tolist() == [True] + [False] * 5
+
+
 def test_interp_needs_a_table_in_order():
     assert "sort the table" in refusal("interp(x, a, a)", data={"a": [1, 3, 3, 4]}).cause
 
