@@ -147,7 +147,8 @@ def with_bounds_as_data(problem: Mapping[Any, Any]) -> Mapping[Any, Any]:
     variables = [variables] if isinstance(variables, Mapping) else variables
     if not isinstance(variables, list | tuple):
         return problem
-    added, rewritten = [], []
+    added: list[dict[str, Any]] = []
+    rewritten = []
     for variable in variables:
         fields = dict(variable) if isinstance(variable, Mapping) else {}
         for key, value in fields.items():

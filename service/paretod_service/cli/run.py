@@ -148,10 +148,12 @@ def _read_known(
 
 
 def _lacks_formulas(problem: v1.Problem) -> bool:
-    parts = (*problem.objectives, *problem.constraints)
+    formulas = [it.formula for it in problem.objectives] + [
+        it.formula for it in problem.constraints
+    ]
     defined = {definition.name for definition in problem.definitions}
     told = [it for it in problem.outputs if not it.formula and it.name not in defined]
-    return not problem.plugin and (bool(told) or not all(part.formula for part in parts))
+    return not problem.plugin and (bool(told) or not all(formulas))
 
 
 def _check_program(source: str, spec: v1.RunSpec, program: Program) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from paretod import v1
 from paretod_engine.designs import Designs
+from paretod_engine.equalities import loose_equality_warnings
 from paretod_engine.search import UNLIMITED, Search
 from paretod_service.convert.whole_front import ToldSource, WholeFront
 from paretod_service.limits import PAYLOAD_BYTES
@@ -100,6 +101,8 @@ class Reporter:
             summary.evaluations = summary.failed_evaluations = 0
         if facts.state == v1.RUN_STATE_SUCCEEDED and not search.stop_reason:  # A limit ended it.
             summary.warnings.extend(search.doubts())
+        if facts.state == v1.RUN_STATE_SUCCEEDED and not front.designs.none_feasible:
+            summary.warnings.extend(loose_equality_warnings(problem, front.designs.variables))
         summary.MergeFrom(facts)
 
         parts = {"variables": not self._options.omit_variables, "details": self._options.details}
