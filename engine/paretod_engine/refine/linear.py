@@ -49,7 +49,7 @@ class LinearSolver(Solver):
         super().__init__(problem)
         self._integer = np.array([*model.integer, False])
         self.is_mixed = bool(self._integer.any())
-        lower, upper = np.array([*model.lower, 0.0]), np.array([*model.upper, 0.0])
+        lower, upper = np.array([[*model.lower, 0], [*model.upper, 0]], np.float64)
         # HiGHS's tolerances are absolute, so tiny ranges are stretched, and huge ones shrunk some.
         width = np.where(self._integer, 1.0, upper - lower)
         self._scale = power_of_two(np.where(width < 1, width, np.sqrt(width)))
@@ -60,7 +60,7 @@ class LinearSolver(Solver):
         self._row_of = np.repeat(np.arange(len(rows)), lengths)
         self._starts = np.concatenate([[0], lengths.cumsum()]).astype(np.int32)
         self._columns = np.array([column for terms in rows for column in terms], np.int32)
-        entries = np.array([term for terms in rows for term in terms.values()])
+        entries = np.array([term for terms in rows for term in terms.values()], np.float64)
         entries *= self._scale[self._columns]
         largest = np.zeros(len(rows))
         np.maximum.at(largest, self._row_of, np.abs(entries))

@@ -179,6 +179,11 @@ def test_local_solves_stay_within_the_limit_on_evaluations(limit):
     assert limit - 110 < search.evaluations <= limit
 
 
+def test_a_step_of_a_huge_value_does_not_break_the_linear_solver():
+    stated = problem(["k", "max floor(x - k)"], x=[0, 1e150], k=range(1, 5))
+    assert prove(stated).front().variables.tolist() == [[1e150, 1]]
+
+
 def test_a_knapsack_is_proved():
     rng = np.random.default_rng(0)
     first, second, weights = rng.integers(10, 100, (3, 16)).astype(float)
