@@ -23,7 +23,7 @@ def status(snapshot: v1.Snapshot) -> str:
             parts.append(
                 f"within {', '.join(number(e, 3) for e in snapshot.guarantee.epsilon[:3])}"
             )
-    elif 0 < snapshot.generation != snapshot.evaluations - 1:  # Not one design at a time.
+    elif 0 < 2 * snapshot.generation < snapshot.evaluations:  # Not one design at a time.
         parts.insert(0, f"generation {snapshot.generation:,}")
     return ", ".join([*parts, counted(snapshot.total_solutions, "design")])
 
