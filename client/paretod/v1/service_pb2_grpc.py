@@ -266,7 +266,7 @@ class OptimizerServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def SteerRun(self, request, context):
-        """Guides the remaining generations of a live NSGA-II run by a new preference.
+        """Guides the rest of a live nsga2 or bayesian run by a new preference.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
