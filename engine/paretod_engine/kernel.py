@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
-import numba
-
-from paretod_engine.kernel_cache import KernelCache
+from paretod_engine.kernel_linking import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,7 +15,6 @@ def kernel(
     *,
     allocates: bool = False,
     inline: bool = False,
-    internal: bool = False,
     expand: bool = False,
     fastmath: bool | set[str] = False,
 ) -> Callable[[Function], Function]: ...
@@ -27,7 +24,6 @@ def kernel(
     *,
     allocates: bool = False,
     inline: bool = False,
-    internal: bool = False,
     expand: bool = False,
     fastmath: bool | set[str] = False,
 ) -> Any:
@@ -35,24 +31,21 @@ def kernel(
 
     Only a kernel marked `allocates`, and called from Python or from another such kernel, may create
     or return arrays. The others are spared reference counting, which is dear both to compile and
-    to run. `inline` merges a small function into its callers. An `internal` kernel is called by
-    kernels alone, never from Python, which spares compiling the code that unpacks its arguments.
-    `expand` writes a function out in its one caller before either is compiled. numba optimises a
-    callee again at each level above it, so this pays for a link in a chain to a large kernel.
+    to run. `inline` merges a small function into its callers. `expand` does so before either is
+    compiled, which saves time for a function that only passes large arguments on to another.
     """
 
     def compile_lazily(python_function: Any) -> Any:
-        dispatcher = numba.njit(
-            nogil=True,
-            error_model="numpy",
-            fastmath=fastmath,
-            forceinline=inline,
-            inline="always" if expand else "never",
-            no_cfunc_wrapper=True,
-            no_cpython_wrapper=internal,
-            _nrt=allocates,
-        )(python_function)
-        dispatcher._cache = KernelCache(python_function)
-        return dispatcher
+        options = {
+            "nopython": True,
+            "nogil": True,
+            "error_model": "numpy",
+            "fastmath": fastmath,
+            "forceinline": inline,
+            "inline": "always" if expand else "never",
+            "no_cfunc_wrapper": True,
+            "_nrt": allocates,
+        }
+        return Kernel(python_function, options)
 
     return compile_lazily if function is None else compile_lazily(function)

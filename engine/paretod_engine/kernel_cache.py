@@ -84,7 +84,7 @@ class _Locator(caching._CacheLocator):  # type: ignore[misc]
         return Path(self._py_file).parent.name
 
 
-class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
+class KernelStorage(caching.CompileResultCacheImpl):  # type: ignore[misc]
     _locator_classes = (_Locator,)
 
 
@@ -131,7 +131,7 @@ def _short_hash(*parts: object) -> str:
 
 
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    _impl_class = _Storage
+    _impl_class = KernelStorage
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)

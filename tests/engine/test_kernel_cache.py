@@ -17,6 +17,13 @@ from paretod_engine.kernel import kernel
 def answer():
     return ANSWER
 """
+CALLEE_KERNEL = """
+from paretod_engine.kernel import kernel
+
+@kernel
+def half(number):
+    return number // 2
+"""
 SCRIPT = """
 from paretod_engine import caller, kernel_cache
 kernel_cache.compile_listeners.append(lambda: print("compiling", end=" "))
@@ -40,7 +47,7 @@ sys.addaudithook(kill)
 def engine(tmp_path):
     copy = tmp_path / "paretod_engine"
     copy.mkdir()
-    for name in ("__init__.py", "kernel.py", "kernel_cache.py"):
+    for name in ("__init__.py", "kernel.py", "kernel_cache.py", "kernel_linking.py"):
         shutil.copy(Path(paretod_engine.__file__).with_name(name), copy)
     (copy / "caller.py").write_text(CALLER)
     (copy / "callee.py").write_text("ANSWER = 1")
@@ -97,6 +104,18 @@ def test_entries_of_another_version_are_removed_once_they_are_old(engine):
     run(engine, cache)
     assert len(entries(cache)) == 1
     assert not old.exists()
+
+
+def test_a_callee_that_was_cached_is_linked_into_a_changed_caller(engine):
+    cache = engine.parent / "cache"
+    (engine / "callee.py").write_text(CALLEE_KERNEL)
+    for added in (1, 2):
+        caller = CALLER.replace("ANSWER", "half").replace(
+            "return half", f"return half(8) + {added}"
+        )
+        (engine / "caller.py").write_text(caller)
+        compiled = 3 - added  # The second time, only the caller.
+        assert run(engine, cache) == "compiling " * compiled + str(4 + added)
 
 
 def test_kernels_run_without_a_writable_cache(engine):

@@ -102,7 +102,7 @@ def contract(
     return True
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _sees_past_infinity(op: int, value: Interval) -> bool:
     """Whether its rule holds where an argument's range is infinite, as it is beside a pole.
 
@@ -113,7 +113,7 @@ def _sees_past_infinity(op: int, value: Interval) -> bool:
     return op in (ops.MIN, ops.MAX, ops.NEG, ops.ABS)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _narrow(node: int, allowed: Interval, ranges: Floats, due: Bools) -> None:
     narrowed = meet(at(ranges, node), allowed)
     if narrowed != at(ranges, node):
@@ -121,7 +121,7 @@ def _narrow(node: int, allowed: Interval, ranges: Floats, due: Bools) -> None:
         due[node] = True
 
 
-@kernel(internal=True)
+@kernel
 def _contract_branches(
     tape: Tape, enclosure: Enclosure, node: int, ranges: Floats, due: Bools
 ) -> None:
@@ -138,7 +138,7 @@ def _contract_branches(
         _narrow(taken, value, ranges, due)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _loosened(op: int, a: Interval) -> Interval:
     """Holds the exact result of an operation whose double is in `a`."""
     underflow = TINY if op in _MAY_UNDERFLOW else 0.0
@@ -148,12 +148,12 @@ def _loosened(op: int, a: Interval) -> Interval:
     )
 
 
-@kernel(internal=True)
+@kernel
 def _factor(product: Interval, other: Interval) -> Interval:
     return ENTIRE if holds_zero(product) and holds_zero(other) else div(product, other)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _compared(op: int, outcome: Interval, a: Interval, b: Interval) -> tuple[Interval, Interval]:
     if outcome[0] > 0:
         return (b, a) if op == ops.EQ else ((-np.inf, b[1]), (a[0], np.inf))
@@ -162,7 +162,7 @@ def _compared(op: int, outcome: Interval, a: Interval, b: Interval) -> tuple[Int
     return ENTIRE, ENTIRE
 
 
-@kernel(internal=True)
+@kernel
 def _binary_arguments(
     op: int, value: Interval, a: Interval, b: Interval
 ) -> tuple[Interval, Interval]:
@@ -185,7 +185,7 @@ def _binary_arguments(
     return ENTIRE, ENTIRE
 
 
-@kernel(internal=True)
+@kernel
 def _root(value: Interval, exponent: float) -> Interval:
     """The numbers of 0 or more whose power lies in `value`."""
     if exponent == 2:
@@ -195,7 +195,7 @@ def _root(value: Interval, exponent: float) -> Interval:
     return power(meet(value, _POSITIVE), div(ONE, (exponent, exponent)), as_bool(True))
 
 
-@kernel(internal=True)
+@kernel
 def _unary_argument(op: int, value: Interval, a: Interval, exponent: float) -> Interval:
     if op == ops.NEG:
         return neg(value)

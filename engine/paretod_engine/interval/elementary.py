@@ -35,7 +35,7 @@ def domain(op: int) -> Interval:
     return _UNIT if op in (ops.ASIN, ops.ACOS) else ENTIRE
 
 
-@kernel(internal=True)
+@kernel
 def _value(op: int, x: float) -> Interval:
     if op == ops.EXP:
         y = math.exp(x)
@@ -76,7 +76,7 @@ def _value(op: int, x: float) -> Interval:
     return below(y), above(y)
 
 
-@kernel(internal=True)
+@kernel
 def _may_reach(a: Interval, phase: float, period: float) -> bool:
     """False only if `a` holds none of the points (k + phase) * period."""
     first, last = a[0] / period - phase, a[1] / period - phase
@@ -109,7 +109,7 @@ def function(op: int, a: Interval) -> Interval:
     return meet(result, _UNIT) if is_wave or op in (ops.TANH, ops.ERF) else result
 
 
-@kernel(internal=True)
+@kernel
 def _power_of_positive(base: Interval, exponent: Interval) -> Interval:
     """The power is monotone in each argument, so its extremes are at corners."""
     result = EMPTY

@@ -111,7 +111,7 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
         flags[node] = inherited | own
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _sole_double(op: int, operand: float, a: Interval, b: Interval) -> float:
     """The result as evaluated, if each argument has one value. Otherwise NaN.
 
@@ -130,7 +130,7 @@ def image(op: int, exponent: float, a: Interval, b: Interval) -> Interval:
     return _other(op, a, b, as_bool(False))[0]
 
 
-@kernel(internal=True)
+@kernel
 def _select(
     test: Interval, test_flags: int, a: Interval, a_flags: int, b: Interval, b_flags: int
 ) -> tuple[Interval, int]:
@@ -142,7 +142,7 @@ def _select(
     return result, flags & (ROUGH | PARTIAL)
 
 
-@kernel(internal=True)
+@kernel
 def _divide(a: Interval, b: Interval, traits: int, divisor_traits: int) -> tuple[Interval, int]:
     result = div(a, b)
     if not holds_zero(b):
@@ -156,7 +156,7 @@ def _divide(a: Interval, b: Interval, traits: int, divisor_traits: int) -> tuple
     return result, _GAP if holds_zero(a) else _JUMP
 
 
-@kernel(internal=True)
+@kernel
 def _other(op: int, a: Interval, b: Interval, zero_is_positive: bool) -> tuple[Interval, int]:
     if op == ops.NEG:
         return neg(a), 0
@@ -182,7 +182,7 @@ def _other(op: int, a: Interval, b: Interval, zero_is_positive: bool) -> tuple[I
     return result, _JUMP if result[0] < result[1] else 0
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _step(op: int, a: Interval, b: Interval) -> Interval:
     if op == ops.FLOOR:
         return float(np.floor(a[0])), float(np.floor(a[1]))
@@ -201,7 +201,7 @@ def _step(op: int, a: Interval, b: Interval) -> Interval:
     return ONE if always else ZERO if never else (0.0, 1.0)
 
 
-@kernel(internal=True)
+@kernel
 def _infinity_may_give_nan(op: int, a: Interval, b: Interval) -> bool:
     if op in (ops.ADD, ops.SUB):
         b = b if op == ops.ADD else neg(b)

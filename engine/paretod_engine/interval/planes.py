@@ -102,7 +102,7 @@ def curve_plane(
     return (p, q, height + p_offset + q_offset), height
 
 
-@kernel(internal=True)
+@kernel
 def _least_loss(slope: Interval, a: Interval, at: float) -> tuple[float, float]:
     """p and r for which  s * (x - at) >= p x + r  for every s in `slope` and x in `a`."""
     if a[0] == a[1]:

@@ -66,13 +66,13 @@ def new_relaxation(tape: Tape, variable_count: int) -> Relaxation:
     )
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def forget_planes(relaxation: Relaxation) -> None:
     for row in range(len(relaxation.planes)):
         relaxation.planes[row, R] = np.nan
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def clear_weights(relaxation: Relaxation) -> None:
     for node in range(len(relaxation.weights)):
         relaxation.weights[node] = 0.0
@@ -120,12 +120,12 @@ def lower_bound(
     return bound if bound < np.inf else -np.inf
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _within(a: Interval, x: float) -> float:
     return min(x, a[1]) if x > a[0] else a[0]
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def make_plane(
     tape: Tape,
     enclosure: Enclosure,

@@ -34,7 +34,7 @@ def _fused_multiply_add(_context: Any, a: Any, b: Any, c: Any) -> Any:
 _fma = intrinsic(_fused_multiply_add)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _lowered(x: float, too_high: bool) -> float:
     """`x`, or the double below it. When `too_high`, x is neither zero nor -inf."""
     bits = np.float64(x).view(np.int64)

@@ -135,7 +135,7 @@ def rounding_error(enclosure: Enclosure, slopes: Slopes, output: int) -> float:
     return error
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _square(a: Interval) -> Interval:
     return whole_power(a, as_int(2))
 
@@ -168,7 +168,7 @@ def node_slopes(
     raise NotImplementedError(ops.NO_RULE)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _unary_slope(op: int, a: Interval, value: Interval, exponent: float) -> Interval:
     if op == ops.POWI:
         return mul((exponent, exponent), whole_power(a, as_int(exponent) - 1))

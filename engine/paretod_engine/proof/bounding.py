@@ -20,7 +20,7 @@ from paretod_engine.proof.model import Model, legal_around
 FAILS, INFEASIBLE, UNDECIDED, FEASIBLE = range(4)
 
 
-@kernel(internal=True)
+@kernel
 def judge(model: Model, box: Floats, found: Analysis) -> int:
     """Encloses the box, and says what all of its designs are. A single design is always decided."""
     enclose(model.tape, box, found.enclosure)
@@ -40,7 +40,7 @@ def judge(model: Model, box: Floats, found: Analysis) -> int:
     return _judge_by_evaluation(model, box, found)
 
 
-@kernel(internal=True)
+@kernel
 def is_single_design(model: Model, box: Floats) -> bool:
     j = 0
     while j < model.variable_count and box[j, 0] == box[j, 1]:
@@ -48,7 +48,7 @@ def is_single_design(model: Model, box: Floats) -> bool:
     return j == model.variable_count
 
 
-@kernel(internal=True)
+@kernel
 def _judge_by_evaluation(model: Model, design: Floats, found: Analysis) -> int:
     """For a design whose values pass through an infinity, a NaN or the sign of a zero."""
     code, values = model.tape.code, found.values
@@ -77,7 +77,7 @@ def _judge_by_evaluation(model: Model, design: Floats, found: Analysis) -> int:
     return verdict
 
 
-@kernel(internal=True)
+@kernel
 def snap_to_legal(model: Model, box: Floats) -> bool:
     """Moves discrete sides inwards to values that they can take. False if one has none."""
     for j in range(model.variable_count):
@@ -89,7 +89,7 @@ def snap_to_legal(model: Model, box: Floats) -> bool:
     return True
 
 
-@kernel(internal=True)
+@kernel
 def choose_active(model: Model, found: Analysis) -> int:
     """Fills `active` with the objectives and the undecided constraints, and returns its length.
 
@@ -106,7 +106,7 @@ def choose_active(model: Model, found: Analysis) -> int:
     return rows
 
 
-@kernel(internal=True)
+@kernel
 def find_gradients(model: Model, active: Ints, found: Analysis) -> None:
     tape = model.tape
     differentiate(tape, found.enclosure, found.slopes)

@@ -36,7 +36,7 @@ _AGGREGATE_REACH = 16
 _GAIN_WEIGHT, _LEAST_MULTIPLIER, _DISTANCE_WEIGHT, _WIDTH_EXPONENT = 0.3, 0.05, 0.5, 0.1
 
 
-@kernel(internal=True)
+@kernel
 def spread_blame(
     model: Model, found: Analysis, values: Floats, blame: Floats, box: Floats, scores: Floats
 ) -> None:
@@ -76,7 +76,7 @@ def spread_blame(
                     blame[argument, 1] += (fall * down + rise * up) * over
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _takes_blame(op: int, bounds: Interval, value: float) -> bool:
     """Whether to split a node's own side, or pass its blame on to its arguments.
 
@@ -94,12 +94,12 @@ def _takes_blame(op: int, bounds: Interval, value: float) -> bool:
     )
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _above(value: float, level: float) -> float:
     return 0.0 if value <= level else min(_HUGE, value - level)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _overhang(bounds: tuple[float, float], value: float) -> tuple[float, float]:
     if not bounds[0] < bounds[1]:
         return 0.0, 0.0
@@ -108,7 +108,7 @@ def _overhang(bounds: tuple[float, float], value: float) -> tuple[float, float]:
     return min(value - bounds[0], _HUGE), min(bounds[1] - value, _HUGE)
 
 
-@kernel(internal=True)
+@kernel
 def seed_blame(
     model: Model,
     found: Analysis,
@@ -163,7 +163,7 @@ def seed_blame(
             blame[node, 0] += total
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def middle_of(model: Model, box: Floats, side: int) -> float:
     """The middle of a side, which on a log scale is the geometric mean of its ends."""
     low, high = at(box, side)
@@ -172,7 +172,7 @@ def middle_of(model: Model, box: Floats, side: int) -> float:
     return low + (high - low) / 2
 
 
-@kernel(internal=True)
+@kernel
 def halves(model: Model, box: Floats, side: int) -> tuple[float, float]:
     """Where the lower half of a side ends, and where the upper half starts."""
     low, high = at(box, side)
@@ -185,7 +185,7 @@ def halves(model: Model, box: Floats, side: int) -> tuple[float, float]:
     return under, legal_around(model, side, np.nextafter(under, np.inf))[1]
 
 
-@kernel(internal=True)
+@kernel
 def choose_side(model: Model, box: Floats, scores: Floats) -> int:
     """The side with the highest score, or else the widest. NO_SIDE if none can be split."""
     best, best_score, best_share = NO_SIDE, 0.0, 1.0

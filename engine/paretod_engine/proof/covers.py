@@ -63,7 +63,7 @@ def link_up_to(covers: Covers, size: int) -> None:
     covers.size[0] = size
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _excess(points: Floats, row: int, y: Floats) -> float:
     most = -np.inf
     for i in range(len(y)):

@@ -153,7 +153,7 @@ def examine(
     return gap
 
 
-@kernel(internal=True)
+@kernel
 def _gap(work: Workspace, target: float, incumbents: Incumbents, tally: Tally) -> float:
     planes = work.planes[: work.plane_count[0]]
     gap, queries = region_gap(
@@ -212,7 +212,7 @@ def _sample(model: Model, work: Workspace, incumbents: Incumbents, tally: Tally)
     return merit
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _current_merit(model: Model, work: Workspace, merit: float) -> float:
     """The best design's merit, now that the uncovered point has moved."""
     if merit >= UNFIT:

@@ -165,7 +165,7 @@ def _moderate_nodes(graph: Graph, space: Space) -> Bools:
     return moderate
 
 
-@kernel(internal=True)
+@kernel
 def legal_around(model: Model, variable: int, x: float) -> tuple[float, float]:
     """The variable's nearest values at or below `x`, and at or above it. `x` is within bounds."""
     if not model.discrete[variable]:

@@ -22,7 +22,7 @@ MONOTONICITY_LOSS = 2.0**-10
 _RISES, _FALLS = 1, 2
 
 
-@kernel(internal=True)
+@kernel
 def fix_monotone_sides(model: Model, found: Analysis, rows: int, box: Floats) -> bool:
     """Returns whether any side was fixed. `found` has the gradients of its first `rows` outputs.
 
@@ -48,7 +48,7 @@ def fix_monotone_sides(model: Model, found: Analysis, rows: int, box: Floats) ->
     return moved
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _effect_by_slopes(found: Analysis, rows: int, variable: int) -> int:
     effect = 0
     for row in range(rows):
@@ -56,12 +56,12 @@ def _effect_by_slopes(found: Analysis, rows: int, variable: int) -> int:
     return effect
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _effect_of(slope: tuple[float, float]) -> int:
     return (0 if slope[1] <= 0 else _RISES) | (0 if slope[0] >= 0 else _FALLS)
 
 
-@kernel(internal=True)
+@kernel
 def _trace_effects(model: Model, found: Analysis) -> None:
     """Fills `effects` along every path to an undecided constraint or to a noisy objective.
 

@@ -36,7 +36,7 @@ def push(queue: Queue, key: float, row: Floats) -> None:
     keys[place], slots[place] = key, slot
 
 
-@kernel(internal=True)
+@kernel
 def pop(queue: Queue, row: Floats) -> None:
     keys, slots, size = queue.keys, queue.slots, queue.size[0] - 1
     queue.size[0] = size

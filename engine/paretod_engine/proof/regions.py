@@ -82,7 +82,7 @@ def region_gap(
     return target, queries
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _place_on_planes(low: Floats, high: Floats, planes: Floats, y: Floats) -> bool:
     """Puts `y` amid the lowest vectors of the cell that reach every plane. False if none does."""
     count = len(y)

@@ -44,7 +44,7 @@ def new_relaxed_point(model: Model) -> RelaxedPoint:
     )
 
 
-@kernel(internal=True)
+@kernel
 def use_relaxed_point(
     relaxed: RelaxedPoint, box: Floats, design: Floats, values: Floats, front: Covers, target: float
 ) -> bool:
@@ -75,7 +75,7 @@ def use_relaxed_point(
     return True
 
 
-@kernel(internal=True)
+@kernel
 def favour_aggregate(
     model: Model,
     found: Analysis,

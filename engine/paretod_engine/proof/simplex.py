@@ -44,7 +44,7 @@ def new_simplex(rows: int, columns: int) -> Simplex:
     )
 
 
-@kernel(internal=True)
+@kernel
 def solve(lp: Simplex, objectives: int, rows: int, columns: int) -> int:
     """Overwrites the program, and returns the number of table entries that it went through."""
     table, values, basis, standing = lp.table, lp.constants, lp.basis, lp.standing
@@ -90,7 +90,7 @@ def solve(lp: Simplex, objectives: int, rows: int, columns: int) -> int:
     return work
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _start(lp: Simplex, objectives: int, rows: int, columns: int) -> None:
     """Row 0 becomes the reduced costs; the others give their slacks, scaled to be near 1."""
     table, values = lp.table, lp.constants
@@ -116,14 +116,14 @@ def _start(lp: Simplex, objectives: int, rows: int, columns: int) -> None:
             _flip(lp, rows, j)
 
 
-@kernel(internal=True)
+@kernel
 def _flip(lp: Simplex, rows: int, column: int) -> None:
     for r in range(1, rows):
         lp.constants[r] -= lp.standing[column] * lp.table[r, column]
     lp.standing[column] = -lp.standing[column]
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _pivot(lp: Simplex, rows: int, width: int, leaving: int, entering: int) -> None:
     table, values = lp.table, lp.constants
     bound = 0.0 if values[leaving] < 0 else 1.0

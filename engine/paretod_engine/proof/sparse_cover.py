@@ -59,7 +59,7 @@ def _sweep(
         link_up_to(covers, covers.size[0] + 1)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _covers(points: Floats, one: int, other: int, radius: float) -> bool:
     covers = True
     for i in range(points.shape[1]):

@@ -53,7 +53,7 @@ def new_box_program(model: Model, rows: int) -> BoxProgram:
     )
 
 
-@kernel(internal=True)
+@kernel
 def linearise(
     model: Model, found: Analysis, rows: int, box: Floats, low: Floats, program: BoxProgram
 ) -> None:
@@ -76,7 +76,7 @@ def linearise(
     program.columns[0] = columns
 
 
-@kernel(internal=True)
+@kernel
 def find_multipliers(
     program: BoxProgram, rows: int, aim: Floats, objective: int, tally: Tally
 ) -> float:
@@ -108,7 +108,7 @@ def find_multipliers(
     return distance if total > 0 else np.inf
 
 
-@kernel(internal=True)
+@kernel
 def plane_level(
     model: Model, found: Analysis, rows: int, box: Floats, program: BoxProgram, tally: Tally
 ) -> float:

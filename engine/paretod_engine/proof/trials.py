@@ -59,7 +59,7 @@ def new_trial(model: Model, best_values: Floats) -> Trial:
     )
 
 
-@kernel(internal=True)
+@kernel
 def aim(model: Model, box: Floats, variable: int, x: float, design: Floats) -> None:
     """Sets a variable of `design` to its value in the box that is nearest to `x`."""
     x = min(x, box[variable, 1]) if x > box[variable, 0] else box[variable, 0]
@@ -67,7 +67,7 @@ def aim(model: Model, box: Floats, variable: int, x: float, design: Floats) -> N
     design[variable, 0] = design[variable, 1] = (under if x - under <= over - x else over) + 0.0
 
 
-@kernel(internal=True)
+@kernel
 def try_design(
     model: Model,
     trial: Trial,
@@ -115,12 +115,12 @@ def try_design(
     return min(merit, to_beat)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _rounded_up(value: float) -> float:
     return add_up(value, abs(value) * SCALING_ERROR)
 
 
-@kernel(internal=True)
+@kernel
 def set_reach(box: Floats, over_box: Floats, trial: Trial) -> None:
     """How far each variable may step from the best design, whose gradients are in `trial`.
 
@@ -139,7 +139,7 @@ def set_reach(box: Floats, over_box: Floats, trial: Trial) -> None:
         trial.reach[j, 1] = min(trial.best[j] + step, box[j, 1])
 
 
-@kernel(internal=True)
+@kernel
 def pose_step(trial: Trial, rows: int, uncovered: Floats, lp: Simplex) -> int:
     """The program for a step towards `uncovered`. `expected` has each output at reach's low end."""
     columns = 0
@@ -156,7 +156,7 @@ def pose_step(trial: Trial, rows: int, uncovered: Floats, lp: Simplex) -> int:
     return columns
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def slope_of(trial: Trial, row: int, variable: int) -> float:
     least, most = at(trial.analysis.gradients[row], variable)
     return (least + most) / 2 if most - least < 1e150 else 0.0

@@ -58,7 +58,7 @@ class Sweep(NamedTuple):
 EVALUATIONS, WORK = 0, 1
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def decode(tape: Tape, point: Floats, column: int) -> float:
     """The value of a variable at a solver's point."""
     value: float = point[column] * tape.scale[column]
@@ -93,7 +93,7 @@ def evaluate(tape: Tape, sweep: Sweep, point: Floats, reset: np.int64) -> None:
     sweep.spent[WORK] += _VALUE_WORK * len(values)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _apply(op: int, operand: float, a: float, b: float, c: float) -> float:
     if op == ops.SUB:
         return a - b
@@ -138,14 +138,14 @@ def find_partials(tape: Tape, sweep: Sweep) -> None:
             partials[node, 0] = _finite(_unary_partial(op, tape.value[node], a, values[node]))
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _finite(slope: float) -> float:
     if abs(slope) < np.inf:
         return slope
     return math.copysign(_STEEP, slope) if slope == slope else 0.0
 
 
-@kernel(internal=True)
+@kernel
 def _binary_partials(op: int, a: float, b: float, value: float) -> tuple[float, float]:
     if op == ops.SUB:
         return 1.0, -1.0
@@ -164,7 +164,7 @@ def _binary_partials(op: int, a: float, b: float, value: float) -> tuple[float, 
     raise NotImplementedError(ops.NO_RULE)
 
 
-@kernel(internal=True)
+@kernel
 def _unary_partial(op: int, operand: float, a: float, value: float) -> float:
     if op == ops.POWI:
         return 2.0 * a if operand == 2.0 else operand * math.pow(a, operand - 1.0)
@@ -232,7 +232,7 @@ def differentiate(tape: Tape, sweep: Sweep, jacobian: Floats) -> None:
     sweep.spent[WORK] += _SLOPE_WORK * visited + passed
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _pass_on(tape: Tape, sweep: Sweep, gradient: Floats, node: int, share: float) -> int:
     """Adds to a node's adjoint. Returns 1 if the sweep now has one more node to visit."""
     column = tape.column[node]

@@ -73,7 +73,7 @@ def project(
             designs[place, j] = decode(tape, point, j)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _is_violated(rows: Ints, nodes: Floats, slack: Floats, values: Floats) -> bool:
     """Fills in the constraints' values. A point at which one is not finite is past help."""
     violated = False

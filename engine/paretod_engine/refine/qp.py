@@ -54,7 +54,7 @@ class Qp(NamedTuple):
         )
 
 
-@kernel(fastmath={"reassoc", "contract"}, internal=True)
+@kernel(fastmath={"reassoc", "contract"})
 def dot(a: Floats, b: Floats, count: int) -> float:
     total = 0.0
     for i in range(count):
@@ -62,7 +62,7 @@ def dot(a: Floats, b: Floats, count: int) -> float:
     return total
 
 
-@kernel(internal=True)
+@kernel
 def add_multiple(target: Floats, factor: float, source: Floats, count: int) -> None:
     for i in range(count):
         target[i] += factor * source[i]
@@ -97,7 +97,7 @@ def solve_qp(qp: Qp, rows: int, size: int) -> tuple[bool, int]:
     return False, work
 
 
-@kernel(internal=True)
+@kernel
 def _minimise_freely(qp: Qp, size: int) -> bool:
     """Makes `basis` the inverse of H's Cholesky factor, and `x` the unconstrained minimum."""
     hessian, basis = qp.hessian, qp.basis
@@ -121,7 +121,7 @@ def _minimise_freely(qp: Qp, size: int) -> bool:
     return dot(qp.x, qp.x, size) < np.inf
 
 
-@kernel(internal=True)
+@kernel
 def _most_violated(qp: Qp, rows: int, size: int) -> tuple[int, float]:
     worst, most = 0, 0.0
     for constraint in range(rows + 2 * size):
@@ -171,7 +171,7 @@ def _enforce(
         count -= 1
 
 
-@kernel(internal=True)
+@kernel
 def _directions(qp: Qp, rows: int, size: int, count: int, new: int) -> None:
     """The step in x that keeps the active constraints, z, and that in their multipliers, r."""
     d, z, r = qp.vectors[0], qp.vectors[1], qp.vectors[2]
@@ -190,7 +190,7 @@ def _directions(qp: Qp, rows: int, size: int, count: int, new: int) -> None:
         add_multiple(r, -r[i], qp.triangle[i], i)
 
 
-@kernel(internal=True)
+@kernel
 def _add(qp: Qp, size: int, count: int, new: int, outside: float) -> None:
     """One Householder reflection turns the part of d outside the span onto one basis vector."""
     d, z = qp.vectors[0], qp.vectors[1]
@@ -206,7 +206,7 @@ def _add(qp: Qp, size: int, count: int, new: int, outside: float) -> None:
     qp.active[count], qp.status[new] = new, _ACTIVE
 
 
-@kernel(internal=True)
+@kernel
 def _drop(qp: Qp, size: int, count: int, leaving: int) -> None:
     """Removes a column of R, and restores the triangle by Givens rotations."""
     triangle, basis = qp.triangle, qp.basis

@@ -115,7 +115,7 @@ def minimise(
     return (STALLED if distance <= _CONFLICT else INFEASIBLE), value
 
 
-@kernel(internal=True)
+@kernel
 def _forget(hessian: Floats, curvature: float) -> None:
     """Makes it a multiple of the identity."""
     for i in range(len(hessian)):
@@ -140,7 +140,7 @@ def _start(tape: Tape, sweep: Sweep, goal: Floats, at: Iterate, near: Linearisat
     return _read(tape, sweep, goal, at.point[-1], near.values)
 
 
-@kernel(internal=True)
+@kernel
 def _read(tape: Tape, sweep: Sweep, goal: Floats, level: float, values: Floats) -> float:
     """Fills in the rows' values, and returns the goal's: NaN if any of them is not finite."""
     total = level
@@ -155,7 +155,7 @@ def _read(tape: Tape, sweep: Sweep, goal: Floats, level: float, values: Floats) 
     return total if abs(total) < np.inf else np.nan
 
 
-@kernel(internal=True)
+@kernel
 def _linearise(tape: Tape, sweep: Sweep, goal: Floats, at: Iterate, near: Linearisation) -> float:
     """At the point last evaluated. Returns the distance to the most violated constraint."""
     differentiate(tape, sweep, near.jacobian)
@@ -170,7 +170,7 @@ def _linearise(tape: Tape, sweep: Sweep, goal: Floats, at: Iterate, near: Linear
     return measure_rows(near, at.lower, at.upper)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _set_penalties(at: Iterate, near: Linearisation, relaxed: bool) -> float:
     """Powell's rule. Returns the change in the penalty function that the linear model predicts."""
     size = len(at.point)
@@ -187,7 +187,7 @@ def _set_penalties(at: Iterate, near: Linearisation, relaxed: bool) -> float:
     return slope
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _is_stationary(at: Iterate, near: Linearisation, slope: float) -> bool:
     """A stiff Hessian predicts a small decrease anywhere, so the gradient must be small too."""
     if slope < -_LEAST_DECREASE:
@@ -198,7 +198,7 @@ def _is_stationary(at: Iterate, near: Linearisation, slope: float) -> bool:
     return True
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _penalty(penalties: Floats, values: Floats) -> float:
     total = 0.0
     for row in range(len(values)):
@@ -279,7 +279,7 @@ def _move(
     return distance
 
 
-@kernel(internal=True)
+@kernel
 def _add_lagrangian(at: Iterate, near: Linearisation, sign: float) -> None:
     add_multiple(at.change, sign, near.gradient, len(at.point))
     for row in range(len(at.multipliers)):
@@ -287,7 +287,7 @@ def _add_lagrangian(at: Iterate, near: Linearisation, sign: float) -> None:
             add_multiple(at.change, sign * at.multipliers[row], near.jacobian[row], len(at.point))
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _update_hessian(hessian: Floats, move: Floats, change: Floats, product: Floats) -> None:
     """BFGS, with Powell's damping to keep it positive definite."""
     size = len(move)

@@ -51,7 +51,7 @@ class Linearisation(NamedTuple):
         return cls(values, jacobian, gradient, norms, step, multipliers, residual, included, listed)
 
 
-@kernel(internal=True)
+@kernel
 def measure_rows(near: Linearisation, lower: Floats, upper: Floats) -> float:
     """Fills `norms`, over the columns that can move. Returns the largest violation, a distance."""
     size, furthest = len(lower), 0.0
@@ -69,7 +69,7 @@ def measure_rows(near: Linearisation, lower: Floats, upper: Floats) -> float:
     return furthest
 
 
-@kernel(internal=True)
+@kernel
 def find_step(
     near: Linearisation,
     values: Floats,
@@ -110,7 +110,7 @@ def find_step(
     return max(qp.x[count], 0.0), work
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _state_goal(near: Linearisation, hessian: Floats, count: int, qp: Qp) -> None:
     """The elastic variable comes after the `count` included columns."""
     price = _PRICE_PER_SLOPE
@@ -128,7 +128,7 @@ def _state_goal(near: Linearisation, hessian: Floats, count: int, qp: Qp) -> Non
     qp.lower[count], qp.upper[count] = 0.0, np.inf
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _state_constraints(near: Linearisation, values: Floats, count: int, qp: Qp) -> None:
     furthest = 1e-300
     for row in range(len(values)):
@@ -141,7 +141,7 @@ def _state_constraints(near: Linearisation, values: Floats, count: int, qp: Qp) 
         qp.normals[row, count] = min(qp.limits[row] / furthest, -_LEAST_GIVE)
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def _include_more(
     near: Linearisation, hessian: Floats, point: Floats, lower: Floats, upper: Floats
 ) -> bool:
@@ -162,7 +162,7 @@ def _include_more(
     return more
 
 
-@kernel(inline=True, internal=True)
+@kernel(inline=True)
 def clamp(value: float, lower: float, upper: float) -> float:
     """Within the bounds, and exactly on one that it misses only by rounding."""
     if value <= lower + 1e-12:
