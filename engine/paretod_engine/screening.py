@@ -8,6 +8,8 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.errors import quoted
 from paretod_engine.problem import Problem
+from paretod_engine.space import repair
+from paretod_engine.space.cube import Cube
 
 # These bound the work on a design that cannot be repaired. They are chosen, not tuned.
 _ROUNDS = 200
@@ -16,6 +18,7 @@ _PATIENCE = 8  # Rounds without a gain, after which a design is given up.
 # do equally well the first wins, so a design moves no further than it must.
 _REACHES = np.geomspace(1e-3, 1.0, 24)
 _VALUES_AT_ONCE = 1 << 22
+_MOST_PROJECTED = 500  # Variables, and constraints. The cost of a Newton step is cubic in them.
 
 
 class Screen:
@@ -52,11 +55,21 @@ class Screen:
             return variables
         variables = variables.copy()
         width = self._problem.variable_count + len(self._problem.constraint_names)
-        block = max(_VALUES_AT_ONCE // (width * len(_REACHES)), 1)
+        block = max(_VALUES_AT_ONCE // (width * max(len(_REACHES), min(width, _MOST_PROJECTED))), 1)
         for first in range(0, len(rows), block):
             some = rows[first : first + block]
-            variables[some] = self._descend(variables[some])
+            variables[some] = self._descend(self._project(variables[some]))
         return variables
+
+    def _project(self, designs: Floats) -> Floats:
+        """Newton steps, which meet several equalities at once. They are kept where they help."""
+        cube = Cube(self._problem.space, self.excess)
+        if not 0 < cube.dimensions <= _MOST_PROJECTED or len(self.rows) > _MOST_PROJECTED:
+            return designs
+        with np.errstate(all="ignore"):
+            projected = cube.decode(repair.repaired(cube, cube.encode(designs)))
+        better = self.violation(projected) < self.violation(designs)
+        return np.where(better[:, np.newaxis], projected, designs)
 
     def _descend(self, designs: Floats) -> Floats:
         """A random local search, one variable at a time, which suits every kind of variable."""

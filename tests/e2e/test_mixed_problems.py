@@ -1,5 +1,6 @@
 """Formulas beside a simulator."""
 
+import numpy as np
 import pytest
 
 from paretod import v1
@@ -60,6 +61,11 @@ def test_only_what_has_no_formula_is_told(stub):
         ({"lower": 0, "upper": 1}, "sum(i, 1, 8, x[i]) <= 1", lambda x: sum(x) <= 1 + 1e-12),
         ({"lower": 0, "upper": 1}, "sum(i, 1, 8, x[i]) == 1", lambda x: abs(sum(x) - 1) < 1.1e-4),
         (
+            {"lower": 0, "upper": 1},
+            "sum(x) == 1; sum(i, 1, 8, i * x[i]) == 3",
+            lambda x: max(abs(sum(x) - 1), abs(np.arange(1, 9) @ x - 3)) < 1.1e-4,
+        ),
+        (
             {"lower": 0, "upper": 9, "integer": True},
             "sum(i, 1, 8, x[i]) == 9",
             lambda x: sum(x) == 9,
@@ -73,7 +79,7 @@ def test_a_design_that_breaks_a_constraint_on_variables_is_never_handed_out(
         "client_evaluated": True,
         "variables": [{"name": "x", "count": 8, **variable}],
         "objectives": [{}, {}],
-        "constraints": [{"formula": rule}],
+        "constraints": [{"formula": part} for part in rule.split(";")],
     }
     run_id = create(stub, problem=problem, nsga2=SMALL, seed=1)
     asked = evaluate_all(stub, run_id, lambda *x: {"objectives": [-x[0], -x[1]]})

@@ -7,7 +7,6 @@ import numpy as np
 from paretod_engine import blas
 from paretod_engine.arrays import Floats, State
 from paretod_engine.bayesian import noise, proposal, starts
-from paretod_engine.bayesian.cube import Cube
 from paretod_engine.bayesian.focus import Focus
 from paretod_engine.bayesian.rules import Rules, rule_columns
 from paretod_engine.bayesian.settings import BayesianSettings, check_problem
@@ -18,6 +17,7 @@ from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, AsynchronousSearch, Plan
 from paretod_engine.selection import Preference
 from paretod_engine.selection.stored import load_preference, save_preference
+from paretod_engine.space.cube import Cube
 
 # A caller who asks for many designs may only mean to queue them, and each is chosen without the
 # others' results. One who has more workers than this asks again.

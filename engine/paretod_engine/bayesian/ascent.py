@@ -12,7 +12,7 @@ from scipy.special import log_ndtr
 
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.bayesian.acquisition import Acquisition
-from paretod_engine.bayesian.cube import Cube
+from paretod_engine.space.cube import Cube
 
 _ITERATIONS = 15  # A cap on time. The next design's climb goes on from near this one.
 _DIFFERENCE = 1e-5  # One batch of finite differences costs little more than one point.

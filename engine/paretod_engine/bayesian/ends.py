@@ -8,10 +8,10 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.bayesian.acquisition import Acquisition
-from paretod_engine.bayesian.cube import Cube
 from paretod_engine.bayesian.goals import Goal, Standing
 from paretod_engine.bayesian.maximisation import ranked_points
 from paretod_engine.bayesian.surrogate import Models
+from paretod_engine.space.cube import Cube
 
 # Shares of the front's range. An end that is off by less barely moves a pick.
 _WORTHWHILE = 0.02

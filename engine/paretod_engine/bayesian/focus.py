@@ -11,11 +11,11 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.bayesian import sampling
-from paretod_engine.bayesian.cube import Cube
 from paretod_engine.bayesian.goals import Goal, Standing
 from paretod_engine.bayesian.surrogate import Models
 from paretod_engine.selection import Preference
 from paretod_engine.selection.judge import Judge, halved, region_radius
+from paretod_engine.space.cube import Cube
 
 _DISPERSION = 0.1  # The default, as in a guided NSGA-II.
 _LEAST_RADIUS = 0.002

@@ -6,9 +6,9 @@ from paretod_engine.arrays import Floats
 from paretod_engine.bayesian import sampling
 from paretod_engine.bayesian.acquisition import Acquisition, log_worth
 from paretod_engine.bayesian.ascent import ascend
-from paretod_engine.bayesian.cube import Cube
 from paretod_engine.bayesian.posterior import Prediction
-from paretod_engine.bayesian.repair import repaired
+from paretod_engine.space.cube import Cube
+from paretod_engine.space.repair import repaired
 
 # The samples only have to find good starts, and these counts keep them as cheap as the climbs.
 _UNIFORM, _NEAR = 64, 256

@@ -7,13 +7,13 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.bayesian import sampling
 from paretod_engine.bayesian.acquisition import Acquisition
-from paretod_engine.bayesian.cube import Cube
 from paretod_engine.bayesian.ends import better_end
 from paretod_engine.bayesian.focus import Focus
 from paretod_engine.bayesian.goals import Standing
 from paretod_engine.bayesian.maximisation import ranked_points
-from paretod_engine.bayesian.repair import repaired
 from paretod_engine.bayesian.surrogate import History, Models
+from paretod_engine.space.cube import Cube
+from paretod_engine.space.repair import repaired
 
 # In each round of turns: those that explore, those that go to the front's ends, and how many ends
 # such a turn tries. A guided run needs the ends most, since its pick is made on their scale.

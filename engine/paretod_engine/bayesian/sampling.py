@@ -3,7 +3,7 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.bayesian.cube import Cube
+from paretod_engine.space.cube import Cube
 
 
 def uniform(cube: Cube, count: int, rng: np.random.Generator) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.bayesian.cube import Cube
+from paretod_engine.space.cube import Cube
 
 _ROUNDS = 12  # A linear constraint needs one, and each bound that is met on the way one more.
 _DIFFERENCE = 1e-7  # Near the square root of a double's precision.

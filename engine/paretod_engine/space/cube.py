@@ -1,11 +1,11 @@
-"""The free variables as points of the unit cube, which is all that the models see of a design."""
+"""The free variables as points of the unit cube, where one step size suits them all."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
-from paretod_engine.space import Space
+from paretod_engine.space.columns import Space
 
 
 class Cube:
