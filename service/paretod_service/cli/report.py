@@ -105,10 +105,16 @@ def detail_lines(front: ParetoFront, row: int) -> list[str]:
     """A design's outputs, and its margin on each constraint. Those that bind come first."""
     values = zip(front.output_names, front.outputs[row].tolist(), strict=True)
     outputs = [[name, number(value, PICK_DIGITS)] for name, value in values]
-    margins = [
-        [it.name, f"margin {number(it.margin, 4)}", "binds" * it.binds]
-        for it in sorted(front.margins(row), key=lambda it: not it.binds)
-    ]
+    margins = []
+    for column, it in sorted(enumerate(front.margins(row)), key=lambda pair: not pair[1].binds):
+        # Only an equality binds over its whole tolerance. Its margin would read like a miss.
+        equality = (
+            it.binds and 0 < front.binding_margins[column] == front.constraint_tolerances[column]
+        )
+        value = number(front.constraints[row, column] if equality else it.margin, 4)
+        margins.append(
+            [it.name, f"{'off by' if equality else 'margin'} {value}", "binds" * it.binds]
+        )
     return _section("Outputs", outputs) + _section("Constraints", margins)
 
 

@@ -32,8 +32,8 @@ def run(
     ] = None,
     budget: Budget = None,
     known: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="A table of designs that are already measured."),
+        list[str] | None,
+        typer.Option(metavar="FILE", help="A table of designs already measured; may be repeated."),
     ] = None,
     out: Out = None,
     details: Details = False,
@@ -59,8 +59,8 @@ def run(
         spec.problem.client_evaluated = True
     if seed is not None:
         spec.seed = seed
-    if known is not None:
-        spec.known.extend(_read_known(known, encoding, decimal, spec))
+    for table in known or ():
+        spec.known.extend(_read_known(table, encoding, decimal, spec))
     if proof != Proof() and not certify:
         raise InputError("--epsilon and --max-boxes", "set up a proof; add --certify")
     if detach:

@@ -49,6 +49,12 @@ def test_a_pick_shows_margins_and_exports_gain_columns_only_when_asked(paretod):
     paretod("run", "rod.yaml", "--known", "full.csv")
 
 
+def test_an_equality_shows_how_nearly_it_is_met(paretod):
+    Path("rod.yaml").write_text(ROD.replace(">= LEAST", "== 10"))
+    line = paretod("run", "rod.yaml").out.partition("Constraints:\n")[2].splitlines()[0].split()
+    assert (line[1:3], line[4], float(line[3]) <= 1e-4) == (["off", "by"], "binds", True)
+
+
 def test_with_nothing_feasible_the_missed_constraints_are_named(paretod):
     Path("rod.yaml").write_text(ROD.replace("LEAST", "12"))
     missed = paretod("run", "rod.yaml").out.partition("Constraints that are missed:\n")[2]
@@ -69,6 +75,8 @@ def test_a_table_of_known_results_spares_the_simulator(paretod, tmp_path):
     paretod("runs", "export", run_id, "--evaluations", "--out", "more.csv")
     again = paretod("run", "run.yaml", "--known", "more.csv", *command)
     assert "from 7 evaluations" in again.out
+    both = paretod("run", "run.yaml", "--known", "more.csv", "--known", "known.csv", *command)
+    assert "8 designs from 0 evaluations" in both.out
 
 
 @pytest.mark.parametrize(
