@@ -126,7 +126,7 @@ def test_constants_are_folded_and_common_parts_shared():
 
 
 @pytest.mark.parametrize(
-    ("formula", "position", "mend"),
+    ("formula", "position", "fix"),
     [
         ("x + lenght", 5, "did you mean 'length'"),
         ("sqr(x)", 1, "did you mean 'sqrt'"),
@@ -156,12 +156,12 @@ def test_constants_are_folded_and_common_parts_shared():
     ],
     ids=lambda value: str(value)[:24],
 )
-def test_an_error_gives_the_position_and_the_mend(formula, position, mend):
+def test_an_error_gives_the_position_and_the_mend(formula, position, fix):
     with pytest.raises(InputError) as caught:
         problem(formula, definitions=[Definition(name="length", formula="1")])
     assert caught.value.field == "problem.objectives[0].formula"
     assert caught.value.cause.startswith(f"at position {position},")
-    assert mend in caught.value.cause
+    assert fix in caught.value.cause
 
 
 def test_the_deepest_formula_allowed_does_not_exhaust_the_stack():
