@@ -103,7 +103,7 @@ def test_a_large_ask_and_tell_are_worked_on_off_the_event_loop(stub, monkeypatch
     monkeypatch.setattr(v1, "Candidate", noting_the_thread(v1.Candidate))
     monkeypatch.setattr(ledger, "checked_results", noting_the_thread(ledger.checked_results))
     problem = formulas("", "") | {"client_evaluated": True}
-    run_id = create(stub, problem=problem, nsga2={"population_size": 3000, "generations": 0})
-    asked = eventually(lambda: ask(stub, run_id, 3000).candidates)
+    run_id = create(stub, problem=problem, nsga2={"population_size": 6000, "generations": 0})
+    asked = eventually(lambda: ask(stub, run_id, 6000).candidates)
     told = tell(stub, run_id, [{"id": c.id, "objectives": [c.id, -c.id]} for c in asked])
-    assert (told.accepted, threads) == (3000, {"chore"})
+    assert (told.accepted, threads) == (6000, {"chore"})

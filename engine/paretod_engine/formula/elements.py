@@ -115,7 +115,9 @@ class Element(Member):
 
     def _absent(self, place: int) -> Exception:
         symbol = self.symbol
-        name = symbol.element_name(np.add(np.unravel_index(place, symbol.shape), symbol.lows))
+        name = symbol.element_name(
+            np.add(np.unravel_index(place, symbol.shape), symbol.lows).tolist()
+        )
         if isinstance(symbol, FormulaSymbol) and not symbol.failed and place not in symbol.places:
             return self.error(f"{name} does not exist; its for_each leaves it out")
         return self._missing(name, "a member may use only earlier members")

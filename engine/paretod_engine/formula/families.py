@@ -92,8 +92,8 @@ class Entry:
             points = np.column_stack([points[rows], values])
             self._index_names.append(index.name)
         if len(points):
-            _check_size(ranges[0].index, np.prod(np.ptp(points, axis=0) + 1))
-        context.spend(len(points), binder.origin(ranges[0].index))
+            _check_size(ranges[0].name, np.prod(np.ptp(points, axis=0) + 1))
+        context.spend(len(points), binder.origin(ranges[0].name))
         self.symbol.lay_out(points)
 
     def _limits(self, term: Term, points: Floats, context: Context) -> Floats:

@@ -57,7 +57,7 @@ def assemble(graph: Graph, objectives: Ints, constraints: Ints | None = None) ->
     order = np.argsort(np.concatenate([np.arange(len(graph)), nodes]), kind="stable")
     return Program(
         code=np.concatenate([code, stores])[order],
-        value=np.concatenate([value, np.arange(len(nodes))])[order],
+        value=np.concatenate([value, np.arange(len(nodes), dtype=np.float64)])[order],
         register_count=register_count,
         objective_count=len(objectives),
         numbers=np.concatenate([np.empty(0), *(array.numbers for array in graph.arrays)]),

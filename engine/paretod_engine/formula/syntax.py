@@ -126,7 +126,8 @@ class _Parser:
         while self._at_not():
             negations.append(self._tokens[self._next])
             self._next += 1
-        node, links = self._sum(), []
+        node = self._sum()
+        links: list[tree.Link] = []
         while operator := self.take(*_COMPARISONS):
             if links and self._spreadsheet:
                 raise FormulaError(

@@ -80,9 +80,9 @@ class Logic(Node):
 
 
 class Range(NamedTuple):
-    """One index of a family: `index in first..last`."""
+    """One index of a family: `name in first..last`."""
 
-    index: Name
+    name: Name
     first: Node
     last: Node
 

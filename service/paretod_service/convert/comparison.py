@@ -56,10 +56,12 @@ def _signs(front: Compared) -> Floats:
 
 def _minimised(front: Compared) -> Floats:
     poll()
-    table = front.designs.objectives[front.designs.violation == 0] * _signs(front)
+    table: Floats = front.designs.objectives[front.designs.violation == 0] * _signs(front)
     if not np.isfinite(table).all():
         raise InputError(front.field, "has an objective that is NaN or infinite; leave that out")
-    return table[moocore.is_nondominated(table)] if len(table) else table
+    if len(table):
+        table = table[moocore.is_nondominated(table)]
+    return table
 
 
 def _check_alike(front: Compared, first: Compared) -> None:

@@ -114,9 +114,9 @@ class _Builder:
             if event.anchor not in self._anchors:
                 cause = f"the alias {quoted(event.anchor)} has no anchor before it; quote the text"
                 raise refuse(path, cause, _line(event))
-            node, values, characters, numbers = self._anchors[event.anchor]
+            anchored, values, characters, numbers = self._anchors[event.anchor]
             self._spend(values, characters, event, numbers)
-            return node
+            return anchored
         if event.tag and not re.fullmatch(
             r"(tag:yaml.org,2002:|!!)(str|int|float|bool|map|seq)", str(event.tag)
         ):
