@@ -30,6 +30,12 @@ _KINDS = (
     {"problem": {"builtin": "fon"}, "epsilon_ga": {"divisions": [120]}},
     {"problem": {"builtin": "kur"}, "branch_and_bound": {"epsilon": [0.002]}},
 )
+# A name, the kills, the longest time between them, and how many of the kinds take part. Most kills
+# go to runs with outside evaluations, since only those have results to lose.
+_SERIES = (
+    ("NSGA-II, generational and asynchronous, with clients", 250, 1.0, 2),
+    ("every kind", 50, 3.5, len(_KINDS)),
+)
 
 
 @dataclass
@@ -142,20 +148,18 @@ def crash_and_compare(
     return outcome
 
 
-def main(kills: int = 300) -> None:
+def _row(name: str, kills: int, longest_life: float, kinds: int) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        found = crash_and_compare(Path(folder, "store"), kills, longest_life=3.5)
-    counts = {
-        "kills": kills,
-        "runs": found.runs,
-        "times a run was resumed": found.interrupted,
-        "results acknowledged": len(found.acknowledged),
-        "lost": found.lost,
-        "asked for again": found.asked_again,
-        "fronts that differ": found.different_fronts,
-        "asynchronous runs that went wrong": found.wrong_asynchronous,
-    }
-    print_table(list(counts), [[f"{count:,}" for count in counts.values()]])
+        found = crash_and_compare(Path(folder, "store"), kills, longest_life, kinds)
+    counts = [kills, found.runs, found.interrupted, len(found.acknowledged), found.lost]
+    counts += [found.asked_again, found.different_fronts, found.wrong_asynchronous]
+    return [name, *(f"{count:,}" for count in counts)]
+
+
+def main() -> None:
+    header = ["runs of", "kills", "runs", "times a run was resumed", "results acknowledged", "lost"]
+    header += ["asked for again", "fronts that differ", "asynchronous runs that went wrong"]
+    print_table(header, (_row(*series) for series in _SERIES))
 
 
 if __name__ == "__main__":
