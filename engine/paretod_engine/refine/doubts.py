@@ -30,7 +30,7 @@ def doubts_about(
     found = []
     if refiner.cut_short or refiner.is_busy:
         found.append(
-            "refinement reached a limit before it had finished, so the front may have holes or "
+            "refinement reached a limit before it had finished, so the front may have gaps or "
             "fall short of the true one; raise any limit that the run has, or go on with "
             "nsga2.continue_from"
         )

@@ -8,7 +8,7 @@ from paretod_engine.arrays import Floats, State
 from paretod_engine.refine import goals
 from paretod_engine.refine.curves import Curve
 from paretod_engine.refine.solver import Effort
-from paretod_engine.refine.surfaces import fill_holes, neighbours
+from paretod_engine.refine.surfaces import fill_gaps, neighbours
 from paretod_engine.refine.survey import Survey, Task, distances
 
 # An end is solved for again when its objective has improved by this share of the range.
@@ -18,7 +18,7 @@ _MOST_FOR_CORNERS = 5
 # The first outline of a curve has edges of this many steps. A mixed integer solve is dear.
 _OUTLINE, _MIXED_OUTLINE = 4.0, 12.0
 _EVEN_ROUNDS = 3
-# For each design wanted on a surface, how many holes are filled; the best of them are reported.
+# For each design wanted on a surface, how many gaps are filled; the best of them are reported.
 _OVERSAMPLING, _MIXED_OVERSAMPLING = 5, 2
 # A design this near one that has been offered to its neighbours is not offered again.
 _SAME = 1e-3
@@ -30,13 +30,13 @@ class Planner:
     def __init__(self, objective_count: int) -> None:
         self._minimised, self._tie_broken = np.full((2, objective_count), np.inf)
         self._targets, self._probed, self._offered = np.empty((3, 0, objective_count))
-        self._even_rounds, self._holes, self._offers = 0, 0, 0
+        self._even_rounds, self._filled, self._offers = 0, 0, 0
 
     def begin(self, *, refill: bool) -> None:
         """Starts a pass. `refill` lets it fill the front again, for a new region or new designs."""
         self._offers = 0
         if refill:
-            self._even_rounds, self._holes = 0, 0
+            self._even_rounds, self._filled = 0, 0
 
     def plan(self, survey: Survey) -> list[Task]:
         """The next round of tasks, or none if the front is finished."""
@@ -100,8 +100,8 @@ class Planner:
 
     def _fill_surface(self, survey: Survey) -> list[Task]:
         wanted = survey.size * (_MIXED_OVERSAMPLING if survey.is_mixed else _OVERSAMPLING)
-        tasks = self._aimed(fill_holes(survey, self._targets, min(wanted - self._holes, 100)))
-        self._holes += len({task.goal.tobytes() for task in tasks})
+        tasks = self._aimed(fill_gaps(survey, self._targets, min(wanted - self._filled, 100)))
+        self._filled += len({task.goal.tobytes() for task in tasks})
         return tasks or self._offer_branches(survey)
 
     def _aimed(self, tasks: list[Task]) -> list[Task]:

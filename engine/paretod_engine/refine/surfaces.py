@@ -1,6 +1,6 @@
-"""Fills a front of three objectives or more, by aiming at its largest holes.
+"""Fills a front of three objectives or more, by aiming at its largest gaps.
 
-A subproblem moves along the diagonal, so holes are measured in the plane across it. A target that
+A subproblem moves along the diagonal, so gaps are measured in the plane across it. A target that
 was tried counts as a design there, which is how gaps and the front's border are respected.
 """
 
@@ -11,10 +11,10 @@ from paretod_engine.refine.survey import Survey, Task, distances
 
 _NEIGHBOURS = 8
 _MOST_CANDIDATES = 4_000
-_SMALLEST_HOLE = 1e-5
+_SMALLEST_GAP = 1e-5
 # Halfway to a neighbour, and half as far the other way, which may be past the front's border.
 _SHARES = (0.5, -0.5)
-# A hole of the second kind counts for this share of its size, since many are off the front.
+# A gap of the second kind counts for this share of its size, since many are off the front.
 _OUTWARD = 0.6
 
 
@@ -29,11 +29,11 @@ def neighbours(points: Floats, count: int) -> tuple[Ints, Ints]:
     return np.repeat(np.arange(len(points)), count), nearest.ravel()
 
 
-def fill_holes(survey: Survey, targets: Floats, count: int) -> list[Task]:
-    """Aims at up to `count` holes, each at least half as large as the largest."""
+def fill_gaps(survey: Survey, targets: Floats, count: int) -> list[Task]:
+    """Aims at up to `count` gaps, each at least half as large as the largest."""
     points, rng = _across(survey.points), np.random.default_rng(len(targets))
     first, second = neighbours(points, _NEIGHBOURS)
-    # Distant pairs reach the holes between clusters.
+    # Distant pairs reach the gaps between clusters.
     first = np.concatenate([first, *[np.arange(len(points))] * 2])
     second = np.concatenate([second, rng.integers(len(points), size=2 * len(points))])
     local = np.arange(len(first)) < len(first) - 2 * len(points)
@@ -47,14 +47,14 @@ def fill_holes(survey: Survey, targets: Floats, count: int) -> list[Task]:
     pairs, shares = pairs[chosen], shares[chosen]
     aims = points[first[pairs]] + shares[:, np.newaxis] * (points[second] - points[first])[pairs]
     worth = np.where(shares < 0, _OUTWARD, 1.0)
-    holes = worth * distances(aims, np.vstack([points, _across(survey.scaled(targets))]))
-    least, tasks = max(holes.max(initial=0.0) / 2, _SMALLEST_HOLE), []
-    for _ in range(count if len(holes) else 0):
-        if holes[best := holes.argmax()] < least:
+    gaps = worth * distances(aims, np.vstack([points, _across(survey.scaled(targets))]))
+    least, tasks = max(gaps.max(initial=0.0) / 2, _SMALLEST_GAP), []
+    for _ in range(count if len(gaps) else 0):
+        if gaps[best := gaps.argmax()] < least:
             break
         pair = pairs[best]
         tasks += survey.between(first[pair], second[pair], shares[best], jump=jumps[pair])
-        np.minimum(holes, worth * np.sqrt(((aims - aims[best]) ** 2).sum(axis=1)), out=holes)
+        np.minimum(gaps, worth * np.sqrt(((aims - aims[best]) ** 2).sum(axis=1)), out=gaps)
     return tasks
 
 
