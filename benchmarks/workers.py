@@ -6,6 +6,7 @@ is the time slept, over the workers times the time from the first Ask to the las
 
 import statistics
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -19,11 +20,14 @@ from paretod_engine.problem import Problem
 
 WORKERS = 16
 SETTINGS = {"population_size": 40, "generations": 39}
-MEDIAN_SECONDS, SIGMA = 0.1, 0.75
-SEEDS = (1, 2, 3)
+SIGMA = 0.75
+# The median evaluation, in seconds, and the seeds. Quick ones show what an Ask and a Tell cost.
+SERIES = ((0.5, (1,)), (0.1, (1, 2, 3)))
 
 
-def _run(stub: v1.OptimizerServiceStub, seed: int, asynchronous: bool) -> tuple[float, float]:
+def _run(
+    stub: v1.OptimizerServiceStub, median: float, seed: int, asynchronous: bool
+) -> tuple[float, float]:
     """The busy share and the hypervolume, on ZDT1 in ten variables."""
     formulas = Problem(builtin("zdt1", variable_count=10))
     formulas.evaluate(np.zeros((1, 10)))
@@ -36,7 +40,7 @@ def _run(stub: v1.OptimizerServiceStub, seed: int, asynchronous: bool) -> tuple[
         rng, busy, last_tell = np.random.default_rng([seed, worker]), 0.0, 0.0
         while (reply := stub.Ask(v1.AskRequest(run_id=run_id))).state == v1.RUN_STATE_RUNNING:
             for candidate in reply.candidates:
-                time.sleep(seconds := MEDIAN_SECONDS * rng.lognormal(0, SIGMA))
+                time.sleep(seconds := median * rng.lognormal(0, SIGMA))
                 values = formulas.evaluate(np.array([candidate.variables[:]])).objectives[0]
                 result = v1.Result(id=candidate.id, objectives=values.tolist())
                 stub.Tell(v1.TellRequest(run_id=run_id, results=[result]))
@@ -51,14 +55,26 @@ def _run(stub: v1.OptimizerServiceStub, seed: int, asynchronous: bool) -> tuple[
     return sum(busy) / WORKERS / (max(last_tells) - started), volume
 
 
-def main() -> None:
-    rows = []
+def _row(
+    stub: v1.OptimizerServiceStub, median: float, seeds: Sequence[int], name: str
+) -> list[str]:
+    runs = (_run(stub, median, seed, name == "asynchronous") for seed in seeds)
+    busy, volumes = zip(*runs, strict=True)
+    shares = f"{statistics.median(busy):.1%}", f"{min(busy):.1%}"
+    return [
+        f"{median} s",
+        name,
+        *shares,
+        f"{statistics.median(volumes):.3f}",
+        f"{min(volumes):.3f}",
+    ]
+
+
+def main(series: Sequence[tuple[float, Sequence[int]]] = SERIES) -> None:
+    header = ["median evaluation", "nsga2", "busy", "worst seed", "hypervolume", "worst seed"]
     with fresh_server() as server:
-        for name, asynchronous in (("generational", False), ("asynchronous", True)):
-            busy, volumes = zip(*(_run(server.stub, s, asynchronous) for s in SEEDS), strict=True)
-            shares = f"{statistics.median(busy):.1%}", f"{min(busy):.1%}"
-            rows.append([name, *shares, f"{statistics.median(volumes):.3f}", f"{min(volumes):.3f}"])
-    print_table(["nsga2", "workers busy", "worst seed", "hypervolume", "worst seed"], rows)
+        names = ("asynchronous", "generational")
+        print_table(header, (_row(server.stub, *each, name) for each in series for name in names))
 
 
 if __name__ == "__main__":
