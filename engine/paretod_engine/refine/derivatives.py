@@ -7,8 +7,7 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.formula import ops
-from paretod_engine.formula.interpreter import binary, unary
-from paretod_engine.formula.scalar_functions import exp
+from paretod_engine.formula.interpreter import apply
 from paretod_engine.kernel import kernel
 
 # Which of the solver's extra columns an evaluation works out from the design, and writes back.
@@ -82,8 +81,10 @@ def evaluate(tape: Tape, sweep: Sweep, point: Floats, reset: np.int64) -> None:
             value = tape.value[node]
         elif op == ops.VAR:
             value = decode(tape, point, column)
+        elif op == ops.SELECT:
+            value = b if a == 1.0 else values[tape.args[node, 2]] if a == 0.0 else np.nan
         else:
-            value = _apply(op, tape.value[node], a, b, values[tape.args[node, 2]])
+            value = apply(op, tape.value[node], a, b)
             if column >= 0 and reset >= (RESET_ALL if op in (ops.LT, ops.LE) else RESET_KINKS):
                 point[column] = value / tape.scale[column]
             elif column >= 0:
@@ -91,28 +92,6 @@ def evaluate(tape: Tape, sweep: Sweep, point: Floats, reset: np.int64) -> None:
         values[node] = value
     sweep.spent[EVALUATIONS] += 1
     sweep.spent[WORK] += _VALUE_WORK * len(values)
-
-
-@kernel(inline=True)
-def _apply(op: int, operand: float, a: float, b: float, c: float) -> float:
-    if op == ops.SUB:
-        return a - b
-    if op == ops.DIV:
-        return a / b
-    if op == ops.NEG:
-        return -a
-    if op == ops.SQRT:
-        return math.sqrt(a)
-    if op == ops.EXP:
-        return exp(a)
-    if op == ops.POWI:
-        power = a * a
-        for _ in range(int(operand) - 2):
-            power *= a
-        return power
-    if op == ops.SELECT:
-        return b if a == 1.0 else c if a == 0.0 else np.nan
-    return binary(op, a, b) if ops.ARITY[op] == 2 else unary(op, a)
 
 
 @kernel
