@@ -46,6 +46,11 @@ class Known:
         rows = [self._rows.get(design.tobytes(), -1) for design in variables + 0.0]
         return np.array(rows, np.int64)
 
+    def fill(self, told: Floats, rows: Ints) -> None:
+        """Writes into `told` the values of the designs that `find` gave `rows` for."""
+        if len(self):
+            told[rows >= 0] = self.told[rows[rows >= 0]]
+
     def results(self, problem: Problem) -> Results:
         variables = self.variables.reshape(len(self), problem.variable_count)
         return problem.from_told(variables, self.told.reshape(len(self), problem.told.width))

@@ -26,9 +26,8 @@ class StoredResults:
 
     def told(self, problem: Problem, variables: Floats) -> Floats:
         results = self.database.read_now(lambda db: evaluations.results(db, self.run_id, variables))
-        told, rows = told_values(results, problem), self.known.find(variables)
-        if len(self.known):
-            told[rows >= 0] = self.known.told[rows[rows >= 0]]
+        told = told_values(results, problem)
+        self.known.fill(told, self.known.find(variables))
         return told
 
     def first(self, problem: Problem, count: int) -> Known:

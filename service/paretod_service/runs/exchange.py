@@ -72,7 +72,6 @@ class Exchange:
         if not (allowed.all() or self.refusal):
             self.refusal = self._screen.explain(variables[~allowed][0])
         told = np.full((len(ids), problem.told.width), np.nan)
-        if len(known):
-            told[rows >= 0] = known.told[rows[rows >= 0]]
+        known.fill(told, rows)
         self.search.observe(ids[answered], problem.from_told(variables[answered], told[answered]))
         return Candidates(ids[~answered], variables[~answered])
