@@ -1,25 +1,30 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+BIN := $(VENV)/bin
 
-.PHONY: run test test-slow lint lint-dashboard stubs papers bench test-browser test-clients test-cluster test-image test-install test-notebook test-proxy
+.PHONY: run test test-3.13 test-slow lint lint-dashboard stubs papers bench test-browser test-clients test-cluster test-image test-install test-notebook test-proxy
 
-run: .venv/installed-plot
+run: $(VENV)/installed-plot
 	$(BIN)/paretod run examples/welded_beam.yaml --weights 0.5,0.5
 
-test: .venv/installed-plot .venv/installed-test
+test: $(VENV)/installed-plot $(VENV)/installed-test
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
-test-slow: .venv/installed-plot .venv/installed-test
+# The same tests on another Python, in an environment of their own.
+test-3.13: test-%:
+	python=$$(scripts/find_python.sh $* .python-$*) && $(MAKE) test PYTHON="$$python" VENV=.venv-$*
+
+test-slow: $(VENV)/installed-plot $(VENV)/installed-test
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -m slow
 
-test-browser: .venv/installed-browser
-test-cluster: .venv/installed-cluster
-test-notebook: .venv/installed-notebook
-test-browser test-clients test-image: .venv/installed-lint
-test-browser test-clients test-cluster test-image test-install test-notebook test-proxy: test-%: .venv/installed-test
+test-browser: $(VENV)/installed-browser
+test-cluster: $(VENV)/installed-cluster
+test-notebook: $(VENV)/installed-notebook
+test-browser test-clients test-image: $(VENV)/installed-lint
+test-browser test-clients test-cluster test-image test-install test-notebook test-proxy: test-%: $(VENV)/installed-test
 	$(BIN)/pytest -q -m $*
 
-lint: .venv/installed-lint .venv/installed-plot .venv/installed-cluster
+lint: $(VENV)/installed-lint $(VENV)/installed-plot $(VENV)/installed-cluster
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -33,19 +38,19 @@ lint-dashboard: scripts/javascript/node_modules/.package-lock.json
 scripts/javascript/node_modules/.package-lock.json: scripts/javascript/package-lock.json
 	npm --prefix scripts/javascript ci --silent --no-audit --no-fund
 
-stubs: .venv/installed-test
+stubs: $(VENV)/installed-test
 	$(BIN)/python scripts/generate_stubs.py
 
-papers: .venv/installed-plot
+papers: $(VENV)/installed-plot
 	$(BIN)/python -m benchmarks.papers
 
-bench: .venv/installed-bench .venv/installed-cluster
+bench: $(VENV)/installed-bench $(VENV)/installed-cluster
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
 # Installs the package with the extra that the target is named after.
-.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/installed-%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$*]'
 	@touch $@
