@@ -134,5 +134,5 @@ def _try_to_derive(problem: Problem, may_hold: Bools) -> tuple[Slopes | None, st
     try:
         return _derive(problem, may_hold), ""
     except InputError as error:
-        without_mend = error.cause.rsplit("; ", 1)[0]
-        return None, f"a Lipschitz constant {without_mend}"
+        without_fix = error.cause.rsplit("; ", 1)[0]
+        return None, f"a Lipschitz constant {without_fix}"

@@ -156,7 +156,7 @@ def test_constants_are_folded_and_common_parts_shared():
     ],
     ids=lambda value: str(value)[:24],
 )
-def test_an_error_gives_the_position_and_the_mend(formula, position, fix):
+def test_an_error_gives_the_position_and_the_fix(formula, position, fix):
     with pytest.raises(InputError) as caught:
         problem(formula, definitions=[Definition(name="length", formula="1")])
     assert caught.value.field == "problem.objectives[0].formula"

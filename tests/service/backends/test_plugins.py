@@ -117,7 +117,7 @@ def test_the_example_runs_from_its_entry_point(tmp_path, install, monkeypatch):
     assert "cooling_fin" not in sys.modules
 
 
-def test_a_broken_plugin_fails_its_run_which_resumes_once_it_is_mended(tmp_path, install):
+def test_a_broken_plugin_fails_its_run_which_resumes_once_it_is_fixed(tmp_path, install):
     module = install("shaky", shaky="shaky:curve") / "shaky.py"
     module.write_text("import os; os._exit(7)")
     with own_server(tmp_path / "store", plugin_workers=1) as stub:
