@@ -9,6 +9,7 @@ from paretod_engine.arrays import Floats
 from paretod_engine.designs import Results
 from paretod_engine.errors import InputError
 from paretod_engine.formula import ops
+from paretod_engine.formula.dependence import depending
 from paretod_engine.formula.expansion import expanded, expanded_size
 from paretod_engine.formula.graph import Graph
 from paretod_engine.formula.interpreter import evaluate
@@ -67,12 +68,9 @@ class Evaluator:
     def constraints_on_variables(self) -> list[int]:
         """The rows of the constraints that use no told value."""
         graph = self.compact
-        told = (graph.op == ops.VAR) & (graph.value >= self._variable_count)
-        uses = [*told.tolist(), False]  # The last entry is that of NO_NODE.
-        operands = {node: array.operands.tolist() for node, _, array in graph.array_nodes()}
-        for node, arguments in enumerate(graph.args.tolist()):
-            uses[node] = uses[node] or any(uses[it] for it in operands.get(node) or arguments)
-        return [row for row, node in enumerate(graph.constraints.tolist()) if not uses[node]]
+        inputs = graph.value[graph.op == ops.VAR].astype(np.int64)
+        uses_told = depending(graph, inputs[inputs >= self._variable_count])
+        return [row for row, node in enumerate(graph.constraints.tolist()) if not uses_told[node]]
 
     def results(self, inputs: Floats) -> Results:
         found, count = evaluate(self.with_constraints, inputs), len(self.compact.objectives)

@@ -11,9 +11,10 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.cancellation import poll
 from paretod_engine.formula import ops
+from paretod_engine.formula.dependence import feeding
 from paretod_engine.refine.formulation import Formulation
 from paretod_engine.refine.linear_forms import Form, LinearModel, NotLinearError
-from paretod_engine.refine.structure import Kink, convex_kinks, feeding, limits_of, use_counts
+from paretod_engine.refine.structure import Kink, convex_kinks, limits_of, use_counts
 
 # A form that is longer than this and is used twice gets a column, so that recurrences stay sparse.
 _LONGEST_SHARED = 8

@@ -11,6 +11,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
+from paretod_engine.formula.dependence import depending, feeding
 from paretod_engine.formula.graph import NO_NODE
 from paretod_engine.refine.derivatives import Tape
 from paretod_engine.refine.formulation import Formulation
@@ -18,8 +19,6 @@ from paretod_engine.refine.structure import (
     Kink,
     Limit,
     convex_kinks,
-    depending,
-    feeding,
     limits_of,
     plain_tape,
     power_of_two,
@@ -74,7 +73,7 @@ def continuous_conditions(problem: Formulation) -> list[int]:
     graph = problem.graph
     compared = np.isin(graph.op, (ops.LT, ops.LE))
     if compared.any():
-        compared &= depending(graph, ~problem.space.discrete)
+        compared &= depending(graph, np.flatnonzero(~problem.space.discrete))
     nodes: list[int] = np.flatnonzero(compared).tolist()
     return nodes if len(nodes) <= _MOST_EXTRA_COLUMNS else []
 

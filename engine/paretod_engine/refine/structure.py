@@ -6,6 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.formula import ops
+from paretod_engine.formula.dependence import feeding
 from paretod_engine.formula.graph import NO_NODE, Graph
 from paretod_engine.formula.lowering import EQUALITY_TOLERANCE
 from paretod_engine.refine.derivatives import KEEP_ALL, Sweep, Tape, evaluate, find_partials
@@ -56,29 +57,6 @@ def limits_of(problem: Formulation) -> list[Limit]:
             else:
                 limits.append(Limit(constraint, node, bound, False, False))
     return limits
-
-
-def feeding(args: Ints, outputs: Ints) -> Bools:
-    """Marks the outputs and every node that they depend on."""
-    marked = [False] * (len(args) + 1)  # The last entry takes NO_NODE.
-    for node in outputs.tolist():
-        marked[node] = True
-    first, second, third = args[: outputs.max(initial=-1) + 1].T.tolist()
-    for node in reversed(range(len(first))):
-        if marked[node]:
-            marked[first[node]] = marked[second[node]] = marked[third[node]] = True
-    return np.array(marked[:-1], np.bool_)
-
-
-def depending(graph: Graph, variables: Bools) -> Bools:
-    """Marks every node that depends on one of the marked variables."""
-    sources = graph.op == ops.VAR
-    sources[sources] = variables[graph.value[sources].astype(np.int64)]
-    marked = [*sources.tolist(), False]
-    for node, (a, b, c) in enumerate(zip(*graph.args.T.tolist(), strict=True)):
-        if marked[a] or marked[b] or marked[c]:
-            marked[node] = True
-    return np.array(marked[:-1], np.bool_)
 
 
 def stepped_variables(graph: Graph, count: int) -> Bools:
