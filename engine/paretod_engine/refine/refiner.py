@@ -115,7 +115,9 @@ class Refiner:
                 self._solve(self._tasks.popleft(), span)
             else:
                 self.designs = fair_front(self.designs, self._problem.space)
-                self._tasks.extend(self._plan(region))
+                # A range near the largest double overflows. That can spoil an aim, but no design.
+                with np.errstate(over="ignore", invalid="ignore"):
+                    self._tasks.extend(self._plan(region))
                 span = self._span()
 
     def _end_pass(self) -> None:

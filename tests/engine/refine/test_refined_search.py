@@ -123,3 +123,18 @@ def test_a_model_that_is_too_large_or_has_no_solution_says_so(monkeypatch):
     for module in ("methods", "doubts"):
         monkeypatch.setattr(f"paretod_engine.refine.{module}.MOST_NODES", 3)
     assert "too large to refine" in finished(refined(model)).warnings()[0]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    "objectives",
+    [
+        ["1.7e308 * x^2", "1.7e308 * (1 - x^2)^2"],
+        ["1.7e308 * x", "-1.7e308 * x"],
+        ["1.7e308 * x", "1.7e308 * y", "-0.8e308 * (x + y)"],
+    ],
+)
+def test_values_near_the_largest_double_give_a_front_and_no_numpy_warning(objectives):
+    front = finished(refined(problem(objectives, x=(-1, 1), y=(-1, 1)))).front()
+    assert len(front) == 20
+    assert front.objectives[:, 0].max() > 1.69e308
