@@ -52,6 +52,7 @@ class Claims:
         else:
             found += f" is the exact front of a {grid}, and every design has a front member "
             found += f"that is worse by at most {self._amounts(epsilon)}, {self._assumption()}"
+            found += f"; this does not allow for {self._neglected()}"
         return Guarantee(
             statement=f"{found[0].upper()}{found[1:]}.",
             kind=GuaranteeKind.EXHAUSTIVE if confidence == 1 else GuaranteeKind.PROBABILISTIC,
@@ -116,6 +117,10 @@ class Claims:
                 ", with each real variable on a log scale measured by its natural logarithm"
             )
         return assumption
+
+    def _neglected(self) -> str:
+        noise = " or noise" if self.problem.external else ""
+        return f"rounding error{noise} in the objectives"
 
     def _amounts(self, epsilon: Floats) -> str:
         *most, last = (

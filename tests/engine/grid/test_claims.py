@@ -38,6 +38,7 @@ def test_a_finished_run_promises_what_was_asked(visit):
     assert guarantee.confidence == (1 if swept else 0.99)
     assert guarantee.epsilon == (2.5, 1)
     assert "2.5 in 'f1' and 1 in 'f2', assuming" in guarantee.statement
+    assert guarantee.statement.endswith("does not allow for rounding error in the objectives.")
     assert search.warnings() == []
 
 
