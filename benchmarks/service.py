@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -89,6 +90,24 @@ def _start_up() -> Iterator[list[str]]:
         command = [sys.executable, *arguments]
         subprocess.run(command, env=os.environ | variables, check=True, capture_output=True)
 
+    with tempfile.TemporaryDirectory() as cache:
+        began = time.perf_counter()
+        with ServerProcess(Path(cache, "store"), env=os.environ | {"NUMBA_CACHE_DIR": cache}) as it:
+            ready = time.perf_counter() - began
+            last_snapshot(it.stub, v1.RunSpec(problem=ZDT1))
+            front = time.perf_counter() - began
+        yield ["the first `paretod serve`, ready", duration(ready), "", ""]
+        yield ["the same, to its first front", duration(front), "", ""]
+    with tempfile.TemporaryDirectory() as cache:
+        began = time.perf_counter()
+        beam = str(Path(__file__).parents[1] / "examples" / "welded_beam.yaml")
+        python("-m", "paretod_service", "run", beam, "--certify", NUMBA_CACHE_DIR=cache)
+        yield [
+            "the first `run --certify`, on the beam",
+            duration(time.perf_counter() - began),
+            "",
+            "",
+        ]
     with tempfile.TemporaryDirectory() as cache:
         run = {
             "ours": lambda _: python("-m", "paretod_service", "run", "zdt1", NUMBA_CACHE_DIR=cache)

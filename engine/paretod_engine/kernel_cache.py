@@ -4,7 +4,7 @@ numba recompiles a kernel only when its own file changes, so an upgrade could le
 code from another file: here the key covers every engine module that it imports. numba also writes
 an index and the machine code apart, so a failure between the two pairs a new index with old code:
 here an entry is one file, named after its whole key. A read-only cache is still read, and a failed
-write costs nothing.
+write costs nothing. Processes that share the folder wait for each other's kernels.
 """
 
 import contextlib
@@ -13,9 +13,10 @@ import hashlib
 import os
 import pickle
 import re
+import sys
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ _ENGINE_IMPORT = re.compile(rb"^from paretod_engine([\w.]*) import (\([^)]*\)|.*
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 # Two versions of paretod may share a folder, so the other's entries are not removed at once.
 _KEEP_OTHER_VERSIONS_SECONDS = 30 * 86400
+# Another process may be suspended while it compiles a kernel, so the wait for it has an end.
+_MOST_WAIT_SECONDS = 120.0
 
 # Each is called before a kernel is compiled, so that the user can be told about the wait.
 compile_listeners: list[Callable[[], None]] = []
@@ -40,6 +43,23 @@ def _folder() -> Path:
     if os.access(_ENGINE, os.W_OK):
         return _ENGINE / "__pycache__" / "kernels"
     return platformdirs.user_cache_path("paretod") / "kernels"
+
+
+@functools.cache
+def _lock_file() -> int | None:
+    """It is never closed, since closing any copy would release every lock of this process."""
+    if sys.platform == "win32":
+        return None
+    try:
+        _folder().mkdir(parents=True, exist_ok=True)
+        return os.open(_folder() / "lock", os.O_RDWR | os.O_CREAT, 0o666)
+    except OSError:
+        return None
+
+
+def can_share() -> bool:
+    """Whether a kernel that another process compiles will be of use to this one."""
+    return _lock_file() is not None
 
 
 @functools.cache
@@ -100,6 +120,32 @@ class _Entries:
     def _path(self, key: Any) -> Path:
         return _folder() / f"{self._prefix()}.{_short_hash(key)}.kernel"
 
+    def exist(self) -> bool:
+        return any(_folder().glob(f"{self._prefix()}.*.kernel"))
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Each kernel has a byte of the lock file. The lock only saves work, so it may fail."""
+        if (file := _lock_file()) is None:
+            yield
+            return
+        import fcntl
+
+        byte, began = int(_short_hash(self._prefix())[:7], 16), time.monotonic()
+        while time.monotonic() < began + _MOST_WAIT_SECONDS:
+            try:
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, byte)
+                break
+            except (BlockingIOError, PermissionError):
+                time.sleep(0.02)
+            except OSError:  # The file system has no locks.
+                break
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):
+                fcntl.lockf(file, fcntl.LOCK_UN, 1, byte)
+
     def load(self, key: Any) -> Any:
         stored = self._path(key).read_bytes()
         checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
@@ -135,7 +181,8 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        self._cache_file = _Entries(self._impl.filename_base, Path(function.__code__.co_filename))
+        self.entries = _Entries(self._impl.filename_base, Path(function.__code__.co_filename))
+        self._cache_file = self.entries
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -143,7 +190,7 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         except Exception:  # A missing or unusable entry can raise anything. Compiling replaces it.
             compiled = None
         if compiled is None:
-            for listener in compile_listeners:
+            for listener in list(compile_listeners):
                 listener()
         return compiled
 

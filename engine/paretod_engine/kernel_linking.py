@@ -12,6 +12,9 @@ from numba.core import codegen, compiler, registry, types
 
 from paretod_engine.kernel_cache import KernelCache, KernelStorage
 
+# The kernels that a thread of this process is loading, compiling or waiting for.
+awaited: list["Kernel"] = []
+
 
 class _Proxy:
     def __init__(self, wrapped: Any) -> None:
@@ -94,3 +97,27 @@ class Kernel(registry.CPUDispatcher):  # type: ignore[misc]
     @property
     def _numba_type_(self) -> Any:
         return types.Dispatcher(self.callee)
+
+    def compile(self, sig: Any) -> Any:
+        awaited.append(self)
+        try:
+            with self._cache.entries.locked():
+                return super().compile(sig)
+        finally:
+            awaited.remove(self)
+
+    def is_cached(self, *, as_callee: bool = False) -> bool:
+        """Whether the cache has it, for any signature and processor."""
+        return bool((self.callee if as_callee else self)._cache.entries.exist())
+
+    def callees(self) -> set["Kernel"]:
+        """The kernels that its source names, and those that theirs name."""
+        reached: set[Kernel] = set()
+        waiting = [self]
+        while waiting:
+            function = waiting.pop().py_func
+            named = map(function.__globals__.get, function.__code__.co_names)
+            fresh = {it for it in named if isinstance(it, Kernel)} - reached
+            reached |= fresh
+            waiting += fresh
+        return reached

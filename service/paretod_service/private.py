@@ -12,8 +12,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from paretod_service.cli.compiling import announce_compiling
 from paretod_service.errors import StartError
+from paretod_service.kernels.compiling import announce_compiling
 from paretod_service.settings import Settings
 
 

@@ -10,13 +10,15 @@ import threading
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from paretod_service.access import Tokens, check_access_settings
 from paretod_service.api import Api
 from paretod_service.backends import Backend
 from paretod_service.chores import Chores
 from paretod_service.handlers import HANDLER_GROUPS
+from paretod_service.kernels import warmup
+from paretod_service.kernels.helpers import compile_the_rest
 from paretod_service.metrics import Metrics
 from paretod_service.pools import Pool
 from paretod_service.rpc.port import GrpcPort, address
@@ -24,9 +26,10 @@ from paretod_service.runs.context import Context
 from paretod_service.runs.registry import Registry
 from paretod_service.settings import Settings
 from paretod_service.store.database import Database
-from paretod_service.warmup import warm_up
 
 _log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
 
 _GRACE_SECONDS = 1.0
 
@@ -86,7 +89,7 @@ async def _running(settings: Settings) -> AsyncIterator[Server]:
 
 
 def serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:
-    """Serves until SIGTERM or SIGINT. Health says SERVING only once the kernels are warm."""
+    """Serves until SIGTERM or SIGINT. Health says SERVING once a default run would not wait."""
     sys.setswitchinterval(0.001)  # A busy Python thread then delays a call by 1 ms, not 5.
     asyncio.run(_serve(settings, on_ready))
 
@@ -96,16 +99,33 @@ async def _serve(settings: Settings, on_ready: Callable[[Server], None]) -> None
     _on_stop_signals(stop.set)
     async with _running(settings) as server:
         stopped: asyncio.Future[Any] = asyncio.ensure_future(stop.wait())
-        warm = asyncio.wrap_future(_in_background(warm_up))
+        warm = asyncio.wrap_future(_in_background(_get_ready))
         await asyncio.wait({stopped, warm}, return_when=asyncio.FIRST_COMPLETED)
         if not stop.is_set():
-            await warm
+            complete = await warm
             gc.freeze()  # numba leaves many objects, and a full collection would stall every call.
             await server.set_serving(True)
             _log.info("serving", extra={"address": server.address, "http": server.http_address})
             on_ready(server)
+            if not complete:
+                _in_background(_finish_warming)
         await stopped
         _log.info("stopping")
+
+
+def _get_ready() -> bool:
+    """Returns whether every kernel is loaded."""
+    if not (complete := warmup.load_all()):
+        warmup.warm_up_default()
+    return complete
+
+
+def _finish_warming() -> None:
+    """If the helper fails, as it does without a cache to share, runs compile what they need."""
+    compile_the_rest()
+    if warmup.load_all():
+        gc.freeze()
+        _log.info("every kernel is ready")
 
 
 def _on_stop_signals(callback: Callable[[], None]) -> None:
@@ -118,15 +138,14 @@ def _on_stop_signals(callback: Callable[[], None]) -> None:
                 signal.signal(number, lambda *_: loop.call_soon_threadsafe(callback))
 
 
-def _in_background(work: Callable[[], None]) -> concurrent.futures.Future[None]:
+def _in_background(work: Callable[[], Result]) -> concurrent.futures.Future[Result]:
     """On a thread that does not hold up the process's exit."""
-    done: concurrent.futures.Future[None] = concurrent.futures.Future()
+    done: concurrent.futures.Future[Result] = concurrent.futures.Future()
     done.set_running_or_notify_cancel()
 
     def run() -> None:
         try:
-            work()
-            done.set_result(None)
+            done.set_result(work())
         except Exception as error:
             done.set_exception(error)
 

@@ -61,7 +61,7 @@ def run(engine, cache, before=""):
 
 
 def entries(cache):
-    return [path for path in cache.rglob("*") if path.is_file()]
+    return [path for path in cache.rglob("*") if path.is_file() and path.name != "lock"]
 
 
 def test_a_kernel_is_compiled_again_only_when_its_imports_change_or_the_cache_breaks(engine):
@@ -120,3 +120,18 @@ def test_a_callee_that_was_cached_is_linked_into_a_changed_caller(engine):
 
 def test_kernels_run_without_a_writable_cache(engine):
     assert run(engine, engine / "callee.py" / "under a file") == "compiling 1"
+
+
+def test_a_process_waits_for_the_kernel_that_another_is_compiling(engine):
+    pause = "import sys\nfrom paretod_engine.kernel_cache import compile_listeners\n"
+    pause += "compile_listeners.append(lambda: (print(flush=True), sys.stdin.read()))"
+    waiting = "import time\nsleep = time.sleep\n"
+    waiting += "time.sleep = lambda seconds: (print(flush=True), sleep(seconds))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(engine.parent / "cache")}
+    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    processes = []
+    for before in (pause, waiting):
+        command = [sys.executable, "-B", "-c", before + SCRIPT]
+        processes.append(subprocess.Popen(command, cwd=engine.parent, env=environment, **options))
+        assert processes[-1].stdout.readline() == "\n"
+    assert [it.communicate()[0].strip() for it in processes] == ["compiling 1", "1"]

@@ -8,6 +8,7 @@ from paretod_engine.search import UNLIMITED, Search
 from paretod_engine.warm_start import best_designs
 from paretod_service.algorithms.inputs import Inputs
 from paretod_service.convert.front import variables_of
+from paretod_service.kernels import groups
 
 
 def build(inputs: Inputs) -> Search:
@@ -39,4 +40,5 @@ def build(inputs: Inputs) -> Search:
         )
     from paretod_engine.refine import RefinedNsga2
 
+    groups.expect(groups.EVOLUTION, groups.REFINEMENT)
     return RefinedNsga2(problem, settings, inputs.spec.seed, limit)

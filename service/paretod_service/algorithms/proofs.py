@@ -5,13 +5,16 @@ from paretod_engine.proof import BranchAndBound, Certify, ProofSettings
 from paretod_engine.search import Search
 from paretod_service.algorithms.inputs import Inputs
 from paretod_service.convert.front import variables_of
+from paretod_service.kernels import groups
 
 
 def build_branch_and_bound(inputs: Inputs) -> Search:
+    groups.expect(*groups.GROUPS.values())
     return BranchAndBound(inputs.problem, ProofSettings(**inputs.settings()), inputs.spec.seed)
 
 
 def build_certify(inputs: Inputs) -> Search:
+    groups.expect(*groups.GROUPS.values())
     problem, fields, designs = inputs.problem, inputs.settings(), inputs.start.front
     front = fields.pop("front", None)
     if designs is None:

@@ -13,9 +13,9 @@ from typing import Annotated
 
 from paretod import Client, InvalidArgumentError, v1
 from paretod_engine.errors import InputError
-from paretod_service.cli.compiling import announce_compiling
 from paretod_service.cli.console import note
 from paretod_service.cli.options import read_tokens, setting
+from paretod_service.kernels.compiling import announce_compiling
 from paretod_service.settings import Settings
 
 Server = Annotated[str | None, setting("server", "HOST:PORT", "Call this server.")]

@@ -21,6 +21,7 @@ from paretod_service.cli.simulator import Program
 from paretod_service.cli.specs import checked_problem, load_spec, set_budget
 from paretod_service.files.fronts import read_table
 from paretod_service.files.known import known_evaluations
+from paretod_service.kernels import groups
 
 
 def run(
@@ -77,6 +78,7 @@ def run(
     check_outputs(out, plot, page)
     if certify:
         require_formulas(spec.problem)
+        groups.expect(*groups.GROUPS.values())
     progress = Progress(as_json)
     stored = bool(source_run(spec)[0])
     with connection.open(stored_runs=stored) as client:

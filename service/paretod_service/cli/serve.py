@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from paretod_engine.errors import InputError
-from paretod_service.cli.compiling import announce_compiling
 from paretod_service.cli.console import note, say
 from paretod_service.cli.options import read_tokens, setting
+from paretod_service.kernels.compiling import announce_compiling
 from paretod_service.logs import configure_logging
 from paretod_service.settings import Settings
 
@@ -144,7 +144,7 @@ def serve(
 
 def warmup() -> None:
     """Compile every kernel now, so that no run has to wait for it."""
-    from paretod_service.warmup import warm_up
+    from paretod_service.kernels.warmup import warm_up
 
     announce_compiling(note)
     warm_up()

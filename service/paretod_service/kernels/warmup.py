@@ -1,17 +1,25 @@
 """Compiles or loads every kernel, by doing a little of each kind of run."""
 
+import threading
 from typing import Any
 
 from paretod import v1
-from paretod_engine.search import BlackBoxSearch
+from paretod_engine.kernel_cache import compile_listeners
+from paretod_engine.search import BlackBoxSearch, Search
 from paretod_engine.warm_start import WarmStart
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.table import ALGORITHMS
 from paretod_service.backends import Backend
 from paretod_service.convert.problem import to_problem
+from paretod_service.kernels import groups
 from paretod_service.settings import Settings
 
 _STEPS = 200
+# What a problem of formulas gets when no algorithm is named.
+_DEFAULT: dict[str, Any] = {
+    "problem": {"builtin": "constr"},
+    "nsga2": {"population_size": 8, "generations": 2, "refine": True},
+}
 # NSGA-II is compiled anew for a problem with a permutation, and no built-in problem has one.
 _ORDERING: dict[str, Any] = {
     "problem": {
@@ -30,7 +38,39 @@ _CONVEX: dict[str, Any] = {
 }
 
 
+class _NotCachedError(Exception):
+    pass
+
+
+def load_all() -> bool:
+    """Compiles nothing, and returns whether the cache had every kernel."""
+    loader = threading.get_ident()
+
+    def refuse() -> None:
+        if threading.get_ident() == loader:
+            raise _NotCachedError
+
+    compile_listeners.insert(0, refuse)
+    try:
+        _exercise_all()
+    except _NotCachedError:
+        return False
+    finally:
+        compile_listeners.remove(refuse)
+    return True
+
+
+def warm_up_default() -> None:
+    spec = v1.RunSpec(**_DEFAULT)
+    _advance(to_search(spec, to_problem(spec.problem), WarmStart(), Backend(Settings(threads=1))))
+
+
 def warm_up() -> None:
+    groups.expect(*groups.GROUPS.values())
+    _exercise_all()
+
+
+def _exercise_all() -> None:
     backend = Backend(Settings(threads=1))
     for algorithm in ALGORITHMS:
         for name, settings in algorithm.warm_ups:
@@ -46,6 +86,10 @@ def _exercise(spec: v1.RunSpec, backend: Backend) -> None:
     if isinstance(told, BlackBoxSearch):
         ids, variables = told.suggest()
         told.observe(ids, problem.evaluate(variables))
+    _advance(search)
+
+
+def _advance(search: Search) -> None:
     for _ in range(_STEPS):  # One call may return before a later phase has begun.
         search.advance(1)
     search.load(search.save())

@@ -1,0 +1,1 @@
+"""Getting the engine's kernels compiled: early, on several cores, and with word of the wait."""
