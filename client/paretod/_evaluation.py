@@ -4,12 +4,14 @@ import collections
 import contextlib
 import math
 import time
+from collections.abc import Sequence
 from contextvars import ContextVar
 from typing import TypeVar
 
 import numpy as np
 
 from paretod._function import Function
+from paretod._packing import pack, split, unpack
 from paretod._transport import Job, Transport, log
 from paretod._values import EvaluationError, clear_row_count
 from paretod.errors import InvalidArgumentError, ParetodError
@@ -17,14 +19,15 @@ from paretod.v1 import (
     RUN_STATE_QUEUED,
     RUN_STATE_RUNNING,
     AskRequest,
-    Candidate,
+    AskResponse,
     RenewLeasesRequest,
-    Result,
     Run,
     TellRequest,
 )
 
 Item = TypeVar("Item")
+Design = tuple[int, bytes]  # An id and its packed variables.
+Outcome = tuple[int, bytes | str]  # An id and its packed values, or why it failed.
 
 LIVE_STATES = (RUN_STATE_QUEUED, RUN_STATE_RUNNING)
 LEASE_SECONDS = 30.0
@@ -77,8 +80,9 @@ class Workers:
         self._largest_batch = _largest_batch(run, function, count)
         self._held: set[int] = set()  # Leased, and not yet told.
         self._started: set[int] = set()  # Those of them that are, or have been, evaluated.
-        self._unstarted: collections.deque[Candidate] = collections.deque()
-        self._untold: collections.deque[Result] = collections.deque()
+        self._unstarted: collections.deque[Design] = collections.deque()
+        self._untold: collections.deque[Outcome] = collections.deque()
+        self._server_packs = False  # A server of version 0.1.0 does not.
         self._leased_at = 0.0
         self._failures = 0
         self.first_failure: Exception | None = None
@@ -99,82 +103,109 @@ class Workers:
         vectorized = self._function.vectorized
         at_once = batch = self._largest_batch if vectorized else 1
         while not self.dismissed:
-            if not self._unstarted:
-                await self._lease(batch)
             began, done = time.perf_counter(), 0
             while not self.dismissed and time.perf_counter() - began < _BATCH_SECONDS:
-                if not (candidates := _take(self._unstarted, at_once)):
+                if not (designs := _take(self._unstarted, at_once)):
                     break
-                self._started.update([candidate.id for candidate in candidates])
-                await self._evaluate(candidates)
+                self._started.update([design_id for design_id, _ in designs])
+                await self._evaluate(designs)
                 done += 1
             if done and not vectorized:
                 fitting = done * _BATCH_SECONDS / max(time.perf_counter() - began, 1e-6)
                 batch = int(max(1, min(fitting, 2 * batch, self._largest_batch)))
-            await self._tell()
+            if not await self._tell(then_ask=batch) and not (self._unstarted or self.dismissed):
+                in_hand = self._started.copy()
+                await self._accept(await self._transport.insist("Ask", self._ask(batch)), in_hand)
 
-    async def _lease(self, count: int) -> None:
-        # A restarted server has forgotten its leases, and offers designs that we have in hand.
-        in_hand = self._started.copy()
-        request = AskRequest(run_id=self._run_id, max_count=count, lease_seconds=LEASE_SECONDS)
-        response = await self._transport.insist("Ask", request)
-        if fresh := [
-            c for c in response.candidates if c.id not in in_hand and c.id not in self._held
-        ]:
+    def _ask(self, count: int) -> AskRequest:
+        return AskRequest(
+            run_id=self._run_id, max_count=count, lease_seconds=LEASE_SECONDS, packed=True
+        )
+
+    async def _accept(self, response: AskResponse, in_hand: set[int]) -> None:
+        """A restarted server has forgotten its leases, and offers designs that we had in hand."""
+        self._server_packs = response.HasField("packed")
+        ids = response.packed.ids[:]
+        designs = list(zip(ids, split(response.packed.variables, len(ids)), strict=True))
+        designs += [(c.id, pack(np.array([c.variables[:]]))[0]) for c in response.candidates]
+        if fresh := [it for it in designs if it[0] not in in_hand and it[0] not in self._held]:
             self._leased_at = time.monotonic()
-            self._held.update([candidate.id for candidate in fresh])
+            self._held.update([design_id for design_id, _ in fresh])
             self._unstarted.extend(fresh)
         if self.dismissed:
             await self.dismiss()
         elif response.state not in LIVE_STATES:
             await self._transport.sleep(0.1)
 
-    async def _tell(self) -> None:
-        while results := _take(self._untold, self._largest_batch):
+    async def _tell(self, then_ask: int = 0) -> bool:
+        """If no design is left, the last call also asks for so many. Returns whether it did."""
+        while outcomes := _take(self._untold, self._largest_batch):
             if self.dismissed:
                 # A failure now may be only the effect of stopping, and must not count for good.
-                results = [result for result in results if not result.error]
+                outcomes = [outcome for outcome in outcomes if isinstance(outcome[1], bytes)]
+                if not outcomes:
+                    continue
+            request, in_hand = self._telling(outcomes), self._started.copy()
+            idle = not (self._unstarted or self._untold or self.dismissed)
+            if asks := bool(then_ask and idle and self._server_packs):
+                request.ask.CopyFrom(self._ask(then_ask))
             send = self._transport.call if self.dismissed else self._transport.insist
-            if results:
-                await send("Tell", TellRequest(run_id=self._run_id, results=results))
-            told = [result.id for result in results]
+            response = await send("Tell", request)
+            told = [design_id for design_id, _ in outcomes]
             self._held.difference_update(told)
             self._started.difference_update(told)
+            if asks:
+                await self._accept(response.ask, in_hand)
+                return True
+        return False
 
-    async def _evaluate(self, candidates: list[Candidate]) -> None:
-        function, count = self._function, len(candidates)
+    def _telling(self, outcomes: list[Outcome]) -> TellRequest:
+        request, ids, rows = TellRequest(run_id=self._run_id), [], []
+        for design_id, outcome in outcomes:
+            if isinstance(outcome, str):
+                request.results.add(id=design_id, error=outcome)
+            elif self._server_packs:
+                ids.append(design_id)
+                rows.append(outcome)
+            else:
+                f, g, outputs = self._function.counts.split(np.frombuffer(outcome, "<f8").tolist())
+                request.results.add(id=design_id, objectives=f, constraints=g, outputs=outputs)
+        if ids:
+            request.packed.ids.extend(ids)
+            request.packed.values = b"".join(rows)
+        return request
+
+    async def _evaluate(self, designs: list[Design]) -> None:
+        function, count = self._function, len(designs)
         if (clear := clear_row_count(count, function.counts)) < count:
-            return await self._evaluate_apart(candidates, clear)
-        argument = function.argument(np.array([candidate.variables[:] for candidate in candidates]))
-        _evaluation_id.set(candidates[0].id)
+            return await self._evaluate_apart(designs, clear)
+        ids, rows = zip(*designs, strict=True)
+        argument = function.argument(unpack(rows, len(rows[0]) // 8))
+        _evaluation_id.set(ids[0])
         try:
             values = await self._transport.apply(function.evaluate, argument)
         except Exception as failure:
             if count == 1:
-                return self._fail(candidates, failure)
+                return self._fail(ids, failure)
         else:
-            return self._keep(candidates, values)
+            return self._keep(ids, values)
         # One bad design must not fail the others that shared its call.
-        return await self._evaluate_apart(candidates, count // 2)
+        return await self._evaluate_apart(designs, count // 2)
 
-    async def _evaluate_apart(self, candidates: list[Candidate], first: int) -> None:
-        for part in (candidates[:first], candidates[first:]):
+    async def _evaluate_apart(self, designs: list[Design], first: int) -> None:
+        for part in (designs[:first], designs[first:]):
             if not self.dismissed:
                 await self._evaluate(part)
 
-    def _keep(self, candidates: list[Candidate], values: object) -> None:
+    def _keep(self, ids: Sequence[int], values: object) -> None:
         try:
-            rows = self._function.rows(values, len(candidates))
+            rows = self._function.rows(values, len(ids))
         except Exception as failure:
-            self._fail(candidates, failure)
+            self._fail(ids, failure)
             return
-        for candidate, row in zip(candidates, rows, strict=True):
-            f, g, outputs = self._function.counts.split(row)
-            self._untold.append(
-                Result(id=candidate.id, objectives=f, constraints=g, outputs=outputs)
-            )
+        self._untold.extend(list(zip(ids, pack(rows), strict=True)))
 
-    def _fail(self, candidates: list[Candidate], failure: Exception) -> None:
+    def _fail(self, ids: Sequence[int], failure: Exception) -> None:
         foreseen = isinstance(failure, EvaluationError)
         reason = str(failure) if foreseen else f"{type(failure).__name__}: {failure}"
         reason += self._function.hint(failure)
@@ -183,11 +214,9 @@ class Workers:
         if self._failures <= _MAX_WARNINGS and not self.dismissed:
             last = " (later failures are only counted)" * (self._failures == _MAX_WARNINGS)
             traceback = None if foreseen or self.first_failure else failure
-            log.warning(
-                "evaluation %d failed: %s%s", candidates[0].id, reason, last, exc_info=traceback
-            )
+            log.warning("evaluation %d failed: %s%s", ids[0], reason, last, exc_info=traceback)
         self.first_failure = self.first_failure or failure
-        self._untold.extend([Result(id=candidate.id, error=reason) for candidate in candidates])
+        self._untold.extend([(design_id, reason) for design_id in ids])
 
     async def _tend_leases(self) -> None:
         renewed_at = time.monotonic()
@@ -204,7 +233,7 @@ class Workers:
 
     async def _end_overdue_batch(self) -> None:
         """Evaluations have turned slow, so the rest of a batch must not wait behind one."""
-        if ids := [candidate.id for candidate in _take(self._unstarted, len(self._unstarted))]:
+        if ids := [design_id for design_id, _ in _take(self._unstarted, len(self._unstarted))]:
             self._held.difference_update(ids)
             await self._transport.insist("RenewLeases", self._renewal(ids, 0))
         await self._tell()

@@ -60,16 +60,15 @@ class Function:
             return "; evaluate is called with one argument, which holds all the variables"
         return ""
 
-    def rows(self, values: Any, count: int) -> list[list[float]]:
+    def rows(self, values: Any, count: int) -> Floats:
         """What it returned for `count` designs, as a row for each. Raises EvaluationError."""
         if isinstance(values, Mapping) or (self._variables and hasattr(values, "keys")):
             values = self._told.in_order(values)
-        rows: list[list[float]]
         if self.vectorized:
-            rows = read_matrix(values, count, self.counts).tolist()
+            rows = read_matrix(values, count, self.counts)
         else:
-            rows = [read_row(values, self.counts)]
-            for column in truths_in(values, rows[0], self.counts):
+            rows = np.array([row := read_row(values, self.counts)])
+            for column in truths_in(values, row, self.counts):
                 self._warn(column)
         self._note_zeros_and_ones(rows)
         return rows
@@ -81,10 +80,10 @@ class Function:
                 self._warn(column, "was only ever 0 or 1, as True and False are")
         return list(self._warnings.values())
 
-    def _note_zeros_and_ones(self, rows: list[list[float]]) -> None:
+    def _note_zeros_and_ones(self, rows: Floats) -> None:
         self._designs += len(rows)
         for column in list(self._only_0_or_1):
-            values = (row[self.counts.objectives + column] for row in rows)
+            values = rows[:, self.counts.objectives + column].tolist()
             seen = {value for value in values if value == value}  # NaN is a failure.
             if not seen <= {0, 1}:
                 self._only_0_or_1.discard(column)

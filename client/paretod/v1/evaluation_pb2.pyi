@@ -10,24 +10,36 @@ from paretod.v1.evaluation_record_pb2 import Evaluation as Evaluation
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class AskRequest(_message.Message):
-    __slots__ = ("run_id", "max_count", "lease_seconds")
+    __slots__ = ("run_id", "max_count", "lease_seconds", "packed")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     MAX_COUNT_FIELD_NUMBER: _ClassVar[int]
     LEASE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    PACKED_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     max_count: int
     lease_seconds: float
-    def __init__(self, run_id: _Optional[str] = ..., max_count: _Optional[int] = ..., lease_seconds: _Optional[float] = ...) -> None: ...
+    packed: bool
+    def __init__(self, run_id: _Optional[str] = ..., max_count: _Optional[int] = ..., lease_seconds: _Optional[float] = ..., packed: _Optional[bool] = ...) -> None: ...
 
 class AskResponse(_message.Message):
-    __slots__ = ("candidates", "state", "lease_seconds")
+    __slots__ = ("candidates", "state", "lease_seconds", "packed")
     CANDIDATES_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     LEASE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    PACKED_FIELD_NUMBER: _ClassVar[int]
     candidates: _containers.RepeatedCompositeFieldContainer[Candidate]
     state: _run_pb2.RunState
     lease_seconds: float
-    def __init__(self, candidates: _Optional[_Iterable[_Union[Candidate, _Mapping]]] = ..., state: _Optional[_Union[_run_pb2.RunState, str]] = ..., lease_seconds: _Optional[float] = ...) -> None: ...
+    packed: PackedCandidates
+    def __init__(self, candidates: _Optional[_Iterable[_Union[Candidate, _Mapping]]] = ..., state: _Optional[_Union[_run_pb2.RunState, str]] = ..., lease_seconds: _Optional[float] = ..., packed: _Optional[_Union[PackedCandidates, _Mapping]] = ...) -> None: ...
+
+class PackedCandidates(_message.Message):
+    __slots__ = ("ids", "variables")
+    IDS_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    ids: _containers.RepeatedScalarFieldContainer[int]
+    variables: bytes
+    def __init__(self, ids: _Optional[_Iterable[int]] = ..., variables: _Optional[bytes] = ...) -> None: ...
 
 class Candidate(_message.Message):
     __slots__ = ("id", "variables")
@@ -38,12 +50,24 @@ class Candidate(_message.Message):
     def __init__(self, id: _Optional[int] = ..., variables: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class TellRequest(_message.Message):
-    __slots__ = ("run_id", "results")
+    __slots__ = ("run_id", "results", "packed", "ask")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     RESULTS_FIELD_NUMBER: _ClassVar[int]
+    PACKED_FIELD_NUMBER: _ClassVar[int]
+    ASK_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     results: _containers.RepeatedCompositeFieldContainer[Result]
-    def __init__(self, run_id: _Optional[str] = ..., results: _Optional[_Iterable[_Union[Result, _Mapping]]] = ...) -> None: ...
+    packed: PackedResults
+    ask: AskRequest
+    def __init__(self, run_id: _Optional[str] = ..., results: _Optional[_Iterable[_Union[Result, _Mapping]]] = ..., packed: _Optional[_Union[PackedResults, _Mapping]] = ..., ask: _Optional[_Union[AskRequest, _Mapping]] = ...) -> None: ...
+
+class PackedResults(_message.Message):
+    __slots__ = ("ids", "values")
+    IDS_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    ids: _containers.RepeatedScalarFieldContainer[int]
+    values: bytes
+    def __init__(self, ids: _Optional[_Iterable[int]] = ..., values: _Optional[bytes] = ...) -> None: ...
 
 class Result(_message.Message):
     __slots__ = ("id", "objectives", "constraints", "error", "outputs")
@@ -60,12 +84,14 @@ class Result(_message.Message):
     def __init__(self, id: _Optional[int] = ..., objectives: _Optional[_Iterable[float]] = ..., constraints: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., outputs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class TellResponse(_message.Message):
-    __slots__ = ("accepted", "state")
+    __slots__ = ("accepted", "state", "ask")
     ACCEPTED_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
+    ASK_FIELD_NUMBER: _ClassVar[int]
     accepted: int
     state: _run_pb2.RunState
-    def __init__(self, accepted: _Optional[int] = ..., state: _Optional[_Union[_run_pb2.RunState, str]] = ...) -> None: ...
+    ask: AskResponse
+    def __init__(self, accepted: _Optional[int] = ..., state: _Optional[_Union[_run_pb2.RunState, str]] = ..., ask: _Optional[_Union[AskResponse, _Mapping]] = ...) -> None: ...
 
 class RenewLeasesRequest(_message.Message):
     __slots__ = ("run_id", "ids", "lease_seconds")

@@ -1,11 +1,13 @@
 """What a client or a plug-in reports about designs."""
 
-import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from paretod import v1
+from paretod._packing import unpack
+from paretod._values import Counts
 from paretod_engine.arrays import Floats
 from paretod_engine.cancellation import poll
 from paretod_engine.designs import FAILED
@@ -15,75 +17,94 @@ from paretod_engine.warm_start import Known
 from paretod_service.limits import MAX_ERROR_LENGTH
 
 
-def checked_results(results: Sequence[v1.Result], problem: Problem) -> list[v1.Result]:
-    """The results as they are stored: with an error exactly when the evaluation failed."""
-    names = {
-        part: [problem.names_of(part)[row] for row in rows]
-        for part, rows in problem.told._asdict().items()
-    }
+class Checked(NamedTuple):
+    """Results as they are stored."""
+
+    ids: list[int]
+    told: Floats  # A row for each id, which is NaN where the evaluation failed.
+    failures: dict[int, v1.Result]  # By row. Each has an error, and any values that were told.
+    listed: int  # How many of the rows came as Results. The rest came packed.
+
+    def id_field(self, row: int) -> str:
+        return f"results[{row}].id" if row < self.listed else f"packed.ids[{row - self.listed}]"
+
+
+def checked_results(request: v1.TellRequest, problem: Problem) -> Checked:
+    listed, packed, width = request.results, request.packed, problem.told.width
+    values, count = packed.values, len(packed.ids)
+    if len(values) != 8 * width * count:
+        raise InputError(
+            "packed.values",
+            f"has {len(values)} bytes; give {8 * width * count}, which is {width} doubles for each "
+            "id, one for each objective, constraint and output without a formula",
+        )
+    ids = [result.id for result in listed] + packed.ids[:]
+    checked = Checked(ids, np.zeros((len(ids), width)), {}, len(listed))
+    checked.told[len(listed) :] = np.frombuffer(values, "<f8").reshape(count, width)
     counts = tuple(map(len, problem.told))
-    return [
-        result if _is_sound(result, counts) else _checked(result, names, f"results[{row}]")
-        for row, result in enumerate(results)
-    ]
+    for row, result in enumerate(listed):
+        poll()
+        if result.error:
+            checked.failures[row] = v1.Result(id=result.id, error=result.error[:MAX_ERROR_LENGTH])
+            continue
+        f, g, outputs = result.objectives[:], result.constraints[:], result.outputs[:]
+        if (len(f), len(g), len(outputs)) != counts:
+            _refuse_counts(result, problem, f"results[{row}]")
+        checked.told[row] = f + g + outputs
+    # An output only fails an evaluation through a formula that uses it.
+    finite = np.isfinite(checked.told[:, : width - counts[2]])
+    if not finite.all():
+        columns = list(problem.told.columns())
+        for row in np.flatnonzero(~finite.all(axis=1)).tolist():
+            poll()
+            part, place = columns[column := int(finite[row].argmin())]
+            name, value = quoted(problem.names_of(part)[place]), float(checked.told[row, column])
+            _fail(checked, row, f"{part.removesuffix('s')} {name} is {value}", problem)
+    if checked.failures:
+        checked.told[list(checked.failures)] = np.nan
+    return checked
 
 
-def _is_sound(result: v1.Result, counts: tuple[int, ...]) -> bool:
-    """The usual case, which is stored as it came. Slicing is the quick way to read a field."""
-    poll()
-    result.DiscardUnknownFields()
-    objectives, constraints = result.objectives[:], result.constraints[:]
-    return (
-        not result.error
-        and (len(objectives), len(constraints), len(result.outputs)) == counts
-        and math.isfinite(sum(objectives) + sum(constraints))
+def _refuse_counts(result: v1.Result, problem: Problem, field: str) -> None:
+    for part, rows in problem.told._asdict().items():
+        if (count := len(getattr(result, part))) != len(rows):
+            raise InputError(
+                f"{field}.{part}",
+                f"has {count} values; give {len(rows)}, one for each {part.removesuffix('s')} "
+                "without a formula, or set error",
+            )
+
+
+def _fail(checked: Checked, row: int, error: str, problem: Problem) -> None:
+    """The values that were told are kept with the error, for exports."""
+    f, g, outputs = Counts(*map(len, problem.told)).split(checked.told[row].tolist())
+    checked.told[row] = np.nan
+    checked.failures[row] = v1.Result(
+        id=checked.ids[row], objectives=f, constraints=g, outputs=outputs, error=error
     )
 
 
-def _checked(result: v1.Result, told: dict[str, list[str]], field: str) -> v1.Result:
-    if result.error:
-        return v1.Result(id=result.id, error=result.error[:MAX_ERROR_LENGTH])
-    error = ""
-    for part, names in told.items():
-        values, kind = getattr(result, part), part.removesuffix("s")
-        if len(values) != len(names):
-            raise InputError(
-                f"{field}.{part}",
-                f"has {len(values)} values; give {len(names)}, one for each {kind} without a "
-                "formula, or set error",
-            )
-        # An output only fails an evaluation through a formula that uses it.
-        for name, value in zip(names, values, strict=True) if part != "outputs" else ():
-            if not (error or math.isfinite(value)):
-                error = f"{kind} {quoted(name)} is {value}"
-    return v1.Result(id=result.id, error=error, **{part: getattr(result, part) for part in told})
-
-
-def mark_failed_formulas(
-    results: Sequence[v1.Result], designs: dict[int, Floats], problem: Problem
-) -> None:
-    """Sets the error of each result from which an objective or a constraint is not finite."""
-    if results := [result for result in results if result.id in designs and not result.error]:
-        variables = np.array([designs[result.id] for result in results])
-        worked_out = problem.from_told(variables, told_values(results, problem))
-        for row in np.flatnonzero(worked_out.violation == FAILED).tolist():
-            results[row].error = problem.first_not_finite(worked_out, row)
-
-
-def told_values(results: Sequence[v1.Result | v1.Evaluation | None], problem: Problem) -> Floats:
-    """A row for each stored result, and NaN for a failed or a missing one."""
-    told = np.full((len(results), problem.told.width), np.nan)
-    for row, result in enumerate(results):
-        if result is not None and not result.error:
-            told[row] = result.objectives[:] + result.constraints[:] + result.outputs[:]
-    return told
+def mark_failed_formulas(checked: Checked, designs: dict[int, bytes], problem: Problem) -> None:
+    """Fails each result from which an objective or a constraint is not finite."""
+    rows = [
+        row for row, i in enumerate(checked.ids) if i in designs and row not in checked.failures
+    ]
+    if rows:
+        variables = unpack([designs[checked.ids[row]] for row in rows], problem.variable_count)
+        worked_out = problem.from_told(variables, checked.told[rows])
+        for place in np.flatnonzero(worked_out.violation == FAILED).tolist():
+            _fail(checked, rows[place], problem.first_not_finite(worked_out, place), problem)
 
 
 def known_from(stored: Sequence[v1.Evaluation], problem: Problem) -> Known:
     """The stored evaluations that succeeded."""
     stored = [evaluation for evaluation in stored if not evaluation.error]
     variables = np.array([evaluation.variables[:] for evaluation in stored], np.float64)
-    return Known(variables.reshape(-1, problem.variable_count), told_values(stored, problem))
+    told = np.array([it.objectives[:] + it.constraints[:] + it.outputs[:] for it in stored])
+    return Known(
+        variables.reshape(len(stored), problem.variable_count),
+        told.reshape(len(stored), problem.told.width),
+    )
 
 
 def complete(stored: Sequence[v1.Evaluation], problem: Problem) -> None:

@@ -1,6 +1,7 @@
 """RPCs for runs that a client evaluates."""
 
 from functools import partial
+from itertools import islice
 
 from paretod import v1
 from paretod_engine.errors import InputError
@@ -24,25 +25,49 @@ _MOST_EVALUATIONS_PER_PAGE = 20_000
 
 class EvaluationHandlers(Handlers):
     async def ask(self, request: v1.AskRequest) -> v1.AskResponse:
-        seconds = _lease_seconds(request)
-        if seconds == 0:
-            raise InputError("lease_seconds", "is 0; give more, or leave it out")
+        seconds = _ask_seconds(request)
         problem, run = await self._client_evaluated(request.run_id)
+        return await self._ask(request.run_id, run, problem, request, seconds)
+
+    async def _ask(
+        self,
+        run_id: str,
+        run: ExternalRun | None,
+        problem: Problem,
+        request: v1.AskRequest,
+        seconds: float,
+    ) -> v1.AskResponse:
         count = min(request.max_count or 1, PAYLOAD_BYTES // (8 * problem.variable_count + 24))
-        candidates = await run.ask(count, seconds) if run else []
-        state = await self._state(request.run_id)
+        leased = await run.ask(count, seconds) if run else {}
+        state = await self._state(run_id)
         if run and run.ended.is_set() and state == v1.RUN_STATE_RUNNING:
             raise stopping()
-        respond = partial(v1.AskResponse, candidates=candidates, state=state, lease_seconds=seconds)
-        return respond() if len(candidates) <= _FEW else await self._context.chores(respond)
+        respond = partial(v1.AskResponse, state=state, lease_seconds=seconds)
+        if request.packed:
+            variables = b"".join(leased.values())
+            return respond(packed=v1.PackedCandidates(ids=list(leased), variables=variables))
+        respond = partial(respond, candidates=await run.ledger.candidates(leased) if run else [])
+        return respond() if len(leased) <= _FEW else await self._context.chores(respond)
 
     async def tell(self, request: v1.TellRequest) -> v1.TellResponse:
         """A result that comes after the run's end is still kept, for export and for ResumeRun."""
-        problem, _ = await self._client_evaluated(request.run_id)
-        checked = await self._ledger(request.run_id).check(request.results, problem)
+        run_id, asks = request.run_id, request.HasField("ask")
+        seconds = _ask_seconds(request.ask, "ask.")
+        if request.ask.run_id not in ("", run_id):
+            raise InputError("ask.run_id", "is not the run of these results; leave it empty")
+        problem, _ = await self._client_evaluated(run_id)
+        checked = await self._ledger(run_id).check(request, problem)
         # Looked up again: a run that was resumed during the check has a new ledger.
-        accepted = await self._ledger(request.run_id).record(checked)
-        return v1.TellResponse(accepted=accepted, state=await self._state(request.run_id))
+        run = self._live(run_id)
+        # Where new designs are about to be stored, their flush serves for these results too.
+        shares_flush = asks and run is not None and run.posts_after(len(checked.ids))
+        accepted = await self._ledger(run_id).record(checked, sync=not shares_flush)
+        if not asks:
+            return v1.TellResponse(accepted=accepted, state=await self._state(run_id))
+        asked = await self._ask(run_id, self._live(run_id), problem, request.ask, seconds)
+        if shares_flush:
+            await self._context.database.flush()
+        return v1.TellResponse(accepted=accepted, state=asked.state, ask=asked)
 
     async def renew_leases(self, request: v1.RenewLeasesRequest) -> v1.RenewLeasesResponse:
         seconds = _lease_seconds(request)
@@ -77,14 +102,15 @@ class EvaluationHandlers(Handlers):
                 await read(lambda db: fitting(pending(db, run_id), budget // 2))
             )
             budget = PAYLOAD_BYTES - response.ByteSize()
-        page = await read(lambda db: fitting(told_after(db, run_id, after, size), budget))
+        told = partial(told_after, run_id=run_id, parts=problem.told)
+        page = await read(lambda db: fitting(islice(told(db, after=after), size), budget))
         if problem.mixed or problem.output_names:
             width = sum(len(problem.names_of(part)) for part in problem.told._fields)
             page = page[: budget // (8 * width) + 1]
             await self._context.chores(complete, page, problem)
             page = fitting(page, budget)
         response.evaluations.extend(page)
-        if page and await read(lambda db: list(told_after(db, run_id, page[-1].id, 1))):
+        if page and await read(lambda db: list(islice(told(db, after=page[-1].id), 1))):
             response.next_page_token = page_token(run_id, page[-1].id)
         return response
 
@@ -97,21 +123,32 @@ class EvaluationHandlers(Handlers):
         run = self._registry.live(run_id)
         if not (problem := run.problem if run else None):
             problem = await self._context.chores(to_problem, spec.problem)
-            run = self._registry.live(run_id)
-        return problem, run if isinstance(run, ExternalRun) else None
+        return problem, self._live(run_id)
+
+    def _live(self, run_id: str) -> ExternalRun | None:
+        run = self._registry.live(run_id)
+        return run if isinstance(run, ExternalRun) else None
 
     def _ledger(self, run_id: str) -> Ledger:
         """That of the live run, or else one that only stores."""
-        if isinstance(run := self._registry.live(run_id), ExternalRun):
-            return run.ledger
-        return Ledger(run_id, self._context, Signal())
+        run = self._live(run_id)
+        return run.ledger if run else Ledger(run_id, self._context, Signal())
 
     async def _state(self, run_id: str) -> v1.RunState:
-        return (await self._registry.record(run_id)).state
+        run = self._live(run_id)
+        return run.journal.state if run else (await self._registry.record(run_id)).state
 
 
-def _lease_seconds(request: v1.AskRequest | v1.RenewLeasesRequest) -> float:
+def _ask_seconds(request: v1.AskRequest, prefix: str = "") -> float:
+    if (seconds := _lease_seconds(request, prefix)) == 0:
+        raise InputError(f"{prefix}lease_seconds", "is 0; give more, or leave it out")
+    return seconds
+
+
+def _lease_seconds(request: v1.AskRequest | v1.RenewLeasesRequest, prefix: str = "") -> float:
     seconds = request.lease_seconds if request.HasField("lease_seconds") else _LEASE_SECONDS
     if not 0 <= seconds <= MAX_LEASE_SECONDS:
-        raise InputError("lease_seconds", f"is {seconds}; give 0 to {MAX_LEASE_SECONDS:,.0f}")
+        raise InputError(
+            f"{prefix}lease_seconds", f"is {seconds}; give 0 to {MAX_LEASE_SECONDS:,.0f}"
+        )
     return seconds

@@ -5,13 +5,14 @@ which is also how runs of store format 1 come to have it.
 """
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.problem import Problem
 from paretod_engine.warm_start import Known
-from paretod_service.convert.results import known_from, told_values
+from paretod_service.convert.results import known_from
 from paretod_service.store import evaluations
 from paretod_service.store.database import Database
 
@@ -25,14 +26,15 @@ class StoredResults:
     database: Database
 
     def told(self, problem: Problem, variables: Floats) -> Floats:
-        results = self.database.read_now(lambda db: evaluations.results(db, self.run_id, variables))
-        told = told_values(results, problem)
+        told = self.database.read_now(
+            lambda db: evaluations.told_values(db, self.run_id, variables, problem.told.width)
+        )
         self.known.fill(told, self.known.find(variables))
         return told
 
     def first(self, problem: Problem, count: int) -> Known:
         stored = self.database.read_now(
-            lambda db: list(evaluations.told_after(db, self.run_id, 0, count))
+            lambda db: list(islice(evaluations.told_after(db, self.run_id, 0, problem.told), count))
         )
         rows = np.arange(min(len(self.known), count))
         earlier = Known(self.known.variables[rows], self.known.told[rows])

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from paretod._packing import unpack
 from paretod_engine.arrays import Floats
 from paretod_engine.screening import Screen
 from paretod_engine.search import AsynchronousSearch, BlackBoxSearch, Candidates
 from paretod_engine.warm_start import Known
-from paretod_service.convert.results import told_values
 from paretod_service.runs.ledger import Answer
 
 _BATCH_SECONDS = 0.7  # Within the time for which an Ask waits.
@@ -32,10 +32,11 @@ class Exchange:
 
     def give(self, answers: Sequence[Answer]) -> None:
         if answers:
-            suggestions, results = zip(*answers, strict=True)
-            ids, variables = map(np.array, zip(*suggestions, strict=True))
+            ids, designs, results = zip(*answers, strict=True)
             problem = self.search.problem
-            self.search.observe(ids, problem.from_told(variables, told_values(results, problem)))
+            variables = unpack(designs, problem.variable_count)
+            told = unpack(results, problem.told.width)
+            self.search.observe(np.array(ids), problem.from_told(variables, told))
 
     def take(self, count: int, least: int = 0) -> Candidates:
         """Has the search suggest up to `count` designs, and returns those to be evaluated.

@@ -12,7 +12,7 @@ from paretod_engine.search import UNLIMITED, AsynchronousSearch, BlackBoxSearch,
 from paretod_service.errors import all_failed, as_service_error
 from paretod_service.runs.context import Context
 from paretod_service.runs.exchange import Exchange
-from paretod_service.runs.ledger import Ledger
+from paretod_service.runs.ledger import Leased, Ledger
 from paretod_service.runs.live import LiveRun
 from paretod_service.runs.plugin_calls import PluginCalls
 from paretod_service.store.database import StoreError
@@ -35,23 +35,29 @@ class ExternalRun(LiveRun):
         self._asks: list[int] = []  # How many designs each waiting worker has asked for.
         self._surplus = 0  # Grows while an asynchronous search suggests only repeats.
 
-    async def ask(self, count: int, lease_seconds: float) -> list[v1.Candidate]:
+    async def ask(self, count: int, lease_seconds: float) -> Leased:
         deadline, leases = time.monotonic() + _ASK_WAIT_SECONDS, self.ledger.leases
         self._asks.append(count)
         self._changed.fire()
         try:
             while not (self._stop_reason or self.ended.is_set() or leases.any_free()):
                 if time.monotonic() >= deadline:
-                    return []
+                    return {}
                 await self._changed.wait(deadline - time.monotonic())
         finally:
             self._asks.remove(count)
         if self._stop_reason or self.ended.is_set():
             await self.ended.wait()
-            return []
+            return {}
         if self._asks:
             self._changed.fire()  # The others may need more designs than are left.
-        return await self.ledger.lease(count, lease_seconds)
+        return self.ledger.lease(count, lease_seconds)
+
+    def posts_after(self, results: int) -> bool:
+        """Whether an ask that follows so many new results is likely to store new designs."""
+        if self._exchange and self._exchange.asynchronous:
+            return not self.ledger.leases.any_free()
+        return results >= len(self.ledger.leases)
 
     def renew(self, ids: list[int], seconds: float) -> None:
         self.ledger.leases.renew(ids, seconds)
@@ -78,7 +84,7 @@ class ExternalRun(LiveRun):
         """Posts again what was out at the checkpoint, and what was handed out after it."""
         later = await self.ledger.designs_after(self.ledger.last_id)
         async with self._turn:
-            await self._post(await self._context.compute(exchange.catch_up, search, later))
+            await self._post(search, await self._context.compute(exchange.catch_up, search, later))
 
     async def _exchange_until_done(self, exchange: Exchange, plugin: PluginCalls) -> str:
         search, ledger = exchange.search, self.ledger
@@ -140,15 +146,15 @@ class ExternalRun(LiveRun):
             return False
         last_id = ledger.last_id
         if len(suggested[0].ids):
-            await self._post(suggested[0])
+            await self._post(search, suggested[0])
         self._surplus = 0 if ledger.last_id > last_id else min(2 * self._surplus + 1, _MOST_AT_ONCE)
         return bool(ledger.leases)
 
-    async def _post(self, candidates: Candidates) -> None:
+    async def _post(self, search: Search, candidates: Candidates) -> None:
         """A store that cannot be written is tried until it can, or the run must stop."""
         while not self._stop_reason and self._seconds_left > 0:
             try:
-                return await self.ledger.post(candidates, self._max_evaluations)
+                return await self.ledger.post(candidates, search.problem, self._max_evaluations)
             except StoreError as error:
                 self.journal.warn(error)
                 await self._changed.wait(_RETRY_SECONDS)

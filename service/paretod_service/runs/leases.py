@@ -26,7 +26,7 @@ class Leases:
         return bool(self._free)
 
     def offer(self, ids: Iterable[int]) -> None:
-        self._free.update((i, None) for i in ids if i not in self._ends)
+        self._free.update({i: None for i in ids if i not in self._ends})
 
     def take(self, count: int, seconds: float) -> list[int]:
         taken = list(itertools.islice(self._free, count)) if self.any_free() else []
@@ -44,6 +44,7 @@ class Leases:
                 continue
             self._ends[design_id] = end
 
-    def remove(self, design_id: int) -> None:
-        self._free.pop(design_id, None)
-        self._ends.pop(design_id, None)
+    def remove(self, ids: Iterable[int]) -> None:
+        for design_id in ids:
+            if self._ends.pop(design_id, None) is None:
+                self._free.pop(design_id, None)

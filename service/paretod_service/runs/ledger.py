@@ -5,32 +5,29 @@ store, whose ids callers see, gives it one id and one result.
 """
 
 import asyncio
-from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from paretod import v1
+from paretod._packing import pack
 from paretod_engine.arrays import Floats
 from paretod_engine.problem import Problem
 from paretod_engine.search import Candidates
-from paretod_service.convert.results import checked_results, mark_failed_formulas
+from paretod_service.convert.results import Checked, checked_results, mark_failed_formulas
 from paretod_service.runs.context import Context
 from paretod_service.runs.leases import Leases
 from paretod_service.runs.signal import Signal
 from paretod_service.store import evaluations
+from paretod_service.store.digests import DigestIndex
 
 # Up to this many values, building or checking messages costs less than a thread would.
 _FEW_VALUES = 5000
 
-
-class Suggestion(NamedTuple):
-    search_id: int
-    variables: Floats
-
-
-Answer = tuple[Suggestion, v1.Result]
+# Variables and told values are packed rows.
+Leased = dict[int, bytes]  # The variables, by the store's id.
+Answer = tuple[int, bytes, bytes]  # The search's id, the variables and the told values.
+_Recorded = asyncio.Future[tuple[dict[int, bytes], evaluations.Tally]]
 
 
 class Ledger:
@@ -44,67 +41,81 @@ class Ledger:
         self.cut_short = False  # max_evaluations has kept a design from being posted.
         self._run_id, self._changed = run_id, changed
         self._database, self._chores = context.database, context.chores
-        self._waiting: dict[int, list[Suggestion]] = {}
+        self._index = DigestIndex(run_id)  # Used only on the thread that writes.
+        # For each id without a result: the search's id and the variables of each suggestion of it.
+        self._waiting: dict[int, list[tuple[int, bytes]]] = {}
 
-    async def post(self, candidates: Candidates, max_evaluations: int) -> None:
+    async def post(self, candidates: Candidates, problem: Problem, max_evaluations: int) -> None:
         """Stores the designs. Those with results become answers, and the others are offered."""
+        designs, width = candidates.variables, problem.told.width
         ids, results = await self._database.write(
-            lambda db: evaluations.register(db, self._run_id, candidates.variables, max_evaluations)
+            lambda db: evaluations.register(db, self._index, designs, width, max_evaluations)
         )
         # No await from here on: a result told after that write must find its design waiting.
-        suggestions = map(Suggestion, candidates.ids.tolist(), candidates.variables)
+        suggestions = zip(candidates.ids.tolist(), pack(designs), strict=True)
         for design_id, suggestion in zip(ids, suggestions, strict=True):
             if design_id is None:
                 self.cut_short = True
             elif design_id in results:
-                self.answers.append((suggestion, results[design_id]))
+                self.answers.append((*suggestion, results[design_id]))
             else:
                 self._waiting.setdefault(design_id, []).append(suggestion)
-        self.leases.offer(i for i in ids if i and i not in results)
+        self.leases.offer([i for i in ids if i and i not in results])
         self.last_id = max(self.last_id, max(filter(None, ids), default=0))
         self._changed.fire()
 
-    async def lease(self, count: int, seconds: float) -> list[v1.Candidate]:
-        taken = [(i, self._waiting[i][0].variables) for i in self.leases.take(count, seconds)]
+    def lease(self, count: int, seconds: float) -> Leased:
+        return {i: self._waiting[i][0][1] for i in self.leases.take(count, seconds)}
 
+    async def candidates(self, leased: Leased) -> list[v1.Candidate]:
         def messages() -> list[v1.Candidate]:
-            return [v1.Candidate(id=i, variables=variables.tolist()) for i, variables in taken]
+            return [
+                v1.Candidate(id=i, variables=np.frombuffer(design, "<f8").tolist())
+                for i, design in leased.items()
+            ]
 
-        few = not taken or len(taken) * len(taken[0][1]) <= _FEW_VALUES
+        few = sum(map(len, leased.values())) <= 8 * _FEW_VALUES
         return messages() if few else await self._chores(messages)
 
-    async def tell(self, results: Sequence[v1.Result], problem: Problem) -> int:
-        return await self.record(await self.check(results, problem))
-
-    async def check(self, results: Sequence[v1.Result], problem: Problem) -> list[v1.Result]:
+    async def check(self, request: v1.TellRequest, problem: Problem) -> Checked:
         """The results as they are to be stored. It changes nothing in the ledger."""
-        if len(results) * problem.told.width <= _FEW_VALUES:
-            checked = checked_results(results, problem)
+        if (len(request.results) + len(request.packed.ids)) * problem.told.width <= _FEW_VALUES:
+            checked = checked_results(request, problem)
         else:
-            checked = await self._chores(checked_results, results, problem)
+            checked = await self._chores(checked_results, request, problem)
         if problem.mixed:
-            ids = [result.id for result in checked]
             designs = await self._database.read(
-                lambda db: evaluations.designs(db, self._run_id, ids)
+                lambda db: evaluations.designs(db, self._run_id, checked.ids)
             )
             await self._chores(mark_failed_formulas, checked, designs, problem)
         return checked
 
-    async def record(self, checked: list[v1.Result]) -> int:
-        """Returns how many results were new, once they are on disk."""
-        # Shielded: what reaches the disk must reach the search too, even if the caller leaves.
-        return await asyncio.shield(self._record(checked))
+    async def record(self, checked: Checked, *, sync: bool = True) -> int:
+        """Returns how many results were new, once they are on disk.
 
-    async def _record(self, results: list[v1.Result]) -> int:
-        record = partial(evaluations.record_results, run_id=self._run_id, results=results)
-        fresh, tally = await self._database.write(record)
-        self.tally = max(self.tally, tally)
-        for design_id, result in fresh.items():
-            self.leases.remove(design_id)
-            for suggestion in self._waiting.pop(design_id, ()):
-                self.answers.append((suggestion, result))
-        self._changed.fire()
+        Without `sync`, the caller must flush the store before it acknowledges them.
+        """
+        record = partial(evaluations.record_results, run_id=self._run_id, results=checked)
+        writing = self._database.write(record, sync=sync)
+        # Shielded: what reaches the disk must reach the search too, even if the caller leaves.
+        # The shield comes first, so that a caller who goes on to ask does so before the run wakes.
+        written = asyncio.shield(writing)
+        writing.add_done_callback(self._take_in)
+        fresh, _ = await written
         return len(fresh)
+
+    def _take_in(self, writing: _Recorded) -> None:
+        if writing.cancelled() or writing.exception():
+            return
+        fresh, tally = writing.result()
+        self.tally = max(self.tally, tally)
+        self.leases.remove(fresh)
+        self.answers += [
+            (search_id, variables, told)
+            for design_id, told in fresh.items()
+            for search_id, variables in self._waiting.pop(design_id, ())
+        ]
+        self._changed.fire()
 
     async def load_tally(self) -> None:
         stored = await self._database.read(partial(evaluations.tally, run_id=self._run_id))
@@ -117,7 +128,7 @@ class Ledger:
 
     async def first_failure(self, problem: Problem) -> str:
         """Describes the first evaluation, when all have failed."""
-        (first,) = await self._database.read(
-            lambda db: list(evaluations.told_after(db, self._run_id, 0, 1))
+        first = await self._database.read(
+            lambda db: next(evaluations.told_after(db, self._run_id, 0, problem.told))
         )
         return f"{first.error} at {problem.describe_design(np.array(first.variables))}"

@@ -8,7 +8,7 @@ from typing import Any
 from paretod import v1
 from paretod_engine.problem import Problem
 from paretod_service.backends import Backend
-from paretod_service.runs.ledger import Ledger
+from paretod_service.runs.ledger import Leased, Ledger
 
 _MOST_CALLS = 512  # Handed to the backend at once.
 _RECOUNT_SECONDS = 1.0  # A cluster's workers come and go.
@@ -34,16 +34,14 @@ class PluginCalls:
         for _ in sizes[:_MOST_CALLS]:
             self._start(self._take_batches(shared))
 
-    def keep_workers_busy(
-        self, backend: Backend, ask: Callable[[], Awaitable[list[v1.Candidate]]]
-    ) -> None:
+    def keep_workers_busy(self, backend: Backend, ask: Callable[[], Awaitable[Leased]]) -> None:
         """For an asynchronous search, which should choose each design as late as it can."""
         started = 0
 
         async def work() -> None:
             while not self._failed:
                 if leased := await ask():
-                    await self._call(leased)
+                    await self._call(await self._ledger.candidates(leased))
 
         async def add_workers() -> None:
             nonlocal started
@@ -65,13 +63,14 @@ class PluginCalls:
 
     async def _take_batches(self, sizes: Iterator[int]) -> None:
         for size in sizes:
-            if not self._failed and (leased := await self._ledger.lease(size, math.inf)):
-                await self._call(leased)
+            if not self._failed and (leased := self._ledger.lease(size, math.inf)):
+                await self._call(await self._ledger.candidates(leased))
 
     async def _call(self, batch: list[v1.Candidate]) -> None:
         try:
             results = await self._evaluate(batch)
-            await self._ledger.tell(results, self._problem)
+            told = v1.TellRequest(results=results)
+            await self._ledger.record(await self._ledger.check(told, self._problem))
             await asyncio.gather(*(self._call([one]) for one in batch[len(results) :]))
         except Exception as error:
             self._failed = True

@@ -1,5 +1,6 @@
 """The SQLite file: locking, checking, migrating, and transactions off the event loop."""
 
+import asyncio
 import sqlite3
 import threading
 import zipfile
@@ -89,6 +90,7 @@ def _checked_version(path: Path) -> int:
 def _migrate(db: sqlite3.Connection, version: int) -> None:
     """All pending migrations are one transaction."""
     if pending := schema.MIGRATIONS[version:]:
+        db.create_function("told_values", 1, schema.told_values)
         db.executescript(
             f"BEGIN IMMEDIATE; {';'.join(pending)};"
             f"PRAGMA application_id = {schema.APPLICATION_ID};"
@@ -125,6 +127,7 @@ class Database:
         self._writes = Pool("store-write", 1)
         self._reads = Pool("store-read", 1)
         self._reading = threading.Lock()
+        self._unflushed = False  # Whether the last write that succeeded was without `sync`.
 
     def read(self, work: Work[Result]) -> Awaitable[Result]:
         return self._reads(self.read_now, work)
@@ -134,10 +137,23 @@ class Database:
         with self._reading:
             return _transact(self._reader, "BEGIN", work)
 
-    def write(self, work: Work[Result], *, sync: bool = True) -> Awaitable[Result]:
+    def write(self, work: Work[Result], *, sync: bool = True) -> asyncio.Future[Result]:
         """Every write survives a crash of the process. With `sync` it survives a power cut too."""
+        return self._writes(self._write, work, sync)
+
+    async def flush(self) -> None:
+        """Makes the writes that have returned survive a power cut, unless a later one has."""
+        if self._unflushed:
+            await self.write(lambda _: None)
+
+    def _write(self, work: Work[Result], sync: bool) -> Result:
         begin = f"PRAGMA synchronous = {'FULL' if sync else 'NORMAL'}; BEGIN IMMEDIATE"
-        return self._writes(_transact, self._writer, begin, work)
+        if sync and self._unflushed:
+            # A commit flushes the whole log, but only if it has changed a page. This changes one.
+            begin += f"; PRAGMA application_id = {schema.APPLICATION_ID}"
+        result = _transact(self._writer, begin, work)
+        self._unflushed = not sync
+        return result
 
     def close(self) -> None:
         self._writes.close(wait=True)

@@ -2,22 +2,31 @@
 
 A design gets its id on disk before anyone sees it. So an id means the same design after a crash,
 and a search that repeats itself, or is replayed from a checkpoint, finds its answers here.
+Designs that get their ids together share a row, which has room for their results.
 """
 
-import hashlib
-from collections.abc import Iterator, Sequence
+import bisect
+import itertools
+import math
+import struct
+from collections.abc import Iterable, Iterator
 from sqlite3 import Connection
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from paretod import v1
+from paretod._packing import pack, split, unpack
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError
+from paretod_engine.told import Told
+from paretod_service.convert.results import Checked
 from paretod_service.errors import run_not_found
+from paretod_service.store.digests import DigestIndex, digests_of
 
 _MAX_ID = 2**63 - 1  # SQLite's largest integer.
-_KEYS_PER_QUERY = 500  # The oldest SQLite takes 999 parameters.
+_BATCH_VALUES = 8192  # A row is read and written whole, even for a single result.
+_NAN = struct.pack("<d", math.nan)
 
 
 class Tally(NamedTuple):
@@ -32,105 +41,149 @@ def tally(db: Connection, run_id: str) -> Tally:
     return Tally(*row)
 
 
-def _retired_ids(db: Connection, run_id: str) -> int:
-    row = db.execute("SELECT retired_ids FROM runs WHERE run_id = ?", (run_id,)).fetchone()
-    return int(row[0]) if row else 0
+def _batches_with(
+    db: Connection, run_id: str, ids: Iterable[int], column: str
+) -> Iterator[tuple[int, bytes, bytes, list[int]]]:
+    """The first id, `answered` and `column` of each batch that has some of `ids`, and those ids."""
+    query = (
+        f"SELECT first_id, answered, {column} FROM batches "
+        "WHERE run_id = ? AND first_id <= ? ORDER BY first_id DESC LIMIT 1"
+    )
+    ordered = sorted(ids)
+    stop = len(ordered)
+    while stop:
+        if not (row := db.execute(query, (run_id, min(ordered[stop - 1], _MAX_ID))).fetchone()):
+            return
+        first_id, answered, values = row
+        start = bisect.bisect_left(ordered, first_id)
+        end = bisect.bisect_left(ordered, first_id + len(answered))
+        yield first_id, answered, values, ordered[start:end]
+        stop = start
 
 
-def _last_id(db: Connection, run_id: str) -> int:
-    query = "SELECT coalesce(max(id), ?) FROM evaluations WHERE run_id = ?"
-    return int(db.execute(query, (_retired_ids(db, run_id), run_id)).fetchone()[0])
+def _batches_after(db: Connection, run_id: str, after: int, columns: str) -> Iterable[Any]:
+    """In order, from the batch that holds the id `after`, if there is one."""
+    return db.execute(
+        f"SELECT first_id, answered, {columns} FROM batches WHERE run_id = :run AND first_id >= "
+        "(SELECT coalesce(max(first_id), 0) FROM batches WHERE run_id = :run AND first_id <= :id) "
+        "ORDER BY first_id",
+        {"run": run_id, "id": after},
+    )
 
 
-def _matching(
-    db: Connection, run_id: str, columns: str, key: str, values: list[Any]
-) -> Iterator[Any]:
-    """The `columns` of the rows whose `key` is among `values`. One query serves many of them."""
-    for start in range(0, len(values), _KEYS_PER_QUERY):
-        some = values[start : start + _KEYS_PER_QUERY]
-        marks = ",".join("?" * len(some))
-        query = f"SELECT {columns} FROM evaluations WHERE run_id = ? AND {key} IN ({marks})"
-        yield from db.execute(query, (run_id, *some))
+def _told_rows(told: bytes, count: int, width: int) -> list[bytes]:
+    return split(told, count) if told else [_NAN * width] * count
 
 
-def _find(
-    db: Connection, run_id: str, designs: Floats
-) -> tuple[list[bytes], list[bytes], dict[bytes, tuple[int, v1.Result | None]]]:
-    """Each design's bytes and their digest, and the id and result of each digest that has an id."""
-    variables = [design.tobytes() for design in (designs + 0.0).astype("<f8")]
-    digests = [hashlib.blake2b(each, digest_size=16).digest() for each in variables]
-    stored = {
-        digest: (design_id, None if result is None else v1.Result.FromString(result))
-        for digest, design_id, result in _matching(
-            db, run_id, "digest, id, result", "digest", digests
-        )
-    }
-    return variables, digests, stored
+def _results(db: Connection, run_id: str, ids: Iterable[int], width: int) -> dict[int, bytes]:
+    """The told values of those ids that have a result."""
+    found = {}
+    for first_id, answered, told, some in _batches_with(db, run_id, ids, "told"):
+        rows = _told_rows(told, len(answered), width)
+        found.update({i: rows[i - first_id] for i in some if answered[i - first_id]})
+    return found
 
 
 def register(
-    db: Connection, run_id: str, designs: Floats, max_designs: int
-) -> tuple[list[int | None], dict[int, v1.Result]]:
-    """Each design's id, or None where a new one would pass `max_designs`, and the results known."""
-    last_id, max_id = _last_id(db, run_id), _retired_ids(db, run_id) + max_designs
-    variables, digests, stored = _find(db, run_id, designs)
-    rows = []
-    for design, digest in zip(variables, digests, strict=True):
-        if digest not in stored and last_id < max_id:
-            last_id += 1
-            stored[digest] = last_id, None
-            rows.append((run_id, last_id, digest, design))
-    db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, NULL)", rows)
-    ids = [stored[digest][0] if digest in stored else None for digest in digests]
-    return ids, {design_id: result for design_id, result in stored.values() if result is not None}
+    db: Connection, index: DigestIndex, designs: Floats, width: int, max_designs: int
+) -> tuple[list[int | None], dict[int, bytes]]:
+    """Each design's id, or None where a new one would pass `max_designs`, and the results known.
+
+    `width` is how many values a result has.
+    """
+    index.refresh(db)
+    index.write_if_due(db)
+    digests = digests_of(variables := pack(designs + 0.0))
+    ids = index.find(db, digests)
+    known = _results(db, index.run_id, ids.values(), width)
+    by_digest = dict(zip(digests, variables, strict=True))
+    room = max(index.retired_ids + max_designs - index.last_id, 0)
+    new = [digest for digest in by_digest if digest not in ids][:room]
+    ids.update(zip(new, itertools.count(index.last_id + 1)))
+    size = max(_BATCH_VALUES // (designs.shape[1] + width), 1)
+    for start in range(0, len(new), size):
+        some = new[start : start + size]
+        empty = bytes(len(some)), _NAN * (width * len(some))
+        filled = b"".join(some), b"".join([by_digest[digest] for digest in some])
+        row = index.run_id, ids[some[0]], *empty, *filled
+        db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?)", row)
+    return list(map(ids.get, digests)), known
 
 
-def results(db: Connection, run_id: str, designs: Floats) -> list[v1.Result | None]:
-    _, digests, stored = _find(db, run_id, designs)
-    return [stored[digest][1] if digest in stored else None for digest in digests]
+def told_values(db: Connection, run_id: str, designs: Floats, width: int) -> Floats:
+    """A row for each design, which is NaN if its evaluation failed or it has no result."""
+    index, digests = DigestIndex(run_id), digests_of(pack(designs + 0.0))
+    index.refresh(db)
+    ids = index.find(db, digests)
+    known, missing = _results(db, run_id, ids.values(), width), _NAN * width
+    return unpack([known.get(ids.get(digest, 0), missing) for digest in digests], width)
 
 
-def designs(db: Connection, run_id: str, ids: Sequence[int]) -> dict[int, Floats]:
+def designs(db: Connection, run_id: str, ids: Iterable[int]) -> dict[int, bytes]:
     """The variables of those ids that exist."""
-    rows = _matching(db, run_id, "id, variables", "id", [min(each, _MAX_ID) for each in ids])
-    return {design_id: np.frombuffer(variables, "<f8") for design_id, variables in rows}
+    found = {}
+    for first_id, answered, variables, some in _batches_with(db, run_id, ids, "variables"):
+        rows = split(variables, len(answered))
+        found.update({i: rows[i - first_id] for i in some})
+    return found
 
 
 def designs_after(db: Connection, run_id: str, after: int) -> list[Floats]:
-    query = "SELECT variables FROM evaluations WHERE run_id = ? AND id > ? ORDER BY id"
-    return [np.frombuffer(variables, "<f8") for (variables,) in db.execute(query, (run_id, after))]
+    return [
+        np.frombuffer(design, "<f8")
+        for first_id, answered, variables in _batches_after(db, run_id, after, "variables")
+        for design in split(variables, len(answered))[max(after + 1 - first_id, 0) :]
+    ]
 
 
 def pending(db: Connection, run_id: str) -> Iterator[v1.Candidate]:
-    query = "SELECT id, variables FROM evaluations WHERE run_id = ? AND result IS NULL ORDER BY id"
-    for design_id, variables in db.execute(query, (run_id,)):
-        yield v1.Candidate(id=design_id, variables=np.frombuffer(variables, "<f8").tolist())
+    query = (
+        "SELECT first_id, answered, variables FROM batches "
+        "WHERE run_id = ? AND instr(answered, x'00') ORDER BY first_id"
+    )
+    for first_id, answered, variables in db.execute(query, (run_id,)):
+        for row, design in enumerate(split(variables, len(answered))):
+            if not answered[row]:
+                yield v1.Candidate(id=first_id + row, variables=_numbers(design))
 
 
-def record_results(
-    db: Connection, run_id: str, results: Sequence[v1.Result]
-) -> tuple[dict[int, v1.Result], Tally]:
-    """Keeps the first result for each id, and returns those that were new."""
-    ids, retired = [min(result.id, _MAX_ID) for result in results], _retired_ids(db, run_id)
-    waits = dict(_matching(db, run_id, "id, result IS NULL", "id", ids))
-    fresh: dict[int, v1.Result] = {}
-    for row, (design_id, result) in enumerate(zip(ids, results, strict=True)):
-        if design_id not in waits and not 0 < design_id <= retired:
-            raise InputError(
-                f"results[{row}].id",
-                f"{result.id} is unknown in this run; quote the id of a candidate from Ask",
-            )
-        if waits.get(design_id):
-            fresh.setdefault(design_id, result)
-    db.executemany(
-        "UPDATE evaluations SET result = ? WHERE run_id = ? AND id = ?",
-        [(result.SerializeToString(), run_id, design_id) for design_id, result in fresh.items()],
-    )
-    db.execute(
-        "UPDATE runs SET told = told + ?, told_failed = told_failed + ? WHERE run_id = ?",
-        (len(fresh), sum(bool(result.error) for result in fresh.values()), run_id),
-    )
-    return fresh, tally(db, run_id)
+def record_results(db: Connection, run_id: str, results: Checked) -> tuple[dict[int, bytes], Tally]:
+    """Keeps the first result for each id, and returns the told values of those that were new."""
+    query = "SELECT told, told_failed, retired_ids FROM runs WHERE run_id = ?"
+    if (counts := db.execute(query, (run_id,)).fetchone()) is None:
+        raise run_not_found(run_id)
+    told_before, failed_before, retired = counts
+    first_rows = dict(zip(reversed(results.ids), reversed(range(len(results.ids))), strict=True))
+    unknown, values = set(first_rows), pack(results.told)
+    fresh: dict[int, bytes] = {}
+    for first_id, answered, told, some in _batches_with(db, run_id, first_rows, "told"):
+        unknown.difference_update(some)
+        flags, rows = bytearray(answered), _told_rows(told, len(answered), results.told.shape[1])
+        for design_id in some:
+            if not flags[row := design_id - first_id]:
+                flags[row] = 1
+                rows[row] = fresh[design_id] = values[first_rows[design_id]]
+        db.execute(
+            "UPDATE batches SET answered = ?, told = ? WHERE run_id = ? AND first_id = ?",
+            (flags, b"".join(rows), run_id, first_id),
+        )
+    if wrong := [first_rows[i] for i in unknown if not 0 < i <= retired]:
+        raise InputError(
+            results.id_field(min(wrong)),
+            f"{results.ids[min(wrong)]} is unknown in this run; "
+            "quote the id of a candidate from Ask",
+        )
+    failures = [
+        (run_id, failure.id, failure.SerializeToString())
+        for row, failure in results.failures.items()
+        if failure.id in fresh and first_rows[failure.id] == row
+    ]
+    if failures:
+        db.executemany("INSERT INTO failures VALUES (?, ?, ?)", failures)
+    after = Tally(told_before + len(fresh), failed_before + len(failures))
+    db.execute("UPDATE runs SET told = ?, told_failed = ? WHERE run_id = ?", (*after, run_id))
+    # In the order in which they were told, on which an asynchronous search depends.
+    return {i: fresh[i] for i in results.ids if i in fresh}, after
 
 
 def forget_if_all_failed(db: Connection, run_id: str) -> bool:
@@ -138,26 +191,46 @@ def forget_if_all_failed(db: Connection, run_id: str) -> bool:
     told, failed = tally(db, run_id)
     if not 0 < told == failed:
         return False
-    query = "UPDATE runs SET told = 0, told_failed = 0, retired_ids = ? WHERE run_id = ?"
-    db.execute(query, (_last_id(db, run_id), run_id))
-    db.execute("DELETE FROM evaluations WHERE run_id = ?", (run_id,))
+    index = DigestIndex(run_id)
+    index.refresh(db)
+    db.execute(
+        "UPDATE runs SET told = 0, told_failed = 0, retired_ids = :id, indexed_ids = :id "
+        "WHERE run_id = :run",
+        {"run": run_id, "id": index.last_id},
+    )
+    for table in ("batches", "digests", "failures"):
+        db.execute(f"DELETE FROM {table} WHERE run_id = ?", (run_id,))
     return True
 
 
-def told_after(db: Connection, run_id: str, after: int, count: int) -> Iterator[v1.Evaluation]:
-    """With only the values that were told."""
-    rows = db.execute(
-        "SELECT variables, result FROM evaluations "
-        "WHERE run_id = ? AND id > ? AND result IS NOT NULL ORDER BY id LIMIT ?",
-        (run_id, after, count),
-    )
-    for variables, stored in rows:
-        result = v1.Result.FromString(stored)
-        yield v1.Evaluation(
-            id=result.id,
-            variables=np.frombuffer(variables, "<f8").tolist(),
-            objectives=result.objectives,
-            constraints=result.constraints,
-            outputs=result.outputs,
-            error=result.error,
-        )
+def told_after(db: Connection, run_id: str, after: int, parts: Told) -> Iterator[v1.Evaluation]:
+    """By id, with only the values that were told."""
+    first, second = len(parts.objectives), len(parts.objectives) + len(parts.constraints)
+    query = "SELECT id, result FROM failures WHERE run_id = ? AND id >= ? AND id < ?"
+    for first_id, answered, told, variables in _batches_after(db, run_id, after, "told, variables"):
+        count = len(answered)
+        failures = dict(db.execute(query, (run_id, first_id, first_id + count)))
+        rows = zip(answered, _told_rows(told, count, 0), split(variables, count), strict=True)
+        for design_id, (has_result, result, design) in enumerate(rows, first_id):
+            if design_id <= after or not has_result:
+                continue
+            if design_id in failures:
+                failure = v1.Result.FromString(failures[design_id])
+                f, g, outputs = failure.objectives[:], failure.constraints[:], failure.outputs[:]
+                error = failure.error
+            else:
+                values, error = _numbers(result), ""
+                f, g, outputs = values[:first], values[first:second], values[second:]
+            yield v1.Evaluation(
+                id=design_id,
+                variables=_numbers(design),
+                objectives=f,
+                constraints=g,
+                outputs=outputs,
+                error=error,
+            )
+
+
+def _numbers(row: bytes) -> list[float]:
+    numbers: list[float] = np.frombuffer(row, "<f8").tolist()
+    return numbers
