@@ -13,12 +13,12 @@ class Pool:
     """`await pool(function, ...)` calls it on one of a fixed number of threads, in turn."""
 
     def __init__(self, name: str, threads: int) -> None:
-        self._executor = ThreadPoolExecutor(threads, thread_name_prefix=name)
+        self.executor = ThreadPoolExecutor(threads, thread_name_prefix=name)
 
     def __call__(
         self, function: Callable[[*Arguments], Result], *arguments: *Arguments
     ) -> asyncio.Future[Result]:
-        return asyncio.get_running_loop().run_in_executor(self._executor, function, *arguments)
+        return asyncio.get_running_loop().run_in_executor(self.executor, function, *arguments)
 
     def close(self, *, wait: bool) -> None:
-        self._executor.shutdown(wait=wait, cancel_futures=not wait)
+        self.executor.shutdown(wait=wait, cancel_futures=not wait)

@@ -55,7 +55,8 @@ async def _running(settings: Settings) -> AsyncIterator[Server]:
         compute, chores = Pool("compute", settings.threads), Chores()
         parts.callback(compute.close, wait=False)
         parts.callback(chores.close, wait=False)
-        context = Context(settings, database, compute, chores, Backend(settings), Metrics())
+        backend = Backend(settings, compute.executor)
+        context = Context(settings, database, compute, chores, backend, Metrics())
         parts.push_async_callback(context.backend.close)
         registry = Registry(context)
         groups = [group(registry, context) for group in HANDLER_GROUPS]

@@ -3,12 +3,16 @@
 Between boxes, this always holds. Every feasible design is matched or beaten by one that lies in a
 queued box whose key bounds its gap; or in an unsplittable box, above that box's lower bounds; or
 whose gap is at most `settled`. The front only gains, so a bound on a gap never goes out of date.
+
+A dive queues a box with a key that is not proved yet, together with its parts, which carry that key
+as their promise. A part leaves the queue only when it keeps the promise or is otherwise accounted
+for as above. This holds in whatever order, and from whichever queue, the boxes are taken.
 """
 
 from paretod_engine.arrays import Floats
 from paretod_engine.kernel import kernel
 from paretod_engine.proof.branching import NO_SIDE, choose_side, halves
-from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, Workspace, examine
+from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, NO_PROMISE, Workspace, examine
 from paretod_engine.proof.model import Model
 from paretod_engine.proof.queue import Queue, pop, push
 from paretod_engine.proof.tally import Tally
@@ -47,18 +51,17 @@ def work_through(
             break
         if counts["evaluations"] + MAX_TRIALS_PER_BOX > max_evaluations:
             return False
-        key, diving = queue.keys[0], queue.size[0] > counts["dive_base"]
+        key = queue.keys[0]
         pop(queue, row)
-        target = max(counts["goal"], counts["dive_target"] if diving else _PROGRESS * key)
+        diving = work.promise[0] != NO_PROMISE
+        target = max(counts["goal"], work.promise[0] if diving else _PROGRESS * key)
         target = min(target, MAX_GAP)
         gap = examine(model, work, target, incumbents, tally)
-        if not diving:
-            counts["dive_base"] = len(queue.keys)
         if gap <= counts["shown"]:
             counts["settled"] = max(counts["settled"], gap)  # A design is as far from the front.
             continue
         if gap <= target:
-            if diving and gap <= counts["dive_key"]:
+            if diving and gap <= work.promise[0]:
                 continue
             if diving or gap <= counts["finest"]:
                 counts["settled"] = max(counts["settled"], gap)
@@ -76,11 +79,9 @@ def work_through(
             continue
         if not diving and queue.size[0] >= crowded:
             diving, bounded = True, key <= MAX_GAP
-            counts["dive_target"] = target if bounded else counts["goal"]
-            counts["dive_key"] = target if bounded else 0.0
             if bounded:
                 push(queue, target, row)
-            counts["dive_base"] = queue.size[0]
+            work.promise[0] = target if bounded else 0.0
         if diving or (min(gap, key) > MAX_GAP and incumbents.front.size[0]):
             key *= 1 + _NUDGE  # Ahead of all others. For a pole, that is the quick way to its end.
         elif min(gap, key) > MAX_GAP:

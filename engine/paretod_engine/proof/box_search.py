@@ -7,14 +7,13 @@ from paretod_engine.arrays import Floats, State
 from paretod_engine.proof.box_loop import MAX_GAP, UNBOUNDED, work_through
 from paretod_engine.proof.covers import NO_ROW, gaps, nearest, new_covers, refill, scattered
 from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, new_workspace
+from paretod_engine.proof.lanes import Helpers, Lanes
 from paretod_engine.proof.model import Model
-from paretod_engine.proof.queue import new_queue, push
+from paretod_engine.proof.queue import entries, fill, move, new_queue
 from paretod_engine.proof.sparse_cover import sparse_cover
-from paretod_engine.proof.tally import QUERY_WORK, TALLY
+from paretod_engine.proof.tally import QUERY_WORK, STEP_WORK, TALLY
 from paretod_engine.proof.trials import SCALING_ERROR, Incumbents, offer
 
-# In visits to a node: a few milliseconds.
-STEP_WORK = 250_000
 QUEUE_BYTES = 64 << 20
 ARCHIVE_BYTES = 64 << 20
 # Past this many, unsplittable boxes share their lower bounds.
@@ -31,13 +30,12 @@ _MOST_DIVE_DEPTH = 4096
 class BoxSearch:
     """`given` is the size of a fixed front. Without one, the designs found are the front."""
 
-    def __init__(self, model: Model, given: int | None) -> None:
+    def __init__(self, model: Model, given: int | None, helpers: Helpers | None = None) -> None:
         self.model = model
         count, variables = model.objective_count, model.variable_count
         self._workspace = new_workspace(model)
         length = len(self._workspace.row)
         capacity = max(QUEUE_BYTES // (8 * (length + 2)), 16)
-        self._crowded = capacity - min(_MOST_DIVE_DEPTH, capacity // 2)
         self._queue = new_queue(capacity, length)
         self._unsplittable = np.full((MAX_UNSPLITTABLE, count), np.inf)
 
@@ -54,8 +52,15 @@ class BoxSearch:
 
         self._tally = np.zeros(1, TALLY)
         self.tally = self._tally[0]
-        self.tally["dive_base"], self.tally["spacing"] = capacity, _SPACING
-        push(self._queue, UNBOUNDED, self._workspace.row)
+        self.tally["spacing"] = _SPACING
+        self._lanes = Lanes(
+            model, self._queue, self._unsplittable, self._incumbents, self._tally, helpers
+        )
+        self._crowded = capacity - min(_MOST_DIVE_DEPTH, capacity // 2) - self._lanes.most_queued
+
+        root = new_queue(1, length)
+        fill(root, np.array([UNBOUNDED]), self._workspace.row)
+        move(root, self._queue, 0.0, self._workspace.row)
 
     @property
     def found(self) -> tuple[Floats, Floats]:
@@ -148,8 +153,13 @@ class BoxSearch:
         if given:
             self.tally["shown"], self.tally["spacing"] = 0.0, spacing
 
-    def work(self, max_boxes: int, max_evaluations: int) -> bool:
-        """Goes on with the step. False if `max_evaluations` stops it before its end."""
+    def work(self, max_boxes: int, max_evaluations: int, *, wide: bool) -> bool:
+        """Goes on with the step. False if `max_evaluations` stops it before its end.
+
+        A `wide` step is done in lanes, unless it might then pass one of the limits.
+        """
+        if wide and self._lanes.work(max_boxes, max_evaluations, self._crowded, self._most_found):
+            return True
         limits = (STEP_WORK, max_boxes, max_evaluations, self._crowded)
         return work_through(
             self.model,
@@ -181,12 +191,12 @@ class BoxSearch:
         refill(self._incumbents.found, points)
 
     def save(self) -> State:
-        queue, size = self._queue, self._queue.size[0]
+        keys, rows = entries(self._queue)
         variables, points = self.found
         return {
             **{f"tally.{name}": np.array(self.tally[name]) for name in TALLY.names or ()},
-            "queue.keys": queue.keys[:size].copy(),
-            "queue.rows": queue.rows[queue.slots[:size]],
+            "queue.keys": keys,
+            "queue.rows": rows,
             "unsplittable": self._unsplittable.copy(),
             "found.variables": variables.copy(),
             "found.points": points.copy(),
@@ -197,9 +207,7 @@ class BoxSearch:
     def load(self, state: State) -> None:
         for name in TALLY.names or ():
             self.tally[name] = state[f"tally.{name}"]
-        queue, size = self._queue, len(state["queue.keys"])
-        queue.size[0], queue.slots[:] = size, np.arange(len(queue.slots))
-        queue.keys[:size], queue.rows[:size] = state["queue.keys"], state["queue.rows"]
+        fill(self._queue, state["queue.keys"], state["queue.rows"])
         self._unsplittable[:] = state["unsplittable"]
         self._load_designs(state, 0.0)
 

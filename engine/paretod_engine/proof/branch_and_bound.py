@@ -7,6 +7,7 @@ from paretod_engine.arrays import Floats, State
 from paretod_engine.designs import Designs, front_of
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
+from paretod_engine.proof.lanes import Helpers
 from paretod_engine.proof.proof_search import ProofSearch
 from paretod_engine.proof.settings import ProofSettings, checked_epsilon
 from paretod_engine.proof.sparse_cover import sparse_cover
@@ -32,12 +33,15 @@ class BranchAndBound(ProofSearch):
         problem: It must have formulas.
         settings: The epsilon to prove, and the limit on boxes.
         seed: Starts the random generator of the run that seeds the archive.
+        helpers: Threads that may share the work. The result is the same without them.
     """
 
-    def __init__(self, problem: Problem, settings: ProofSettings, seed: int) -> None:
+    def __init__(
+        self, problem: Problem, settings: ProofSettings, seed: int, helpers: Helpers | None = None
+    ) -> None:
         problem.graph  # noqa: B018  Refuses a problem without formulas.
         epsilon = checked_epsilon(settings, problem.objective_count, _FIELD)
-        super().__init__(problem, settings, _FIELD, epsilon, None, seed)
+        super().__init__(problem, settings, _FIELD, epsilon, None, seed, helpers)
         self._dense: tuple[Floats, Floats] | None = None
 
     def _goals(self) -> tuple[float, float]:

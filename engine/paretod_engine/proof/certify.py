@@ -8,6 +8,7 @@ from paretod_engine.errors import InputError
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
 from paretod_engine.proof.covers import gaps
+from paretod_engine.proof.lanes import Helpers
 from paretod_engine.proof.proof_search import ProofSearch
 from paretod_engine.proof.settings import ProofSettings, checked_epsilon, default_epsilon
 from paretod_engine.thinning import thin
@@ -26,10 +27,16 @@ class Certify(ProofSearch):
         settings: The scale of the answer, and the limit on boxes.
         variables: The designs to certify, one in each row. They are evaluated again.
         seed: Starts the random generator of the run that looks for counterexamples.
+        helpers: Threads that may share the work. The result is the same without them.
     """
 
     def __init__(
-        self, problem: Problem, settings: ProofSettings, variables: Floats, seed: int
+        self,
+        problem: Problem,
+        settings: ProofSettings,
+        variables: Floats,
+        seed: int,
+        helpers: Helpers | None = None,
     ) -> None:
         designs = _evaluated(problem, variables)
         self._front = front_of(designs)
@@ -44,7 +51,7 @@ class Certify(ProofSearch):
         if epsilon is None:
             epsilon = default_epsilon(self._front.objectives)
         given = self._front.variables[self._front.violation == 0]
-        super().__init__(problem, settings, _FIELD, epsilon, given, seed)
+        super().__init__(problem, settings, _FIELD, epsilon, given, seed, helpers)
 
     def _goals(self) -> tuple[float, float]:
         """While nothing shows that the front is worse than asked, the aim is to prove it is not."""

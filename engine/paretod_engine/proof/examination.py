@@ -49,6 +49,7 @@ from paretod_engine.proof.trials import (
 )
 
 MAX_TRIALS_PER_BOX = 2 + MAX_STEPS
+NO_PROMISE = -1.0
 
 _NOTHING_LEFT = -np.inf
 # A side cut to less than this share is worth enclosing the box again, up to so many times. A box
@@ -61,15 +62,17 @@ _LEAST_CUT = 0.02
 
 
 class Workspace(NamedTuple):
-    """Scratch for one box. `row` is its form in the queue: `box`, `low` and the first plane.
+    """Scratch for one box. In the queue it is a `row`: `box`, `low`, `promise` and a plane.
 
     The objectives of the box's feasible designs are at least `low`, and lie above the first
     `plane_count[0]` rows of `planes`. `uncovered` is such a vector that the front does not cover.
+    For a part of a dive, `promise[0]` is the key with which the whole box was queued again.
     """
 
     row: Floats
     box: Floats
     low: Floats
+    promise: Floats
     planes: Floats
     plane_count: Ints
     analysis: Analysis
@@ -87,14 +90,15 @@ def new_workspace(model: Model) -> Workspace:
     """Its `row` starts as the whole design space."""
     count, sides, nodes = model.objective_count, len(model.whole), len(model.tape.code)
     no_planes = np.tile([*[0.0] * count, -np.inf], _PLANES_PER_OBJECTIVE * count)
-    memory = np.concatenate([model.whole.ravel(), [-np.inf] * count, no_planes])
-    planes_start = 2 * sides + count
+    memory = np.concatenate([model.whole.ravel(), [-np.inf] * count, [NO_PROMISE], no_planes])
+    planes_start = 2 * sides + count + 1
     analysis = new_analysis(model)
     program = new_box_program(model, len(analysis.active))
     return Workspace(
         row=memory[: planes_start + count + 1],
         box=memory[: 2 * sides].reshape(sides, 2),
-        low=memory[2 * sides : planes_start],
+        low=memory[2 * sides : planes_start - 1],
+        promise=memory[planes_start - 1 : planes_start],
         planes=memory[planes_start:].reshape(-1, count + 1),
         plane_count=np.ones(1, np.int64),
         analysis=analysis,

@@ -12,15 +12,16 @@ from paretod_engine.designs import Designs
 from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
 from paretod_engine.proof import statements
-from paretod_engine.proof.box_search import STEP_WORK, BoxSearch
+from paretod_engine.proof.box_search import BoxSearch
 from paretod_engine.proof.covers import scattered
+from paretod_engine.proof.lanes import Helpers
 from paretod_engine.proof.model import build_model
 from paretod_engine.proof.monotonicity import MONOTONICITY_LOSS
 from paretod_engine.proof.outer.structure import may_be_convex
 from paretod_engine.proof.schedule import Schedule
 from paretod_engine.proof.seeding import Seeding, part_of
 from paretod_engine.proof.settings import ProofSettings, check_max_boxes, default_epsilon
-from paretod_engine.proof.tally import QUERY_WORK
+from paretod_engine.proof.tally import QUERY_WORK, STEP_WORK
 from paretod_engine.search import UNLIMITED, Search
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ _RESOLUTION = 2.0**-48
 # Branch and bound works alone for this long, about 0.2 s, in which most small problems are proved.
 # A model that looks convex skips that, unless it has so few variables that boxes are quicker.
 _HEAD_START, _FEW_VARIABLES = 64 * STEP_WORK, 3
+# After this much work, the boxes are dealt to lanes, which other threads can take.
+_WIDE_FROM = 32 * STEP_WORK
 # With fewer evaluations left than this, a local solve might not finish.
 _LEAST_ROOM = 1_000
 # Checkpoints without this key are of format 1.
@@ -52,6 +55,7 @@ class ProofSearch(Search):
         epsilon: The unit of each objective. None means 1% of its range over the seeds.
         given: The feasible designs of a fixed front, if there is one.
         seed: Starts the random generator of the seeding run.
+        helpers: Threads that may share the boxes. They change only the speed.
     """
 
     def __init__(
@@ -62,11 +66,12 @@ class ProofSearch(Search):
         epsilon: Floats | None,
         given: Floats | None,
         seed: int,
+        helpers: Helpers | None,
     ) -> None:
         super().__init__(problem)
         problem.refuse_permutations(field)
         check_max_boxes(settings, field)
-        self._field, self._asked = field, epsilon
+        self._field, self._asked, self._helpers = field, epsilon, helpers
         self._fixed_front = given is not None
         self._given = np.empty((0, problem.variable_count)) if given is None else given
         self._given = self._given[scattered(len(self._given))]
@@ -99,7 +104,7 @@ class ProofSearch(Search):
     def _tree(self) -> BoxSearch:
         """Made in the first step that needs it, since that may compile kernels."""
         given = len(self._given) if self._fixed_front else None
-        return BoxSearch(build_model(self.problem, self._epsilon), given)
+        return BoxSearch(build_model(self.problem, self._epsilon), given, self._helpers)
 
     @functools.cached_property
     def _looks_convex(self) -> bool:
@@ -163,7 +168,8 @@ class ProofSearch(Search):
             self._outer = self._outer or self._new_outer()
             self._outer.step(room)
         else:
-            whole = tree.work(min(self._max_boxes, UNLIMITED), allowed)
+            wide = self._schedule.work >= _WIDE_FROM
+            whole = tree.work(min(self._max_boxes, UNLIMITED), allowed, wide=wide)
         self.boxes = int(tree.tally["boxes"])
         self.evaluations = seeding.evaluations + int(tree.tally["evaluations"])
         self.failed_evaluations = seeding.failed_evaluations + int(tree.tally["failed_evaluations"])

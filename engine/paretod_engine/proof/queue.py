@@ -23,6 +23,28 @@ def new_queue(capacity: int, row_length: int) -> Queue:
     return Queue(np.empty(capacity), np.arange(capacity), rows, np.zeros(1, np.int64))
 
 
+def fill(queue: Queue, keys: Floats, rows: Floats) -> None:
+    """Replaces its entries by these, which are in the order of a heap. Descending order is one."""
+    size = len(keys)
+    queue.size[0], queue.slots[:] = size, np.arange(len(queue.slots))
+    queue.keys[:size], queue.rows[:size] = keys, rows
+
+
+def entries(queue: Queue) -> tuple[Floats, Floats]:
+    """Copies of the keys and the rows, in the order of the heap."""
+    size = queue.size[0]
+    return queue.keys[:size].copy(), queue.rows[queue.slots[:size]]
+
+
+@kernel
+def move(source: Queue, target: Queue, floor: float, row: Floats) -> None:
+    """Moves the entries above `floor`, largest first, until `target` is full. `row` is scratch."""
+    while source.size[0] and source.keys[0] > floor and target.size[0] < len(target.keys):
+        key = source.keys[0]
+        pop(source, row)
+        push(target, key, row)
+
+
 @kernel
 def push(queue: Queue, key: float, row: Floats) -> None:
     keys, slots, place = queue.keys, queue.slots, queue.size[0]

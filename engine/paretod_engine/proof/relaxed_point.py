@@ -54,6 +54,8 @@ def use_relaxed_point(
     only splitting the aggregate's own variables can show it.
     """
     point, ranges, missed = relaxed.point, relaxed.enclosure.ranges, False
+    for other in range(len(design), len(point)):
+        put(point, other, (-np.inf, np.inf))  # The last box must leave no trace.
     for node in relaxed.aggregates:
         side = relaxed.tape.code[node, SIDE]
         inside = min(max(values[node], box[side, 0]), box[side, 1])

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from paretod_engine.arrays import State
-from paretod_engine.proof.box_search import STEP_WORK
+from paretod_engine.proof.tally import STEP_WORK
 from paretod_engine.search import UNLIMITED
 
 # Once the gap that was asked for is met, smaller gaps are tried in stages, since they let the front

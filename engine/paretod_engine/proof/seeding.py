@@ -9,7 +9,7 @@ from paretod_engine.arrays import State
 from paretod_engine.designs import Designs, front_of
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
-from paretod_engine.proof.box_search import STEP_WORK
+from paretod_engine.proof.tally import STEP_WORK
 
 if TYPE_CHECKING:
     from paretod_engine.refine.solver import Solver

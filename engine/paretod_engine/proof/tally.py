@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 # this many visits, and the simplex method goes through this many table entries in the time of one.
 QUERY_WORK = 25
 LP_ENTRIES_PER_VISIT = 8
+# The work of a step, which takes a few milliseconds.
+STEP_WORK = 250_000
 
 # Gaps are in units of epsilon.
 Tally = NDArray[Any]
@@ -19,10 +21,6 @@ TALLY = np.dtype(
         ("failed_evaluations", np.int64),
         ("work", np.int64),  # Done so far in this step.
         ("unsplittable", np.int64),  # Boxes that missed their target and were too small to split.
-        # When the queue is nearly full, one box is finished depth first. That is a dive.
-        ("dive_base", np.int64),  # A dive lasts while the queue is longer than this.
-        ("dive_target", np.float64),  # The gap to which it brings each part of its box.
-        ("dive_key", np.float64),  # Its box is queued with this key, which accounts for such parts.
         ("settled", np.float64),  # The largest gap of a box that was dropped.
         ("goal", np.float64),  # Work stops when no gap is larger.
         ("finest", np.float64),  # No goal will ever be lower, so a box with this gap can go.

@@ -10,7 +10,8 @@ from paretod_service.kernels import groups
 
 def build_branch_and_bound(inputs: Inputs) -> Search:
     groups.expect(*groups.GROUPS.values())
-    return BranchAndBound(inputs.problem, ProofSettings(**inputs.settings()), inputs.spec.seed)
+    settings = ProofSettings(**inputs.settings())
+    return BranchAndBound(inputs.problem, settings, inputs.spec.seed, inputs.backend.helpers)
 
 
 def build_certify(inputs: Inputs) -> Search:
@@ -22,4 +23,5 @@ def build_certify(inputs: Inputs) -> Search:
             raise InputError("certify", "has no designs; give a run_id, or a front with solutions")
         field = "certify.front.solutions"
         designs = variables_of(front.solutions, problem, field, front)
-    return Certify(problem, ProofSettings(**fields), designs, inputs.spec.seed)
+    settings = ProofSettings(**fields)
+    return Certify(problem, settings, designs, inputs.spec.seed, inputs.backend.helpers)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -18,6 +18,7 @@ from paretod_service.settings import Settings
 
 if TYPE_CHECKING:
     from paretod_engine.grid import Workers
+    from paretod_engine.proof import Helpers
     from paretod_service.backends.cluster import Cluster
     from paretod_service.backends.sweeps import ClusterShards
 
@@ -31,12 +32,12 @@ class Backend:
     # How long a sweep works between looks at its stop flag, its limits and its watchers.
     sweep_slice_seconds = 0.1
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, compute: Executor | None = None) -> None:
         if settings.plugin_workers < 1:
             raise StartError(f"--plugin-workers: is {settings.plugin_workers}; give at least 1")
         if not settings.plugin_timeout > 0:
             raise StartError(f"--plugin-timeout: is {settings.plugin_timeout}; give more than 0")
-        self._settings = settings
+        self._settings, self._compute = settings, compute
         self._catalog = Catalog(settings.plugins)
         self._truths: dict[str, frozenset[int]] = {}  # Each plug-in's True-or-False constraints.
         self._local_shards = ThreadPoolExecutor(settings.threads, "shard")
@@ -61,6 +62,13 @@ class Backend:
         if self.cluster_shards:
             return Workers(executor=self.cluster_shards, count=_CLUSTER_WIDTH)
         return Workers(executor=self._local_shards, count=self._settings.threads)
+
+    @property
+    def helpers(self) -> "Helpers | None":
+        """The other compute threads. A proof waits its turn for them, so it gets only idle ones."""
+        from paretod_engine.proof import Helpers
+
+        return Helpers(self._compute, self._settings.threads - 1) if self._compute else None
 
     @property
     def plugin_names(self) -> tuple[str, ...]:

@@ -66,7 +66,7 @@ def _compile_proofs() -> None:
 
     problem = _problem()
     search = BoxSearch(build_model(problem, np.ones(2)), None)
-    search.work(10, 1000)
+    search.work(10, 1000, wide=False)
     search.offer(problem.space.from_unit(np.ones((1, 2))), given=False)
 
 

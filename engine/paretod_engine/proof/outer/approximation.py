@@ -13,12 +13,13 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Ints, State
 from paretod_engine.blas import one_thread
-from paretod_engine.proof.box_search import STEP_WORK, BoxSearch
+from paretod_engine.proof.box_search import BoxSearch
 from paretod_engine.proof.covers import nearest_rows
 from paretod_engine.proof.local_solves import LocalSolver
 from paretod_engine.proof.outer.bound import OuterBound
 from paretod_engine.proof.outer.corners import MIXED, STUCK, UNTRIED, Corners
 from paretod_engine.proof.outer.lifted import NoRelaxationError
+from paretod_engine.proof.tally import STEP_WORK
 from paretod_engine.search import UNLIMITED
 
 # One round needs at most this many evaluations, besides those of its local solves.
