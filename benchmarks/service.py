@@ -94,7 +94,7 @@ def _start_up() -> Iterator[list[str]]:
         began = time.perf_counter()
         with ServerProcess(Path(cache, "store"), env=os.environ | {"NUMBA_CACHE_DIR": cache}) as it:
             ready = time.perf_counter() - began
-            last_snapshot(it.stub, v1.RunSpec(problem=ZDT1))
+            last_snapshot(it.stub, problem=ZDT1)
             front = time.perf_counter() - began
         yield ["the first `paretod serve`, ready", duration(ready), "", ""]
         yield ["the same, to its first front", duration(front), "", ""]
@@ -102,12 +102,7 @@ def _start_up() -> Iterator[list[str]]:
         began = time.perf_counter()
         beam = str(Path(__file__).parents[1] / "examples" / "welded_beam.yaml")
         python("-m", "paretod_service", "run", beam, "--certify", NUMBA_CACHE_DIR=cache)
-        yield [
-            "the first `run --certify`, on the beam",
-            duration(time.perf_counter() - began),
-            "",
-            "",
-        ]
+        yield ["the first `run --certify`", duration(time.perf_counter() - began), "", ""]
     with tempfile.TemporaryDirectory() as cache:
         run = {
             "ours": lambda _: python("-m", "paretod_service", "run", "zdt1", NUMBA_CACHE_DIR=cache)
