@@ -6,6 +6,7 @@ import sys
 
 NAMES = (
     "nsga2",
+    "time_to_front",
     "fronts",
     "constrained",
     "bayesian",
