@@ -1,5 +1,7 @@
 """A run whose problem is formulas, which the server evaluates itself."""
 
+import time
+
 from paretod import v1
 from paretod_engine.margins import sample_designs
 from paretod_engine.search import BlackBoxSearch, Search
@@ -7,6 +9,9 @@ from paretod_service.algorithms.table import algorithm_of
 from paretod_service.errors import all_failed
 from paretod_service.runs.live import LiveRun
 from paretod_service.runs.slices import SLICE_SECONDS, Slicer
+
+# A turn that has taken less than this goes on with another slice.
+_SHORT_TURN_SECONDS = SLICE_SECONDS / 2
 
 
 class FormulaRun(LiveRun):
@@ -21,14 +26,19 @@ class FormulaRun(LiveRun):
                 slicer.work(steps, self._seconds_left)
                 self._stall.check(search)
 
+        def again() -> bool:
+            short = time.monotonic() - began < _SHORT_TURN_SECONDS
+            return short and not (slicer.out_of_evaluations or self._must_stop(search))
+
         while not (reason := self._must_stop(search)):
+            began = time.monotonic()
             if slicer.out_of_evaluations:
                 return "max_evaluations"
             if sweeps and (cluster := self._context.backend.cluster_shards):
                 await cluster.run_slice(self.run_id, one_slice, self._interrupted)
                 await self._take_turn(search, lambda: None)
             else:
-                await self._take_turn(search, one_slice)
+                await self._take_turn(search, one_slice, again)
         return reason
 
     def _interrupted(self) -> bool:

@@ -170,8 +170,14 @@ class LiveRun(ABC):
             warnings=self.journal.warnings,
         )
 
-    async def _take_turn(self, search: Search, work: Callable[[], object]) -> None:
-        """Does `work` on the compute pool, then a snapshot and a checkpoint if they are due."""
+    async def _take_turn(
+        self, search: Search, work: Callable[[], object], again: Callable[[], bool] = lambda: False
+    ) -> None:
+        """Does `work` on the compute pool, then a snapshot and a checkpoint if they are due.
+
+        Changing threads is dear, so the work is repeated while `again` says so and no watcher waits
+        for a snapshot.
+        """
 
         def work_and_report() -> Frame | None:
             work()
@@ -182,8 +188,14 @@ class LiveRun(ABC):
                 return self._reporter.frame(search, self._facts(), keep=keep)
             return self._reporter.milestone(search, self._facts)
 
+        def repeat() -> list[Frame]:
+            frames = [work_and_report()]
+            while not (frames[-1] and frames[-1].for_watchers) and again():
+                frames.append(work_and_report())
+            return [frame for frame in frames if frame]
+
         async with self._turn:
-            if frame := await self._context.compute(work_and_report):
+            for frame in await self._context.compute(repeat):
                 self._count(frame)
                 self.journal.publish(frame)
             if self.journal.checkpoint_due and not search.stop_reason:
