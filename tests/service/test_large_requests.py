@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paretod import v1
-from paretod_service import expansion
+from paretod_service import parsed_size
 from paretod_service.errors import ServiceError
 from support.calls import refused
 from support.servers import ServerProcess
@@ -38,7 +38,7 @@ def crowded(count):
 
 @pytest.fixture
 def low_limit(monkeypatch):
-    monkeypatch.setattr(expansion, "MAX_PARSED_BYTES", 1 << 20)
+    monkeypatch.setattr(parsed_size, "MAX_PARSED_BYTES", 1 << 20)
 
 
 def test_a_stranger_is_refused_before_the_request_has_come(tmp_path):
@@ -85,7 +85,7 @@ def test_json_that_would_expand_too_far_is_refused(server, low_limit):
 def test_a_large_front_is_not_refused(stub):
     solutions = [{"objectives": [i, -i]} for i in range(20_000)]
     request = v1.SelectSolutionRequest(front={"solutions": solutions})
-    assert request.ByteSize() > expansion.SMALL_WIRE_BYTES
+    assert request.ByteSize() > parsed_size.SMALL_WIRE_BYTES
     assert stub.SelectSolution(request).index in (9_999, 10_000)
 
 
@@ -94,20 +94,20 @@ def test_the_check_takes_every_message_and_only_refuses_other_bytes(noise, cut):
     kind = v1.CreateRunRequest.DESCRIPTOR
     spec = {"problem": {"variables": [{"name": "x", "choices": [1, 2]}]}, "seed": 2**32 - 1}
     whole = v1.CreateRunRequest(spec=spec, request_id=noise.hex()).SerializeToString()
-    padding = field(15, bytes(expansion.SMALL_WIRE_BYTES))
-    expansion.check_wire(padding + whole, kind)
+    padding = field(15, bytes(parsed_size.SMALL_WIRE_BYTES))
+    parsed_size.check_wire(padding + whole, kind)
     try:
-        expansion.check_wire(padding + whole[:cut] + noise, kind)
+        parsed_size.check_wire(padding + whole[:cut] + noise, kind)
     except ValueError:
         assert whole[:cut] + noise != whole
 
 
 def test_the_largest_front_that_a_run_keeps_fits_the_limit(monkeypatch):
-    monkeypatch.setattr(expansion, "MAX_PARSED_BYTES", expansion.MAX_PARSED_BYTES // 10)
+    monkeypatch.setattr(parsed_size, "MAX_PARSED_BYTES", parsed_size.MAX_PARSED_BYTES // 10)
     kind = v1.SelectSolutionRequest.DESCRIPTOR
-    expansion.check_wire(crowded(2_000_000 // 10)["messages"][1], kind)
+    parsed_size.check_wire(crowded(2_000_000 // 10)["messages"][1], kind)
     with pytest.raises(ServiceError):
-        expansion.check_wire(crowded(4_000_000 // 10)["messages"][1], kind)
+        parsed_size.check_wire(crowded(4_000_000 // 10)["messages"][1], kind)
 
 
 @pytest.mark.slow

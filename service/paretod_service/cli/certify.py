@@ -11,7 +11,7 @@ from paretod import Client, ParetoFront, v1
 from paretod._tables.table import Table
 from paretod._tables.text import read_bytes
 from paretod_engine.errors import InputError
-from paretod_service.cli import report
+from paretod_service.cli import display
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import note, say
 from paretod_service.cli.options import Decimal, Encoding, Json, numbers
@@ -69,7 +69,7 @@ def prove(
     result = progress.follow(client, lambda: client.optimize(spec, on_snapshot=progress))
     if page:
         save_report(page, client.report(result, preference), " again, with the proof")
-    (note if as_json else say)(*report.guarantee_lines(result.snapshot.guarantee, result.front))
+    (note if as_json else say)(*display.guarantee_lines(result.snapshot.guarantee, result.front))
     progress.exit_if_cut_short(result)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from paretod import Client, RunResult, v1
 from paretod_engine.errors import NoSolutionError
-from paretod_service.cli import priorities, report
+from paretod_service.cli import display, priorities
 from paretod_service.cli.console import counted, note, say, warn
 from paretod_service.cli.outputs import save_plot, save_report, table_output
 from paretod_service.files.export import write_front
@@ -43,29 +43,29 @@ def present(
         save_report(page, client.report(result, preference))
     if plot and len(front):
         save_plot(plot, front, name or "Pareto front", pick)
-    lines = [report.summary(name, result.snapshot)]
+    lines = [display.summary(name, result.snapshot)]
     if len(front):
-        rows = sorted({*report.spread(len(front)), *([pick.index] if pick else [])})
-        lines += ["", *report.front_table(front, rows, pick.index if pick else None)]
+        rows = sorted({*display.spread(len(front)), *([pick.index] if pick else [])})
+        lines += ["", *display.front_table(front, rows, pick.index if pick else None)]
         if len(rows) < len(front):
             lines.append(f"  ({len(rows)} of {len(front):,} shown; --out writes them all)")
     if pick:
         warn(pick.warnings)
         lines += ["", *priorities.requirement_lines(preference, pick)]
         lines += [f"Pick: design {pick.index + 1}, by {describe_method(preference)}"]
-        lines += report.design_lines(front, pick.index)
-        lines += report.detail_lines(front, pick.index)
+        lines += display.design_lines(front, pick.index)
+        lines += display.detail_lines(front, pick.index)
         lines += priorities.trade_lines(front, pick)
         if pick.region:
             region = [member.index for member in pick.region]
-            shown = sorted({pick.index, *(region[row] for row in report.spread(len(region)))})
+            shown = sorted({pick.index, *(region[row] for row in display.spread(len(region)))})
             lines += ["", f"Region: {counted(len(region), 'design')} around the pick"]
-            lines += report.front_table(front, shown, pick.index)
+            lines += display.front_table(front, shown, pick.index)
     elif front.none_feasible:
         lines += ["", "No design is feasible, so there is no pick. These miss by the least."]
-        lines += report.missed_lines(front)
+        lines += display.missed_lines(front)
     if with_guarantee and result.snapshot.guarantee.statement:
-        lines += ["", *report.guarantee_lines(result.snapshot.guarantee, front)]
+        lines += ["", *display.guarantee_lines(result.snapshot.guarantee, front)]
     (note if as_json else say)(*lines)
     if refusal:
         raise refusal

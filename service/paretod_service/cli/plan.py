@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from paretod_service.algorithms.table import source_run
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, duration, number, say, say_json, warn
+from paretod_service.cli.display import indented
 from paretod_service.cli.options import Budget, Encoding, Json, RunFile
 from paretod_service.cli.outcome import run_name
-from paretod_service.cli.report import indented
 from paretod_service.cli.specs import load_spec, set_budget
 
 _LISTED = 12

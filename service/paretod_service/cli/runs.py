@@ -9,7 +9,7 @@ import typer
 from paretod import Client, v1
 from paretod_engine.errors import InputError
 from paretod_service.algorithms.table import preference_of
-from paretod_service.cli import report
+from paretod_service.cli import display
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, duration, note, number, say, say_json, warn
 from paretod_service.cli.options import Json, RunId, with_groups
@@ -64,7 +64,7 @@ def list_runs(
     for run in found:
         latest = run.latest
         counts = f"{latest.progress:.0%}", f"{latest.evaluations:,}", f"{latest.total_solutions:,}"
-        state_name = report.state_name(run.state)
+        state_name = display.state_name(run.state)
         rows.append([run.run_id, state_name, *counts, _created(run), run.algorithm, run.name])
     say(*aligned(rows, "<<>>>"))
 
@@ -84,7 +84,7 @@ def show(run_id: RunId, *, as_json: Json = False, connection: Connection) -> Non
         "algorithm": run.algorithm,
         "seed": str(run.spec.seed),
         "created": _created(run),
-        "state": report.state_name(run.state),
+        "state": display.state_name(run.state),
         "stop reason": latest.stop_reason,
         "error": latest.error,
         "progress": f"{latest.progress:.0%}: {status(latest)}",
@@ -137,14 +137,14 @@ def watch(
 def cancel(run_id: RunId, *, connection: Connection) -> None:
     """Stop a run and keep its front."""
     with connection.open(stored_runs=True) as client:
-        say(f"{run_id} {report.state_name(client.cancel_run(run_id).state)}")
+        say(f"{run_id} {display.state_name(client.cancel_run(run_id).state)}")
 
 
 def resume(run_id: RunId, *, connection: Connection) -> None:
     """Go on with a cancelled or failed run."""
     with connection.open(stored_runs=True) as client:
         run = client.resume_run(run_id)
-    say(f"{run_id} {report.state_name(run.state)}")
+    say(f"{run_id} {display.state_name(run.state)}")
     note(connection.next_step(run))
 
 

@@ -8,7 +8,7 @@ import typer
 
 from paretod import v1
 from paretod._tables.text import read_bytes
-from paretod_service.cli import report
+from paretod_service.cli import display
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, counted, note, number, say, say_json, warn
 from paretod_service.cli.options import Decimal, Encoding
@@ -107,10 +107,10 @@ def select(
             member.index = read.places[member.index]
         say_json(pick, **({"labels": labels} if labels else {}))
         return
-    rows = [*report.objective_rows(front, pick.index), *([*pair, ""] for pair in labels.items())]
+    rows = [*display.objective_rows(front, pick.index), *([*pair, ""] for pair in labels.items())]
     where = f"design {read.places[pick.index] + 1} (line {table.rows[pick.index].line})"
     say(opening, "", *requirement_lines(preference, pick))
-    say(f"Pick: {where}, by {describe_method(preference)}", *report.indented(aligned(rows)))
+    say(f"Pick: {where}, by {describe_method(preference)}", *display.indented(aligned(rows)))
     if trades := trade_lines(front, pick, read.places):
         say(*trades)
     if pick.region:

@@ -1,6 +1,6 @@
 """`paretod worker`: evaluate a run's designs with a program."""
 
-from paretod_service.cli import report
+from paretod_service.cli import display
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import say
 from paretod_service.cli.options import RunId
@@ -22,4 +22,4 @@ def worker(run_id: RunId, program: Program, connection: Connection) -> None:
         spec = client.get_run(run_id).spec
         with program.running(program.prepare(spec.problem), run_id) as simulator, progress.shown():
             result = client.work(run_id, simulator, workers=program.workers, on_snapshot=progress)
-    say(report.summary(run_name(spec), result.snapshot))
+    say(display.summary(run_name(spec), result.snapshot))

@@ -14,7 +14,7 @@ from grpc_status import rpc_status
 
 from paretod_service.api import SERVICE, Api
 from paretod_service.errors import ServiceError
-from paretod_service.expansion import SMALL_WIRE_BYTES, check_wire
+from paretod_service.parsed_size import SMALL_WIRE_BYTES, check_wire
 
 Call = Any  # A grpc.aio.ServicerContext.
 

@@ -18,7 +18,7 @@ from protobuf.wkt import FileDescriptorSet
 from paretod.v1 import service_pb2
 from paretod_engine.cancellation import poll
 from paretod_service.errors import ServiceError
-from paretod_service.expansion import check_json, check_wire
+from paretod_service.parsed_size import check_json, check_wire
 
 _LONGEST_COMPLAINT = 600
 

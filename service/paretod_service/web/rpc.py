@@ -20,8 +20,8 @@ from grpc import StatusCode
 
 from paretod_service.api import SERVICE, Api
 from paretod_service.errors import ServiceError
-from paretod_service.expansion import SMALL_WIRE_BYTES
 from paretod_service.limits import MAX_REQUEST_BYTES
+from paretod_service.parsed_size import SMALL_WIRE_BYTES
 from paretod_service.web.asgi import (
     Event,
     Receive,
