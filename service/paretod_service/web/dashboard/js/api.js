@@ -9,7 +9,7 @@ const HEADER_BYTES = 5;
 const END_OF_STREAM = 0b10;
 export const RETRY_MILLISECONDS = 1000;
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor({ code, message, details = [] }) {
     super(message);
     this.code = code;

@@ -22,7 +22,7 @@ export const inPageTerms = (text) =>
  * A request's source and requirements. A front that is sent carries only the columns that are
  * required, as variables, since it goes with every move of a slider.
  */
-export function sourceOf({ runId, front }, requirements) {
+function sourceOf({ runId, front }, requirements) {
   let active = requirements.filter((requirement) => requirement.active);
   if (runId) return { source: { runId }, requirements: active.map(requirementMessage) };
   active = active.filter(({ column }) => column.raw(front.solutions[0]) !== undefined);

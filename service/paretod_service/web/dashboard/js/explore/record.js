@@ -6,7 +6,7 @@ import { count } from "../format.js";
 import { KINDS, binds, designName, rangeOf, sameDesign, textOf } from "./columns.js";
 
 const MOST_OF_A_KIND = 200;
-export const MOST_PINNED = 5;
+const MOST_PINNED = 5;
 
 /** A table body for each kind of value, with a column for each design. */
 export function recordBodies(designs, columns, front) {
