@@ -2,7 +2,7 @@ import grpc
 import pytest
 from hypothesis import HealthCheck, settings
 
-from paretod import v1
+from paretod import Client, v1
 
 # The first example of a test may compile kernels, so none has a deadline.
 settings.register_profile(
@@ -28,3 +28,9 @@ def server(tmp_path_factory):
 def stub(server):
     with grpc.insecure_channel(server.address) as channel:
         yield v1.OptimizerServiceStub(channel)
+
+
+@pytest.fixture
+def client(server):
+    with Client(server.address) as it:
+        yield it

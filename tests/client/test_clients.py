@@ -30,12 +30,6 @@ def evaluate(design):
     return [design[0] ** 2, design[0], -design[0]]
 
 
-@pytest.fixture
-def client(server):
-    with paretod.Client(server.address) as it:
-        yield it
-
-
 def test_a_front_comes_as_arrays_and_can_be_selected_from_in_any_form(client):
     result = client.optimize(SCH)
     front = result.front

@@ -2,14 +2,6 @@
 
 import pytest
 
-import paretod
-
-
-@pytest.fixture
-def client(server):
-    with paretod.Client(server.address) as it:
-        yield it
-
 
 def warnings(client, constraint):
     problem = {

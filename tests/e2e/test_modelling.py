@@ -11,18 +11,12 @@ from grpc import RpcError
 from grpc_status import rpc_status
 from scipy.special import erf
 
-from paretod import Client, v1
+from paretod import v1
 from paretod_service.cli.specs import load_spec
 from support.calls import refused
 from support.commands import EXAMPLES
 
 GALLERY = EXAMPLES / "gallery"
-
-
-@pytest.fixture
-def client(server):
-    with Client(server.address) as opened:
-        yield opened
 
 
 def front_of(client, name):

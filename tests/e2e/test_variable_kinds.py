@@ -17,12 +17,6 @@ VARIABLES = [
 ]
 
 
-@pytest.fixture
-def client(server):
-    with paretod.Client(server.address) as client:
-        yield client
-
-
 def told(variables=VARIABLES, **parts):
     objectives = [{"name": "cost"}, {"name": "delay"}]
     return {"variables": variables, "objectives": objectives, "client_evaluated": True, **parts}
