@@ -33,6 +33,12 @@ class Function:
         self._variables = list(problem.variables) if named else None
         self._told = Told.of(problem)
         self.counts = self._told.counts
+        if problem.objectives and not any(self.counts):
+            raise InvalidArgumentError(
+                "evaluate: has nothing to compute, since every value has a formula; remove the "
+                "formulas of the values that it gives, or leave evaluate out",
+                field="evaluate",
+            )
         repeated = [name for name, n in collections.Counter(self._told.names).items() if n > 1]
         if named and repeated:
             cause = f"{repeated[0]!r} names two values, and a dict holds only one; rename one"

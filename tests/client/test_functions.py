@@ -23,12 +23,6 @@ def plain(design):
     return [design[0] ** 2, design[0], -design[0]]
 
 
-@pytest.fixture
-def client(server):
-    with paretod.Client(server.address) as it:
-        yield it
-
-
 @pytest.mark.parametrize(
     ("function", "options"),
     [
@@ -241,3 +235,10 @@ def test_a_function_that_expects_another_form_of_design_is_told_so(client, funct
     spec = {"problem": {"variables": variables, "objectives": [{}, {}]}, "nsga2": {}}
     with pytest.raises(paretod.RunFailedError, match=hint):
         client.optimize(spec, evaluate=function)
+
+
+def test_a_function_is_refused_when_every_value_has_a_formula(client):
+    problem = PROBLEM | {"objectives": [{"formula": "x^2"}, {"formula": "x"}], "constraints": []}
+    with pytest.raises(paretod.InvalidArgumentError, match="remove the formulas") as raised:
+        client.optimize({"problem": problem}, evaluate=plain)
+    assert raised.value.field == "evaluate"
