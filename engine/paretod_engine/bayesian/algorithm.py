@@ -124,9 +124,11 @@ class Bayesian(AsynchronousSearch):
             models = self._surrogate.models(history, pending)
             if self._noisy:
                 history = noise.denoised(history, models)
-            focus = self._focus if issued >= self._focused_from else None
+            turns, focus = proposal.SURVEYING if self._focus else proposal.UNGUIDED, None
+            if issued >= self._focused_from:
+                turns, focus = proposal.FOCUSED, self._focus
             yield from map(
-                cube.decode, proposal.improving(cube, models, history, pending, focus, rng)
+                cube.decode, proposal.improving(cube, models, history, pending, turns, focus, rng)
             )
         taken = np.vstack([history.points, pending])
         for count in (200, 2000):

@@ -18,6 +18,8 @@ _ITERATIONS = 15  # A cap on time. The next design's climb goes on from near thi
 _DIFFERENCE = 1e-5  # One batch of finite differences costs little more than one point.
 _SURE = 4.0  # A margin beyond which a constraint costs nothing worth counting.
 _UNIT = 0.1  # SLSQP's first step is the gradient itself, so this sets how far that goes.
+# SLSQP stops a rounding error short of a bound. Such a design could not dominate one on the bound.
+_AT_BOUND = 1e-6
 
 
 def ascend(acquisition: Acquisition, cube: Cube, start: Floats, moving: Bools) -> Floats:
@@ -33,7 +35,10 @@ def ascend(acquisition: Acquisition, cube: Cube, start: Floats, moving: Bools) -
         constraints={"type": "ineq", "fun": program.slack, "jac": program.slack_gradient},
         options={"maxiter": _ITERATIONS, "ftol": 1e-2},
     )
-    return program.point(found.x) if np.isfinite(found.x).all() else start
+    if not np.isfinite(found.x).all():
+        return start
+    point = program.point(found.x)
+    return np.where(moving & (np.abs(point - point.round()) < _AT_BOUND), point.round(), point)
 
 
 class _Program:

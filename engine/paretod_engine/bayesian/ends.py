@@ -7,8 +7,9 @@ one objective by a hair would stay on the front, and stretch it.
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.bayesian.acquisition import Acquisition
+from paretod_engine.bayesian.acquisition import Acquisition, log_worth
 from paretod_engine.bayesian.goals import Goal, Standing
+from paretod_engine.bayesian.improvement import log_shortfall
 from paretod_engine.bayesian.maximisation import ranked_points
 from paretod_engine.bayesian.surrogate import Models
 from paretod_engine.space.cube import Cube
@@ -16,6 +17,9 @@ from paretod_engine.space.cube import Cube
 # Shares of the front's range. An end that is off by less barely moves a pick.
 _WORTHWHILE = 0.02
 _HAIR = 1e-3  # Gives the box room in an objective that can only be equalled.
+_PROMISING = 3e-3  # An expected gain that is worth a try, even where the likeliest outcome is none.
+# A front that is known only in part has a small range, so a lower price makes its end creep out.
+_ANY_PRICE = 10.0
 
 
 def better_end(
@@ -29,7 +33,7 @@ def better_end(
         objective, extend = tasks[task]
         row = front[:, objective].argmin() if extend else front[:, objective].argmax()
         if extend:  # Beats the best value, at any price in the other objectives.
-            reference = standing.explore().reference
+            reference = standing.explore().reference + _ANY_PRICE * ranges
             reference[objective] = front[row, objective]
         else:  # Dominates the design with the worst value.
             reference = front[row] + _HAIR * ranges
@@ -41,6 +45,18 @@ def better_end(
         change = (models.expected(best)[0, :count] - front[row]) / ranges
         if extend and change[objective] < 0 and np.abs(change).max() > _WORTHWHILE:
             return best
+        if extend and _gain(models, best, front[row])[objective] > _PROMISING * ranges[objective]:
+            return best
         if not extend and change[objective] < -_WORTHWHILE and change.max() < _WORTHWHILE / 2:
             return best
     return None
+
+
+def _gain(models: Models, point: Floats, values: Floats) -> Floats:
+    """The expected improvement on each of `values`, times the chance of feasibility."""
+    outputs, rows = models.outputs, slice(len(values))
+    (mean, deviation), excess = models.predict(point)
+    levels = outputs.warped(values[:, np.newaxis], rows)
+    logs = log_worth(log_shortfall(levels, mean, deviation, outputs.curvature[rows]), excess)
+    gain: Floats = (np.exp(logs) * outputs.scale[rows])[:, 0]
+    return gain

@@ -11,7 +11,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.bayesian import sampling
-from paretod_engine.bayesian.goals import Goal, Standing
+from paretod_engine.bayesian.goals import Goal, Standing, worst_of
 from paretod_engine.bayesian.surrogate import Models
 from paretod_engine.selection import Preference
 from paretod_engine.selection.judge import Judge, halved, region_radius
@@ -20,7 +20,6 @@ from paretod_engine.space.cube import Cube
 _DISPERSION = 0.1  # The default, as in a guided NSGA-II.
 _LEAST_RADIUS = 0.002
 _ROUNDS, _PREDICTIONS = 3, 200  # Each round predicts designs nearer to the pick.
-_LEAST_TRADE = 0.01  # A design that gains less than this share of what it loses is no true end.
 
 
 class Focus:
@@ -57,10 +56,7 @@ class Focus:
 
     def _pick(self, front: Floats, ranges: Floats, which: float) -> tuple[Floats, Floats]:
         """The preferred row of `front`, and the ranges on which it was judged."""
-        # A poor design can be non-dominated by a hair in one objective, and would stretch them.
-        scaled = (front - front.min(axis=0)) / ranges
-        fair = moocore.is_nondominated(scaled + _LEAST_TRADE * scaled.sum(axis=1, keepdims=True))
-        low, high = front.min(axis=0), front[fair].max(axis=0)
+        low, high = front.min(axis=0), worst_of(front, ranges)
         judge = Judge(self.preference, self._signs, (low / 2).tolist(), (high / 2).tolist())
         points = halved(front)
         scores = list(judge.scores(points))

@@ -13,6 +13,7 @@ _MARGIN_OF_TWO, _MARGIN = 0.3, 0.1
 _LEAP = 0.05  # When exploring, gains of less than this share of the range do not count.
 _TIES = 3  # So many designs with the same least value show that an objective goes no lower.
 _DEPTH = 1e3  # Otherwise it may fall this many ranges, which stands in for no limit.
+_LEAST_TRADE = 1e-3  # A design that gains less than this share of what it loses is no true end.
 
 
 class Goal(NamedTuple):
@@ -27,24 +28,40 @@ class Goal(NamedTuple):
     parents: Floats
 
 
-class Standing:
-    """The feasible designs so far. `spread` is each objective's size, for a front of one point."""
+def worst_of(front: Floats, ranges: Floats) -> Floats:
+    """Each objective's worst value, but for poor designs that are non-dominated by a hair."""
+    scaled = (front - front.min(axis=0)) / ranges
+    fair = moocore.is_nondominated(scaled + _LEAST_TRADE * scaled.sum(axis=1, keepdims=True))
+    worst: Floats = front[fair].max(axis=0)
+    return worst
 
-    def __init__(self, points: Floats, objectives: Floats, feasible: Ints, spread: Floats) -> None:
+
+class Standing:
+    """The feasible designs so far. `spread` is each objective's size, for a front of one point.
+
+    `told` has the objectives of the first `points`, and `hoped` those of the rest, which are out.
+    """
+
+    def __init__(
+        self, points: Floats, told: Floats, hoped: Floats, feasible: Ints, spread: Floats
+    ) -> None:
+        def or_spread(ranges: Floats) -> Floats:
+            return np.where(ranges > 1e-9 * spread, ranges, spread)
+
+        least = told.min(axis=0)
+        ties = (told <= least + 1e-9 * spread).sum(axis=0)
+        self.floor: Floats = least - np.where(ties >= _TIES, 0.0, _DEPTH * spread)
+        objectives = np.vstack([told, np.maximum(hoped, self.floor)])
         best = feasible[moocore.is_nondominated(objectives[feasible])]
         self.points, self.front = points[best], objectives[best]
-        ranges = np.ptp(self.front, axis=0)
-        self.ranges: Floats = np.where(ranges > 1e-9 * spread, ranges, spread)
+        self._nadir = worst_of(self.front, or_spread(np.ptp(self.front, axis=0)))
+        self.ranges = or_spread(self._nadir - self.front.min(axis=0))
         self._worst = objectives[feasible].max(axis=0)
-        least = objectives.min(axis=0)
-        ties = (objectives <= least + 1e-9 * self.ranges).sum(axis=0)
-        self.floor: Floats = least - np.where(ties >= _TIES, 0.0, _DEPTH * spread)
 
     def fill(self) -> Goal:
         """Improves the front, and fills its gaps."""
         margin = _MARGIN_OF_TWO if len(self.ranges) == 2 else _MARGIN
-        reference = self.front.max(axis=0) + margin * self.ranges
-        return Goal(self.front, self.floor, reference, self.points)
+        return Goal(self.front, self.floor, self._nadir + margin * self.ranges, self.points)
 
     def explore(self) -> Goal:
         """Looks beyond the front's ends, and for parts that the models only think possible."""

@@ -36,14 +36,14 @@ class Posterior:
         outputs: Sequence[Observations],
         fitted: Sequence[Hyperparameters],
     ) -> None:
-        self._unordered = unordered
+        self._unordered, self._told = unordered, len(outputs[0].warped)
         self._fitted = Hyperparameters(*(np.array(part) for part in zip(*fitted, strict=True)))
         self._seen = covariance.features(points, unordered, self._fitted)
         self._inverses = np.empty((len(outputs), len(points), len(points)))
         self._residuals = np.zeros((len(outputs), len(points), 1))
-        constants = []
+        constants, told = [], self._told
         for row, (observed, given) in enumerate(zip(outputs, fitted, strict=True)):
-            seen, told = covariance.features(points, unordered, given), len(observed.warped)
+            seen = covariance.features(points, unordered, given)
             inverse = inverse_factor(covariance.between(seen, seen), float(given.nugget))
             best = profile(inverse[:told, :told], observed)
             self._inverses[row], self._residuals[row, :told, 0] = inverse.T, best.residuals
@@ -57,15 +57,19 @@ class Posterior:
         noise: Floats = np.sqrt(self._variance * self._fitted.nugget[:, np.newaxis])
         return noise
 
-    def predict(self, points: Floats) -> Prediction:
+    def predict(self, points: Floats, *, believing: bool = True) -> Prediction:
+        """Without `believing`, only the observed values remove doubt."""
         rows = max(_BLOCK // self._residuals.size, 64)
         if len(points) > rows:
-            parts = [self.predict(points[at : at + rows]) for at in range(0, len(points), rows)]
+            blocks = np.split(points, range(rows, len(points), rows))
+            parts = [self.predict(block, believing=believing) for block in blocks]
             return Prediction(*(np.hstack(part) for part in zip(*parts, strict=True)))
         asked = covariance.features(points, self._unordered, self._fitted)
         whitened = covariance.between(asked, self._seen) @ self._inverses
+        # The factors are triangular, so the first columns depend on the first points alone.
+        telling = whitened if believing else whitened[:, :, : self._told]
         unexplained = np.maximum(
-            covariance.variances(asked) - np.einsum("opn,opn->op", whitened, whitened), 1e-13
+            covariance.variances(asked) - np.einsum("opn,opn->op", telling, telling), 1e-13
         )
         mean = self._mean + (whitened @ self._residuals)[:, :, 0]
         return Prediction(mean, np.sqrt(self._variance * unexplained))

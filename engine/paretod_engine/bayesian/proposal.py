@@ -1,6 +1,7 @@
 """Ranks the designs that could be evaluated next."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,21 @@ from paretod_engine.bayesian.surrogate import History, Models
 from paretod_engine.space.cube import Cube
 from paretod_engine.space.repair import repaired
 
-# In each round of turns: those that explore, those that go to the front's ends, and how many ends
-# such a turn tries. A guided run needs the ends most, since its pick is made on their scale.
-# The shares were chosen on the benchmark's tuning problems.
+
+class Turns(NamedTuple):
+    """Those of each round that explore, and those that may go to the front's ends."""
+
+    exploring: tuple[int, ...]
+    at_ends: tuple[int, ...]
+    ends_tried: int
+
+
+# A guided run needs the ends most, since its pick is made on their scale. It surveys the front
+# before it has a focus. The shares were chosen on the benchmark's tuning problems.
 _ROUND = 8
-_UNGUIDED = (0, 4), (2,), 2
-_GUIDED = (0,), (2, 4, 6), 4
+UNGUIDED = Turns((0, 4), (2,), 2)
+SURVEYING = Turns((0, 4), (1, 2, 3, 5, 6, 7), 4)
+FOCUSED = Turns((0,), (2, 4, 6), 4)
 _NEAREST_TO_FEASIBLE = 5
 
 
@@ -42,14 +52,14 @@ def improving(
     models: Models,
     history: History,
     pending: Floats,
+    turns: Turns,
     focus: Focus | None,
     rng: np.random.Generator,
 ) -> Iterator[Floats]:
-    """Lists of allowed points, the most promising first. Pending designs count as predicted."""
+    """Lists of allowed points, the most promising first."""
     count = models.objective_count
     points = np.vstack([history.points[history.worked], pending])
     told = history.values[history.worked]
-    values = np.vstack([told[:, :count], models.cautious(pending)[0]])
     missed = (np.maximum(told[:, count:], 0) / models.outputs.scale[count:, 0]).sum(axis=1)
     missed[~history.allowed[history.worked]] = np.inf
     violation = np.concatenate([missed, models.violation(pending)])
@@ -59,9 +69,10 @@ def improving(
         yield ranked_points(Acquisition(models, None, rng), cube, parents, rng)
         return
 
-    standing = Standing(points, values, feasible, models.outputs.scale[:count, 0])
+    spread = models.outputs.scale[:count, 0]
+    standing = Standing(points, told[:, :count], models.hoped(pending), feasible, spread)
     turn = (len(history.points) + len(pending)) % _ROUND
-    exploring, at_ends, tries = _GUIDED if focus else _UNGUIDED
+    exploring, at_ends, tries = turns
     if turn in at_ends and (end := better_end(standing, models, cube, tries, rng)) is not None:
         yield end
     if turn in exploring or (focus is None and len(standing.front) <= count):

@@ -58,6 +58,15 @@ class Models(NamedTuple):
         missed: Floats = np.maximum(self.predict(points)[1].mean, 0).sum(axis=0)
         return missed
 
+    def hoped(self, pending: Floats) -> Floats:
+        """The objectives of designs that are out, if they turn out one deviation better.
+
+        A doubtful design is chosen for what it might gain. If it counted at its mean, that gain
+        would seem still to be had, and every free worker would be sent after it.
+        """
+        mean, deviation = self.outputs.predict(pending, believing=False)
+        return self.outputs.values(mean - deviation)[: self.objective_count].T
+
     def cautious(self, points: Floats) -> tuple[Floats, Bools]:
         """Objectives and feasibility, if everything turns out one deviation worse than expected."""
         objectives, excess = self.predict(points)
