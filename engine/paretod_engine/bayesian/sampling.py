@@ -27,7 +27,9 @@ def near(cube: Cube, parents: Floats, count: int, rng: np.random.Generator) -> F
     shape = (count, cube.dimensions)
     first, second = parents[rng.integers(len(parents), size=(2, count))]
     between = rng.random((count, 1)) < 0.4
-    along = np.where(cube.unordered, rng.random(shape) < 0.5, rng.uniform(-0.25, 1, (count, 1)))
+    # Some take each variable whole from one of the two, which can jump a gap between their regions.
+    whole = cube.unordered | (rng.random((count, 1)) < 0.3)
+    along = np.where(whole, rng.random(shape) < 0.5, rng.uniform(-0.25, 1, (count, 1)))
     points = first + between * along * (second - first)
 
     changed = rng.random(shape) < rng.random((count, 1)) ** 2
