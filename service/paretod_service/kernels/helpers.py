@@ -1,4 +1,4 @@
-"""Other processes that compile kernels, since numba compiles one at a time in each."""
+"""Helper processes that compile kernels, since numba compiles one at a time in each."""
 
 import os
 import subprocess

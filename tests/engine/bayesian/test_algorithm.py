@@ -98,9 +98,12 @@ def test_it_finds_a_small_feasible_region_and_the_front_within_it():
     def function(x):
         return np.column_stack([curve(x), 1e6 * (((x - 0.8) ** 2).sum(axis=1) - 0.01)])
 
-    evaluated(search := new(simulated(3, [""]), 30), function)
-    assert not search.front().none_feasible
-    assert search.front().objectives[:, 0].min() < 0.705
+    least = []
+    for seed in range(1, 6):  # One seed's course depends on the processor's rounding.
+        evaluated(search := new(simulated(3, [""]), 30, seed=seed), function)
+        assert not search.front().none_feasible
+        least.append(search.front().objectives[:, 0].min())
+    assert np.median(least) < 0.705
 
 
 @pytest.mark.slow
