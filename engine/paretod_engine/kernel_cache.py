@@ -13,7 +13,6 @@ import hashlib
 import os
 import pickle
 import re
-import sys
 import time
 import uuid
 from collections.abc import Callable, Iterator
@@ -48,12 +47,12 @@ def _folder() -> Path:
 @functools.cache
 def _lock_file() -> int | None:
     """It is never closed, since closing any copy would release every lock of this process."""
-    if sys.platform == "win32":
-        return None
     try:
+        import fcntl  # noqa: F401  Windows lacks it.
+
         _folder().mkdir(parents=True, exist_ok=True)
         return os.open(_folder() / "lock", os.O_RDWR | os.O_CREAT, 0o666)
-    except OSError:
+    except (ImportError, OSError):
         return None
 
 
