@@ -14,7 +14,7 @@ from paretod_engine.problem import Problem
 from paretod_engine.proof import statements
 from paretod_engine.proof.box_search import BoxSearch
 from paretod_engine.proof.covers import scattered
-from paretod_engine.proof.lanes import Helpers
+from paretod_engine.proof.lanes import LANES, Helpers
 from paretod_engine.proof.model import build_model
 from paretod_engine.proof.monotonicity import MONOTONICITY_LOSS
 from paretod_engine.proof.outer.structure import may_be_convex
@@ -148,10 +148,16 @@ class ProofSearch(Search):
         return []
 
     def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
-        for _ in range(steps):
+        """A step in lanes uses up as many of `steps` as it has lanes, since it takes as long."""
+        while steps > 0:
+            steps -= LANES if self._is_wide else 1
             if self._stop_reason or not self._take_step(max_evaluations):
                 return
             self.steps += 1
+
+    @property
+    def _is_wide(self) -> bool:
+        return self._schedule.work >= _WIDE_FROM
 
     def _take_step(self, max_evaluations: int) -> bool:
         seeding = self._seeding
@@ -168,8 +174,7 @@ class ProofSearch(Search):
             self._outer = self._outer or self._new_outer()
             self._outer.step(room)
         else:
-            wide = self._schedule.work >= _WIDE_FROM
-            whole = tree.work(min(self._max_boxes, UNLIMITED), allowed, wide=wide)
+            whole = tree.work(min(self._max_boxes, UNLIMITED), allowed, wide=self._is_wide)
         self.boxes = int(tree.tally["boxes"])
         self.evaluations = seeding.evaluations + int(tree.tally["evaluations"])
         self.failed_evaluations = seeding.failed_evaluations + int(tree.tally["failed_evaluations"])

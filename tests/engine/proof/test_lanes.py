@@ -101,7 +101,7 @@ def test_a_proof_does_not_wait_for_a_busy_or_closed_executor():
     with ThreadPoolExecutor(1) as executor:
         busy = executor.submit(released.wait, 60)
         search = BranchAndBound(KUR, ProofSettings(epsilon=[0.2]), 1, Helpers(executor, 1))
-        search.advance(8)
+        search.advance(8 * lanes.LANES)
         assert search.boxes > 200
         assert not busy.done()
         released.set()
