@@ -1,7 +1,7 @@
 """A Python function as the model: vectorised against pymoo, and workers when it turns slow.
 
 Both sides get the same NumPy function, ZDT1 in 30 variables, for 100 designs and 100 generations.
-Ours crosses loopback twice a generation, and has every design and result on disk before it goes on.
+Ours makes one call a generation, and has every design and result on disk before it goes on.
 """
 
 import multiprocessing

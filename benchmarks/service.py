@@ -97,7 +97,7 @@ def _start_up() -> Iterator[list[str]]:
             last_snapshot(it.stub, problem=ZDT1)
             front = time.perf_counter() - began
         yield ["the first `paretod serve`, ready", duration(ready), "", ""]
-        yield ["the same, to its first front", duration(front), "", ""]
+        yield ["the first `paretod serve`, to its first front", duration(front), "", ""]
     with tempfile.TemporaryDirectory() as cache:
         began = time.perf_counter()
         beam = str(Path(__file__).parents[1] / "examples" / "welded_beam.yaml")
