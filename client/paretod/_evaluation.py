@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from paretod._function import Function
-from paretod._packing import pack, split, unpack
+from paretod._packing import numbers, pack, split, unpack
 from paretod._transport import Job, Transport, log
 from paretod._values import EvaluationError, clear_row_count
 from paretod.errors import InvalidArgumentError, ParetodError
@@ -168,7 +168,7 @@ class Workers:
                 ids.append(design_id)
                 rows.append(outcome)
             else:
-                f, g, outputs = self._function.counts.split(np.frombuffer(outcome, "<f8").tolist())
+                f, g, outputs = self._function.counts.split(numbers(outcome))
                 request.results.add(id=design_id, objectives=f, constraints=g, outputs=outputs)
         if ids:
             request.packed.ids.extend(ids)

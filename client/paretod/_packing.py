@@ -19,6 +19,11 @@ def unpack(rows: Sequence[bytes], width: int) -> Floats:
     return np.frombuffer(b"".join(rows), "<f8").reshape(len(rows), width).astype(np.float64)
 
 
+def numbers(row: bytes) -> list[float]:
+    values: list[float] = np.frombuffer(row, "<f8").tolist()
+    return values
+
+
 def split(joined: bytes, count: int) -> list[bytes]:
     """`count` parts of equal length."""
     if count <= 1 or not joined:

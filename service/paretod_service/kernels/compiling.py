@@ -46,11 +46,10 @@ def _attend(announce: Callable[[str], None]) -> None:
     from paretod_service.kernels.helpers import share_out
 
     began, lines, idle = time.monotonic(), 0, 0
-    missing: dict[groups.Group, bool] = {}
     work: Work = {}
     while idle < _IDLE_LOOKS:
-        missing = {it: missing.get(it, True) and not it.is_cached() for it in groups.expected()}
-        share_out([group for group, lacking in missing.items() if lacking])
+        missing = [group for group in groups.expected() if not group.is_cached()]
+        share_out(missing)
         current = list(awaited)
         idle = 0 if current else idle + 1
         wanted = current + [kernel for group in missing for kernel in group.kernels()]

@@ -21,7 +21,8 @@ def share_out(missing: list[Group]) -> None:
 
 def compile_the_rest() -> None:
     """Waits while another process compiles every kernel, which leaves this one free for calls."""
-    if helper := _started.setdefault(None, _start()):
+    helper = _started[None] = _start()
+    if helper:
         helper.wait()
 
 

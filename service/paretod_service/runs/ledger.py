@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from paretod import v1
-from paretod._packing import pack
+from paretod._packing import numbers, pack
 from paretod_engine.arrays import Floats
 from paretod_engine.problem import Problem
 from paretod_engine.search import Candidates
@@ -69,10 +69,7 @@ class Ledger:
 
     async def candidates(self, leased: Leased) -> list[v1.Candidate]:
         def messages() -> list[v1.Candidate]:
-            return [
-                v1.Candidate(id=i, variables=np.frombuffer(design, "<f8").tolist())
-                for i, design in leased.items()
-            ]
+            return [v1.Candidate(id=i, variables=numbers(design)) for i, design in leased.items()]
 
         few = sum(map(len, leased.values())) <= 8 * _FEW_VALUES
         return messages() if few else await self._chores(messages)

@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretod import v1
-from paretod._packing import pack, split, unpack
+from paretod._packing import numbers, pack, split, unpack
+from paretod._values import Counts
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError
 from paretod_engine.told import Told
@@ -144,7 +145,7 @@ def pending(db: Connection, run_id: str) -> Iterator[v1.Candidate]:
     for first_id, answered, variables in db.execute(query, (run_id,)):
         for row, design in enumerate(split(variables, len(answered))):
             if not answered[row]:
-                yield v1.Candidate(id=first_id + row, variables=_numbers(design))
+                yield v1.Candidate(id=first_id + row, variables=numbers(design))
 
 
 def record_results(db: Connection, run_id: str, results: Checked) -> tuple[dict[int, bytes], Tally]:
@@ -205,7 +206,7 @@ def forget_if_all_failed(db: Connection, run_id: str) -> bool:
 
 def told_after(db: Connection, run_id: str, after: int, parts: Told) -> Iterator[v1.Evaluation]:
     """By id, with only the values that were told."""
-    first, second = len(parts.objectives), len(parts.objectives) + len(parts.constraints)
+    counts = Counts(*map(len, parts))
     query = "SELECT id, result FROM failures WHERE run_id = ? AND id >= ? AND id < ?"
     for first_id, answered, told, variables in _batches_after(db, run_id, after, "told, variables"):
         count = len(answered)
@@ -219,18 +220,13 @@ def told_after(db: Connection, run_id: str, after: int, parts: Told) -> Iterator
                 f, g, outputs = failure.objectives[:], failure.constraints[:], failure.outputs[:]
                 error = failure.error
             else:
-                values, error = _numbers(result), ""
-                f, g, outputs = values[:first], values[first:second], values[second:]
+                f, g, outputs = counts.split(numbers(result))
+                error = ""
             yield v1.Evaluation(
                 id=design_id,
-                variables=_numbers(design),
+                variables=numbers(design),
                 objectives=f,
                 constraints=g,
                 outputs=outputs,
                 error=error,
             )
-
-
-def _numbers(row: bytes) -> list[float]:
-    numbers: list[float] = np.frombuffer(row, "<f8").tolist()
-    return numbers
