@@ -1,8 +1,8 @@
 """The Bayesian search against its peers, with many workers, and with a preference.
 
 Name the parts to run: fronts, parallel and guided do not depend on the machine's load, and timed
-does. The peers' results come from `python -m benchmarks.dear.peers`. For the timed part,
-PEER_PYTHON names an interpreter that has the `bench-dear` extra.
+does. The peers' results come from `python -m benchmarks.expensive.peers`. For the timed part,
+PEER_PYTHON names an interpreter that has the `bench-expensive` extra.
 """
 
 import functools
@@ -17,8 +17,8 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.dear import guided, ours, peers
-from benchmarks.dear.problems import PROBLEMS, TUNED, BlackBox
+from benchmarks.expensive import guided, ours, peers
+from benchmarks.expensive.problems import PROBLEMS, TUNED, BlackBox
 from benchmarks.server_process import fresh_server
 from benchmarks.timing import duration, print_table
 from paretod import v1
@@ -78,7 +78,7 @@ def _against_gpsampler(name: str) -> list[str]:
     if not (python := os.environ.get("PEER_PYTHON")):
         return [f"{name} against GPSampler", "not measured: set PEER_PYTHON"]
     with tempfile.TemporaryDirectory() as folder:
-        command = [python, "-m", "benchmarks.dear.peers", "GPSampler", name, "1"]
+        command = [python, "-m", "benchmarks.expensive.peers", "GPSampler", name, "1"]
         settings = {"PEER_RESULTS": folder, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         subprocess.run(command, env=os.environ | settings, check=True, stdout=subprocess.DEVNULL)
         theirs = peers.kept("GPSampler", name, 1, Path(folder)).seconds

@@ -12,9 +12,9 @@ from benchmarks.server_process import fresh_server
 from benchmarks.timing import alternate, duration, last_snapshot, print_table
 from paretod import v1
 from paretod.arrays import solution_arrays
-from paretod_engine.builtins import builtin
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.search import UNLIMITED
 
 # Each job, with its rounds for the fast contenders and for pymoo and pygmo.

@@ -17,8 +17,8 @@ from benchmarks.proof_models import developed_on, held_out
 from benchmarks.server_process import fresh_server
 from benchmarks.timing import alternate, duration, last_snapshot, print_table
 from paretod import v1
-from paretod._mapping import to_message
 from paretod.arrays import solution_arrays
+from paretod.common.mapping import to_message
 
 EPSILONS = {
     "fon": 0.003,

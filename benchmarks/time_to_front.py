@@ -12,7 +12,7 @@ import genoxide
 import numpy as np
 
 from benchmarks.constrained import cases
-from benchmarks.dear.problems import PROBLEMS
+from benchmarks.expensive.problems import PROBLEMS
 from benchmarks.fronts.scores import Scale
 from benchmarks.proof_models import held_out
 from benchmarks.server_process import fresh_server

@@ -14,9 +14,9 @@ import numpy as np
 from benchmarks.server_process import fresh_server
 from benchmarks.timing import print_table
 from paretod import v1
-from paretod_engine.builtins import builtin
 from paretod_engine.indicators import hypervolume
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 
 WORKERS = 16
 SETTINGS = {"population_size": 40, "generations": 39}

@@ -47,7 +47,7 @@ def _race(client: Client, model: Model, peer_rounds: int) -> list[str]:
     timed = alternate({"ours": ours, "SciPy": lambda _: model.loop(100)}, peer_rounds)
     rest = [ours(seed) for seed in range(peer_rounds + 1, _SEEDS + 1)]
     mine: Timed = timed["ours"]
-    if peer_rounds < _SEEDS:  # The dear loop's own front is the exact one.
+    if peer_rounds < _SEEDS:  # The costly loop's own front is the exact one.
         model = model._replace(exact=lambda: timed["SciPy"].results[0])
     times = duration(mine.median), duration(timed["SciPy"].median)
     ratio = f"{mine.times_faster_than(timed['SciPy']):.1f}x"

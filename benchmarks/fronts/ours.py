@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from benchmarks.fronts.cases import POPULATION, Case
-from paretod_engine.designs import Results
+from paretod_engine.fronts.designs import Results
 from paretod_engine.nsga2 import AsynchronousNsga2, Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
 from paretod_engine.search import Search

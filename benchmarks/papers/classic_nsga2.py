@@ -8,7 +8,7 @@ from benchmarks.papers.true_fronts import pieces, true_front
 from paretod import Client
 from paretod_engine import indicators
 from paretod_engine.arrays import Floats
-from paretod_engine.thinning import thin
+from paretod_engine.fronts.thinning import thin
 
 _SEEDS = range(1, 11)
 _TRUE_POINTS = 500

@@ -7,8 +7,8 @@ from paretod._display import show_picks_by_name as _show_picks_by_name
 from paretod._evaluation import evaluation_id
 from paretod._local import LocalClient, local
 from paretod._pymoo import from_pymoo
-from paretod._values import EvaluationError
 from paretod.client import AsyncClient, Client
+from paretod.common.values import EvaluationError
 from paretod.errors import (
     FailedPreconditionError,
     InvalidArgumentError,

@@ -5,13 +5,13 @@ import uuid
 from collections.abc import AsyncGenerator, Iterable, Sequence
 
 from paretod import v1
-from paretod._evaluation import Workers, check_workers
+from paretod._evaluation import WorkerPool, check_workers
 from paretod._function import Function
 from paretod._picking import Priorities, Source, Weights, source_fields
 from paretod._progress import OnSnapshot, showing_progress
 from paretod._run_calls import RunCalls
 from paretod._specs import Spec, to_spec
-from paretod._values import Evaluate
+from paretod.common.values import Evaluate
 from paretod.errors import InvalidArgumentError, ParetodError, run_failed
 from paretod.results import ParetoFront, RunResult
 
@@ -213,7 +213,7 @@ class Calls(RunCalls):
     async def _work(
         self, run: v1.Run, function: Function, count: int, on_snapshot: OnSnapshot | None
     ) -> RunResult:
-        workers = Workers(self._transport, run, function, count)
+        workers = WorkerPool(self._transport, run, function, count)
 
         def report(snapshot: v1.Snapshot) -> None:
             if workers.dismissed:

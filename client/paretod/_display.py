@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from paretod import v1
 from paretod._frames import Column, columns_of
-from paretod._wording import (
+from paretod.common.wording import (
     counted,
     describe_trade,
     directed,

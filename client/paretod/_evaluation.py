@@ -11,9 +11,9 @@ from typing import TypeVar
 import numpy as np
 
 from paretod._function import Function
-from paretod._packing import numbers, pack, split, unpack
 from paretod._transport import Job, Transport, log
-from paretod._values import EvaluationError, clear_row_count
+from paretod.common.packing import numbers, pack, split, unpack
+from paretod.common.values import EvaluationError, clear_row_count
 from paretod.errors import InvalidArgumentError, ParetodError
 from paretod.v1 import (
     RUN_STATE_QUEUED,
@@ -69,7 +69,7 @@ def _largest_batch(run: Run, function: Function, workers: int) -> int:
     return max(1, min(wanted, _TELL_BYTES // (8 * sum(function.counts) + 24)))
 
 
-class Workers:
+class WorkerPool:
     """The workers of one run in this process. They may be threads or tasks."""
 
     def __init__(self, transport: Transport, run: Run, function: Function, count: int) -> None:

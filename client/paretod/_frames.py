@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from paretod._transport import log
-from paretod._wording import directed, named_value, numbered
 from paretod.arrays import Floats
+from paretod.common.wording import directed, named_value, numbered
 from paretod.errors import InvalidArgumentError
 
 if TYPE_CHECKING:

@@ -7,8 +7,15 @@ from typing import Any
 import numpy as np
 
 from paretod._transport import log
-from paretod._values import Evaluate, Told, read_matrix, read_row, truth_warning, truths_in
 from paretod.arrays import Floats
+from paretod.common.values import (
+    Evaluate,
+    ValueNames,
+    read_matrix,
+    read_row,
+    truth_warning,
+    truths_in,
+)
 from paretod.errors import InvalidArgumentError
 from paretod.v1 import Problem, Variable
 
@@ -31,15 +38,17 @@ class Function:
             )
         self.evaluate, self.vectorized = evaluate, vectorized
         self._variables = list(problem.variables) if named else None
-        self._told = Told.of(problem)
-        self.counts = self._told.counts
+        self._value_names = ValueNames.of(problem)
+        self.counts = self._value_names.counts
         if problem.objectives and not any(self.counts):
             raise InvalidArgumentError(
                 "evaluate: has nothing to compute, since every value has a formula; remove the "
                 "formulas of the values that it gives, or leave evaluate out",
                 field="evaluate",
             )
-        repeated = [name for name, n in collections.Counter(self._told.names).items() if n > 1]
+        repeated = [
+            name for name, n in collections.Counter(self._value_names.names).items() if n > 1
+        ]
         if named and repeated:
             cause = f"{repeated[0]!r} names two values, and a dict holds only one; rename one"
             raise InvalidArgumentError(f"named: {cause}", field="named")
@@ -69,7 +78,7 @@ class Function:
     def rows(self, values: Any, count: int) -> Floats:
         """What it returned for `count` designs, as a row for each. Raises EvaluationError."""
         if isinstance(values, Mapping) or (self._variables and hasattr(values, "keys")):
-            values = self._told.in_order(values)
+            values = self._value_names.in_order(values)
         if self.vectorized:
             rows = read_matrix(values, count, self.counts)
         else:
@@ -97,7 +106,7 @@ class Function:
                 self._ever_1.add(column)
 
     def _warn(self, column: int, *given: str) -> None:
-        warning = truth_warning(self._told.constraints[column], *given)
+        warning = truth_warning(self._value_names.constraints[column], *given)
         if self._warnings.setdefault(column, warning) is warning:
             log.warning("%s", warning)
 

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from paretod import v1
 from paretod._frames import frame_fields, is_frame
-from paretod._mapping import Fields, to_message
-from paretod._requirements import parse_requirement
-from paretod._tables.errors import suggestion
+from paretod.common.mapping import Fields, to_message
+from paretod.common.requirements import parse_requirement
+from paretod.common.tables.errors import suggestion
 from paretod.errors import InvalidArgumentError
 from paretod.results import ParetoFront, RunResult
 

@@ -14,8 +14,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from paretod import v1
-from paretod._wording import directed, number, numbered, printable
 from paretod.arrays import Floats
+from paretod.common.wording import directed, number, numbered, printable
 
 if TYPE_CHECKING:
     from paretod.results import ParetoFront

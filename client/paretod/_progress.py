@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from paretod._wording import counted
+from paretod.common.wording import counted
 from paretod.v1 import Snapshot
 
 OnSnapshot = Callable[[Snapshot], object]

@@ -7,10 +7,10 @@ from typing import Any
 import grpc
 
 from paretod import v1
-from paretod._mapping import Fields, enum_number, to_message
 from paretod._picking import Priorities, Weights, to_preference, uses_names
 from paretod._transport import Transport, log
-from paretod._wording import numbered
+from paretod.common.mapping import Fields, enum_number, to_message
+from paretod.common.wording import numbered
 from paretod.errors import InvalidArgumentError, ParetodError
 from paretod.results import ParetoFront
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from paretod import v1
-from paretod._mapping import Fields, to_message
-from paretod._tables.text import read_text
 from paretod._transport import Transport
+from paretod.common.mapping import Fields, to_message
+from paretod.common.tables.text import read_text
 from paretod.errors import InvalidArgumentError
 
 Spec = v1.RunSpec | Fields | str | os.PathLike[str]

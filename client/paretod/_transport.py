@@ -18,7 +18,7 @@ from typing import Any, TypeVar
 import grpc
 from google.protobuf.message import Message
 
-from paretod._endpoint import Endpoint
+from paretod.common.endpoint import Endpoint
 from paretod.errors import ParetodError, from_rpc_error
 from paretod.v1 import OptimizerServiceStub, Snapshot
 

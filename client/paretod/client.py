@@ -6,8 +6,8 @@ from collections.abc import AsyncGenerator, Callable, Generator
 from typing import Concatenate, ParamSpec, Self, TypedDict, TypeVar, Unpack
 
 from paretod._calls import Calls
-from paretod._endpoint import DEFAULT_ADDRESS, Endpoint
 from paretod._transport import AsyncTransport, BlockingTransport, Job, finish
+from paretod.common.endpoint import DEFAULT_ADDRESS, Endpoint
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")

@@ -8,8 +8,8 @@ import numpy as np
 
 from paretod._display import front_view, result_view
 from paretod._frames import to_frame
-from paretod._wording import named_value as named_value
 from paretod.arrays import Floats, add_solutions, detailed_arrays
+from paretod.common.wording import named_value as named_value
 from paretod.v1 import Front, Margin, SelectSolutionResponse, Snapshot, VariableOptions
 
 if TYPE_CHECKING:

@@ -29,7 +29,7 @@ class Api:
         self.metrics = context.metrics
         self.serving = False
         self._tokens = tokens
-        self._chores = context.chores
+        self._request_pool = context.request_pool
         self._keepalive_seconds = context.settings.keepalive_seconds
         self._handlers: dict[str, Any] = {}
         for method in SERVICE.methods:
@@ -48,7 +48,7 @@ class Api:
 
     async def parse(self, method: str, parser: Callable[[], Message], *, large: bool) -> Message:
         with self._call(method, last_step=False):
-            return await self._chores(parser) if large else parser()
+            return await self._request_pool(parser) if large else parser()
 
     async def unary(self, method: str, request: Message) -> Message:
         with self._call(method):

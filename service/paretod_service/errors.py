@@ -8,7 +8,7 @@ from google.protobuf.message import Message
 from google.rpc import error_details_pb2
 from grpc import StatusCode
 
-from paretod._tables.errors import FileError
+from paretod.common.tables.errors import FileError
 from paretod_engine.errors import InputError, NoSolutionError, quoted
 
 _log = logging.getLogger(__name__)

@@ -15,12 +15,12 @@ from typing import Any, TypeVar
 from paretod_service.access import Tokens, check_access_settings
 from paretod_service.api import Api
 from paretod_service.backends import Backend
-from paretod_service.chores import Chores
 from paretod_service.handlers import HANDLER_GROUPS
 from paretod_service.kernels import warmup
 from paretod_service.kernels.helpers import compile_the_rest
 from paretod_service.metrics import Metrics
 from paretod_service.pools import Pool
+from paretod_service.request_pool import RequestPool
 from paretod_service.rpc.port import GrpcPort, address
 from paretod_service.runs.context import Context
 from paretod_service.runs.registry import Registry
@@ -52,11 +52,11 @@ async def _running(settings: Settings) -> AsyncIterator[Server]:
     async with AsyncExitStack() as parts:
         database = Database(settings.data_dir)
         parts.callback(database.close)
-        compute, chores = Pool("compute", settings.threads), Chores()
+        compute, request_pool = Pool("compute", settings.threads), RequestPool()
         parts.callback(compute.close, wait=False)
-        parts.callback(chores.close, wait=False)
+        parts.callback(request_pool.close, wait=False)
         backend = Backend(settings, compute.executor)
-        context = Context(settings, database, compute, chores, backend, Metrics())
+        context = Context(settings, database, compute, request_pool, backend, Metrics())
         parts.push_async_callback(context.backend.close)
         registry = Registry(context)
         groups = [group(registry, context) for group in HANDLER_GROUPS]

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 from paretod import v1
-from paretod._wording import counted as counted
-from paretod._wording import describe_change as describe_change
-from paretod._wording import describe_trade as describe_trade
-from paretod._wording import distinct_trades as distinct_trades
-from paretod._wording import number as number
+from paretod.common.wording import counted as counted
+from paretod.common.wording import describe_change as describe_change
+from paretod.common.wording import describe_trade as describe_trade
+from paretod.common.wording import distinct_trades as distinct_trades
+from paretod.common.wording import number as number
 
 
 def duration(seconds: float) -> str:

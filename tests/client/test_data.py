@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from paretod import InvalidArgumentError, v1
-from paretod._mapping import to_message
+from paretod.common.mapping import to_message
 
 MATRIX = np.array([[0.5, -1.25, 1200.5], [2, 0.001, 7.75]])
 PRICES = [0.2, 1.169, 1400.5, 3]

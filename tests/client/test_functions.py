@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import paretod
-from paretod._values import Counts, clear_row_count, read_matrix, read_row
+from paretod.common.values import Counts, clear_row_count, read_matrix, read_row
 from support.calls import eventually
 
 PROBLEM = {

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from paretod import v1
-from paretod._mapping import to_message
-from paretod._scalars import MappingError
+from paretod.common.mapping import to_message
+from paretod.common.scalars import MappingError
 
 ROWS = "id,Material,k,price\n1,Wool,4,90\n2,EPS,3,70\n3,PIR foam,2,260\n"
 ACROSS = "what,Wool,EPS,PIR foam\nk,4,3,2\nprice,90,70,260\n"

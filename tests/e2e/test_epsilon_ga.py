@@ -11,8 +11,8 @@ from benchmarks.papers.true_fronts import pieces, true_front
 from paretod import v1
 from paretod.arrays import solution_arrays
 from paretod_engine import indicators
-from paretod_engine.builtins import builtin
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from support.calls import create, evaluate_all, optimize, refused, watch
 from support.grids import PAPER, assert_same_designs, brute_force_front
 

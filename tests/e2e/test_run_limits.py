@@ -106,4 +106,4 @@ def test_a_large_ask_and_tell_are_worked_on_off_the_event_loop(stub, monkeypatch
     run_id = create(stub, problem=problem, nsga2={"population_size": 6000, "generations": 0})
     asked = eventually(lambda: ask(stub, run_id, 6000).candidates)
     told = tell(stub, run_id, [{"id": c.id, "objectives": [c.id, -c.id]} for c in asked])
-    assert (told.accepted, threads) == (6000, {"chore"})
+    assert (told.accepted, threads) == (6000, {"request"})

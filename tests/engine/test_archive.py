@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paretod_engine import limits
-from paretod_engine.archive import Archive
-from paretod_engine.archive.members import tie_key, tie_width
-from paretod_engine.archive.tree import COUNT, LEFT, ROOT
-from paretod_engine.designs import FAILED, Designs, front_of
+from paretod_engine.fronts.archive import Archive
+from paretod_engine.fronts.archive.members import tie_key, tie_width
+from paretod_engine.fronts.archive.tree import COUNT, LEFT, ROOT
+from paretod_engine.fronts.designs import FAILED, Designs, front_of
 
 
 def designs_of(objectives, violation=0.0, variables=None):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy import cos, exp, pi, sin, sqrt
 
-from paretod_engine.builtins import BUILTIN_NAMES, builtin
 from paretod_engine.errors import InputError
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import BUILTIN_NAMES, builtin
 
 
 def zdt(x, shape):

@@ -11,21 +11,22 @@ import paretod_engine
 
 CALLER = """
 from paretod_engine.callee import ANSWER
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 @kernel
 def answer():
     return ANSWER
 """
 CALLEE_KERNEL = """
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 @kernel
 def half(number):
     return number // 2
 """
 SCRIPT = """
-from paretod_engine import caller, kernel_cache
+from paretod_engine import caller
+from paretod_engine.kernels import cache as kernel_cache
 kernel_cache.compile_listeners.append(lambda: print("compiling", end=" "))
 print(caller.answer())
 """
@@ -47,8 +48,8 @@ sys.addaudithook(kill)
 def engine(tmp_path):
     copy = tmp_path / "paretod_engine"
     copy.mkdir()
-    for name in ("__init__.py", "kernel.py", "kernel_cache.py", "kernel_linking.py"):
-        shutil.copy(Path(paretod_engine.__file__).with_name(name), copy)
+    shutil.copy(paretod_engine.__file__, copy)
+    shutil.copytree(Path(paretod_engine.__file__).with_name("kernels"), copy / "kernels")
     (copy / "caller.py").write_text(CALLER)
     (copy / "callee.py").write_text("ANSWER = 1")
     return copy
@@ -123,7 +124,7 @@ def test_kernels_run_without_a_writable_cache(engine):
 
 
 def test_a_process_waits_for_the_kernel_that_another_is_compiling(engine):
-    pause = "import sys\nfrom paretod_engine.kernel_cache import compile_listeners\n"
+    pause = "import sys\nfrom paretod_engine.kernels.cache import compile_listeners\n"
     pause += "compile_listeners.append(lambda: (print(flush=True), sys.stdin.read()))"
     waiting = "import time\nsleep = time.sleep\n"
     waiting += "time.sleep = lambda seconds: (print(flush=True), sleep(seconds))"

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paretod_engine.designs import Designs, front_of
 from paretod_engine.errors import InputError
+from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.problem import Problem
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Definition, Objective, Output, Statement

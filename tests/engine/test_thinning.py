@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from benchmarks.papers.true_fronts import pieces, true_front
+from paretod_engine.fronts.thinning import thin
 from paretod_engine.indicators import delta
-from paretod_engine.thinning import thin
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 HUGE = sys.float_info.max

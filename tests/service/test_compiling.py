@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from paretod_engine import kernel_cache
-from paretod_engine.kernel_linking import Kernel
+from paretod_engine.kernels import cache as kernel_cache
+from paretod_engine.kernels.linking import Kernel
 from paretod_service import server
 from paretod_service.kernels import compiling, groups, helpers, warmup
 from paretod_service.kernels.groups import EVOLUTION, GROUPS, PROOFS, REFINEMENT
@@ -15,7 +15,7 @@ from paretod_service.kernels.groups import EVOLUTION, GROUPS, PROOFS, REFINEMENT
 SAME_TYPES = """
 from paretod_service.kernels import groups, warmup
 from paretod import v1
-from paretod_engine.warm_start import WarmStart
+from paretod_engine.search.warm_start import WarmStart
 
 for group in groups.GROUPS.values():
     group.compile()

@@ -135,7 +135,7 @@ def run_file(data):
 
 def data_file(data):
     from paretod import InvalidArgumentError, v1
-    from paretod._mapping import to_message
+    from paretod.common.mapping import to_message
 
     options, content = data[0] if data else 0, data[1:]
     entry = {
@@ -165,7 +165,7 @@ if __name__ == "__main__":
     target = {it.__name__: it for it in (formula, run_file, data_file)}[sys.argv.pop(1)]
     # Kernels must stay as they are, or numba could not compile them.
     kernels = [f"paretod_engine.formula.{it}" for it in ("interpreter", "scalar_functions")]
-    watched = ["paretod_engine.formula", "paretod._", "paretod_service.files"]
+    watched = ["paretod_engine.formula", "paretod._", "paretod.common", "paretod_service.files"]
     target(b"\0")
     for name, module in list(sys.modules.items()):
         if name.startswith(tuple(watched)) and name not in kernels:

@@ -7,9 +7,9 @@ import moocore
 import numpy as np
 
 from benchmarks.papers.expected import GRIDS
-from paretod_engine.builtins import builtin
 from paretod_engine.grid import EpsilonGaSettings, grid_search
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.space import Variable
 from paretod_engine.statement import Objective, Statement
 from support.problems import problem_over

@@ -57,5 +57,5 @@ def _case(op):
     return f"{name}(x)", _moderate(function) if op in _SLOW_WHEN_LARGE else lambda x, _: function(x)
 
 
-# By code: a formula that uses the operation, and its exact value at (x, y), or None if too dear.
+# By code: a formula that uses the operation, and its exact value at (x, y), or None if too costly.
 CASES = {op: _case(op) for op, operation in ops.OPERATIONS.items() if operation.arity}

@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from paretod_engine.guarantee import GuaranteeKind
+from paretod_engine.fronts.guarantee import GuaranteeKind
 from paretod_engine.proof import BranchAndBound, Certify, ProofSettings
 from paretod_engine.search import UNLIMITED
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paretod_engine import blas
 from paretod_engine.arrays import Floats, State
 from paretod_engine.bayesian import noise, proposal, starts
 from paretod_engine.bayesian.focus import Focus
 from paretod_engine.bayesian.rules import Rules, rule_columns
 from paretod_engine.bayesian.settings import BayesianSettings, check_problem
 from paretod_engine.bayesian.surrogate import History, Models, Surrogate
-from paretod_engine.designs import FAILED, Designs, Results, front_of
-from paretod_engine.guarantee import Guarantee
+from paretod_engine.fronts.designs import FAILED, Designs, Results, front_of
+from paretod_engine.fronts.guarantee import Guarantee
+from paretod_engine.kernels import blas
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, AsynchronousSearch, Plan
 from paretod_engine.selection import Preference

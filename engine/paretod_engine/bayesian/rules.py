@@ -42,7 +42,7 @@ class Rules:
                 tolerances.append(0.0)
         self._program = assemble(graph, np.array(nodes, np.int64))
         self._signs, self._tolerances = np.array(signs), np.array(tolerances)
-        self._told = problem.told.width
+        self._told = problem.measured.width
 
     def __call__(self, designs: Floats) -> Floats:
         inputs = np.hstack([designs, np.zeros((len(designs), self._told))])

@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import Results
+from paretod_engine.fronts.designs import Results
 from paretod_engine.space import Space
 
 _MOST_KNOWN = 500  # More would make every suggestion slow. The rest still count for the front.

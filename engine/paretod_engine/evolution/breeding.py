@@ -19,8 +19,8 @@ from paretod_engine.evolution.operator_mix import (
     allot,
 )
 from paretod_engine.evolution.population import Population, Rows, copy_row
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit
 
 # The usual crossover rate of differential evolution for variables that act apart from each other.
 _SPARSE_RATE = 0.1

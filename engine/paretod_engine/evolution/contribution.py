@@ -14,7 +14,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.population import Rows, new_rows
 from paretod_engine.evolution.sorting import Sorter, sort_rows
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # The hypervolume's reference point in each scaled objective: the usual tenth beyond the nadir.
 REFERENCE = 1.1

@@ -12,8 +12,8 @@ from paretod_engine.evolution.genes import OPTION, Genes, position_of, value_at
 from paretod_engine.evolution.permutations import Mate, cross_orders
 from paretod_engine.evolution.population import Rows, new_rows
 from paretod_engine.evolution.power import raise_to
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit, next_word
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit, next_word
 
 # Genes that are crossed together: enough to fill the vector loops, and few enough for the cache.
 _BATCH = 256

@@ -5,7 +5,7 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.population import Rows
 from paretod_engine.evolution.sorting import Sorter, sort_rows
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 DROPPED = -1.0
 

@@ -2,8 +2,8 @@
 
 from paretod_engine.arrays import Floats, Words
 from paretod_engine.evolution.genes import Genes, position_of, value_at
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit
 
 # A step is a random multiple of the difference, in this range. Chosen on ZDT and UF: with
 # multiples above 1, designs reach an optimum that lies on a bound sooner.

@@ -14,7 +14,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.population import Rows, new_rows
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 NO_ROW = np.uint32(2**32 - 1)
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from paretod_engine.arrays import Bools, Floats, Ints, Words
 from paretod_engine.evolution.permutations import shuffle_orders
 from paretod_engine.evolution.population import Rows
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit
 from paretod_engine.space import Space
 
 # The kinds of variable. Those below OPTION are numbers, and a LOG variable may be an integer too.

@@ -4,8 +4,8 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Words
 from paretod_engine.evolution.population import Population, Rows
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit
 
 # A neighbour is the nearest of so many members. Chosen among 6, 12 and 16 on the UF problems.
 _SAMPLE = 12

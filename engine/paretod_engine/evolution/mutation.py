@@ -8,8 +8,8 @@ import numpy as np
 from paretod_engine.arrays import Floats, Words
 from paretod_engine.evolution.genes import LOG, OPTION, PERMUTED, Genes, position_of, value_at
 from paretod_engine.evolution.permutations import mutate_order_at
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit
 
 # A small space may hold no new design, so the search for one gives up after this many mutations.
 _ATTEMPTS = 8

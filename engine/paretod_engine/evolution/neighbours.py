@@ -9,7 +9,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.population import Rows
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 NEIGHBOURS = 3
 # Room for any position among the parents and children of the largest legal population.

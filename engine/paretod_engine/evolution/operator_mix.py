@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints, Words
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit
 
 OPERATOR_COUNT = 6
 SBX, NEIGHBOUR_SBX, LINE, DIFFERENTIAL, SPARSE_DIFFERENTIAL, REDRAW = range(OPERATOR_COUNT)

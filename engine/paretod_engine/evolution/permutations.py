@@ -15,8 +15,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints, Words
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit
 
 
 class Mate(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import Designs
-from paretod_engine.kernel import kernel
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.kernels import kernel
 
 # Row numbers are unsigned, which spares each look-up the check for a negative index.
 Rows = NDArray[np.uint32]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 _LN2 = math.log(2)
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))

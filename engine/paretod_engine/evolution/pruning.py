@@ -24,7 +24,7 @@ from paretod_engine.evolution.crowding import DROPPED
 from paretod_engine.evolution.neighbours import NEIGHBOURS, shifted_vicinity
 from paretod_engine.evolution.population import Rows, new_rows
 from paretod_engine.evolution.sorting import Sorter, sort_rows
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # With many objectives, children that lag a hundredfold are often non-dominated. One of them would
 # flatten an objective, so a scale ends at twice the value that nine tenths of the front stay below.
@@ -141,7 +141,7 @@ def prune(
                 left -= 1
                 heap[0] = heap[left]
             _sift_down(heap, score, np.int64(0), left)
-        # Tournaments do as well with stale volumes, and they are dear to measure.
+        # Tournaments do as well with stale volumes, and they are costly to measure.
         for i in range(keep if width != 3 else 0):
             _refresh(heap[i], front, pruner)
     for i in range(count):

@@ -9,7 +9,6 @@ two objectives, logarithmic time for three, and a walk over part of the front fo
 from typing import NamedTuple, Self
 
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import FAILED
 from paretod_engine.evolution.front_trees import (
     NO_ROW,
     KdTrees,
@@ -21,7 +20,8 @@ from paretod_engine.evolution.front_trees import (
 )
 from paretod_engine.evolution.population import Rows, new_rows
 from paretod_engine.evolution.sorting import Sorter, compare_rows, sort_rows
-from paretod_engine.kernel import kernel
+from paretod_engine.fronts.designs import FAILED
+from paretod_engine.kernels import kernel
 
 
 class Ranking(NamedTuple):

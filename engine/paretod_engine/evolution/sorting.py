@@ -6,7 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.population import Population, Rows, new_rows
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 
 class Sorter(NamedTuple):

@@ -10,7 +10,7 @@ from paretod_engine.evolution.population import Population, Rows, copy_design, n
 from paretod_engine.evolution.pruning import Pruner, prune, spare_the_best
 from paretod_engine.evolution.ranking import Ranking
 from paretod_engine.evolution.sorting import Sorter
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 
 class Survival(NamedTuple):

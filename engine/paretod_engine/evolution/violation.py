@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import FAILED
-from paretod_engine.kernel import kernel
+from paretod_engine.fronts.designs import FAILED
+from paretod_engine.kernels import kernel
 
 # A scaled violation stays within these, so that it is never taken for feasible or for failed.
 _LEAST, _MOST = 1e-300, 1e300

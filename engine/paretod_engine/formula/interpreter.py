@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.designs import FAILED, Designs
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import INTERPOLATE, LINEAR, LOOKUP
 from paretod_engine.formula.program import ADD_VIOLATION, STORE_OBJECTIVE, Program
 from paretod_engine.formula.scalar_functions import cube_root, exp, interpolate, nearest_whole
-from paretod_engine.kernel import kernel
+from paretod_engine.fronts.designs import FAILED, Designs
+from paretod_engine.kernels import kernel
 
 _BINARY = tuple(op for op, operation in ops.OPERATIONS.items() if operation.arity == 2)
 

@@ -17,12 +17,12 @@ from paretod_engine.formula.builder import Value
 from paretod_engine.formula.conditions import Comparison, Condition
 from paretod_engine.formula.families import Entry, StopLoweringError
 from paretod_engine.formula.graph import Graph
+from paretod_engine.formula.measured import Measured
 from paretod_engine.formula.symbols import DataSymbol, FormulaSymbol, Symbol, VariableSymbol
 from paretod_engine.formula.terms import Context
 from paretod_engine.formula.tokens import canonical
 from paretod_engine.space import Space
 from paretod_engine.statement import Statement
-from paretod_engine.told import Told
 
 # The usual choice in constrained benchmarks, since a search never meets an equality exactly.
 EQUALITY_TOLERANCE = 1e-4
@@ -35,7 +35,7 @@ class Formulas(NamedTuple):
     """A problem's formulas. A told value is a variable, in a column after the design's own.
 
     The graphs may hold arrays. The results of `reported` are each constraint's value before its
-    tolerance, then each output. Each member of a family counts as one, in the rows of `told` too.
+    tolerance, then each output. Each member of a family counts as one, in `measured` too.
     """
 
     graph: Graph
@@ -44,7 +44,7 @@ class Formulas(NamedTuple):
     output_names: list[str]
     equalities: list[bool]
     tolerances: list[float]
-    told: Told
+    measured: Measured
 
 
 class _Constraint(NamedTuple):
@@ -82,7 +82,7 @@ class _Lowering:
     def __init__(
         self, statement: Statement, space: Space | None, data: Mapping[str, Floats | None]
     ) -> None:
-        self._statement, self._told = statement, Told.of(statement)
+        self._statement, self._measured = statement, Measured.of(statement)
         size = sum(values.size for values in data.values() if values is not None)
         self._context = Context(space, term_limit(size))
         self._parts = {
@@ -101,7 +101,7 @@ class _Lowering:
         symbols |= {canonical(name): DataSymbol(name, values) for name, values in data.items()}
         symbols |= _by_name(self._parts["definitions"])
         self._scope = Scope(symbols, _by_name(self._parts["objectives"] + self._parts["outputs"]))
-        for offset, (part, row) in enumerate(self._told.columns()):
+        for offset, (part, row) in enumerate(self._measured.columns()):
             entry = self._parts[part][row]
             if not entry.symbol.is_indexed:  # A family without a formula is refused when bound.
                 entry.symbol.set(0, self._context.builder.variable(column + offset))
@@ -191,9 +191,9 @@ class _Lowering:
             output_names=output_names,
             equalities=[it.equality for it in self._constraints],
             tolerances=[it.tolerance for it in self._constraints],
-            told=self._told._replace(
-                constraints=_member_rows(constraints, self._told.constraints),
-                outputs=_member_rows(outputs, self._told.outputs),
+            measured=self._measured._replace(
+                constraints=_member_rows(constraints, self._measured.constraints),
+                outputs=_member_rows(outputs, self._measured.outputs),
             ),
         )
 

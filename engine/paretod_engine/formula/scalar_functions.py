@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # ln 2 in two parts. The first has few digits, so that a whole multiple of it is exact.
 _LN2_HIGH = float.fromhex("0x1.62e42feep-1")

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints, State
-from paretod_engine.designs import FAILED
+from paretod_engine.fronts.designs import FAILED
 from paretod_engine.grid.axes import logarithmic
 from paretod_engine.grid.layout import Layout
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 from paretod_engine.problem import Problem
 
 # The audit is saved in every checkpoint, and these keep it to about 2 MB.

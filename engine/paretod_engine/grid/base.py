@@ -4,14 +4,14 @@ from abc import abstractmethod
 
 import numpy as np
 
-from paretod_engine.archive import Archive
 from paretod_engine.arrays import Ints, State
-from paretod_engine.designs import Designs
 from paretod_engine.errors import InputError
+from paretod_engine.fronts.archive import Archive
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.grid.audit import new_audit
 from paretod_engine.grid.claims import Claims
 from paretod_engine.grid.layout import Layout
-from paretod_engine.guarantee import Guarantee
 from paretod_engine.problem import Problem
 from paretod_engine.search import Plan, PopulationSearch
 

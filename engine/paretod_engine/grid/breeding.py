@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.archive.members import Members, admit
-from paretod_engine.archive.tree import COUNT, ROOT
 from paretod_engine.arrays import Bools, Floats, Ints, Words
-from paretod_engine.designs import FAILED
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
+from paretod_engine.fronts.archive.members import Members, admit
+from paretod_engine.fronts.archive.tree import COUNT, ROOT
+from paretod_engine.fronts.designs import FAILED
 from paretod_engine.grid.audit import Audit, observe
 from paretod_engine.grid.points import Column, Grid, place
-from paretod_engine.kernel import kernel
-from paretod_engine.rng import next_unit, next_word
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rng import next_unit, next_word
 
 
 class Population(NamedTuple):

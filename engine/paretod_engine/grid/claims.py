@@ -5,13 +5,13 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 import numpy as np
 
-from paretod_engine.archive import Archive
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import quoted
+from paretod_engine.fronts.archive import Archive
+from paretod_engine.fronts.guarantee import Guarantee, GuaranteeKind
 from paretod_engine.grid.audit import Audit
 from paretod_engine.grid.axes import logarithmic
 from paretod_engine.grid.layout import Layout
-from paretod_engine.guarantee import Guarantee, GuaranteeKind
 from paretod_engine.problem import Problem
 
 _TIES = "with objectives compared to 12 digits"

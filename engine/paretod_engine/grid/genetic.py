@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from paretod_engine.archive import kernel_arrays
-from paretod_engine.archive.members import admit
 from paretod_engine.arrays import Floats, State
-from paretod_engine.designs import FAILED, Designs
+from paretod_engine.fronts.archive import kernel_arrays
+from paretod_engine.fronts.archive.members import admit
+from paretod_engine.fronts.designs import FAILED, Designs
 from paretod_engine.grid import stopping
 from paretod_engine.grid.audit import observe
 from paretod_engine.grid.base import GridSearch
@@ -19,8 +19,8 @@ from paretod_engine.grid.breeding import (
 from paretod_engine.grid.layout import Layout
 from paretod_engine.grid.points import new_column
 from paretod_engine.grid.settings import EpsilonGaSettings, Visit
+from paretod_engine.kernels.rng import new_rng
 from paretod_engine.problem import Problem
-from paretod_engine.rng import new_rng
 from paretod_engine.search import UNLIMITED
 
 

@@ -122,7 +122,7 @@ def _derive(problem: Problem, may_hold: Bools | None) -> Slopes:
             "objective, or give divisions for the exact front of that grid",
         )
     # Imported here so that a run with given constants never loads the interval kernels.
-    from paretod_engine.interval.lipschitz import slope_bounds
+    from paretod_engine.grid.lipschitz import slope_bounds
 
     bounds = slope_bounds(problem, may_hold)
     return Slopes(bounds.max_norm, bounds.per_variable, bounds.held)

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paretod_engine.archive import Archive
-from paretod_engine.archive.members import Members, admit
 from paretod_engine.arrays import Bools, Floats, Ints
-from paretod_engine.designs import FAILED, Designs
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
+from paretod_engine.fronts.archive import Archive
+from paretod_engine.fronts.archive.members import Members, admit
+from paretod_engine.fronts.designs import FAILED, Designs
 from paretod_engine.grid.points import Column, Grid, fill_run, new_column
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 _GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
 _BLOCK_VALUES = 1 << 12  # 32 KiB, the size of a first-level cache.

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretod_engine.archive import kernel_arrays
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import Designs
+from paretod_engine.fronts.archive import kernel_arrays
+from paretod_engine.fronts.designs import Designs
 from paretod_engine.grid.audit import observe
 from paretod_engine.grid.base import GridSearch
 from paretod_engine.grid.cost import seconds_per_evaluation
@@ -110,7 +110,7 @@ class Sweep(GridSearch):
     def _known(self) -> Designs:
         """Part of the front, for shards to start from. It changes their speed, not the result."""
         wanted = self._batch // _POINTS_PER_KNOWN
-        if not 0 < len(self._archive) <= 16 * wanted:  # A large front is dear to copy.
+        if not 0 < len(self._archive) <= 16 * wanted:  # A large front is costly to copy.
             return Designs.empty(self.problem.variable_count, self.problem.objective_count)
         return self._archive.front()[:: -(-len(self._archive) // wanted)]
 

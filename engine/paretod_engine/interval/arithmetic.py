@@ -17,7 +17,7 @@ from paretod_engine.interval.rounding import (
     sqrt_down,
     sqrt_up,
 )
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 Interval = tuple[float, float]
 

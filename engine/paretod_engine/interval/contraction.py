@@ -41,7 +41,7 @@ from paretod_engine.interval.tape import (
     TRAITS,
     Tape,
 )
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # More than any one operation's error, so that a design is also kept if it passes only in doubles.
 _ROUNDING = 2.0**-45

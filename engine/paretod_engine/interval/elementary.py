@@ -20,7 +20,7 @@ from paretod_engine.interval.arithmetic import (
     neg,
 )
 from paretod_engine.interval.rounding import LARGEST, LIBRARY_ERROR, TINY, above, below
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 _UNIT = (-1.0, 1.0)
 _POSITIVE = (0.0, np.inf)

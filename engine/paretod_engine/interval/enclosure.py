@@ -42,7 +42,7 @@ from paretod_engine.interval.tape import (
     ZERO_IS_POSITIVE,
     Tape,
 )
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # Flags. A BREAK is a node that may itself jump, be NaN or meet an infinity in the box. ROUGH and
 # PARTIAL pass downstream: the node depends on a break, or may be NaN. VOID is NaN throughout.

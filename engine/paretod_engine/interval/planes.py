@@ -12,7 +12,7 @@ from paretod_engine.interval.arithmetic import Interval, magnitude, neg
 from paretod_engine.interval.enclosure import image
 from paretod_engine.interval.rounding import TINY
 from paretod_engine.interval.slopes import node_slopes
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 Plane = tuple[float, float, float]
 Point = tuple[float, float]

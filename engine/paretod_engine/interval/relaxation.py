@@ -23,7 +23,7 @@ from paretod_engine.interval.planes import (
     signed,
 )
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tape
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # Columns of Relaxation.planes. LOSS is how far the plane is below the node at the reference design.
 P, Q, R, LOSS = range(4)

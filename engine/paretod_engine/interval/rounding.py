@@ -15,7 +15,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 LARGEST = sys.float_info.max
 # Below this, the error of a product could itself underflow.

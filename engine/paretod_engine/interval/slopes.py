@@ -35,7 +35,7 @@ from paretod_engine.interval.elementary import function, power
 from paretod_engine.interval.enclosure import BREAK, ROUGH, VOID, Enclosure
 from paretod_engine.interval.rounding import TINY
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tape
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 _LOG10_E = (0.4342944819032517, 0.4342944819032519)
 _LOG2_E = (1.4426950408889632, 1.4426950408889636)

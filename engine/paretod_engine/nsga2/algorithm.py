@@ -3,8 +3,8 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints, State
-from paretod_engine.designs import Designs
 from paretod_engine.evolution.operator_mix import UNKNOWN
+from paretod_engine.fronts.designs import Designs
 from paretod_engine.nsga2.base import Nsga2Base
 from paretod_engine.nsga2.settings import Nsga2Settings
 from paretod_engine.problem import Problem

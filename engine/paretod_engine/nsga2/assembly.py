@@ -5,7 +5,6 @@ import functools
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.builtins import builtin
 from paretod_engine.evolution import operator_mix
 from paretod_engine.evolution.breeding import Breeder
 from paretod_engine.evolution.crossover import Crossover, fine_share
@@ -17,12 +16,13 @@ from paretod_engine.evolution.ranking import Ranking
 from paretod_engine.evolution.sorting import Sorter
 from paretod_engine.evolution.survival import Survival
 from paretod_engine.evolution.violation import Scales
+from paretod_engine.kernels.rng import new_rng
 from paretod_engine.nsga2.generation import FormulaRunner, Populations, Selector, Subpopulation
 from paretod_engine.nsga2.history import History
 from paretod_engine.nsga2.relaxation import Relaxation
 from paretod_engine.nsga2.settings import Nsga2Settings
 from paretod_engine.problem import Problem
-from paretod_engine.rng import new_rng
+from paretod_engine.problem.builtins import builtin
 
 
 def new_breeder(problem: Problem, settings: Nsga2Settings, seed: int) -> Breeder:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints, State
-from paretod_engine.designs import Results
 from paretod_engine.evolution.operator_mix import UNKNOWN
+from paretod_engine.fronts.designs import Results
+from paretod_engine.kernels.rng import new_rng
 from paretod_engine.nsga2.base import Nsga2Base
 from paretod_engine.nsga2.settings import Nsga2Settings
 from paretod_engine.problem import Problem
-from paretod_engine.rng import new_rng
 from paretod_engine.search import UNLIMITED, AsynchronousSearch
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from paretod_engine.arrays import State
-from paretod_engine.designs import Designs, front_of
-from paretod_engine.guarantee import Guarantee
-from paretod_engine.nsga2.doubts import budget_warnings, front_warnings
+from paretod_engine.fronts.designs import Designs, front_of
+from paretod_engine.fronts.guarantee import Guarantee
+from paretod_engine.nsga2.diagnostics import budget_warnings, front_warnings
 from paretod_engine.nsga2.evolution import Evolution
 from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.nsga2.settings import Nsga2Settings

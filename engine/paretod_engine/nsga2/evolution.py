@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from paretod_engine.archive import Archive
 from paretod_engine.arrays import Floats, Ints, State
-from paretod_engine.designs import Designs, Results, front_of
 from paretod_engine.evolution.genes import draw_uniformly
 from paretod_engine.evolution.mutation import mutate_repeats
 from paretod_engine.evolution.operator_mix import record
 from paretod_engine.evolution.ranking import rank_rows
 from paretod_engine.evolution.violation import Scales, scale_violations
+from paretod_engine.fronts.archive import Archive
+from paretod_engine.fronts.designs import Designs, Results, front_of
 from paretod_engine.nsga2.assembly import (
     new_breeder,
     new_formulas,

@@ -6,7 +6,6 @@ import numba
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
-from paretod_engine.designs import FAILED
 from paretod_engine.evolution.breeding import Breeder, breed
 from paretod_engine.evolution.crowding import DROPPED
 from paretod_engine.evolution.mutation import mutate_repeats
@@ -18,10 +17,11 @@ from paretod_engine.evolution.survival import Survival, survive
 from paretod_engine.evolution.violation import Scales, scale_violations
 from paretod_engine.formula.interpreter import evaluate_rows
 from paretod_engine.formula.program import Program
-from paretod_engine.kernel import Function, kernel
+from paretod_engine.fronts.designs import FAILED
+from paretod_engine.kernels import Function, kernel
+from paretod_engine.kernels.rng import next_unit
 from paretod_engine.nsga2.history import History, remember
 from paretod_engine.nsga2.relaxation import Relaxation, relaxed_share, tolerance_at
-from paretod_engine.rng import next_unit
 
 # The phases. GUIDED breeds from the main population alone.
 BREED, EVALUATE, SELECT, GUIDED = 1, 2, 4, 8

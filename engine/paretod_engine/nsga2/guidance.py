@@ -12,17 +12,17 @@ import moocore
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints, State
-from paretod_engine.designs import Designs
 from paretod_engine.evolution.crowding import DROPPED
 from paretod_engine.evolution.population import Population
 from paretod_engine.evolution.pruning import Pruner, prune
 from paretod_engine.evolution.sorting import Sorter
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.fronts.thinning import extremes
 from paretod_engine.problem import Problem
 from paretod_engine.selection import Preference, ReferencePoint
 from paretod_engine.selection.equations import decision_fitness
 from paretod_engine.selection.judge import Judge, halved
 from paretod_engine.selection.stored import load_preference, save_preference
-from paretod_engine.thinning import extremes
 
 DEFAULT_DISPERSION = 0.1
 _MEMBERS_PER_OUTSIDE = 8

@@ -6,7 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.evolution.population import Population
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # A sample is taken whenever the run has grown by a tenth, so the older of the last two shows
 # the population of 10% to 20% of the run ago, wherever the run stops.

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import FAILED
-from paretod_engine.kernel import kernel
+from paretod_engine.fronts.designs import FAILED
+from paretod_engine.kernels import kernel
 
 # The shares of the run at which the tolerance begins to shrink, and at which it reaches 0.
 _PULL_FROM, _PULL_UNTIL = 0.3, 0.9

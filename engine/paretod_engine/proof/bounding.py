@@ -13,7 +13,7 @@ from paretod_engine.interval.casts import as_int
 from paretod_engine.interval.enclosure import PARTIAL, VOID, enclose
 from paretod_engine.interval.slopes import differentiate, gradient
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.model import Model, legal_around
 

@@ -10,7 +10,7 @@ for as above. This holds in whatever order, and from whichever queue, the boxes 
 """
 
 from paretod_engine.arrays import Floats
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 from paretod_engine.proof.branching import NO_SIDE, choose_side, halves
 from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, NO_PROMISE, Workspace, examine
 from paretod_engine.proof.model import Model

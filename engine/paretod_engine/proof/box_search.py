@@ -7,8 +7,8 @@ from paretod_engine.arrays import Floats, State
 from paretod_engine.proof.box_loop import MAX_GAP, UNBOUNDED, work_through
 from paretod_engine.proof.covers import NO_ROW, gaps, nearest, new_covers, refill, scattered
 from paretod_engine.proof.examination import MAX_TRIALS_PER_BOX, new_workspace
-from paretod_engine.proof.lanes import Helpers, Lanes
 from paretod_engine.proof.model import Model
+from paretod_engine.proof.parallel import Helpers, ParallelStep
 from paretod_engine.proof.queue import entries, fill, move, new_queue
 from paretod_engine.proof.sparse_cover import sparse_cover
 from paretod_engine.proof.tally import QUERY_WORK, STEP_WORK, TALLY
@@ -53,10 +53,10 @@ class BoxSearch:
         self._tally = np.zeros(1, TALLY)
         self.tally = self._tally[0]
         self.tally["spacing"] = _SPACING
-        self._lanes = Lanes(
+        self._parallel = ParallelStep(
             model, self._queue, self._unsplittable, self._incumbents, self._tally, helpers
         )
-        self._crowded = capacity - min(_MOST_DIVE_DEPTH, capacity // 2) - self._lanes.most_queued
+        self._crowded = capacity - min(_MOST_DIVE_DEPTH, capacity // 2) - self._parallel.most_queued
 
         root = new_queue(1, length)
         fill(root, np.array([UNBOUNDED]), self._workspace.row)
@@ -156,9 +156,11 @@ class BoxSearch:
     def work(self, max_boxes: int, max_evaluations: int, *, wide: bool) -> bool:
         """Goes on with the step. False if `max_evaluations` stops it before its end.
 
-        A `wide` step is done in lanes, unless it might then pass one of the limits.
+        A `wide` step is done in subsearches, unless it might then pass one of the limits.
         """
-        if wide and self._lanes.work(max_boxes, max_evaluations, self._crowded, self._most_found):
+        if wide and self._parallel.work(
+            max_boxes, max_evaluations, self._crowded, self._most_found
+        ):
             return True
         limits = (STEP_WORK, max_boxes, max_evaluations, self._crowded)
         return work_through(

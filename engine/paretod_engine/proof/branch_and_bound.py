@@ -4,10 +4,10 @@ import moocore
 import numpy as np
 
 from paretod_engine.arrays import Floats, State
-from paretod_engine.designs import Designs, front_of
-from paretod_engine.guarantee import Guarantee
+from paretod_engine.fronts.designs import Designs, front_of
+from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.problem import Problem
-from paretod_engine.proof.lanes import Helpers
+from paretod_engine.proof.parallel import Helpers
 from paretod_engine.proof.proof_search import ProofSearch
 from paretod_engine.proof.settings import ProofSettings, checked_epsilon
 from paretod_engine.proof.sparse_cover import sparse_cover
@@ -25,7 +25,7 @@ _FINE_LEVEL, _COARSE_LEVEL = 0.24, 0.96
 class BranchAndBound(ProofSearch):
     """Epsilon has three shares: the archive's gap, the radius of its thinning, and the margin.
 
-    With more than two objectives, a smaller gap is too dear a way to free a radius. The archive is
+    With more than two objectives, a smaller gap costs too much to free a radius. The archive is
     thinned as soon as epsilon is met, and the proof goes on until it holds for what is left. Until
     then, the front is the dense one.
 

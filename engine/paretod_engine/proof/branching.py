@@ -15,7 +15,7 @@ from paretod_engine.interval.arithmetic import ZERO, Interval, at, magnitude, pu
 from paretod_engine.interval.enclosure import BREAK
 from paretod_engine.interval.relaxation import LOSS, P, Q, Relaxation
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SIDE, STEPS
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.model import Model, legal_around
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import FAILED, Designs, front_of
 from paretod_engine.errors import InputError
-from paretod_engine.guarantee import Guarantee
+from paretod_engine.fronts.designs import FAILED, Designs, front_of
+from paretod_engine.fronts.guarantee import Guarantee
+from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
 from paretod_engine.proof.covers import gaps
-from paretod_engine.proof.lanes import Helpers
+from paretod_engine.proof.parallel import Helpers
 from paretod_engine.proof.proof_search import ProofSearch
 from paretod_engine.proof.settings import ProofSettings, checked_epsilon, default_epsilon
-from paretod_engine.thinning import thin
 
 _FIELD = "certify"
 # How far the proved gap may be above one that a design shows: at worst, and when refining is cheap.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 NO_ROW = -1
 

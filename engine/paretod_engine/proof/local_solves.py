@@ -3,11 +3,11 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats, State
-from paretod_engine.designs import Designs
+from paretod_engine.fronts.designs import Designs
 from paretod_engine.problem import Problem
 from paretod_engine.proof.box_search import BoxSearch
-from paretod_engine.refine import goals
-from paretod_engine.refine.solver import LEAST_EVALUATIONS, Effort, Solver
+from paretod_engine.solvers import goals
+from paretod_engine.solvers.base import LEAST_EVALUATIONS, Effort, Solver
 
 # A visit to a node takes about as long as this many of the solvers' units of work.
 _SOLVER_WORK_PER_VISIT = 24

@@ -10,7 +10,7 @@ from paretod_engine.formula import ops
 from paretod_engine.formula.graph import NO_NODE, Graph
 from paretod_engine.interval.enclosure import enclose, new_enclosure
 from paretod_engine.interval.tape import STEPS, Tape, record, whole_box
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 from paretod_engine.problem import Problem
 from paretod_engine.space import Space
 

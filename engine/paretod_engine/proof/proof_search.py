@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paretod_engine.arrays import Floats, State
-from paretod_engine.designs import Designs
-from paretod_engine.guarantee import Guarantee
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.problem import Problem
 from paretod_engine.proof import statements
 from paretod_engine.proof.box_search import BoxSearch
 from paretod_engine.proof.covers import scattered
-from paretod_engine.proof.lanes import LANES, Helpers
 from paretod_engine.proof.model import build_model
 from paretod_engine.proof.monotonicity import MONOTONICITY_LOSS
 from paretod_engine.proof.outer.structure import may_be_convex
+from paretod_engine.proof.parallel import SUBSEARCHES, Helpers
 from paretod_engine.proof.schedule import Schedule
 from paretod_engine.proof.seeding import Seeding, part_of
 from paretod_engine.proof.settings import ProofSettings, check_max_boxes, default_epsilon
@@ -34,7 +34,7 @@ _RESOLUTION = 2.0**-48
 # Branch and bound works alone for this long, about 0.2 s, in which most small problems are proved.
 # A model that looks convex skips that, unless it has so few variables that boxes are quicker.
 _HEAD_START, _FEW_VARIABLES = 64 * STEP_WORK, 3
-# After this much work, the boxes are dealt to lanes, which other threads can take.
+# After this much work, the boxes are dealt to subsearches, which other threads can take.
 _WIDE_FROM = 32 * STEP_WORK
 # With fewer evaluations left than this, a local solve might not finish.
 _LEAST_ROOM = 1_000
@@ -148,9 +148,9 @@ class ProofSearch(Search):
         return []
 
     def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
-        """A step in lanes uses up as many of `steps` as it has lanes, since it takes as long."""
+        """A parallel step uses up one of `steps` for each subsearch, since it takes as long."""
         while steps > 0:
-            steps -= LANES if self._is_wide else 1
+            steps -= SUBSEARCHES if self._is_wide else 1
             if self._stop_reason or not self._take_step(max_evaluations):
                 return
             self.steps += 1

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paretod_engine.arrays import State
-from paretod_engine.designs import Designs, front_of
+from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
 from paretod_engine.proof.tally import STEP_WORK
 
 if TYPE_CHECKING:
-    from paretod_engine.refine.solver import Solver
+    from paretod_engine.solvers.base import Solver
 
 # Seeding stops after this many generations, or this many operations, which take about 50 ms.
 _SEEDING_GENERATIONS, _SEEDING_EFFORT = 100, 30_000_000
@@ -55,7 +55,7 @@ class Seeding:
     @functools.cached_property
     def _solver(self) -> "tuple[Solver | None, State]":
         # Imported here, so that a quick proof never loads the solvers.
-        from paretod_engine.refine import choose_solver
+        from paretod_engine.solvers.choice import choose_solver
 
         solver = choose_solver(self._problem, self._seed)
         return solver, solver.save() if solver else {}
@@ -81,8 +81,8 @@ class Seeding:
 
     def _solve_for_an_end(self, evaluations: int) -> None:
         from paretod_engine.proof.local_solves import solve_goal
-        from paretod_engine.refine import goals
-        from paretod_engine.refine.solver import LEAST_EVALUATIONS, Effort
+        from paretod_engine.solvers import goals
+        from paretod_engine.solvers.base import LEAST_EVALUATIONS, Effort
 
         problem, known = self._problem, self.front()
         self._solves_left -= 1

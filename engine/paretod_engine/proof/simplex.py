@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # Rows are scaled to be near 1, so an entry below this is taken for rounding.
 _TOLERANCE = 1e-11

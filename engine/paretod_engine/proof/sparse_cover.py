@@ -3,7 +3,7 @@
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 from paretod_engine.proof.covers import Covers, link_up_to, nearest, new_covers, refill
 
 # Only points within this many radii count towards a choice, and only this many of them.

@@ -3,8 +3,8 @@
 import decimal
 
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import Designs
-from paretod_engine.guarantee import Guarantee, GuaranteeKind
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.fronts.guarantee import Guarantee, GuaranteeKind
 from paretod_engine.problem import Problem
 
 _ASSUMING = "for the formulas and bounds as stated and evaluated in double precision"

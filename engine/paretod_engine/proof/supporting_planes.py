@@ -16,7 +16,7 @@ from paretod_engine.interval.relaxation import (
     lower_bound,
     new_relaxation,
 )
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.model import Model
 from paretod_engine.proof.simplex import Simplex, new_simplex, solve

@@ -1,7 +1,6 @@
 """Refinement: exact derivatives, or a linear program, finish what evolution has found."""
 
-from paretod_engine.refine.methods import choose_solver
 from paretod_engine.refine.refiner import refine_front
 from paretod_engine.refine.search import RefinedNsga2
 
-__all__ = ["RefinedNsga2", "choose_solver", "refine_front"]
+__all__ = ["RefinedNsga2", "refine_front"]

@@ -4,14 +4,14 @@ import moocore
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.designs import Designs, front_of
 from paretod_engine.evolution.crowding import DROPPED
 from paretod_engine.evolution.population import Population
 from paretod_engine.evolution.pruning import Pruner, prune
 from paretod_engine.evolution.sorting import Sorter
+from paretod_engine.fronts.designs import Designs, front_of
+from paretod_engine.fronts.thinning import thin
 from paretod_engine.refine.survey import distances
 from paretod_engine.space import Space
-from paretod_engine.thinning import thin
 
 # A design that gains less than this share of what it loses leads only by a solver's tolerance.
 _LEAST_TRADE = 1e-6

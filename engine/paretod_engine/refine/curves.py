@@ -3,9 +3,9 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.refine import goals
-from paretod_engine.refine.solver import Effort
 from paretod_engine.refine.survey import Survey, Task, distances
+from paretod_engine.solvers import goals
+from paretod_engine.solvers.base import Effort
 
 # Lengths are in steps: the distance between neighbours on the finished front.
 _LEAST_STEP = 1e-6

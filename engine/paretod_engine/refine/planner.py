@@ -5,17 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from paretod_engine.arrays import Floats, State
-from paretod_engine.refine import goals
 from paretod_engine.refine.curves import Curve
-from paretod_engine.refine.solver import Effort
 from paretod_engine.refine.surfaces import fill_gaps, neighbours
 from paretod_engine.refine.survey import Survey, Task, distances
+from paretod_engine.solvers import goals
+from paretod_engine.solvers.base import Effort
 
 # An end is solved for again when its objective has improved by this share of the range.
 _MOVED = 1e-6
 # Up to this many objectives, each end is searched for its corner towards each other objective.
 _MOST_FOR_CORNERS = 5
-# The first outline of a curve has edges of this many steps. A mixed integer solve is dear.
+# The first outline of a curve has edges of this many steps. A mixed integer solve is costly.
 _OUTLINE, _MIXED_OUTLINE = 4.0, 12.0
 _EVEN_ROUNDS = 3
 # For each design wanted on a surface, how many gaps are filled; the best of them are reported.

@@ -6,16 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, State
-from paretod_engine.designs import Designs, front_of
+from paretod_engine.fronts.designs import Designs, front_of
+from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
-from paretod_engine.refine import goals
 from paretod_engine.refine.choice import best_sample, fair_front, plain
-from paretod_engine.refine.methods import choose_solver
 from paretod_engine.refine.planner import Planner
-from paretod_engine.refine.solver import LEAST_EVALUATIONS, WORK_PER_SECOND, Effort, Solver
 from paretod_engine.refine.survey import Survey, Task
 from paretod_engine.search import UNLIMITED
-from paretod_engine.thinning import thin
+from paretod_engine.solvers import goals
+from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND, Effort, Solver
+from paretod_engine.solvers.choice import choose_solver
 
 # Marks the part of a front that a guided run wants.
 Region = Callable[[Designs], Bools]
@@ -194,7 +194,7 @@ class Refiner:
         return self._problem.space.from_unit(rng.random((count, self._problem.variable_count)))
 
     @property
-    def _is_dear(self) -> bool:
+    def _is_expensive(self) -> bool:
         return self._problem.graph_size > _DEAR_NODES
 
     def _seek_ends(self) -> list[Task]:
@@ -210,7 +210,9 @@ class Refiner:
         known = front_of(Designs.join(self.designs, given))
         solver.rescale(known.variables[known.violation == 0])
         span, tasks = self._span(), []
-        tries = 0 if solver.is_global else 1 if self._is_dear else max(2 * _END_STARTS // count, 2)
+        tries = (
+            0 if solver.is_global else 1 if self._is_expensive else max(2 * _END_STARTS // count, 2)
+        )
         randoms = self._random_designs(count * tries + 1)
         for objective, weights in enumerate(np.eye(count)):
             best = known[np.argsort(known.objectives[:, objective], kind="stable")[:1]]
@@ -238,7 +240,7 @@ class Refiner:
             for row in sorted(np.flatnonzero(chosen).tolist(), key=beaten.__getitem__)
         ]
         aims = front_of(Designs.join(self.designs, given)).objectives
-        if self._is_dear or self.solver.is_global or len(aims) == 0:
+        if self._is_expensive or self.solver.is_global or len(aims) == 0:
             return tasks
         rng = np.random.default_rng([self._seed, self.passes])
         for start in self._random_designs(_INNER_STARTS):

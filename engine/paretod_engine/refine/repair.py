@@ -6,13 +6,13 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.problem import Problem
-from paretod_engine.refine.formulation import formulate
-from paretod_engine.refine.program import MOST_COLUMNS, SmoothProgram, fits
-from paretod_engine.refine.reformulation import reformulate
+from paretod_engine.solvers.formulation import formulate
+from paretod_engine.solvers.nonlinear.program import MOST_COLUMNS, SmoothProgram, fits
+from paretod_engine.solvers.nonlinear.reformulation import reformulate
 
 
 class Repair:
-    """Sees the constraints alone, so a dear objective costs it nothing."""
+    """Sees the constraints alone, so a costly objective costs it nothing."""
 
     def __init__(self, program: SmoothProgram) -> None:
         self._program = program

@@ -5,22 +5,22 @@ from functools import cached_property
 import numpy as np
 
 from paretod_engine.arrays import Bools, State
-from paretod_engine.designs import Designs
-from paretod_engine.guarantee import Guarantee
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.fronts.guarantee import Guarantee
+from paretod_engine.fronts.thinning import thin
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.problem import Problem
 from paretod_engine.refine.choice import best_sample, fair_front, plain
-from paretod_engine.refine.doubts import doubts_about
-from paretod_engine.refine.methods import choose_solver
-from paretod_engine.refine.projection import PROJECTION_EVALUATIONS
+from paretod_engine.refine.diagnostics import diagnose
 from paretod_engine.refine.refiner import Refiner, pass_evaluations
 from paretod_engine.refine.repair import Repair
-from paretod_engine.refine.solver import LEAST_EVALUATIONS, WORK_PER_SECOND
 from paretod_engine.search import UNLIMITED, Plan, Search
 from paretod_engine.selection import Preference
 from paretod_engine.selection.stored import load_preference, save_preference
-from paretod_engine.thinning import thin
+from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND
+from paretod_engine.solvers.choice import choose_solver
+from paretod_engine.solvers.nonlinear.projection import PROJECTION_EVALUATIONS
 
 # A constrained model gets a first pass after this generation, since evolution alone may be far off.
 _FIRST_PASS = 20
@@ -268,7 +268,7 @@ class RefinedNsga2(Search):
         return self.doubts() if self.stop_reason else []
 
     def doubts(self) -> list[str]:
-        return doubts_about(self.problem, self._evolution, self._begun, guided=self._is_guided)
+        return diagnose(self.problem, self._evolution, self._begun, guided=self._is_guided)
 
     def save(self) -> State:
         counters = [*(getattr(self, name) for name in self._OWN_COUNTERS), _VERSION]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
-from paretod_engine.designs import Designs
-from paretod_engine.refine import goals
-from paretod_engine.refine.solver import Effort
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.solvers import goals
+from paretod_engine.solvers.base import Effort
 from paretod_engine.space import Space
 
 # Neighbours on the front belong to different branches if their designs are this far apart, as a

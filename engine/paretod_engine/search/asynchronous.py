@@ -6,7 +6,7 @@ from abc import abstractmethod
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints, State
-from paretod_engine.designs import Results
+from paretod_engine.fronts.designs import Results
 from paretod_engine.problem import Problem
 from paretod_engine.search.base import UNLIMITED, Plan
 from paretod_engine.search.black_box import BlackBoxSearch, Candidates

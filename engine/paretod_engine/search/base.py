@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paretod_engine.arrays import State
-from paretod_engine.designs import Designs
 from paretod_engine.errors import InputError
-from paretod_engine.guarantee import Guarantee
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.problem import Problem
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.designs import FAILED, Results
+from paretod_engine.fronts.designs import FAILED, Results
 from paretod_engine.search.base import UNLIMITED, Search
 
 

@@ -54,7 +54,7 @@ def select(
         violation: 0 for each feasible design.
         maximize: Each objective's direction. Empty minimises all.
         preference: The priorities and the requirements.
-        is_front: Promises that no feasible row dominates another, which spares the dearest step.
+        is_front: Promises that no feasible row dominates another, which spares the costliest step.
         columns: The values that requirements can name, objectives included.
         trades: Also find the pick's neighbours.
     """

@@ -7,7 +7,7 @@ from paretod import v1
 from paretod_engine.errors import InputError
 from paretod_engine.problem import Problem
 from paretod_engine.search import Search
-from paretod_engine.warm_start import WarmStart
+from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.inputs import Inputs
 from paretod_service.algorithms.table import algorithm_of, those_with
 from paretod_service.backends import Backend

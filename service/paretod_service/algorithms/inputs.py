@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from paretod import v1
-from paretod_engine.designs import Results
+from paretod_engine.fronts.designs import Results
 from paretod_engine.problem import Problem
-from paretod_engine.warm_start import WarmStart
+from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.table import algorithm_of, settings_of
 from paretod_service.backends import Backend
 from paretod_service.convert.fields import set_fields

@@ -5,7 +5,7 @@ import numpy as np
 from paretod_engine.errors import InputError
 from paretod_engine.nsga2 import AsynchronousNsga2, Nsga2, Nsga2Settings
 from paretod_engine.search import UNLIMITED, Search
-from paretod_engine.warm_start import best_designs
+from paretod_engine.search.warm_start import best_designs
 from paretod_service.algorithms.inputs import Inputs
 from paretod_service.convert.front import variables_of
 from paretod_service.kernels import groups

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from grpc import StatusCode
 
 from paretod import v1
-from paretod._values import Told, truth_warning
+from paretod.common.values import ValueNames, truth_warning
 from paretod_service.backends.catalog import Catalog
 from paretod_service.backends.local import LocalPlugins
 from paretod_service.backends.processes import Call, UnusablePluginError
@@ -95,7 +95,7 @@ class Backend:
         A ServiceError fails the run, which can then be resumed.
         """
         target, timeout = self._catalog.target(problem.plugin), self._settings.plugin_timeout
-        counts = Told.of(problem).counts
+        counts = ValueNames.of(problem).counts
         calls = [Call(run_id, target, one.variables[:], counts, timeout) for one in candidates]
         try:
             outcomes = await self._plugins.evaluate(calls)
@@ -119,7 +119,7 @@ class Backend:
     def warnings(self, problem: v1.Problem) -> list[str]:
         """What the problem's plug-in has been seen to do that may mislead its runs."""
         truths = self._truths.get(problem.plugin)
-        names = Told.of(problem).constraints if truths else ()
+        names = ValueNames.of(problem).constraints if truths else ()
         return [
             truth_warning(name) for column, name in enumerate(names) if column in (truths or ())
         ]

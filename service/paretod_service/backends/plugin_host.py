@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from paretod._values import Evaluate, EvaluationError, read_row, truths_in
+from paretod.common.values import Evaluate, EvaluationError, read_row, truths_in
 from paretod_service.limits import MAX_ERROR_LENGTH
 
 

@@ -17,7 +17,7 @@ from multiprocessing.connection import Pipe
 from typing import IO, Any, NamedTuple
 
 from paretod import EvaluationError
-from paretod._values import Counts
+from paretod.common.values import Counts
 
 _POLL_SECONDS = 0.05
 _IMPORT_SECONDS = 300.0

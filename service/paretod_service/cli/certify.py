@@ -8,8 +8,8 @@ import numpy as np
 import typer
 
 from paretod import Client, ParetoFront, v1
-from paretod._tables.table import Table
-from paretod._tables.text import read_bytes
+from paretod.common.tables.table import Table
+from paretod.common.tables.text import read_bytes
 from paretod_engine.errors import InputError
 from paretod_service.cli import display
 from paretod_service.cli.connection import Connection
@@ -115,7 +115,7 @@ def certify(
 
 
 def _names_a_problem(source: str) -> bool:
-    from paretod_engine.builtins import BUILTIN_NAMES
+    from paretod_engine.problem.builtins import BUILTIN_NAMES
 
     return source.lower() in BUILTIN_NAMES or bool(Path(source).suffix) or Path(source).is_file()
 

@@ -11,7 +11,7 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 from rich.cells import cell_len
 
-from paretod._wording import printable as printable
+from paretod.common.wording import printable as printable
 from paretod_service.wording import counted as counted
 from paretod_service.wording import duration as duration
 from paretod_service.wording import number as number

@@ -9,7 +9,7 @@ import grpc
 import typer
 
 from paretod import UnavailableError
-from paretod._endpoint import Endpoint
+from paretod.common.endpoint import Endpoint
 from paretod.errors import from_rpc_error
 from paretod_engine.errors import InputError
 from paretod_service.cli.connection import Server, Tls, TlsCa, TlsServerName, options_as_flags

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
-from paretod._tables.numerals import DecimalMark
-from paretod._tables.text import read_text
+from paretod.common.tables.numerals import DecimalMark
+from paretod.common.tables.text import read_text
 from paretod_engine.errors import InputError, quoted
 
 Encoding = Annotated[

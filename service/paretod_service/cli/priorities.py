@@ -16,7 +16,7 @@ from paretod import (
     RunResult,
     v1,
 )
-from paretod._requirements import parse_requirement
+from paretod.common.requirements import parse_requirement
 from paretod_engine.errors import InputError, NoSolutionError, quoted
 from paretod_service.cli.console import counted
 from paretod_service.cli.options import numbers

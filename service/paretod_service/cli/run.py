@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from paretod import Client, RunResult, v1
-from paretod._tables.numerals import DecimalMark
-from paretod._tables.text import read_bytes
+from paretod.common.tables.numerals import DecimalMark
+from paretod.common.tables.text import read_bytes
 from paretod_engine.errors import InputError
 from paretod_service.algorithms.table import preference_of, source_run
 from paretod_service.cli.certify import Proof, prove, require_formulas
@@ -129,7 +129,7 @@ def _could_be_proved(problem: v1.Problem, result: RunResult) -> bool:
 
 def _note_choice(spec: v1.RunSpec, started: v1.Run) -> None:
     if spec.WhichOneof("algorithm") is None:
-        hint = "" if spec.limits.max_evaluations else " If evaluations are dear, give --budget."
+        hint = "" if spec.limits.max_evaluations else " If evaluations are costly, give --budget."
         note(f"No algorithm is named, so the server chose {started.algorithm}.{hint}")
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from paretod import v1
-from paretod._tables.text import read_bytes
+from paretod.common.tables.text import read_bytes
 from paretod_service.cli import display
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, counted, note, number, say, say_json, warn

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paretod import v1
-from paretod._tables.text import STANDARD_INPUT, read_text
+from paretod.common.tables.text import STANDARD_INPUT, read_text
 from paretod_engine.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def load_spec(source: str, encoding: str | None) -> v1.RunSpec:
     """A file of that name wins over a built-in."""
-    from paretod_engine.builtins import BUILTIN_NAMES
+    from paretod_engine.problem.builtins import BUILTIN_NAMES
 
     if source.strip().lower() in BUILTIN_NAMES and not Path(source).is_file():
         return v1.RunSpec(problem=v1.Problem(builtin=source.strip().lower()))

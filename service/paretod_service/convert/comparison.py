@@ -9,8 +9,8 @@ import numpy as np
 from paretod import v1
 from paretod_engine.arrays import Floats
 from paretod_engine.cancellation import poll
-from paretod_engine.designs import Designs
 from paretod_engine.errors import InputError, quoted
+from paretod_engine.fronts.designs import Designs
 from paretod_engine.limits import MAX_OBJECTIVES
 from paretod_service.runs.hypervolume import quick_hypervolume, reference_beyond
 

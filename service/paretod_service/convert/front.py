@@ -7,11 +7,11 @@ import numpy as np
 from paretod import v1
 from paretod.arrays import detailed_arrays
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import Designs
 from paretod_engine.errors import InputError, quoted, suggestion
-from paretod_engine.evaluator import Details
+from paretod_engine.fronts.designs import Designs
 from paretod_engine.limits import MAX_VARIABLES, check_limit
 from paretod_engine.problem import Problem
+from paretod_engine.problem.evaluator import Details
 from paretod_service.convert.whole_front import GivenDetails, WholeFront
 
 

@@ -9,7 +9,7 @@ from paretod_engine.cancellation import poll
 from paretod_engine.errors import InputError
 from paretod_engine.limits import MAX_KNOWN, check_limit
 from paretod_engine.problem import Problem
-from paretod_engine.warm_start import Known
+from paretod_engine.search.warm_start import Known
 from paretod_service.convert.front import variables_of
 
 
@@ -20,7 +20,7 @@ def to_known(evaluations: Sequence[v1.Evaluation], problem: Problem) -> Known:
     check_limit("known", len(evaluations), MAX_KNOWN, "evaluations")
     variables = variables_of(evaluations, problem, "known")
     problem.check_designs(variables, "known")
-    told = np.full((len(evaluations), problem.told.width), np.nan)
+    told = np.full((len(evaluations), problem.measured.width), np.nan)
     for row, evaluation in enumerate(evaluations if problem.external else ()):
         poll()
         if not evaluation.error:
@@ -30,7 +30,7 @@ def to_known(evaluations: Sequence[v1.Evaluation], problem: Problem) -> Known:
 
 def _told_values(evaluation: v1.Evaluation, problem: Problem, field: str) -> list[float]:
     values: list[float] = []
-    for part, rows in problem.told._asdict().items():
+    for part, rows in problem.measured._asdict().items():
         given, everything = getattr(evaluation, part), problem.names_of(part)
         if len(given) == len(everything):
             values += [given[row] for row in rows]

@@ -5,10 +5,10 @@ import dataclasses
 import numpy as np
 
 from paretod import v1
-from paretod_engine.builtins import BUILTIN_NAMES, builtin
 from paretod_engine.errors import InputError
 from paretod_engine.limits import MAX_DATA_VALUES, check_limit
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import BUILTIN_NAMES, builtin
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Data, Definition, Objective, Output, Statement
 from paretod_service.convert.fields import set_fields

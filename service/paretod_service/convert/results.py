@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod import v1
-from paretod._packing import unpack
-from paretod._values import Counts
+from paretod.common.packing import unpack
+from paretod.common.values import Counts
 from paretod_engine.arrays import Floats
 from paretod_engine.cancellation import poll
-from paretod_engine.designs import FAILED
 from paretod_engine.errors import InputError, quoted
+from paretod_engine.fronts.designs import FAILED
 from paretod_engine.problem import Problem
-from paretod_engine.warm_start import Known
+from paretod_engine.search.warm_start import Known
 from paretod_service.limits import MAX_ERROR_LENGTH
 
 
@@ -30,7 +30,7 @@ class Checked(NamedTuple):
 
 
 def checked_results(request: v1.TellRequest, problem: Problem) -> Checked:
-    listed, packed, width = request.results, request.packed, problem.told.width
+    listed, packed, width = request.results, request.packed, problem.measured.width
     values, count = packed.values, len(packed.ids)
     if len(values) != 8 * width * count:
         raise InputError(
@@ -41,7 +41,7 @@ def checked_results(request: v1.TellRequest, problem: Problem) -> Checked:
     ids = [result.id for result in listed] + packed.ids[:]
     checked = Checked(ids, np.zeros((len(ids), width)), {}, len(listed))
     checked.told[len(listed) :] = np.frombuffer(values, "<f8").reshape(count, width)
-    counts = tuple(map(len, problem.told))
+    counts = tuple(map(len, problem.measured))
     for row, result in enumerate(listed):
         poll()
         if result.error:
@@ -54,7 +54,7 @@ def checked_results(request: v1.TellRequest, problem: Problem) -> Checked:
     # An output only fails an evaluation through a formula that uses it.
     finite = np.isfinite(checked.told[:, : width - counts[2]])
     if not finite.all():
-        columns = list(problem.told.columns())
+        columns = list(problem.measured.columns())
         for row in np.flatnonzero(~finite.all(axis=1)).tolist():
             poll()
             part, place = columns[column := int(finite[row].argmin())]
@@ -66,7 +66,7 @@ def checked_results(request: v1.TellRequest, problem: Problem) -> Checked:
 
 
 def _refuse_counts(result: v1.Result, problem: Problem, field: str) -> None:
-    for part, rows in problem.told._asdict().items():
+    for part, rows in problem.measured._asdict().items():
         if (count := len(getattr(result, part))) != len(rows):
             raise InputError(
                 f"{field}.{part}",
@@ -77,7 +77,7 @@ def _refuse_counts(result: v1.Result, problem: Problem, field: str) -> None:
 
 def _fail(checked: Checked, row: int, error: str, problem: Problem) -> None:
     """The values that were told are kept with the error, for exports."""
-    f, g, outputs = Counts(*map(len, problem.told)).split(checked.told[row].tolist())
+    f, g, outputs = Counts(*map(len, problem.measured)).split(checked.told[row].tolist())
     checked.told[row] = np.nan
     checked.failures[row] = v1.Result(
         id=checked.ids[row], objectives=f, constraints=g, outputs=outputs, error=error
@@ -103,7 +103,7 @@ def known_from(stored: Sequence[v1.Evaluation], problem: Problem) -> Known:
     told = np.array([it.objectives[:] + it.constraints[:] + it.outputs[:] for it in stored])
     return Known(
         variables.reshape(len(stored), problem.variable_count),
-        told.reshape(len(stored), problem.told.width),
+        told.reshape(len(stored), problem.measured.width),
     )
 
 

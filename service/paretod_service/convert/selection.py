@@ -9,6 +9,7 @@ import numpy as np
 from paretod import v1
 from paretod.results import margins_of
 from paretod_engine.arrays import Floats, Ints
+from paretod_engine.fronts.thinning import thin
 from paretod_engine.selection import (
     Columns,
     Knee,
@@ -19,7 +20,6 @@ from paretod_engine.selection import (
     Wsfm,
     select,
 )
-from paretod_engine.thinning import thin
 from paretod_service.convert.fields import set_fields
 from paretod_service.convert.whole_front import WholeFront
 from paretod_service.limits import PAYLOAD_BYTES

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 from paretod import v1
 from paretod.arrays import add_solutions, solution_bytes
-from paretod_engine import margins
 from paretod_engine.arrays import Floats
-from paretod_engine.designs import Designs
-from paretod_engine.evaluator import Details
-from paretod_engine.problem import Problem
-from paretod_engine.thinning import thin
-from paretod_engine.warm_start import Known
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.fronts.thinning import thin
+from paretod_engine.problem import Problem, margins
+from paretod_engine.problem.evaluator import Details
+from paretod_engine.search.warm_start import Known
 from paretod_service.limits import PAYLOAD_BYTES
 
 Rows = slice | NDArray[Any]
@@ -33,7 +32,7 @@ class DetailSource(Protocol):
     def details(self, designs: Designs, rows: Rows) -> Details: ...
 
 
-class ToldSource(Protocol):
+class MeasuredSource(Protocol):
     """The results that were told in one run."""
 
     def told(self, problem: Problem, variables: Floats) -> Floats: ...
@@ -46,7 +45,7 @@ class ComputedDetails:
     """Works them out from a run's problem, and from what was told where that is needed."""
 
     problem: Problem
-    results: ToldSource
+    results: MeasuredSource
 
     @cached_property
     def header(self) -> v1.Front:
@@ -97,7 +96,7 @@ class WholeFront:
 
     @classmethod
     def of(
-        cls, problem: Problem, results: ToldSource, reported: Designs | None, sequence: int
+        cls, problem: Problem, results: MeasuredSource, reported: Designs | None, sequence: int
     ) -> Self:
         if reported is None:
             reported = Designs.empty(problem.variable_count, problem.objective_count)

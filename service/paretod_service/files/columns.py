@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretod import ParetoFront
-from paretod._tables.table import Table, folded
+from paretod.common.tables.table import Table, folded
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, NoSolutionError, quoted, suggestion
 from paretod_service.files.guessing import (

@@ -10,8 +10,8 @@ import numpy as np
 
 from paretod import ParetoFront, v1
 from paretod._frames import VIOLATION_HEADING as VIOLATION_HEADING
-from paretod._tables.numerals import exact
-from paretod._wording import directed as directed
+from paretod.common.tables.numerals import exact
+from paretod.common.wording import directed as directed
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from paretod import v1
-from paretod._tables.errors import FileError
-from paretod._tables.numerals import is_missing, readings
-from paretod._tables.table import Table
 from paretod.arrays import add_solutions
+from paretod.common.tables.errors import FileError
+from paretod.common.tables.numerals import is_missing, readings
+from paretod.common.tables.table import Table
 from paretod_service.files.columns import TableFront
 
 

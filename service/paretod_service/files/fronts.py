@@ -2,10 +2,10 @@
 
 import re
 
-from paretod._tables.numerals import DecimalMark
-from paretod._tables.table import Table, parse_table, table_of
-from paretod._tables.text import decode
-from paretod._tables.workbook import is_workbook, workbook_rows
+from paretod.common.tables.numerals import DecimalMark
+from paretod.common.tables.table import Table, parse_table, table_of
+from paretod.common.tables.text import decode
+from paretod.common.tables.workbook import is_workbook, workbook_rows
 from paretod_engine.errors import InputError
 from paretod_service.files.tools import as_its_tool_meant
 

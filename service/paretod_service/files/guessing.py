@@ -4,8 +4,8 @@ import logging
 import re
 from collections.abc import Collection, Sequence
 
-from paretod._tables.splitting import sample
-from paretod._tables.table import Table, folded
+from paretod.common.tables.splitting import sample
+from paretod.common.tables.table import Table, folded
 from paretod_engine.errors import InputError, quoted
 from paretod_service.files.export import unguarded
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paretod import v1
-from paretod._tables.numerals import is_missing
-from paretod._tables.table import Table, folded
+from paretod.common.tables.numerals import is_missing
+from paretod.common.tables.table import Table, folded
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, quoted, suggestion
 from paretod_service.files.columns import table_designs
@@ -59,7 +59,7 @@ def _told_columns(table: Table, problem: "Problem") -> dict[str, list[int]]:
         )
     return {
         part: [_column(table, part, problem.names_of(part)[row]) for row in rows]
-        for part, rows in problem.told._asdict().items()
+        for part, rows in problem.measured._asdict().items()
     }
 
 

@@ -3,7 +3,7 @@
 import collections
 from collections.abc import Sequence
 
-from paretod._tables.table import Table, folded
+from paretod.common.tables.table import Table, folded
 from paretod_engine.errors import InputError, quoted, suggestion
 from paretod_service.files.export import unguarded
 

@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from paretod._mapping import to_message
-from paretod._scalars import MappingError
-from paretod._tables.text import plain_lines
+from paretod.common.mapping import to_message
+from paretod.common.scalars import MappingError
+from paretod.common.tables.text import plain_lines
 from paretod.v1 import RunSpec
 from paretod_engine.errors import InputError, together
 from paretod_engine.limits import MAX_DATA_VALUES

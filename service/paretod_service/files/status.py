@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from paretod._tables.numerals import is_missing, readings
-from paretod._tables.table import Table, folded
+from paretod.common.tables.numerals import is_missing, readings
+from paretod.common.tables.table import Table, folded
 
 FAILED, INFEASIBLE = "failed or unfinished", "infeasible"
 

@@ -4,8 +4,8 @@ import dataclasses
 import logging
 import re
 
-from paretod._tables.splitting import Row
-from paretod._tables.table import Table
+from paretod.common.tables.splitting import Row
+from paretod.common.tables.table import Table
 from paretod_engine.errors import InputError
 
 log = logging.getLogger("paretod.files")

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import cast
 
 from paretod import v1
-from paretod._tables.errors import FileError
-from paretod._tables.numerals import DecimalMark
+from paretod.common.tables.errors import FileError
+from paretod.common.tables.numerals import DecimalMark
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.limits import MAX_VARIABLES, check_limit
 from paretod_service.files.columns import table_front

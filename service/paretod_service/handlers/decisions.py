@@ -18,7 +18,7 @@ class DecisionHandlers(Handlers):
     ) -> v1.ParseFrontFileResponse:
         from paretod_service.files.uploads import parse_upload
 
-        return await self._context.chores.costly(parse_upload, request)
+        return await self._context.request_pool.costly(parse_upload, request)
 
     async def compare_fronts(self, request: v1.CompareFrontsRequest) -> v1.CompareFrontsResponse:
         count = len(request.run_ids) + len(request.fronts)
@@ -30,9 +30,9 @@ class DecisionHandlers(Handlers):
             whole = await self._registry.front(run_id)
             fronts.append(Compared(f"run_ids[{place}]", whole.header, whole.designs))
         for place, front in enumerate(request.fronts):
-            whole = await self._context.chores(inline_front, front)
+            whole = await self._context.request_pool(inline_front, front)
             fronts.append(Compared(f"fronts[{place}]", front, whole.designs))
-        return await self._context.chores.costly(compare, fronts)
+        return await self._context.request_pool.costly(compare, fronts)
 
     async def render_report(self, request: v1.RenderReportRequest) -> v1.RenderReportResponse:
         from paretod_service.report.page import report_on
@@ -45,10 +45,10 @@ class DecisionHandlers(Handlers):
                 with contextlib.suppress(ServiceError):  # It may have been deleted.
                     parent = await self._run(parent_id)
         elif request.front.solutions:
-            front = await self._context.chores(inline_front, request.front)
+            front = await self._context.request_pool(inline_front, request.front)
         else:
             raise InputError("front", "is missing or empty; give a front, or the run_id of a run")
-        html = await self._context.chores.costly(report_on, front, request, run, parent)
+        html = await self._context.request_pool.costly(report_on, front, request, run, parent)
         return v1.RenderReportResponse(html=html)
 
     async def _run(self, run_id: str) -> v1.Run:

@@ -47,7 +47,7 @@ class EvaluationHandlers(Handlers):
             variables = b"".join(leased.values())
             return respond(packed=v1.PackedCandidates(ids=list(leased), variables=variables))
         respond = partial(respond, candidates=await run.ledger.candidates(leased) if run else [])
-        return respond() if len(leased) <= _FEW else await self._context.chores(respond)
+        return respond() if len(leased) <= _FEW else await self._context.request_pool(respond)
 
     async def tell(self, request: v1.TellRequest) -> v1.TellResponse:
         """A result that comes after the run's end is still kept, for export and for ResumeRun."""
@@ -80,7 +80,7 @@ class EvaluationHandlers(Handlers):
         self, request: v1.ListEvaluationsRequest
     ) -> v1.ListEvaluationsResponse:
         run_id, token = request.run_id, request.page_token
-        problem = await self._context.chores(
+        problem = await self._context.request_pool(
             to_problem, (await self._registry.spec(run_id)).problem
         )
         if not problem.external:
@@ -102,12 +102,12 @@ class EvaluationHandlers(Handlers):
                 await read(lambda db: fitting(pending(db, run_id), budget // 2))
             )
             budget = PAYLOAD_BYTES - response.ByteSize()
-        told = partial(told_after, run_id=run_id, parts=problem.told)
+        told = partial(told_after, run_id=run_id, parts=problem.measured)
         page = await read(lambda db: fitting(islice(told(db, after=after), size), budget))
         if problem.mixed or problem.output_names:
-            width = sum(len(problem.names_of(part)) for part in problem.told._fields)
+            width = sum(len(problem.names_of(part)) for part in problem.measured._fields)
             page = page[: budget // (8 * width) + 1]
-            await self._context.chores(complete, page, problem)
+            await self._context.request_pool(complete, page, problem)
             page = fitting(page, budget)
         response.evaluations.extend(page)
         if page and await read(lambda db: list(islice(told(db, after=page[-1].id), 1))):
@@ -122,7 +122,7 @@ class EvaluationHandlers(Handlers):
             )
         run = self._registry.live(run_id)
         if not (problem := run.problem if run else None):
-            problem = await self._context.chores(to_problem, spec.problem)
+            problem = await self._context.request_pool(to_problem, spec.problem)
         return problem, self._live(run_id)
 
     def _live(self, run_id: str) -> ExternalRun | None:

@@ -37,8 +37,8 @@ class FrontHandlers(Handlers):
         return await self._pool(len(front.designs))(pick, front, request)
 
     def _pool(self, designs: int) -> Callable[..., Awaitable[v1.SelectSolutionResponse]]:
-        chores = self._context.chores
-        return chores.costly if designs > _LARGE_FRONT else chores
+        request_pool = self._context.request_pool
+        return request_pool.costly if designs > _LARGE_FRONT else request_pool
 
     async def get_front(self, request: v1.GetFrontRequest) -> v1.GetFrontResponse:
         front, start = await self._front_and_start(request)
@@ -50,7 +50,7 @@ class FrontHandlers(Handlers):
             front.write(response.front, slice(start, stop), details=request.details)
             return stop
 
-        if (stop := await self._context.chores(write_page)) < total:
+        if (stop := await self._context.request_pool(write_page)) < total:
             self._registry.fronts.put(request.run_id, front)  # A live run's front will move on.
             response.next_page_token = page_token(request.run_id, front.sequence, stop)
         return response

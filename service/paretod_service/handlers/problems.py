@@ -15,11 +15,11 @@ class ProblemHandlers(Handlers):
         from paretod_service.files.run_file import parse_run_text, run_text_as_json
 
         if request.as_json:
-            tree = await self._context.chores(run_text_as_json, request.text)
+            tree = await self._context.request_pool(run_text_as_json, request.text)
             return v1.ParseRunFileResponse(json=tree)
-        spec = await self._context.chores(parse_run_text, request.text)
+        spec = await self._context.request_pool(parse_run_text, request.text)
         return v1.ParseRunFileResponse(spec=spec)
 
     async def plan_run(self, request: v1.PlanRunRequest) -> v1.Plan:
         prepared = await prepare(request.spec, self._registry, self._context)
-        return await self._context.chores(plan_of, prepared)
+        return await self._context.request_pool(plan_of, prepared)

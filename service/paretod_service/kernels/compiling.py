@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from paretod_service.kernels import groups
 
 if TYPE_CHECKING:
-    from paretod_engine.kernel_linking import Kernel
+    from paretod_engine.kernels.linking import Kernel
 
 _NOTICE = "compiling numerical kernels on their first use; they are cached for later runs"
 _LOOK_SECONDS, _LINE_SECONDS = 0.5, 8.0
@@ -22,7 +22,7 @@ Work = dict[tuple["Kernel", bool], float]  # By kernel, and whether it is compil
 
 def announce_compiling(announce: Callable[[str], None]) -> None:
     """From now on, a kernel that is not in the cache starts helpers and lines of progress."""
-    from paretod_engine.kernel_cache import compile_listeners
+    from paretod_engine.kernels.cache import compile_listeners
 
     notices, attending = [_NOTICE], threading.Lock()
 
@@ -42,7 +42,7 @@ def announce_compiling(announce: Callable[[str], None]) -> None:
 
 
 def _attend(announce: Callable[[str], None]) -> None:
-    from paretod_engine.kernel_linking import awaited
+    from paretod_engine.kernels.linking import awaited
     from paretod_service.kernels.helpers import share_out
 
     began, lines, idle = time.monotonic(), 0, 0

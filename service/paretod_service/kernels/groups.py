@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from paretod_engine.kernel_linking import Kernel
+    from paretod_engine.kernels.linking import Kernel
     from paretod_engine.problem import Problem
 
 
@@ -29,8 +29,8 @@ class Group:
 
 
 def _problem() -> "Problem":
-    from paretod_engine.builtins import builtin
     from paretod_engine.problem import Problem
+    from paretod_engine.problem.builtins import builtin
 
     return Problem(builtin("constr"))
 
@@ -44,10 +44,10 @@ def _compile_evolution() -> None:
 def _compile_refinement() -> None:
     import numpy as np
 
-    from paretod_engine.refine import goals
-    from paretod_engine.refine.formulation import formulate
-    from paretod_engine.refine.program import SmoothProgram
-    from paretod_engine.refine.reformulation import reformulate
+    from paretod_engine.solvers import goals
+    from paretod_engine.solvers.formulation import formulate
+    from paretod_engine.solvers.nonlinear.program import SmoothProgram
+    from paretod_engine.solvers.nonlinear.reformulation import reformulate
 
     problem = _problem()
     space = problem.space
@@ -72,7 +72,9 @@ def _compile_proofs() -> None:
 
 EVOLUTION = Group("evolution", ("nsga2.generation:evolve",), _compile_evolution)
 REFINEMENT = Group(
-    "refinement", ("refine.sqp:minimise", "refine.projection:project"), _compile_refinement
+    "refinement",
+    ("solvers.nonlinear.sqp:minimise", "solvers.nonlinear.projection:project"),
+    _compile_refinement,
 )
 PROOFS = Group("proofs", ("proof.box_loop:work_through", "proof.trials:offer"), _compile_proofs)
 # In the order in which a run comes to need them.

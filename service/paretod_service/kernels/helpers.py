@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from paretod_engine.kernel_cache import can_share
+from paretod_engine.kernels.cache import can_share
 from paretod_service.kernels.groups import Group
 from paretod_service.settings import usable_cores
 

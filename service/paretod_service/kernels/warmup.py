@@ -4,9 +4,9 @@ import threading
 from typing import Any
 
 from paretod import v1
-from paretod_engine.kernel_cache import compile_listeners
+from paretod_engine.kernels.cache import compile_listeners
 from paretod_engine.search import BlackBoxSearch, Search
-from paretod_engine.warm_start import WarmStart
+from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.table import ALGORITHMS
 from paretod_service.backends import Backend

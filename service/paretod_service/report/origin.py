@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 
 from paretod import v1
-from paretod._tables.numerals import exact
+from paretod.common.tables.numerals import exact
 from paretod_service.convert.problem import builtin_problems
 from paretod_service.files.spec_text import spec_yaml
 from paretod_service.report.markup import Markup, cut_note, joined, table, tag

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.thinning import thin
+from paretod_engine.fronts.thinning import thin
 from paretod_service.report.markup import Markup, joined, tag
 from paretod_service.report.subject import Subject
 

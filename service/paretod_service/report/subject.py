@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from paretod import v1
-from paretod_engine.designs import Designs
+from paretod_engine.fronts.designs import Designs
 from paretod_service.wording import number
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretod._packing import unpack
+from paretod.common.packing import unpack
 from paretod_engine.arrays import Floats
-from paretod_engine.screening import Screen
 from paretod_engine.search import AsynchronousSearch, BlackBoxSearch, Candidates
-from paretod_engine.warm_start import Known
+from paretod_engine.search.screening import Screen
+from paretod_engine.search.warm_start import Known
 from paretod_service.runs.ledger import Answer
 
 _BATCH_SECONDS = 0.7  # Within the time for which an Ask waits.
@@ -35,7 +35,7 @@ class Exchange:
             ids, designs, results = zip(*answers, strict=True)
             problem = self.search.problem
             variables = unpack(designs, problem.variable_count)
-            told = unpack(results, problem.told.width)
+            told = unpack(results, problem.measured.width)
             self.search.observe(np.array(ids), problem.from_told(variables, told))
 
     def take(self, count: int, least: int = 0) -> Candidates:
@@ -72,7 +72,7 @@ class Exchange:
             return Candidates(ids, variables)
         if not (allowed.all() or self.refusal):
             self.refusal = self._screen.explain(variables[~allowed][0])
-        told = np.full((len(ids), problem.told.width), np.nan)
+        told = np.full((len(ids), problem.measured.width), np.nan)
         known.fill(told, rows)
         self.search.observe(ids[answered], problem.from_told(variables[answered], told[answered]))
         return Candidates(ids[~answered], variables[~answered])

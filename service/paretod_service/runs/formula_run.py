@@ -3,7 +3,7 @@
 import time
 
 from paretod import v1
-from paretod_engine.margins import sample_designs
+from paretod_engine.problem.margins import sample_designs
 from paretod_engine.search import BlackBoxSearch, Search
 from paretod_service.algorithms.table import algorithm_of
 from paretod_service.errors import all_failed

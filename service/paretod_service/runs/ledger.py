@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from paretod import v1
-from paretod._packing import numbers, pack
+from paretod.common.packing import numbers, pack
 from paretod_engine.arrays import Floats
 from paretod_engine.problem import Problem
 from paretod_engine.search import Candidates
@@ -40,14 +40,14 @@ class Ledger:
         self.last_id = 0  # The highest id that has been posted.
         self.cut_short = False  # max_evaluations has kept a design from being posted.
         self._run_id, self._changed = run_id, changed
-        self._database, self._chores = context.database, context.chores
+        self._database, self._request_pool = context.database, context.request_pool
         self._index = DigestIndex(run_id)  # Used only on the thread that writes.
         # For each id without a result: the search's id and the variables of each suggestion of it.
         self._waiting: dict[int, list[tuple[int, bytes]]] = {}
 
     async def post(self, candidates: Candidates, problem: Problem, max_evaluations: int) -> None:
         """Stores the designs. Those with results become answers, and the others are offered."""
-        designs, width = candidates.variables, problem.told.width
+        designs, width = candidates.variables, problem.measured.width
         ids, results = await self._database.write(
             lambda db: evaluations.register(db, self._index, designs, width, max_evaluations)
         )
@@ -72,19 +72,19 @@ class Ledger:
             return [v1.Candidate(id=i, variables=numbers(design)) for i, design in leased.items()]
 
         few = sum(map(len, leased.values())) <= 8 * _FEW_VALUES
-        return messages() if few else await self._chores(messages)
+        return messages() if few else await self._request_pool(messages)
 
     async def check(self, request: v1.TellRequest, problem: Problem) -> Checked:
         """The results as they are to be stored. It changes nothing in the ledger."""
-        if (len(request.results) + len(request.packed.ids)) * problem.told.width <= _FEW_VALUES:
+        if (len(request.results) + len(request.packed.ids)) * problem.measured.width <= _FEW_VALUES:
             checked = checked_results(request, problem)
         else:
-            checked = await self._chores(checked_results, request, problem)
+            checked = await self._request_pool(checked_results, request, problem)
         if problem.mixed:
             designs = await self._database.read(
                 lambda db: evaluations.designs(db, self._run_id, checked.ids)
             )
-            await self._chores(mark_failed_formulas, checked, designs, problem)
+            await self._request_pool(mark_failed_formulas, checked, designs, problem)
         return checked
 
     async def record(self, checked: Checked, *, sync: bool = True) -> int:
@@ -126,6 +126,6 @@ class Ledger:
     async def first_failure(self, problem: Problem) -> str:
         """Describes the first evaluation, when all have failed."""
         first = await self._database.read(
-            lambda db: next(evaluations.told_after(db, self._run_id, 0, problem.told))
+            lambda db: next(evaluations.told_after(db, self._run_id, 0, problem.measured))
         )
         return f"{first.error} at {problem.describe_design(np.array(first.variables))}"

@@ -13,8 +13,8 @@ from paretod import v1
 from paretod_engine.arrays import State
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, Search
+from paretod_engine.search.stall import StallWatch
 from paretod_engine.selection import Preference
-from paretod_engine.stall import StallWatch
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.table import algorithm_of, those_with
 from paretod_service.convert.problem import to_problem
@@ -175,8 +175,8 @@ class LiveRun(ABC):
     ) -> None:
         """Does `work` on the compute pool, then a snapshot and a checkpoint if they are due.
 
-        Changing threads is dear, so the work is repeated while `again` says so and no watcher waits
-        for a snapshot.
+        Changing threads is costly, so the work is repeated while `again` says so and no watcher
+        waits for a snapshot.
         """
 
         def work_and_report() -> Frame | None:

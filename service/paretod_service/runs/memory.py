@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from paretod import v1
-from paretod_engine.archive import Archive
+from paretod_engine.fronts.archive import Archive
 from paretod_engine.search import UNLIMITED, Search
 from paretod_service.algorithms.table import algorithm_of
 

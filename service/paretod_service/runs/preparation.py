@@ -7,7 +7,7 @@ from paretod import v1
 from paretod_engine.cancellation import poll
 from paretod_engine.errors import NoSolutionError
 from paretod_engine.search import UNLIMITED, Search
-from paretod_engine.warm_start import Known, WarmStart
+from paretod_engine.search.warm_start import Known, WarmStart
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.choice import choose_algorithm
 from paretod_service.algorithms.table import algorithm_of, source_run
@@ -54,7 +54,7 @@ async def prepare(given: v1.RunSpec, registry: Registry, context: Context) -> Pr
         search = to_search(spec, problem, start, context.backend)
         return Prepared(spec, start, search, memory_needed(spec, search))
 
-    return await context.chores(build)
+    return await context.request_pool(build)
 
 
 def _same_but_for_name(problem: v1.Problem, other: v1.Problem) -> bool:

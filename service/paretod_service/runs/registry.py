@@ -15,7 +15,7 @@ from grpc import StatusCode
 from paretod import v1
 from paretod_engine.errors import quoted
 from paretod_engine.search import Search
-from paretod_engine.warm_start import WarmStart
+from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.table import algorithm_of
 from paretod_service.convert.problem import to_problem
 from paretod_service.convert.whole_front import WholeFront
@@ -145,7 +145,7 @@ class Registry:
         sequence = (await self.record(run_id)).latest.sequence
         if cached := self.fronts.get(run_id, sequence):
             return cached
-        problem = await self._context.chores(to_problem, (await self.spec(run_id)).problem)
+        problem = await self._context.request_pool(to_problem, (await self.spec(run_id)).problem)
         designs = await self._database.read(partial(stored.front, run_id=run_id))
         front = WholeFront.of(problem, await self.results(run_id), designs, sequence)
         if run is None:

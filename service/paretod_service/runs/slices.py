@@ -2,7 +2,7 @@
 
 import time
 
-from paretod_engine.designs import Results
+from paretod_engine.fronts.designs import Results
 from paretod_engine.search import PopulationSearch, Search
 
 SLICE_SECONDS = 0.04
@@ -40,7 +40,7 @@ class Slicer:
         search.advance(min(self._steps, max_steps), self._max_evaluations)
         taken, spent = search.steps - first_step, time.monotonic() - started
         self.out_of_evaluations = taken == 0
-        # Steps can grow dearer, as when a proof follows its seeding, so slices grow by degrees.
+        # Steps can grow costlier, as when a proof follows its seeding, so slices grow by degrees.
         fitting = int(taken * min(self._seconds, max_seconds) / max(spent, 1e-6))
         self._steps = max(min(fitting, max(4 * self._steps, _FIRST_STRIDE)), 1)
 

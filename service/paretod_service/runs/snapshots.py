@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from paretod import v1
-from paretod_engine.designs import Designs
-from paretod_engine.equalities import loose_equality_warnings
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.problem.equalities import loose_equality_warnings
 from paretod_engine.search import UNLIMITED, Search
-from paretod_service.convert.whole_front import ToldSource, WholeFront
+from paretod_service.convert.whole_front import MeasuredSource, WholeFront
 from paretod_service.limits import PAYLOAD_BYTES
 from paretod_service.runs.hypervolume import quick_hypervolume, reference_beyond
 
@@ -37,7 +37,7 @@ class Reporter:
     """Makes one run's snapshots. `previous` is the last one of its earlier life, if any."""
 
     def __init__(
-        self, run_id: str, spec: v1.RunSpec, previous: v1.Snapshot, results: ToldSource
+        self, run_id: str, spec: v1.RunSpec, previous: v1.Snapshot, results: MeasuredSource
     ) -> None:
         self._results = results
         self.sequence = previous.sequence

@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Sequence
 from sqlite3 import Connection
 
-from paretod._packing import split
+from paretod.common.packing import split
 from paretod_service.errors import run_not_found
 
 _DIGEST_BYTES = 16

@@ -6,8 +6,8 @@ from sqlite3 import Connection
 
 from paretod import v1
 from paretod_engine.arrays import State
-from paretod_engine.designs import Designs
-from paretod_engine.warm_start import Known, WarmStart
+from paretod_engine.fronts.designs import Designs
+from paretod_engine.search.warm_start import Known, WarmStart
 from paretod_service.errors import run_not_found
 from paretod_service.store import blobs
 

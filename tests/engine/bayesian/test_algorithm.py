@@ -5,11 +5,11 @@ import moocore
 import numpy as np
 import pytest
 
-from benchmarks.dear.ours import drive
+from benchmarks.expensive.ours import drive
 from paretod_engine.bayesian.algorithm import Bayesian
 from paretod_engine.bayesian.settings import BayesianSettings
-from paretod_engine.designs import front_of
 from paretod_engine.errors import InputError
+from paretod_engine.fronts.designs import front_of
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED
 from paretod_engine.selection import Preference, Wmm

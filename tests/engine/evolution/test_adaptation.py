@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from paretod_engine.designs import FAILED
 from paretod_engine.evolution import operator_mix
 from paretod_engine.evolution.differential import add_difference, redraw_one
 from paretod_engine.evolution.genes import Genes
@@ -11,7 +10,8 @@ from paretod_engine.evolution.mating import draw_neighbour, draw_winners
 from paretod_engine.evolution.operator_mix import OperatorMix, allot, record
 from paretod_engine.evolution.population import Population, new_rows
 from paretod_engine.evolution.violation import Scales, scale_violations
-from paretod_engine.rng import new_rng
+from paretod_engine.fronts.designs import FAILED
+from paretod_engine.kernels.rng import new_rng
 from paretod_engine.space import Variable, build_space
 
 

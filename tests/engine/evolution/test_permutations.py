@@ -8,7 +8,7 @@ from paretod_engine.evolution.crossover import Crossover, cross
 from paretod_engine.evolution.genes import Genes, draw_uniformly
 from paretod_engine.evolution.mutation import Mutation, mutate
 from paretod_engine.evolution.permutations import Mate, cross_order, mutate_order
-from paretod_engine.rng import new_rng
+from paretod_engine.kernels.rng import new_rng
 from paretod_engine.space import Variable, build_space
 
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paretod_engine.designs import FAILED, Designs
 from paretod_engine.evolution.population import Population
 from paretod_engine.evolution.pruning import Pruner, prune
 from paretod_engine.evolution.ranking import Ranking, rank_rows
 from paretod_engine.evolution.sorting import Sorter, sort_rows
 from paretod_engine.evolution.survival import Survival, survive
+from paretod_engine.fronts.designs import FAILED, Designs
 
 seeds = st.integers(0, 2**32 - 1)
 

@@ -7,7 +7,7 @@ from paretod_engine.evolution.crossover import Crossover, cross, fine_share
 from paretod_engine.evolution.genes import Genes, draw_uniformly
 from paretod_engine.evolution.mutation import Mutation, mutate, mutate_repeats
 from paretod_engine.evolution.power import raise_to
-from paretod_engine.rng import new_rng
+from paretod_engine.kernels.rng import new_rng
 from paretod_engine.space import Variable, build_space
 
 SAMPLES = 40_000

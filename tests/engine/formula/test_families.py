@@ -105,7 +105,7 @@ def test_families_may_stand_beside_told_values():
             external=True,
         )
     )
-    assert problem.told == ((0,), (3,), (3,))
+    assert problem.measured == ((0,), (3,), (3,))
     assert problem.evaluator.constraints_on_variables() == [0, 1, 2]
     results = problem.from_told(np.array([POINT]), np.array([[7.0, -1, 2]]))
     assert results.objectives.tolist() == [[7, 28]]

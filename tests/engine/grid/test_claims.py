@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from paretod_engine.fronts.guarantee import GuaranteeKind
 from paretod_engine.grid import Visit
-from paretod_engine.guarantee import GuaranteeKind
 from paretod_engine.space import Variable
 from support.grids import (
     PAPER,

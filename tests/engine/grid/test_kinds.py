@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from paretod_engine.errors import InputError
+from paretod_engine.fronts.guarantee import GuaranteeKind
 from paretod_engine.grid import Visit
 from paretod_engine.grid.axes import LogAxis
+from paretod_engine.grid.lipschitz import slope_bounds
 from paretod_engine.grid.points import Grid, new_column, place
-from paretod_engine.guarantee import GuaranteeKind
-from paretod_engine.interval.lipschitz import slope_bounds
 from paretod_engine.space import Variable, build_space
 from support.grids import UNIT_X, external_problem, finished, problem_of, search_of
 

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from paretod_engine.builtins import builtin
 from paretod_engine.errors import InputError
 from paretod_engine.grid import Visit
 from paretod_engine.grid.axes import RealAxis, axes_of, radii
@@ -16,6 +15,7 @@ from paretod_engine.grid.points import Grid, new_column, place
 from paretod_engine.grid.shards import route_through
 from paretod_engine.grid.sizing import Slopes, smallest_grid
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.space import Variable, build_space
 from support.grids import PAPER, UNIT_X, UNIT_Y, external_problem, problem_of, search_of
 

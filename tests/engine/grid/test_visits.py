@@ -9,9 +9,9 @@ import pytest
 
 from paretod_engine import limits
 from paretod_engine.errors import InputError
+from paretod_engine.fronts.guarantee import GuaranteeKind
 from paretod_engine.grid import Visit, Workers
 from paretod_engine.grid.stopping import beta
-from paretod_engine.guarantee import GuaranteeKind
 from paretod_engine.space import Variable
 from support.grids import (
     PAPER,

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from paretod_engine.builtins import builtin
 from paretod_engine.errors import InputError
+from paretod_engine.grid.lipschitz import slope_bounds
 from paretod_engine.interval.contraction import contract
 from paretod_engine.interval.enclosure import enclose, new_enclosure
-from paretod_engine.interval.lipschitz import slope_bounds
 from paretod_engine.interval.relaxation import lower_bound, new_relaxation
 from paretod_engine.interval.slopes import differentiate, new_slopes
 from paretod_engine.interval.tape import record, whole_box
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from support.problems import ROUGH, SMOOTH, problem, random_problem, sample
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from paretod_engine import limits
-from paretod_engine.builtins import builtin
-from paretod_engine.designs import Designs, front_of
 from paretod_engine.errors import InputError
+from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.search import UNLIMITED
 from paretod_engine.selection import Preference, ReferencePoint
 from paretod_engine.space import Variable

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from paretod_engine import indicators
-from paretod_engine.builtins import builtin
 from paretod_engine.nsga2 import AsynchronousNsga2, Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.search import UNLIMITED
 from paretod_engine.selection import Preference
 from support.problems import problem

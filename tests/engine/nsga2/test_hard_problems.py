@@ -8,9 +8,9 @@ import moocore
 import numpy as np
 import pytest
 
-from paretod_engine.builtins import builtin
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.search import UNLIMITED
 from paretod_engine.space import Variable
 from support.problems import problem, problem_over

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from paretod_engine.builtins import builtin
 from paretod_engine.errors import InputError
-from paretod_engine.guarantee import GuaranteeKind
+from paretod_engine.fronts.guarantee import GuaranteeKind
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.proof import BranchAndBound, Certify, ProofSettings, box_search
 from paretod_engine.proof.sparse_cover import sparse_cover
 from paretod_engine.proof.statements import rounded_up

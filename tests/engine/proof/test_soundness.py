@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from paretod_engine.builtins import builtin
-from paretod_engine.guarantee import GuaranteeKind
+from paretod_engine.fronts.guarantee import GuaranteeKind
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.proof import box_search, seeding
 from paretod_engine.proof.covers import gaps, new_covers, refill
 from paretod_engine.proof.regions import begin_region, new_cells, region_gap

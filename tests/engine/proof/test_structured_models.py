@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog, minimize
 
-from paretod_engine.guarantee import GuaranteeKind
+from paretod_engine.fronts.guarantee import GuaranteeKind
 from paretod_engine.proof import BranchAndBound, Certify, ProofSettings, proof_search, seeding
 from paretod_engine.space import Variable
 from support.problems import ROUGH, SMOOTH, problem, problem_over, random_problem, sample

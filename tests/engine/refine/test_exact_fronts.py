@@ -2,7 +2,7 @@ import pytest
 
 from benchmarks.constrained import cases, others, share_and_miss
 from paretod import v1
-from paretod._mapping import to_message
+from paretod.common.mapping import to_message
 from paretod_service.convert.problem import to_problem
 from support.refinement import front_of_run
 

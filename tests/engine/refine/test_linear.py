@@ -3,11 +3,12 @@ import itertools
 import numpy as np
 import pytest
 
-from paretod_engine.designs import front_of
-from paretod_engine.refine import choose_solver, goals
-from paretod_engine.refine.formulation import formulate
-from paretod_engine.refine.linearisation import linearise
-from paretod_engine.refine.solver import Effort
+from paretod_engine.fronts.designs import front_of
+from paretod_engine.solvers import goals
+from paretod_engine.solvers.base import Effort
+from paretod_engine.solvers.choice import choose_solver
+from paretod_engine.solvers.formulation import formulate
+from paretod_engine.solvers.linear.linearisation import linearise
 from paretod_engine.space import Variable
 from support.formulas import stated
 from support.problems import problem, random_formula
@@ -100,7 +101,7 @@ def test_a_fixed_charge_leaves_its_gap():
 
 
 def test_weighted_sums_give_a_large_program_the_same_front(monkeypatch):
-    monkeypatch.setattr("paretod_engine.refine.linear._LARGE", 0)
+    monkeypatch.setattr("paretod_engine.solvers.linear.solver._LARGE", 0)
     rules = ["x + 2 * y >= 4", "3 * x + y >= 6", "x + y + z == 7"]
     model = problem(["x", "y"], rules, x=(0, 9), y=(0, 9), z=(0, 9))
     assert choose_solver(model).by_weights

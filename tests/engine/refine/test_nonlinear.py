@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from paretod_engine.designs import Designs
+from paretod_engine.fronts.designs import Designs
 from paretod_engine.problem import Problem
-from paretod_engine.refine import choose_solver, refine_front
+from paretod_engine.refine import refine_front
 from paretod_engine.refine.repair import Repair
+from paretod_engine.solvers.choice import choose_solver
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Objective, Statement
 from support.formulas import stated

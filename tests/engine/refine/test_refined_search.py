@@ -110,7 +110,7 @@ def test_the_front_is_never_worse_than_evolutions_own(count):
             assert volumes[0] >= volumes[1] - 1e-3, seed
 
 
-def test_doubts_about_evolution_are_dropped_once_the_refined_front_has_settled(monkeypatch):
+def test_diagnose_evolution_are_dropped_once_the_refined_front_has_settled(monkeypatch):
     monkeypatch.setattr(Nsga2, "doubts", lambda _: ["still improving"])
     assert not finished(refined(MODELS["equality"](), population_size=100)).warnings()
     once = problem(["x^2", "(x - 1)^2"], x=(-2, 2))
@@ -120,8 +120,8 @@ def test_doubts_about_evolution_are_dropped_once_the_refined_front_has_settled(m
 def test_a_model_that_is_too_large_or_has_no_solution_says_so(monkeypatch):
     model = problem(["x", "y"], ["x^2 + y^2 == 9"], x=(-2, 2), y=(-2, 2))
     assert "found no design" in finished(refined(model)).warnings()[0]
-    for module in ("methods", "doubts"):
-        monkeypatch.setattr(f"paretod_engine.refine.{module}.MOST_NODES", 3)
+    for module in ("solvers.choice", "refine.diagnostics"):
+        monkeypatch.setattr(f"paretod_engine.{module}.MOST_NODES", 3)
     assert "too large to refine" in finished(refined(model)).warnings()[0]
 
 

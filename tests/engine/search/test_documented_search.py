@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from paretod_engine.builtins import builtin
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 
 PAGE = Path(__file__).parents[3] / "docs" / "architecture.md"
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from paretod_engine.builtins import builtin
-from paretod_engine.designs import Results, front_of
 from paretod_engine.errors import InputError
+from paretod_engine.fronts.designs import Results, front_of
+from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.grid import EpsilonGaSettings, grid_search
-from paretod_engine.guarantee import Guarantee
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
+from paretod_engine.problem.builtins import builtin
 from paretod_engine.search import UNLIMITED, AsynchronousSearch
 
 PROBLEM = Problem(builtin("constr"))

@@ -290,6 +290,6 @@ def test_bad_input_is_refused_by_name(given, field):
 
 
 def test_selecting_and_measuring_load_no_compiler():
-    modules = "paretod_engine.selection, paretod_engine.thinning, paretod_engine.indicators"
+    modules = "paretod_engine.selection, paretod_engine.fronts.thinning, paretod_engine.indicators"
     code = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

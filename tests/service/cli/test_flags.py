@@ -91,7 +91,7 @@ def test_a_token_leaves_the_machine_in_clear_text_only_if_allowed(paretod, monke
     def stop(*_):
         raise InvalidArgumentError("the call would be made")
 
-    monkeypatch.setattr("paretod._endpoint.Endpoint.open", lambda *_: None)
+    monkeypatch.setattr("paretod.common.endpoint.Endpoint.open", lambda *_: None)
     monkeypatch.setattr("paretod._transport.OptimizerServiceStub", lambda _: None)
     monkeypatch.setattr(Client, "close", contextlib.nullcontext)
     monkeypatch.setattr(Client, "list_problems", stop)

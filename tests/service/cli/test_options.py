@@ -6,7 +6,7 @@ import io
 import pytest
 
 from paretod import ParetoFront, v1
-from paretod._tables.table import parse_table
+from paretod.common.tables.table import parse_table
 from paretod_engine.errors import InputError
 from paretod_service.convert.front import variables_of
 from paretod_service.convert.problem import to_problem

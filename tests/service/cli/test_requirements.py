@@ -10,7 +10,7 @@ import grpc
 import pytest
 
 from paretod import InvalidArgumentError
-from paretod._requirements import parse_requirement
+from paretod.common.requirements import parse_requirement
 from support.calls import formulas, optimize
 
 BEAMS = """name,metal,wall,cost (min),mass (min),feasible

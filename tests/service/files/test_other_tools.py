@@ -5,7 +5,7 @@ import io
 import openpyxl
 import pytest
 
-from paretod._tables.errors import FileError
+from paretod.common.tables.errors import FileError
 from paretod_engine.errors import InputError
 from paretod_service.files.columns import table_front
 from paretod_service.files.fronts import read_table

@@ -7,7 +7,7 @@ import pytest
 from google.protobuf import json_format
 
 from paretod import v1
-from paretod._tables.text import decode
+from paretod.common.tables.text import decode
 from paretod_engine.errors import InputError
 from paretod_service.files.run_file import parse_run_text
 

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paretod import ParetoFront
-from paretod._tables.errors import FileError
-from paretod._tables.table import parse_table
-from paretod._tables.text import decode
+from paretod.common.tables.errors import FileError
+from paretod.common.tables.table import parse_table
+from paretod.common.tables.text import decode
 from paretod_engine.errors import InputError
 from paretod_service.files.columns import table_designs, table_front
 from paretod_service.files.export import write_front

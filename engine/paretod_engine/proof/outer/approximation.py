@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints, State
-from paretod_engine.blas import one_thread
+from paretod_engine.kernels.blas import one_thread
 from paretod_engine.proof.box_search import BoxSearch
 from paretod_engine.proof.covers import nearest_rows
 from paretod_engine.proof.local_solves import LocalSolver

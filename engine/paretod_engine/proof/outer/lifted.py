@@ -13,7 +13,7 @@ from paretod_engine.interval.enclosure import Enclosure, enclose, new_enclosure
 from paretod_engine.interval.relaxation import Relaxation, make_plane, new_relaxation
 from paretod_engine.interval.slopes import differentiate, new_slopes
 from paretod_engine.interval.tape import FIRST, OP, SECOND, Tape
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 from paretod_engine.proof.model import Model
 from paretod_engine.proof.outer.linear_program import Row
 from paretod_engine.proof.outer.monotone import outer_function

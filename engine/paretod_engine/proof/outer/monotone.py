@@ -11,7 +11,7 @@ from paretod_engine.arrays import Floats
 from paretod_engine.formula import ops
 from paretod_engine.interval.enclosure import Enclosure, enclose, new_enclosure
 from paretod_engine.interval.tape import FIRST, OP, SECOND, Tape
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # Below any inner value: the ceiling for a limit that no design is under.
 NO_DESIGN = -1e200

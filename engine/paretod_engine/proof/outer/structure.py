@@ -7,7 +7,7 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.interval.tape import FIRST, OP, SECOND, SIDE, TRAITS, Tape
-from paretod_engine.kernel import kernel
+from paretod_engine.kernels import kernel
 
 # The degree of a leaf: a variable, or an operation that is no such polynomial of other leaves.
 LEAF = -1

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from paretod import EvaluationError, evaluation_id, v1
-from paretod._values import Told
 from paretod.arrays import Floats
+from paretod.common.values import ValueNames
 from paretod_engine.errors import InputError, quoted
 from paretod_service.cli.console import counted, note, warn
 from paretod_service.cli.simulator.case import Case
@@ -50,7 +50,7 @@ class Simulator:
         scratch: Path | None,
         keep_all: bool,
     ) -> None:
-        self._setup, self._told, self._run_id = setup, Told.of(setup.problem), run_id
+        self._setup, self._value_names, self._run_id = setup, ValueNames.of(setup.problem), run_id
         self._processes, self._keep_all = Processes(timeout), keep_all
         try:
             if scratch:
@@ -155,12 +155,12 @@ class Simulator:
             raise EvaluationError(f"the program {ended.fault}" + (f": {reason}" if reason else ""))
         source = self._setup.results
         if source and source != _STDOUT:
-            results = from_file(self._told.names, folder / source, source)
+            results = from_file(self._value_names.names, folder / source, source)
         else:
             searched = written if self._setup.case and not source else None
-            results = from_stdout(self._told, ended.stdout, searched)
+            results = from_stdout(self._value_names, ended.stdout, searched)
         # An output may be NaN, unless a formula needs it. The server decides that.
-        judged = (*self._told.objectives, *self._told.constraints)
+        judged = (*self._value_names.objectives, *self._value_names.constraints)
         for name, value in zip(judged, results, strict=False):
             if self._setup.case and not math.isfinite(value):
                 raise EvaluationError(f"{quoted(name)} is {value}")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from paretod import v1
-from paretod._tables.numerals import exact
+from paretod.common.tables.numerals import exact
 from paretod_engine.errors import InputError, quoted, suggestion
 
 # Only braces around a name count, so C's {{1, 2}} and JSON are left alone.

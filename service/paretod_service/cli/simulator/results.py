@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from paretod import EvaluationError
-from paretod._values import Told
+from paretod.common.values import ValueNames
 from paretod_engine.errors import quoted
 from paretod_service.cli.simulator.case import text_encoding
 from paretod_service.cli.simulator.values import (
@@ -36,7 +36,7 @@ class Misnamed(_Missing):
     """For each name without a value, the program gave a value under a name much like it."""
 
 
-def from_stdout(told: Told, stdout: str, written: Sequence[Path] | None) -> list[float]:
+def from_stdout(told: ValueNames, stdout: str, written: Sequence[Path] | None) -> list[float]:
     """The last line's numbers if they fit, and otherwise the values by name.
 
     `written` are the files that the program wrote in its copy of a case, where there is one.
@@ -123,7 +123,7 @@ def _explained(
     error: EvaluationError,
     stdout: str,
     numbers: list[float] | None,
-    told: Told,
+    told: ValueNames,
     sources: Mapping[str, NamedValues],
 ) -> EvaluationError:
     """A program that names no value was probably meant to print a line of numbers."""

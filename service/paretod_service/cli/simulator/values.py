@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from paretod import EvaluationError
-from paretod._tables.units import is_symbol
+from paretod.common.tables.units import is_symbol
 from paretod_engine.errors import quoted
 
 # Fortran writes 1.0D-3, and drops the letter from an exponent of three digits: 1.0-103.

@@ -3,7 +3,7 @@
 import { createRun } from "../api.js";
 import { isLive, specOf } from "../messages.js";
 
-const MORE_EVALUATIONS = 20; // For a Bayesian run, whose evaluations are dear.
+const MORE_EVALUATIONS = 20; // For a Bayesian run, whose evaluations are costly.
 
 /** The button's label and explanation, and whether it can be pressed. */
 export function steering(run) {

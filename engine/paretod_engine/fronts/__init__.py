@@ -1,0 +1,1 @@
+"""Evaluated designs and their fronts: filtering, archiving, thinning and what is promised."""

@@ -1,0 +1,27 @@
+"""What a search can promise about its front."""
+
+import enum
+from dataclasses import dataclass
+
+from paretod_engine.fronts.designs import Designs
+
+
+class GuaranteeKind(enum.Enum):
+    NONE = enum.auto()
+    PROBABILISTIC = enum.auto()
+    EXHAUSTIVE = enum.auto()
+    PROVED = enum.auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Guarantee:
+    """`epsilon` bounds the distance to every feasible design, and is empty when nothing does.
+
+    `statement` is one sentence, in the user's names and units, that includes its assumptions.
+    """
+
+    statement: str
+    kind: GuaranteeKind = GuaranteeKind.NONE
+    epsilon: tuple[float, ...] = ()
+    confidence: float = 0.0
+    counterexamples: Designs | None = None

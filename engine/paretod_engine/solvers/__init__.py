@@ -1,0 +1,1 @@
+"""Solvers of single-objective subproblems, for refinement and for proofs."""

@@ -1,0 +1,1 @@
+"""Local solutions of smooth models, by sequential quadratic programming."""
