@@ -20,7 +20,7 @@ from paretod.common.packing import numbers, pack, split, unpack
 from paretod.common.values import Counts
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError
-from paretod_engine.formula.measured import ValueNames
+from paretod_engine.formula.measured import Measured
 from paretod_service.convert.results import Checked
 from paretod_service.errors import run_not_found
 from paretod_service.store.digests import DigestIndex, digests_of
@@ -204,9 +204,7 @@ def forget_if_all_failed(db: Connection, run_id: str) -> bool:
     return True
 
 
-def told_after(
-    db: Connection, run_id: str, after: int, parts: ValueNames
-) -> Iterator[v1.Evaluation]:
+def told_after(db: Connection, run_id: str, after: int, parts: Measured) -> Iterator[v1.Evaluation]:
     """By id, with only the values that were told."""
     counts = Counts(*map(len, parts))
     query = "SELECT id, result FROM failures WHERE run_id = ? AND id >= ? AND id < ?"
