@@ -1,19 +1,41 @@
 """Writes the Python code for protos/ into the folder given, or into client/."""
 
 import re
+import subprocess
 import sys
-from importlib import resources
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 
-from grpc_tools import protoc
-
 ROOT = Path(__file__).resolve().parent.parent
+# Generated code refuses a protobuf or a grpcio older than its generator's, so this version sets
+# the client's floors: protobuf 5.29 and grpcio 1.71.
+GENERATOR = "1.71.0"
 _PACKAGE_DOCSTRING = "Every message and enum of the API, and its stub. `make stubs` writes this."
 
 
+def _generator() -> Path:
+    """The folder that holds grpcio-tools. It stands apart, since it asks for an old protobuf."""
+    folder = ROOT / ".protoc_cache" / f"{GENERATOR}-{sys.implementation.cache_tag}"
+    if not folder.exists():
+        folder.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+            fresh = Path(scratch) / "packages"
+            pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+            only = ["--no-deps", "--no-compile", "--only-binary=:all:", f"--target={fresh}"]
+            subprocess.run([*pip, *only, f"grpcio-tools=={GENERATOR}"], check=True)
+            with suppress(OSError):  # Another process was quicker.
+                fresh.rename(folder)
+    return folder
+
+
 def generate(out: Path) -> None:
+    generator = _generator()
+    sys.path.insert(0, str(generator))
+    from grpc_tools import protoc
+
     protos = ROOT / "protos"
-    includes = [f"-I{protos}", f"-I{resources.files('grpc_tools') / '_proto'}"]
+    includes = [f"-I{protos}", f"-I{generator / 'grpc_tools' / '_proto'}"]
     messages = [f"--python_out={out}", f"--pyi_out={out}", *map(str, protos.rglob("*.proto"))]
     stubs = [f"--grpc_python_out={out}", str(protos / "paretod/v1/service.proto")]
     for arguments in (messages, stubs):
