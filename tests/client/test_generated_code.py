@@ -15,8 +15,9 @@ def test_the_committed_code_is_current(tmp_path):
     assert fresh == committed, "run `make stubs`"
 
 
-def test_the_dependency_floors_are_those_that_it_checks_for():
-    floors = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+def test_the_clients_floors_are_those_that_it_checks_for():
+    client = tomllib.loads((ROOT / "client" / "pyproject.toml").read_text())
+    floors = client["project"]["dependencies"]
     for package, file, pattern in (
         ("protobuf", "service_pb2.py", r"Protobuf Python Version: (\S+)"),
         ("grpcio", "service_pb2_grpc.py", r"GRPC_GENERATED_VERSION = '(.+)'"),
