@@ -30,6 +30,7 @@ class Objective:
     name: str = ""
     formula: str = ""
     maximize: bool = False
+    log: bool | None = None  # None: logarithmic for spreading and plots, if the front calls for it.
 
 
 @dataclass(frozen=True, kw_only=True)

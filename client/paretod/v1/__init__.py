@@ -51,6 +51,9 @@ from paretod.v1.front_pb2 import (
     Solution,
     VariableOptions,
 )
+from paretod.v1.notice_pb2 import (
+    Notice,
+)
 from paretod.v1.preference_pb2 import (
     Knee,
     Point,
@@ -154,6 +157,7 @@ __all__ = [
     "ListRunsRequest",
     "ListRunsResponse",
     "Margin",
+    "Notice",
     "Nsga2",
     "Objective",
     "OptimizeRequest",

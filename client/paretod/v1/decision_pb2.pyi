@@ -1,4 +1,5 @@
 from paretod.v1 import front_pb2 as _front_pb2
+from paretod.v1 import notice_pb2 as _notice_pb2
 from paretod.v1 import preference_pb2 as _preference_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -31,16 +32,18 @@ class ParseFrontFileRequest(_message.Message):
     def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ..., header: _Optional[bool] = ..., all_rows: _Optional[bool] = ...) -> None: ...
 
 class ParseFrontFileResponse(_message.Message):
-    __slots__ = ("front", "columns", "warnings", "fault")
+    __slots__ = ("front", "columns", "warnings", "fault", "notices")
     FRONT_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     front: _front_pb2.Front
     columns: _containers.RepeatedCompositeFieldContainer[FileColumn]
     warnings: _containers.RepeatedScalarFieldContainer[str]
     fault: str
-    def __init__(self, front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., columns: _Optional[_Iterable[_Union[FileColumn, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., fault: _Optional[str] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., columns: _Optional[_Iterable[_Union[FileColumn, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., fault: _Optional[str] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class FileColumn(_message.Message):
     __slots__ = ("name", "numeric", "objective", "maximize")

@@ -21,7 +21,7 @@ GUARANTEE_KIND_EXHAUSTIVE: GuaranteeKind
 GUARANTEE_KIND_PROVED: GuaranteeKind
 
 class Front(_message.Message):
-    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions", "constraint_names", "output_names", "constraint_tolerances", "binding_margins", "variable_options")
+    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions", "constraint_names", "output_names", "constraint_tolerances", "binding_margins", "variable_options", "log", "log_axes")
     VARIABLE_NAMES_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_NAMES_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
@@ -32,6 +32,8 @@ class Front(_message.Message):
     CONSTRAINT_TOLERANCES_FIELD_NUMBER: _ClassVar[int]
     BINDING_MARGINS_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    LOG_FIELD_NUMBER: _ClassVar[int]
+    LOG_AXES_FIELD_NUMBER: _ClassVar[int]
     variable_names: _containers.RepeatedScalarFieldContainer[str]
     objective_names: _containers.RepeatedScalarFieldContainer[str]
     maximize: _containers.RepeatedScalarFieldContainer[bool]
@@ -42,7 +44,9 @@ class Front(_message.Message):
     constraint_tolerances: _containers.RepeatedScalarFieldContainer[float]
     binding_margins: _containers.RepeatedScalarFieldContainer[float]
     variable_options: _containers.RepeatedCompositeFieldContainer[VariableOptions]
-    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ...) -> None: ...
+    log: _containers.RepeatedScalarFieldContainer[bool]
+    log_axes: _containers.RepeatedScalarFieldContainer[bool]
+    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ..., log: _Optional[_Iterable[bool]] = ..., log_axes: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class VariableOptions(_message.Message):
     __slots__ = ("variable", "options")

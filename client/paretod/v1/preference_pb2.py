@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bparetod/v1/preference.proto\x12\nparetod.v1\"\xb7\x02\n\nPreference\x12\x0f\n\x07weights\x18\x01 \x03(\x01\x12\x17\n\ndispersion\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\r\n\x05ideal\x18\x03 \x03(\x01\x12\r\n\x05nadir\x18\x04 \x03(\x01\x12 \n\x04wsfm\x18\x05 \x01(\x0b\x32\x10.paretod.v1.WsfmH\x00\x12\x1e\n\x03wmm\x18\x06 \x01(\x0b\x32\x0f.paretod.v1.WmmH\x00\x12\x35\n\x0freference_point\x18\x07 \x01(\x0b\x32\x1a.paretod.v1.ReferencePointH\x00\x12 \n\x04knee\x18\x08 \x01(\x0b\x32\x10.paretod.v1.KneeH\x00\x12-\n\x0crequirements\x18\t \x03(\x0b\x32\x17.paretod.v1.RequirementB\x08\n\x06methodB\r\n\x0b_dispersion\"\x82\x01\n\x0bRequirement\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x15\n\x08\x61t_least\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07\x61t_most\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06one_of\x18\x04 \x03(\t\x12\x0f\n\x07none_of\x18\x05 \x03(\tB\x0b\n\t_at_leastB\n\n\x08_at_most\"\x06\n\x04Knee\"\x17\n\x04Wsfm\x12\x0f\n\x07minimax\x18\x01 \x01(\x08\"(\n\x03Wmm\x12\x0e\n\x01p\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x0b\n\x03raw\x18\x02 \x01(\x08\x42\x04\n\x02_p\"3\n\x0eReferencePoint\x12!\n\x06points\x18\x01 \x03(\x0b\x32\x11.paretod.v1.Point\"\x17\n\x05Point\x12\x0e\n\x06values\x18\x01 \x03(\x01\x42R\n\x0e\x64\x65v.paretod.v1B\x0fPreferenceProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bparetod/v1/preference.proto\x12\nparetod.v1\"\xc4\x02\n\nPreference\x12\x0f\n\x07weights\x18\x01 \x03(\x01\x12\x17\n\ndispersion\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\r\n\x05ideal\x18\x03 \x03(\x01\x12\r\n\x05nadir\x18\x04 \x03(\x01\x12 \n\x04wsfm\x18\x05 \x01(\x0b\x32\x10.paretod.v1.WsfmH\x00\x12\x1e\n\x03wmm\x18\x06 \x01(\x0b\x32\x0f.paretod.v1.WmmH\x00\x12\x35\n\x0freference_point\x18\x07 \x01(\x0b\x32\x1a.paretod.v1.ReferencePointH\x00\x12 \n\x04knee\x18\x08 \x01(\x0b\x32\x10.paretod.v1.KneeH\x00\x12-\n\x0crequirements\x18\t \x03(\x0b\x32\x17.paretod.v1.Requirement\x12\x0b\n\x03log\x18\n \x03(\tB\x08\n\x06methodB\r\n\x0b_dispersion\"\x82\x01\n\x0bRequirement\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x15\n\x08\x61t_least\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07\x61t_most\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06one_of\x18\x04 \x03(\t\x12\x0f\n\x07none_of\x18\x05 \x03(\tB\x0b\n\t_at_leastB\n\n\x08_at_most\"\x06\n\x04Knee\"\x17\n\x04Wsfm\x12\x0f\n\x07minimax\x18\x01 \x01(\x08\"(\n\x03Wmm\x12\x0e\n\x01p\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x0b\n\x03raw\x18\x02 \x01(\x08\x42\x04\n\x02_p\"3\n\x0eReferencePoint\x12!\n\x06points\x18\x01 \x03(\x0b\x32\x11.paretod.v1.Point\"\x17\n\x05Point\x12\x0e\n\x06values\x18\x01 \x03(\x01\x42R\n\x0e\x64\x65v.paretod.v1B\x0fPreferenceProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,17 +33,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\016dev.paretod.v1B\017PreferenceProtoP\001Z paretod/gen/paretod/v1;paretodv1\252\002\nParetod.V1'
   _globals['_PREFERENCE']._serialized_start=44
-  _globals['_PREFERENCE']._serialized_end=355
-  _globals['_REQUIREMENT']._serialized_start=358
-  _globals['_REQUIREMENT']._serialized_end=488
-  _globals['_KNEE']._serialized_start=490
-  _globals['_KNEE']._serialized_end=496
-  _globals['_WSFM']._serialized_start=498
-  _globals['_WSFM']._serialized_end=521
-  _globals['_WMM']._serialized_start=523
-  _globals['_WMM']._serialized_end=563
-  _globals['_REFERENCEPOINT']._serialized_start=565
-  _globals['_REFERENCEPOINT']._serialized_end=616
-  _globals['_POINT']._serialized_start=618
-  _globals['_POINT']._serialized_end=641
+  _globals['_PREFERENCE']._serialized_end=368
+  _globals['_REQUIREMENT']._serialized_start=371
+  _globals['_REQUIREMENT']._serialized_end=501
+  _globals['_KNEE']._serialized_start=503
+  _globals['_KNEE']._serialized_end=509
+  _globals['_WSFM']._serialized_start=511
+  _globals['_WSFM']._serialized_end=534
+  _globals['_WMM']._serialized_start=536
+  _globals['_WMM']._serialized_end=576
+  _globals['_REFERENCEPOINT']._serialized_start=578
+  _globals['_REFERENCEPOINT']._serialized_end=629
+  _globals['_POINT']._serialized_start=631
+  _globals['_POINT']._serialized_end=654
 # @@protoc_insertion_point(module_scope)

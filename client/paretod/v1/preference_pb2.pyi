@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Preference(_message.Message):
-    __slots__ = ("weights", "dispersion", "ideal", "nadir", "wsfm", "wmm", "reference_point", "knee", "requirements")
+    __slots__ = ("weights", "dispersion", "ideal", "nadir", "wsfm", "wmm", "reference_point", "knee", "requirements", "log")
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     DISPERSION_FIELD_NUMBER: _ClassVar[int]
     IDEAL_FIELD_NUMBER: _ClassVar[int]
@@ -17,6 +17,7 @@ class Preference(_message.Message):
     REFERENCE_POINT_FIELD_NUMBER: _ClassVar[int]
     KNEE_FIELD_NUMBER: _ClassVar[int]
     REQUIREMENTS_FIELD_NUMBER: _ClassVar[int]
+    LOG_FIELD_NUMBER: _ClassVar[int]
     weights: _containers.RepeatedScalarFieldContainer[float]
     dispersion: float
     ideal: _containers.RepeatedScalarFieldContainer[float]
@@ -26,7 +27,8 @@ class Preference(_message.Message):
     reference_point: ReferencePoint
     knee: Knee
     requirements: _containers.RepeatedCompositeFieldContainer[Requirement]
-    def __init__(self, weights: _Optional[_Iterable[float]] = ..., dispersion: _Optional[float] = ..., ideal: _Optional[_Iterable[float]] = ..., nadir: _Optional[_Iterable[float]] = ..., wsfm: _Optional[_Union[Wsfm, _Mapping]] = ..., wmm: _Optional[_Union[Wmm, _Mapping]] = ..., reference_point: _Optional[_Union[ReferencePoint, _Mapping]] = ..., knee: _Optional[_Union[Knee, _Mapping]] = ..., requirements: _Optional[_Iterable[_Union[Requirement, _Mapping]]] = ...) -> None: ...
+    log: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, weights: _Optional[_Iterable[float]] = ..., dispersion: _Optional[float] = ..., ideal: _Optional[_Iterable[float]] = ..., nadir: _Optional[_Iterable[float]] = ..., wsfm: _Optional[_Union[Wsfm, _Mapping]] = ..., wmm: _Optional[_Union[Wmm, _Mapping]] = ..., reference_point: _Optional[_Union[ReferencePoint, _Mapping]] = ..., knee: _Optional[_Union[Knee, _Mapping]] = ..., requirements: _Optional[_Iterable[_Union[Requirement, _Mapping]]] = ..., log: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Requirement(_message.Message):
     __slots__ = ("name", "at_least", "at_most", "one_of", "none_of")

@@ -83,14 +83,16 @@ class Definition(_message.Message):
     def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., for_each: _Optional[str] = ...) -> None: ...
 
 class Objective(_message.Message):
-    __slots__ = ("name", "formula", "maximize")
+    __slots__ = ("name", "formula", "maximize", "log")
     NAME_FIELD_NUMBER: _ClassVar[int]
     FORMULA_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
+    LOG_FIELD_NUMBER: _ClassVar[int]
     name: str
     formula: str
     maximize: bool
-    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., maximize: _Optional[bool] = ...) -> None: ...
+    log: bool
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., maximize: _Optional[bool] = ..., log: _Optional[bool] = ...) -> None: ...
 
 class Output(_message.Message):
     __slots__ = ("name", "formula")

@@ -4,6 +4,8 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from paretod.v1 import algorithm_pb2 as _algorithm_pb2
 from paretod.v1 import evaluation_record_pb2 as _evaluation_record_pb2
 from paretod.v1 import front_pb2 as _front_pb2
+from paretod.v1 import notice_pb2 as _notice_pb2
+from paretod.v1 import preference_pb2 as _preference_pb2
 from paretod.v1 import problem_pb2 as _problem_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -80,7 +82,7 @@ class SnapshotOptions(_message.Message):
     def __init__(self, every_generations: _Optional[int] = ..., min_interval_seconds: _Optional[float] = ..., omit_variables: _Optional[bool] = ..., max_solutions: _Optional[int] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., details: _Optional[bool] = ...) -> None: ...
 
 class Snapshot(_message.Message):
-    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes", "detail_count")
+    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes", "detail_count", "notices")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -100,6 +102,7 @@ class Snapshot(_message.Message):
     ERROR_FIELD_NUMBER: _ClassVar[int]
     BOXES_FIELD_NUMBER: _ClassVar[int]
     DETAIL_COUNT_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     sequence: int
     state: RunState
@@ -119,10 +122,11 @@ class Snapshot(_message.Message):
     error: str
     boxes: int
     detail_count: int
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ..., detail_count: _Optional[int] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ..., detail_count: _Optional[int] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class Run(_message.Message):
-    __slots__ = ("run_id", "state", "name", "algorithm", "spec", "latest", "create_time", "end_time", "durable")
+    __slots__ = ("run_id", "state", "name", "algorithm", "spec", "latest", "create_time", "end_time", "durable", "preference")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -132,6 +136,7 @@ class Run(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     END_TIME_FIELD_NUMBER: _ClassVar[int]
     DURABLE_FIELD_NUMBER: _ClassVar[int]
+    PREFERENCE_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     state: RunState
     name: str
@@ -141,10 +146,11 @@ class Run(_message.Message):
     create_time: _timestamp_pb2.Timestamp
     end_time: _timestamp_pb2.Timestamp
     durable: bool
-    def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[RunState, str]] = ..., name: _Optional[str] = ..., algorithm: _Optional[str] = ..., spec: _Optional[_Union[RunSpec, _Mapping]] = ..., latest: _Optional[_Union[Snapshot, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., durable: _Optional[bool] = ...) -> None: ...
+    preference: _preference_pb2.Preference
+    def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[RunState, str]] = ..., name: _Optional[str] = ..., algorithm: _Optional[str] = ..., spec: _Optional[_Union[RunSpec, _Mapping]] = ..., latest: _Optional[_Union[Snapshot, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., durable: _Optional[bool] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("divisions", "lipschitz", "grid_points", "generations", "evaluations", "estimated_seconds", "advice", "warnings", "algorithm")
+    __slots__ = ("divisions", "lipschitz", "grid_points", "generations", "evaluations", "estimated_seconds", "advice", "warnings", "algorithm", "notices")
     DIVISIONS_FIELD_NUMBER: _ClassVar[int]
     LIPSCHITZ_FIELD_NUMBER: _ClassVar[int]
     GRID_POINTS_FIELD_NUMBER: _ClassVar[int]
@@ -154,6 +160,7 @@ class Plan(_message.Message):
     ADVICE_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     ALGORITHM_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     divisions: _containers.RepeatedScalarFieldContainer[int]
     lipschitz: _containers.RepeatedScalarFieldContainer[float]
     grid_points: float
@@ -163,4 +170,5 @@ class Plan(_message.Message):
     advice: _containers.RepeatedScalarFieldContainer[str]
     warnings: _containers.RepeatedScalarFieldContainer[str]
     algorithm: str
-    def __init__(self, divisions: _Optional[_Iterable[int]] = ..., lipschitz: _Optional[_Iterable[float]] = ..., grid_points: _Optional[float] = ..., generations: _Optional[int] = ..., evaluations: _Optional[int] = ..., estimated_seconds: _Optional[float] = ..., advice: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., algorithm: _Optional[str] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, divisions: _Optional[_Iterable[int]] = ..., lipschitz: _Optional[_Iterable[float]] = ..., grid_points: _Optional[float] = ..., generations: _Optional[int] = ..., evaluations: _Optional[int] = ..., estimated_seconds: _Optional[float] = ..., advice: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., algorithm: _Optional[str] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...

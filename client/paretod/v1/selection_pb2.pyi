@@ -1,4 +1,5 @@
 from paretod.v1 import front_pb2 as _front_pb2
+from paretod.v1 import notice_pb2 as _notice_pb2
 from paretod.v1 import preference_pb2 as _preference_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -23,7 +24,7 @@ class SelectSolutionRequest(_message.Message):
     def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., trades: _Optional[bool] = ..., names: _Optional[bool] = ...) -> None: ...
 
 class SelectSolutionResponse(_message.Message):
-    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names", "trades", "remaining", "names")
+    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names", "trades", "remaining", "names", "notices")
     INDEX_FIELD_NUMBER: _ClassVar[int]
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
@@ -34,6 +35,7 @@ class SelectSolutionResponse(_message.Message):
     TRADES_FIELD_NUMBER: _ClassVar[int]
     REMAINING_FIELD_NUMBER: _ClassVar[int]
     NAMES_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     index: int
     solution: _front_pb2.Solution
     score: float
@@ -44,7 +46,8 @@ class SelectSolutionResponse(_message.Message):
     trades: _containers.RepeatedCompositeFieldContainer[Trade]
     remaining: int
     names: _front_pb2.Front
-    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ..., trades: _Optional[_Iterable[_Union[Trade, _Mapping]]] = ..., remaining: _Optional[int] = ..., names: _Optional[_Union[_front_pb2.Front, _Mapping]] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ..., trades: _Optional[_Iterable[_Union[Trade, _Mapping]]] = ..., remaining: _Optional[int] = ..., names: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class Trade(_message.Message):
     __slots__ = ("objective", "index", "changes")

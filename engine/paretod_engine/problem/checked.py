@@ -29,6 +29,7 @@ class Problem:
         self.constraint_names = formulas.constraint_names
         self.maximize = [objective.maximize for objective in statement.objectives]
         self.signs = np.where(self.maximize, -1.0, 1.0)
+        self.log = [objective.log for objective in statement.objectives]
         self.external = statement.external
         self.measured = formulas.measured
         self.output_names = formulas.output_names
