@@ -49,6 +49,7 @@ from paretod.v1.front_pb2 import (
     Guarantee,
     GuaranteeKind,
     Solution,
+    ToleranceCheck,
     VariableOptions,
 )
 from paretod.v1.notice_pb2 import (
@@ -88,6 +89,8 @@ from paretod.v1.run_pb2 import (
     SnapshotOptions,
 )
 from paretod.v1.selection_pb2 import (
+    AsBuilt,
+    AsBuiltValue,
     Margin,
     RegionMember,
     SelectSolutionRequest,
@@ -119,6 +122,8 @@ from paretod.v1.service_pb2_grpc import (
 )
 
 __all__ = [
+    "AsBuilt",
+    "AsBuiltValue",
     "AskRequest",
     "AskResponse",
     "Bayesian",
@@ -205,6 +210,7 @@ __all__ = [
     "SteerRunRequest",
     "TellRequest",
     "TellResponse",
+    "ToleranceCheck",
     "Trade",
     "Variable",
     "VariableOptions",

@@ -4,8 +4,7 @@ from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -52,7 +51,7 @@ class Nsga2(_message.Message):
     line_crossover_share: float
     asynchronous: bool
     refine: bool
-    def __init__(self, population_size: _Optional[int] = ..., generations: _Optional[int] = ..., crossover_probability: _Optional[float] = ..., crossover_index: _Optional[float] = ..., mutation_probability: _Optional[float] = ..., mutation_index: _Optional[float] = ..., classic_crowding: _Optional[bool] = ..., keep_archive: _Optional[bool] = ..., initial_solutions: _Optional[_Iterable[_Union[_front_pb2.Solution, _Mapping]]] = ..., continue_from: _Optional[str] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., decision_generations: _Optional[int] = ..., line_crossover_share: _Optional[float] = ..., asynchronous: _Optional[bool] = ..., refine: _Optional[bool] = ...) -> None: ...
+    def __init__(self, population_size: _Optional[int] = ..., generations: _Optional[int] = ..., crossover_probability: _Optional[float] = ..., crossover_index: _Optional[float] = ..., mutation_probability: _Optional[float] = ..., mutation_index: _Optional[float] = ..., classic_crowding: bool = ..., keep_archive: bool = ..., initial_solutions: _Optional[_Iterable[_Union[_front_pb2.Solution, _Mapping]]] = ..., continue_from: _Optional[str] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., decision_generations: _Optional[int] = ..., line_crossover_share: _Optional[float] = ..., asynchronous: bool = ..., refine: bool = ...) -> None: ...
 
 class Bayesian(_message.Message):
     __slots__ = ("evaluations", "initial_designs", "noisy", "preference", "continue_from")
@@ -66,7 +65,7 @@ class Bayesian(_message.Message):
     noisy: bool
     preference: _preference_pb2.Preference
     continue_from: str
-    def __init__(self, evaluations: _Optional[int] = ..., initial_designs: _Optional[int] = ..., noisy: _Optional[bool] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
+    def __init__(self, evaluations: _Optional[int] = ..., initial_designs: _Optional[int] = ..., noisy: bool = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
 
 class EpsilonGa(_message.Message):
     __slots__ = ("epsilon", "lipschitz", "divisions", "confidence", "population_size", "search")

@@ -4,8 +4,7 @@ from paretod.v1 import preference_pb2 as _preference_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -29,7 +28,7 @@ class ParseFrontFileRequest(_message.Message):
     decimal: str
     header: bool
     all_rows: bool
-    def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ..., header: _Optional[bool] = ..., all_rows: _Optional[bool] = ...) -> None: ...
+    def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ..., header: bool = ..., all_rows: bool = ...) -> None: ...
 
 class ParseFrontFileResponse(_message.Message):
     __slots__ = ("front", "columns", "warnings", "fault", "notices")
@@ -55,7 +54,7 @@ class FileColumn(_message.Message):
     numeric: bool
     objective: bool
     maximize: bool
-    def __init__(self, name: _Optional[str] = ..., numeric: _Optional[bool] = ..., objective: _Optional[bool] = ..., maximize: _Optional[bool] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., numeric: bool = ..., objective: bool = ..., maximize: bool = ...) -> None: ...
 
 class CompareFrontsRequest(_message.Message):
     __slots__ = ("run_ids", "fronts")
@@ -73,7 +72,7 @@ class CompareFrontsResponse(_message.Message):
     reference: _containers.RepeatedScalarFieldContainer[float]
     hypervolumes: _containers.RepeatedScalarFieldContainer[float]
     estimated: bool
-    def __init__(self, reference: _Optional[_Iterable[float]] = ..., hypervolumes: _Optional[_Iterable[float]] = ..., estimated: _Optional[bool] = ...) -> None: ...
+    def __init__(self, reference: _Optional[_Iterable[float]] = ..., hypervolumes: _Optional[_Iterable[float]] = ..., estimated: bool = ...) -> None: ...
 
 class RenderReportRequest(_message.Message):
     __slots__ = ("run_id", "front", "preference", "file_name", "file_flags")

@@ -3,8 +3,7 @@ from paretod.v1 import run_pb2 as _run_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 from paretod.v1.evaluation_record_pb2 import Evaluation as Evaluation
 
 DESCRIPTOR: _descriptor.FileDescriptor
@@ -19,7 +18,7 @@ class AskRequest(_message.Message):
     max_count: int
     lease_seconds: float
     packed: bool
-    def __init__(self, run_id: _Optional[str] = ..., max_count: _Optional[int] = ..., lease_seconds: _Optional[float] = ..., packed: _Optional[bool] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., max_count: _Optional[int] = ..., lease_seconds: _Optional[float] = ..., packed: bool = ...) -> None: ...
 
 class AskResponse(_message.Message):
     __slots__ = ("candidates", "state", "lease_seconds", "packed")
@@ -119,7 +118,7 @@ class ListEvaluationsRequest(_message.Message):
     page_size: int
     page_token: str
     pending: bool
-    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., pending: _Optional[bool] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., pending: bool = ...) -> None: ...
 
 class ListEvaluationsResponse(_message.Message):
     __slots__ = ("evaluations", "next_page_token", "variable_names", "objective_names", "constraint_names", "output_names", "pending")

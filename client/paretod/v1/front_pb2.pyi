@@ -2,8 +2,7 @@ from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -46,7 +45,7 @@ class Front(_message.Message):
     variable_options: _containers.RepeatedCompositeFieldContainer[VariableOptions]
     log: _containers.RepeatedScalarFieldContainer[bool]
     log_axes: _containers.RepeatedScalarFieldContainer[bool]
-    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ..., log: _Optional[_Iterable[bool]] = ..., log_axes: _Optional[_Iterable[bool]] = ...) -> None: ...
+    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: bool = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ..., log: _Optional[_Iterable[bool]] = ..., log_axes: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class VariableOptions(_message.Message):
     __slots__ = ("variable", "options")
@@ -71,15 +70,25 @@ class Solution(_message.Message):
     def __init__(self, variables: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[float]] = ..., violation: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., outputs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Guarantee(_message.Message):
-    __slots__ = ("kind", "epsilon", "confidence", "statement", "counterexamples")
+    __slots__ = ("kind", "epsilon", "confidence", "statement", "counterexamples", "tolerances")
     KIND_FIELD_NUMBER: _ClassVar[int]
     EPSILON_FIELD_NUMBER: _ClassVar[int]
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     STATEMENT_FIELD_NUMBER: _ClassVar[int]
     COUNTEREXAMPLES_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCES_FIELD_NUMBER: _ClassVar[int]
     kind: GuaranteeKind
     epsilon: _containers.RepeatedScalarFieldContainer[float]
     confidence: float
     statement: str
     counterexamples: _containers.RepeatedCompositeFieldContainer[Solution]
-    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ...) -> None: ...
+    tolerances: ToleranceCheck
+    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., tolerances: _Optional[_Union[ToleranceCheck, _Mapping]] = ...) -> None: ...
+
+class ToleranceCheck(_message.Message):
+    __slots__ = ("proved", "sampled")
+    PROVED_FIELD_NUMBER: _ClassVar[int]
+    SAMPLED_FIELD_NUMBER: _ClassVar[int]
+    proved: int
+    sampled: int
+    def __init__(self, proved: _Optional[int] = ..., sampled: _Optional[int] = ...) -> None: ...

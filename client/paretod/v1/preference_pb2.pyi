@@ -1,8 +1,7 @@
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -52,7 +51,7 @@ class Wsfm(_message.Message):
     __slots__ = ("minimax",)
     MINIMAX_FIELD_NUMBER: _ClassVar[int]
     minimax: bool
-    def __init__(self, minimax: _Optional[bool] = ...) -> None: ...
+    def __init__(self, minimax: bool = ...) -> None: ...
 
 class Wmm(_message.Message):
     __slots__ = ("p", "raw")
@@ -60,7 +59,7 @@ class Wmm(_message.Message):
     RAW_FIELD_NUMBER: _ClassVar[int]
     p: float
     raw: bool
-    def __init__(self, p: _Optional[float] = ..., raw: _Optional[bool] = ...) -> None: ...
+    def __init__(self, p: _Optional[float] = ..., raw: bool = ...) -> None: ...
 
 class ReferencePoint(_message.Message):
     __slots__ = ("points",)

@@ -1,8 +1,7 @@
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -32,20 +31,24 @@ class Problem(_message.Message):
     plugin: str
     outputs: _containers.RepeatedCompositeFieldContainer[Output]
     data: _containers.RepeatedCompositeFieldContainer[Data]
-    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: _Optional[bool] = ..., plugin: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ..., data: _Optional[_Iterable[_Union[Data, _Mapping]]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: bool = ..., plugin: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ..., data: _Optional[_Iterable[_Union[Data, _Mapping]]] = ...) -> None: ...
 
 class Data(_message.Message):
-    __slots__ = ("name", "values", "shape")
+    __slots__ = ("name", "values", "shape", "plus_minus", "plus_minus_percent")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     SHAPE_FIELD_NUMBER: _ClassVar[int]
+    PLUS_MINUS_FIELD_NUMBER: _ClassVar[int]
+    PLUS_MINUS_PERCENT_FIELD_NUMBER: _ClassVar[int]
     name: str
     values: _containers.RepeatedScalarFieldContainer[float]
     shape: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., shape: _Optional[_Iterable[int]] = ...) -> None: ...
+    plus_minus: float
+    plus_minus_percent: float
+    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., shape: _Optional[_Iterable[int]] = ..., plus_minus: _Optional[float] = ..., plus_minus_percent: _Optional[float] = ...) -> None: ...
 
 class Variable(_message.Message):
-    __slots__ = ("name", "lower", "upper", "integer", "choices", "count", "log", "step", "options", "permutation", "lower_data", "upper_data")
+    __slots__ = ("name", "lower", "upper", "integer", "choices", "count", "log", "step", "options", "permutation", "lower_data", "upper_data", "plus_minus", "plus_minus_percent")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +61,8 @@ class Variable(_message.Message):
     PERMUTATION_FIELD_NUMBER: _ClassVar[int]
     LOWER_DATA_FIELD_NUMBER: _ClassVar[int]
     UPPER_DATA_FIELD_NUMBER: _ClassVar[int]
+    PLUS_MINUS_FIELD_NUMBER: _ClassVar[int]
+    PLUS_MINUS_PERCENT_FIELD_NUMBER: _ClassVar[int]
     name: str
     lower: float
     upper: float
@@ -70,29 +75,37 @@ class Variable(_message.Message):
     permutation: bool
     lower_data: str
     upper_data: str
-    def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: _Optional[bool] = ..., choices: _Optional[_Iterable[float]] = ..., count: _Optional[int] = ..., log: _Optional[bool] = ..., step: _Optional[float] = ..., options: _Optional[_Iterable[str]] = ..., permutation: _Optional[bool] = ..., lower_data: _Optional[str] = ..., upper_data: _Optional[str] = ...) -> None: ...
+    plus_minus: float
+    plus_minus_percent: float
+    def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: bool = ..., choices: _Optional[_Iterable[float]] = ..., count: _Optional[int] = ..., log: bool = ..., step: _Optional[float] = ..., options: _Optional[_Iterable[str]] = ..., permutation: bool = ..., lower_data: _Optional[str] = ..., upper_data: _Optional[str] = ..., plus_minus: _Optional[float] = ..., plus_minus_percent: _Optional[float] = ...) -> None: ...
 
 class Definition(_message.Message):
-    __slots__ = ("name", "formula", "for_each")
+    __slots__ = ("name", "formula", "for_each", "plus_minus", "plus_minus_percent")
     NAME_FIELD_NUMBER: _ClassVar[int]
     FORMULA_FIELD_NUMBER: _ClassVar[int]
     FOR_EACH_FIELD_NUMBER: _ClassVar[int]
+    PLUS_MINUS_FIELD_NUMBER: _ClassVar[int]
+    PLUS_MINUS_PERCENT_FIELD_NUMBER: _ClassVar[int]
     name: str
     formula: str
     for_each: str
-    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., for_each: _Optional[str] = ...) -> None: ...
+    plus_minus: float
+    plus_minus_percent: float
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., for_each: _Optional[str] = ..., plus_minus: _Optional[float] = ..., plus_minus_percent: _Optional[float] = ...) -> None: ...
 
 class Objective(_message.Message):
-    __slots__ = ("name", "formula", "maximize", "log")
+    __slots__ = ("name", "formula", "maximize", "log", "worst_case")
     NAME_FIELD_NUMBER: _ClassVar[int]
     FORMULA_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
     LOG_FIELD_NUMBER: _ClassVar[int]
+    WORST_CASE_FIELD_NUMBER: _ClassVar[int]
     name: str
     formula: str
     maximize: bool
     log: bool
-    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., maximize: _Optional[bool] = ..., log: _Optional[bool] = ...) -> None: ...
+    worst_case: bool
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., maximize: bool = ..., log: bool = ..., worst_case: bool = ...) -> None: ...
 
 class Output(_message.Message):
     __slots__ = ("name", "formula")

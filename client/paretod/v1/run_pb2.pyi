@@ -1,5 +1,3 @@
-import datetime
-
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from paretod.v1 import algorithm_pb2 as _algorithm_pb2
 from paretod.v1 import evaluation_record_pb2 as _evaluation_record_pb2
@@ -11,8 +9,7 @@ from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -79,10 +76,10 @@ class SnapshotOptions(_message.Message):
     max_solutions: int
     hypervolume_reference: _containers.RepeatedScalarFieldContainer[float]
     details: bool
-    def __init__(self, every_generations: _Optional[int] = ..., min_interval_seconds: _Optional[float] = ..., omit_variables: _Optional[bool] = ..., max_solutions: _Optional[int] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., details: _Optional[bool] = ...) -> None: ...
+    def __init__(self, every_generations: _Optional[int] = ..., min_interval_seconds: _Optional[float] = ..., omit_variables: bool = ..., max_solutions: _Optional[int] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., details: bool = ...) -> None: ...
 
 class Snapshot(_message.Message):
-    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes", "detail_count", "notices")
+    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes", "detail_count", "notices", "front_without_tolerances")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +100,7 @@ class Snapshot(_message.Message):
     BOXES_FIELD_NUMBER: _ClassVar[int]
     DETAIL_COUNT_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
+    FRONT_WITHOUT_TOLERANCES_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     sequence: int
     state: RunState
@@ -123,7 +121,8 @@ class Snapshot(_message.Message):
     boxes: int
     detail_count: int
     notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ..., detail_count: _Optional[int] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
+    front_without_tolerances: _front_pb2.Front
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ..., detail_count: _Optional[int] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ..., front_without_tolerances: _Optional[_Union[_front_pb2.Front, _Mapping]] = ...) -> None: ...
 
 class Run(_message.Message):
     __slots__ = ("run_id", "state", "name", "algorithm", "spec", "latest", "create_time", "end_time", "durable", "preference")
@@ -147,7 +146,7 @@ class Run(_message.Message):
     end_time: _timestamp_pb2.Timestamp
     durable: bool
     preference: _preference_pb2.Preference
-    def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[RunState, str]] = ..., name: _Optional[str] = ..., algorithm: _Optional[str] = ..., spec: _Optional[_Union[RunSpec, _Mapping]] = ..., latest: _Optional[_Union[Snapshot, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., durable: _Optional[bool] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., state: _Optional[_Union[RunState, str]] = ..., name: _Optional[str] = ..., algorithm: _Optional[str] = ..., spec: _Optional[_Union[RunSpec, _Mapping]] = ..., latest: _Optional[_Union[Snapshot, _Mapping]] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., durable: bool = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ...) -> None: ...
 
 class Plan(_message.Message):
     __slots__ = ("divisions", "lipschitz", "grid_points", "generations", "evaluations", "estimated_seconds", "advice", "warnings", "algorithm", "notices")

@@ -9,8 +9,7 @@ from paretod.v1 import selection_pb2 as _selection_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -20,7 +19,7 @@ class OptimizeRequest(_message.Message):
     HEARTBEATS_FIELD_NUMBER: _ClassVar[int]
     spec: _run_pb2.RunSpec
     heartbeats: bool
-    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., heartbeats: _Optional[bool] = ...) -> None: ...
+    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., heartbeats: bool = ...) -> None: ...
 
 class PlanRunRequest(_message.Message):
     __slots__ = ("spec",)
@@ -46,7 +45,7 @@ class ParseRunFileRequest(_message.Message):
     AS_JSON_FIELD_NUMBER: _ClassVar[int]
     text: str
     as_json: bool
-    def __init__(self, text: _Optional[str] = ..., as_json: _Optional[bool] = ...) -> None: ...
+    def __init__(self, text: _Optional[str] = ..., as_json: bool = ...) -> None: ...
 
 class ParseRunFileResponse(_message.Message):
     __slots__ = ("spec", "json")
@@ -72,7 +71,7 @@ class WatchRunRequest(_message.Message):
     run_id: str
     after_sequence: int
     heartbeats: bool
-    def __init__(self, run_id: _Optional[str] = ..., after_sequence: _Optional[int] = ..., heartbeats: _Optional[bool] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., after_sequence: _Optional[int] = ..., heartbeats: bool = ...) -> None: ...
 
 class GetRunRequest(_message.Message):
     __slots__ = ("run_id", "whole_spec")
@@ -80,7 +79,7 @@ class GetRunRequest(_message.Message):
     WHOLE_SPEC_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     whole_spec: bool
-    def __init__(self, run_id: _Optional[str] = ..., whole_spec: _Optional[bool] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., whole_spec: bool = ...) -> None: ...
 
 class ListRunsRequest(_message.Message):
     __slots__ = ("page_size", "page_token", "state")
@@ -110,7 +109,7 @@ class GetFrontRequest(_message.Message):
     page_size: int
     page_token: str
     details: bool
-    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., details: _Optional[bool] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., details: bool = ...) -> None: ...
 
 class GetFrontResponse(_message.Message):
     __slots__ = ("front", "next_page_token", "total_solutions", "sequence")

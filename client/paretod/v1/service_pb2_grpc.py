@@ -9,7 +9,7 @@ from paretod.v1 import run_pb2 as paretod_dot_v1_dot_run__pb2
 from paretod.v1 import selection_pb2 as paretod_dot_v1_dot_selection__pb2
 from paretod.v1 import service_pb2 as paretod_dot_v1_dot_service__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.71.0'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -22,14 +22,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in paretod/v1/service_pb2_grpc.py depends on'
+        + f' but the generated code in paretod/v1/service_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class OptimizerServiceStub:
+class OptimizerServiceStub(object):
     """Multi-objective optimisation: describe a problem, watch its front form, pick a design.
     Errors carry google.rpc.ErrorInfo and, where a field is at fault, google.rpc.BadRequest.
     """
@@ -147,7 +147,7 @@ class OptimizerServiceStub:
                 _registered_method=True)
 
 
-class OptimizerServiceServicer:
+class OptimizerServiceServicer(object):
     """Multi-objective optimisation: describe a problem, watch its front form, pick a design.
     Errors carry google.rpc.ErrorInfo and, where a field is at fault, google.rpc.BadRequest.
     """
@@ -416,7 +416,7 @@ def add_OptimizerServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class OptimizerService:
+class OptimizerService(object):
     """Multi-objective optimisation: describe a problem, watch its front form, pick a design.
     Errors carry google.rpc.ErrorInfo and, where a field is at fault, google.rpc.BadRequest.
     """
