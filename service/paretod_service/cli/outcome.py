@@ -1,12 +1,10 @@
 """Showing what a run found, for every command that follows one."""
 
-from pathlib import Path
-
-from paretod import Client, RunResult, v1
+from paretod import Client, ParetoFront, RunResult, v1
 from paretod_engine.errors import NoSolutionError
 from paretod_service.cli import display, priorities
 from paretod_service.cli.console import counted, note, say, warn
-from paretod_service.cli.outputs import save_plot, save_report, table_output
+from paretod_service.cli.outputs import Outputs, save_plot, save_report, table_output
 from paretod_service.files.export import write_front
 from paretod_service.wording import describe_method
 
@@ -18,20 +16,18 @@ def run_name(spec: v1.RunSpec) -> str:
 def present(
     client: Client,
     result: RunResult,
-    name: str,
+    spec: v1.RunSpec,
     preference: v1.Preference,
+    outputs: Outputs,
     *,
     as_json: bool,
-    out: Path | None = None,
-    details: bool = False,
-    plot: Path | None = None,
-    page: Path | None = None,
     with_guarantee: bool = True,
 ) -> None:
     """Files come first: a reader of stdout that has left must not cost the user the front."""
-    front = result.front
-    if out:
-        with table_output(out) as (file, delimiter):
+    front, name = result.front, run_name(spec)
+    if outputs.out:
+        with table_output(outputs.out) as (file, delimiter):
+            details = outputs.details or bool(spec.problem.outputs)
             write_front(file, front, delimiter, details=details)
     pick, refusal = None, None
     try:
@@ -39,28 +35,14 @@ def present(
             pick = priorities.choose(client, result, preference, front.objective_names)
     except NoSolutionError as error:  # The front is still worth showing.
         refusal = error
-    if page:
-        save_report(page, client.report(result, preference))
-    if plot and len(front):
-        save_plot(plot, front, name or "Pareto front", pick)
-    lines = [display.summary(name, result.snapshot)]
-    if len(front):
-        rows = sorted({*display.spread(len(front)), *([pick.index] if pick else [])})
-        lines += ["", *display.front_table(front, rows, pick.index if pick else None)]
-        if len(rows) < len(front):
-            lines.append(f"  ({len(rows)} of {len(front):,} shown; --out writes them all)")
+    if outputs.page:
+        save_report(outputs.page, client.report(result, preference))
+    if outputs.plot and len(front):
+        save_plot(outputs.plot, front, name or "Pareto front", pick)
+    lines = [display.summary(name, result.snapshot), *_front_lines(front, pick)]
     if pick:
         warn(pick.warnings)
-        lines += ["", *priorities.requirement_lines(preference, pick)]
-        lines += [f"Pick: design {pick.index + 1}, by {describe_method(preference)}"]
-        lines += display.design_lines(front, pick.index)
-        lines += display.detail_lines(front, pick.index)
-        lines += priorities.trade_lines(front, pick)
-        if pick.region:
-            region = [member.index for member in pick.region]
-            shown = sorted({pick.index, *(region[row] for row in display.spread(len(region)))})
-            lines += ["", f"Region: {counted(len(region), 'design')} around the pick"]
-            lines += display.front_table(front, shown, pick.index)
+        lines += _pick_lines(front, pick, preference)
     elif front.none_feasible:
         lines += ["", "No design is feasible, so there is no pick. These miss by the least."]
         lines += display.missed_lines(front)
@@ -69,3 +51,29 @@ def present(
     (note if as_json else say)(*lines)
     if refusal:
         raise refusal
+
+
+def _front_lines(front: ParetoFront, pick: v1.SelectSolutionResponse | None) -> list[str]:
+    if not len(front):
+        return []
+    rows = sorted({*display.spread(len(front)), *([pick.index] if pick else [])})
+    lines = ["", *display.front_table(front, rows, pick.index if pick else None)]
+    if len(rows) < len(front):
+        lines.append(f"  ({len(rows)} of {len(front):,} shown; --out writes them all)")
+    return lines
+
+
+def _pick_lines(
+    front: ParetoFront, pick: v1.SelectSolutionResponse, preference: v1.Preference
+) -> list[str]:
+    lines = ["", *priorities.requirement_lines(preference, pick)]
+    lines += [f"Pick: design {pick.index + 1}, by {describe_method(preference)}"]
+    lines += display.design_lines(front, pick.index)
+    lines += display.detail_lines(front, pick.index)
+    lines += priorities.trade_lines(front, pick)
+    if pick.region:
+        region = [member.index for member in pick.region]
+        shown = sorted({pick.index, *(region[row] for row in display.spread(len(region)))})
+        lines += ["", f"Region: {counted(len(region), 'design')} around the pick"]
+        lines += display.front_table(front, shown, pick.index)
+    return lines

@@ -5,6 +5,7 @@ import importlib.util
 import os
 import sys
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, TextIO
 
@@ -31,6 +32,23 @@ _SUFFIXES = {
     "--plot": (".png", ".svg", ".pdf", ".jpg", ".jpeg"),
     "--report": (".html", ".htm"),
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    """The flags of the files that show a run."""
+
+    out: Out = None
+    details: Details = False
+    plot: Plot = None
+    page: Report = None
+
+    @property
+    def given(self) -> bool:
+        return bool(self.out or self.plot or self.page)
+
+    def check(self) -> None:
+        check_outputs(self.out, self.plot, self.page)
 
 
 def check_outputs(out: Path | None, plot: Path | None = None, report: Path | None = None) -> None:

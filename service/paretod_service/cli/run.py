@@ -1,5 +1,7 @@
 """`paretod run`: optimise, then show the front and a pick."""
 
+from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -13,8 +15,8 @@ from paretod_service.cli.certify import Proof, prove, require_formulas
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import counted, note, say, say_json
 from paretod_service.cli.options import Budget, Decimal, Encoding, RunFile
-from paretod_service.cli.outcome import present, run_name
-from paretod_service.cli.outputs import Details, Out, Plot, Report, check_outputs
+from paretod_service.cli.outcome import present
+from paretod_service.cli.outputs import Outputs
 from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.simulator import Program
@@ -24,22 +26,39 @@ from paretod_service.files.known import known_evaluations
 from paretod_service.kernels import groups
 
 
+@dataclass(frozen=True, kw_only=True)
+class SpecFlags:
+    """The flags that add to a run file, or say how to read it."""
+
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Repeats a run exactly.")
+    ] = None
+    budget: Budget = None
+    known: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="A table of designs already measured; may be repeated."),
+    ] = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+
+    def spec(self, source: str, program: Program) -> v1.RunSpec:
+        spec = load_spec(source, self.encoding)
+        set_budget(spec, self.budget)
+        if program.command and _lacks_formulas(spec.problem):
+            spec.problem.client_evaluated = True
+        if self.seed is not None:
+            spec.seed = self.seed
+        for table in self.known or ():
+            spec.known.extend(_read_known(table, self.encoding, self.decimal, spec))
+        return spec
+
+
 def run(
     source: RunFile,
     *,
     priorities: Priorities,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Repeats a run exactly.")
-    ] = None,
-    budget: Budget = None,
-    known: Annotated[
-        list[str] | None,
-        typer.Option(metavar="FILE", help="A table of designs already measured; may be repeated."),
-    ] = None,
-    out: Out = None,
-    details: Details = False,
-    plot: Plot = None,
-    page: Report = None,
+    flags: SpecFlags,
+    outputs: Outputs,
     as_json: Annotated[bool, typer.Option("--json", help="Print a snapshot a line.")] = False,
     certify: Annotated[
         bool, typer.Option("--certify", help="Then prove how good the front is.")
@@ -49,74 +68,67 @@ def run(
         bool, typer.Option("--detach", help="Start a durable run on --server and print its id.")
     ] = False,
     program: Program,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
     connection: Connection,
 ) -> None:
     """Optimise a problem, then show its front and a pick."""
-    spec = load_spec(source, encoding)
-    set_budget(spec, budget)
-    if program.command and _lacks_formulas(spec.problem):
-        spec.problem.client_evaluated = True
-    if seed is not None:
-        spec.seed = seed
-    for table in known or ():
-        spec.known.extend(_read_known(table, encoding, decimal, spec))
+    spec = flags.spec(source, program)
     if proof != Proof() and not certify:
         raise InputError("--epsilon and --max-boxes", "set up a proof; add --certify")
     if detach:
-        if priorities.given or out or plot or page or certify or program.given:
-            raise InputError(
-                "--detach",
-                "only starts the run; give the other flags to `paretod runs watch`, "
-                "`paretod certify` or `paretod worker`",
-            )
-        _detach(spec, connection, as_json)
+        has_more = priorities.given or outputs.given or certify or program.given
+        _detach(spec, connection, as_json=as_json, has_other_flags=has_more)
         return
-
     _check_program(source, spec, program)
-    check_outputs(out, plot, page)
+    outputs.check()
     if certify:
         require_formulas(spec.problem)
         groups.expect(*groups.GROUPS.values())
     progress = Progress(as_json)
-    stored = bool(source_run(spec)[0])
-    with connection.open(stored_runs=stored) as client:
-        preference = preference_of(spec)
-        if priorities.given or certify:
-            problem = checked_problem(_problem_of(client, spec))
-            preference = priorities.preference(problem.objective_names, preference)
-            check_preference(client, preference, problem.objective_names, problem.maximize, problem)
-            proof.settings(problem.objective_count)
-        if program.command:
-            result = _simulate(client, spec, program, progress, connection)
-        else:
-            result = progress.follow(client, lambda: client.optimize(spec, on_snapshot=progress))
-            if spec.problem.plugin:
-                _note_choice(spec, client.get_run(result.run_id))
-            if connection.keeps_runs:
-                note(f"The run's id is {result.run_id}")
+    with connection.open(stored_runs=bool(source_run(spec)[0])) as client:
+        preference = _checked_preference(client, spec, priorities, proof if certify else None)
+        search = partial(_simulate, program=program) if program.command else _optimize
+        result = search(client, spec, progress, connection)
         proving = certify and result.snapshot.state == v1.RUN_STATE_SUCCEEDED
         present(
-            client,
-            result,
-            run_name(spec),
-            preference,
-            as_json=as_json,
-            out=out,
-            details=details or bool(spec.problem.outputs),
-            plot=plot,
-            page=page,
-            with_guarantee=not proving,
+            client, result, spec, preference, outputs, as_json=as_json, with_guarantee=not proving
         )
         progress.exit_if_cut_short(result)
         if proving:
-            proof_spec = v1.RunSpec(certify=proof.settings(), seed=result.snapshot.seed)
-            proof_spec.certify.run_id = result.run_id
             (note if as_json else say)("")
-            prove(client, proof_spec, as_json, page, preference)
+            prove(client, _proof_spec(result, proof), as_json, outputs.page, preference)
         elif not as_json and _could_be_proved(_problem_of(client, spec), result):
             say("To prove how good this front is, add --certify.")
+
+
+def _checked_preference(
+    client: Client, spec: v1.RunSpec, priorities: Priorities, proof: Proof | None
+) -> v1.Preference:
+    """Refuses wrong priorities, and a wrong proof, before the search has cost anything."""
+    preference = preference_of(spec)
+    if priorities.given or proof:
+        problem = checked_problem(_problem_of(client, spec))
+        preference = priorities.preference(problem.objective_names, preference)
+        check_preference(client, preference, problem.objective_names, problem.maximize, problem)
+        if proof:
+            proof.settings(problem.objective_count)
+    return preference
+
+
+def _optimize(
+    client: Client, spec: v1.RunSpec, progress: Progress, connection: Connection
+) -> RunResult:
+    result = progress.follow(client, lambda: client.optimize(spec, on_snapshot=progress))
+    if spec.problem.plugin:
+        _note_choice(spec, client.get_run(result.run_id))
+    if connection.keeps_runs:
+        note(f"The run's id is {result.run_id}")
+    return result
+
+
+def _proof_spec(result: RunResult, proof: Proof) -> v1.RunSpec:
+    spec = v1.RunSpec(certify=proof.settings(), seed=result.snapshot.seed)
+    spec.certify.run_id = result.run_id
+    return spec
 
 
 def _could_be_proved(problem: v1.Problem, result: RunResult) -> bool:
@@ -175,7 +187,7 @@ def _check_program(source: str, spec: v1.RunSpec, program: Program) -> None:
 
 
 def _simulate(
-    client: Client, spec: v1.RunSpec, program: Program, progress: Progress, connection: Connection
+    client: Client, spec: v1.RunSpec, progress: Progress, connection: Connection, program: Program
 ) -> RunResult:
     checked_problem(spec.problem)
     setup = program.prepare(spec.problem)
@@ -199,7 +211,15 @@ def _simulate(
         raise
 
 
-def _detach(spec: v1.RunSpec, connection: Connection, as_json: bool) -> None:
+def _detach(
+    spec: v1.RunSpec, connection: Connection, *, as_json: bool, has_other_flags: bool
+) -> None:
+    if has_other_flags:
+        raise InputError(
+            "--detach",
+            "only starts the run; give the other flags to `paretod runs watch`, "
+            "`paretod certify` or `paretod worker`",
+        )
     if not connection.server:
         raise InputError(
             "--detach",

@@ -14,7 +14,13 @@ from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, duration, note, number, say, say_json, warn
 from paretod_service.cli.options import Json, RunId, with_groups
 from paretod_service.cli.outcome import present
-from paretod_service.cli.outputs import Details, Out, Plot, Report, check_outputs, table_output
+from paretod_service.cli.outputs import (
+    Details,
+    Out,
+    Outputs,
+    check_outputs,
+    table_output,
+)
 from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress, status
 from paretod_service.cli.specs import checked_problem
@@ -99,15 +105,12 @@ def watch(
     run_id: RunId,
     *,
     priorities: Priorities,
-    out: Out = None,
-    details: Details = False,
-    plot: Plot = None,
-    page: Report = None,
+    outputs: Outputs,
     as_json: Json = False,
     connection: Connection,
 ) -> None:
     """Follow a run to its end, then show its front and a pick. Ctrl-C leaves the run going."""
-    check_outputs(out, plot, page)
+    outputs.check()
     with connection.open(stored_runs=True) as client:
         run = client.get_run(run_id)
         preference = preference_of(run.spec)
@@ -121,17 +124,7 @@ def watch(
         progress = Progress(as_json)
         with progress.shown():
             result = client.wait(run_id, on_snapshot=progress)
-        present(
-            client,
-            result,
-            run.name,
-            preference,
-            as_json=as_json,
-            out=out,
-            details=details or bool(run.spec.problem.outputs),
-            plot=plot,
-            page=page,
-        )
+        present(client, result, run.spec, preference, outputs, as_json=as_json)
 
 
 def cancel(run_id: RunId, *, connection: Connection) -> None:

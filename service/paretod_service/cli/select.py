@@ -85,7 +85,7 @@ def select(
     """Pick the design that fits your weights from a file."""
     check_outputs(None, plot, page)
     read = reading.front(source)
-    front, table, name = read.front, read.table, Path(source).name
+    front, name = read.front, Path(source).name
     preference = priorities.preference(front.objective_names)
     with connection.open() as client:
         sent = front_message(read) if preference.requirements or page else front
@@ -99,17 +99,32 @@ def select(
         save_plot(plot, front, name, pick)
     used = ", ".join(directed(front.objective_names, front.maximize))
     opening = f"{counted(len(front), 'design')}; objectives: {used}"
-    labels = {name: table.rows[pick.index].cells[column] for name, column in read.others.items()}
     if as_json:
         note(opening)
-        members: list[Any] = [pick, *pick.region, *pick.trades]
-        for member in members:
-            member.index = read.places[member.index]
-        say_json(pick, **({"labels": labels} if labels else {}))
-        return
+        _say_response(read, pick)
+    else:
+        say(opening, "")
+        _say_pick(read, pick, preference)
+
+
+def _labels(read: TableFront, row: int) -> dict[str, str]:
+    return {name: read.table.rows[row].cells[column] for name, column in read.others.items()}
+
+
+def _say_response(read: TableFront, pick: v1.SelectSolutionResponse) -> None:
+    """With rows counted as in the file, where some may have been left out."""
+    labels = _labels(read, pick.index)
+    members: list[Any] = [pick, *pick.region, *pick.trades]
+    for member in members:
+        member.index = read.places[member.index]
+    say_json(pick, **({"labels": labels} if labels else {}))
+
+
+def _say_pick(read: TableFront, pick: v1.SelectSolutionResponse, preference: v1.Preference) -> None:
+    front, table, labels = read.front, read.table, _labels(read, pick.index)
     rows = [*display.objective_rows(front, pick.index), *([*pair, ""] for pair in labels.items())]
     where = f"design {read.places[pick.index] + 1} (line {table.rows[pick.index].line})"
-    say(opening, "", *requirement_lines(preference, pick))
+    say(*requirement_lines(preference, pick))
     say(f"Pick: {where}, by {describe_method(preference)}", *display.indented(aligned(rows)))
     if trades := trade_lines(front, pick, read.places):
         say(*trades)
