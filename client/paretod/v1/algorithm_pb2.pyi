@@ -67,6 +67,20 @@ class Bayesian(_message.Message):
     continue_from: str
     def __init__(self, evaluations: _Optional[int] = ..., initial_designs: _Optional[int] = ..., noisy: bool = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
 
+class Linear(_message.Message):
+    __slots__ = ("points", "complete", "gap", "preference", "continue_from")
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    COMPLETE_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    PREFERENCE_FIELD_NUMBER: _ClassVar[int]
+    CONTINUE_FROM_FIELD_NUMBER: _ClassVar[int]
+    points: int
+    complete: bool
+    gap: float
+    preference: _preference_pb2.Preference
+    continue_from: str
+    def __init__(self, points: _Optional[int] = ..., complete: bool = ..., gap: _Optional[float] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
+
 class EpsilonGa(_message.Message):
     __slots__ = ("epsilon", "lipschitz", "divisions", "confidence", "population_size", "search")
     EPSILON_FIELD_NUMBER: _ClassVar[int]

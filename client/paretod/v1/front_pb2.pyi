@@ -70,20 +70,24 @@ class Solution(_message.Message):
     def __init__(self, variables: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[float]] = ..., violation: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., outputs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Guarantee(_message.Message):
-    __slots__ = ("kind", "epsilon", "confidence", "statement", "counterexamples", "tolerances")
+    __slots__ = ("kind", "epsilon", "confidence", "statement", "counterexamples", "tolerances", "gap", "complete")
     KIND_FIELD_NUMBER: _ClassVar[int]
     EPSILON_FIELD_NUMBER: _ClassVar[int]
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     STATEMENT_FIELD_NUMBER: _ClassVar[int]
     COUNTEREXAMPLES_FIELD_NUMBER: _ClassVar[int]
     TOLERANCES_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    COMPLETE_FIELD_NUMBER: _ClassVar[int]
     kind: GuaranteeKind
     epsilon: _containers.RepeatedScalarFieldContainer[float]
     confidence: float
     statement: str
     counterexamples: _containers.RepeatedCompositeFieldContainer[Solution]
     tolerances: ToleranceCheck
-    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., tolerances: _Optional[_Union[ToleranceCheck, _Mapping]] = ...) -> None: ...
+    gap: float
+    complete: bool
+    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., tolerances: _Optional[_Union[ToleranceCheck, _Mapping]] = ..., gap: _Optional[float] = ..., complete: bool = ...) -> None: ...
 
 class ToleranceCheck(_message.Message):
     __slots__ = ("proved", "sampled")

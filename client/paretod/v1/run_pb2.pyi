@@ -29,13 +29,14 @@ RUN_STATE_CANCELLED: RunState
 RUN_STATE_FAILED: RunState
 
 class RunSpec(_message.Message):
-    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "bayesian", "seed", "limits", "snapshots", "known")
+    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "bayesian", "linear", "seed", "limits", "snapshots", "known")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     NSGA2_FIELD_NUMBER: _ClassVar[int]
     EPSILON_GA_FIELD_NUMBER: _ClassVar[int]
     BRANCH_AND_BOUND_FIELD_NUMBER: _ClassVar[int]
     CERTIFY_FIELD_NUMBER: _ClassVar[int]
     BAYESIAN_FIELD_NUMBER: _ClassVar[int]
+    LINEAR_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     SNAPSHOTS_FIELD_NUMBER: _ClassVar[int]
@@ -46,11 +47,12 @@ class RunSpec(_message.Message):
     branch_and_bound: _algorithm_pb2.BranchAndBound
     certify: _algorithm_pb2.Certify
     bayesian: _algorithm_pb2.Bayesian
+    linear: _algorithm_pb2.Linear
     seed: int
     limits: Limits
     snapshots: SnapshotOptions
     known: _containers.RepeatedCompositeFieldContainer[_evaluation_record_pb2.Evaluation]
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., bayesian: _Optional[_Union[_algorithm_pb2.Bayesian, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ..., known: _Optional[_Iterable[_Union[_evaluation_record_pb2.Evaluation, _Mapping]]] = ...) -> None: ...
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., bayesian: _Optional[_Union[_algorithm_pb2.Bayesian, _Mapping]] = ..., linear: _Optional[_Union[_algorithm_pb2.Linear, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ..., known: _Optional[_Iterable[_Union[_evaluation_record_pb2.Evaluation, _Mapping]]] = ...) -> None: ...
 
 class Limits(_message.Message):
     __slots__ = ("max_evaluations", "max_seconds", "stall_generations")
@@ -79,7 +81,7 @@ class SnapshotOptions(_message.Message):
     def __init__(self, every_generations: _Optional[int] = ..., min_interval_seconds: _Optional[float] = ..., omit_variables: bool = ..., max_solutions: _Optional[int] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., details: bool = ...) -> None: ...
 
 class Snapshot(_message.Message):
-    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes", "detail_count", "notices", "front_without_tolerances")
+    __slots__ = ("run_id", "sequence", "state", "seed", "generation", "evaluations", "failed_evaluations", "progress", "elapsed_seconds", "front", "total_solutions", "hypervolume", "guarantee", "stop_reason", "warnings", "hypervolume_reference", "error", "boxes", "detail_count", "notices", "front_without_tolerances", "conflict")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -101,6 +103,7 @@ class Snapshot(_message.Message):
     DETAIL_COUNT_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
     FRONT_WITHOUT_TOLERANCES_FIELD_NUMBER: _ClassVar[int]
+    CONFLICT_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     sequence: int
     state: RunState
@@ -122,7 +125,8 @@ class Snapshot(_message.Message):
     detail_count: int
     notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
     front_without_tolerances: _front_pb2.Front
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ..., detail_count: _Optional[int] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ..., front_without_tolerances: _Optional[_Union[_front_pb2.Front, _Mapping]] = ...) -> None: ...
+    conflict: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., state: _Optional[_Union[RunState, str]] = ..., seed: _Optional[int] = ..., generation: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed_evaluations: _Optional[int] = ..., progress: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., total_solutions: _Optional[int] = ..., hypervolume: _Optional[float] = ..., guarantee: _Optional[_Union[_front_pb2.Guarantee, _Mapping]] = ..., stop_reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., hypervolume_reference: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., boxes: _Optional[int] = ..., detail_count: _Optional[int] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ..., front_without_tolerances: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., conflict: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Run(_message.Message):
     __slots__ = ("run_id", "state", "name", "algorithm", "spec", "latest", "create_time", "end_time", "durable", "preference")

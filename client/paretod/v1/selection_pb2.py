@@ -27,7 +27,7 @@ from paretod.v1 import notice_pb2 as paretod_dot_v1_dot_notice__pb2
 from paretod.v1 import preference_pb2 as paretod_dot_v1_dot_preference__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aparetod/v1/selection.proto\x12\nparetod.v1\x1a\x16paretod/v1/front.proto\x1a\x17paretod/v1/notice.proto\x1a\x1bparetod/v1/preference.proto\"\xa2\x01\n\x15SelectSolutionRequest\x12\x10\n\x06run_id\x18\x01 \x01(\tH\x00\x12\"\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x11.paretod.v1.FrontH\x00\x12*\n\npreference\x18\x03 \x01(\x0b\x32\x16.paretod.v1.Preference\x12\x0e\n\x06trades\x18\x04 \x01(\x08\x12\r\n\x05names\x18\x05 \x01(\x08\x42\x08\n\x06source\"\x9b\x03\n\x16SelectSolutionResponse\x12\x12\n\x05index\x18\x01 \x01(\rH\x00\x88\x01\x01\x12&\n\x08solution\x18\x02 \x01(\x0b\x32\x14.paretod.v1.Solution\x12\r\n\x05score\x18\x03 \x01(\x01\x12(\n\x06region\x18\x04 \x03(\x0b\x32\x18.paretod.v1.RegionMember\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12#\n\x07margins\x18\x06 \x03(\x0b\x32\x12.paretod.v1.Margin\x12\x14\n\x0coutput_names\x18\x07 \x03(\t\x12!\n\x06trades\x18\x08 \x03(\x0b\x32\x11.paretod.v1.Trade\x12\x16\n\tremaining\x18\t \x01(\rH\x01\x88\x01\x01\x12 \n\x05names\x18\n \x01(\x0b\x32\x11.paretod.v1.Front\x12#\n\x07notices\x18\x0b \x03(\x0b\x32\x12.paretod.v1.Notice\x12%\n\x08\x61s_built\x18\x0c \x01(\x0b\x32\x13.paretod.v1.AsBuiltB\x08\n\x06_indexB\x0c\n\n_remaining\"\\\n\x05Trade\x12\x16\n\tobjective\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05index\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\x0f\n\x07\x63hanges\x18\x03 \x03(\x01\x42\x0c\n\n_objectiveB\x08\n\x06_index\"5\n\x06Margin\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06margin\x18\x02 \x01(\x01\x12\r\n\x05\x62inds\x18\x03 \x01(\x08\"c\n\x0cRegionMember\x12\x12\n\x05index\x18\x01 \x01(\rH\x00\x88\x01\x01\x12&\n\x08solution\x18\x02 \x01(\x0b\x32\x14.paretod.v1.Solution\x12\r\n\x05score\x18\x03 \x01(\x01\x42\x08\n\x06_index\"r\n\x07\x41sBuilt\x12,\n\nobjectives\x18\x01 \x03(\x0b\x32\x18.paretod.v1.AsBuiltValue\x12)\n\x07margins\x18\x02 \x03(\x0b\x32\x18.paretod.v1.AsBuiltValue\x12\x0e\n\x06proved\x18\x03 \x01(\x08\"^\n\x0c\x41sBuiltValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x64rawn\x18\x02 \x01(\x01\x12\r\n\x05worst\x18\x03 \x01(\x01\x12\r\n\x05\x63\x61use\x18\x04 \x01(\t\x12\x13\n\x0b\x63\x61use_share\x18\x05 \x01(\x01\x42Q\n\x0e\x64\x65v.paretod.v1B\x0eSelectionProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aparetod/v1/selection.proto\x12\nparetod.v1\x1a\x16paretod/v1/front.proto\x1a\x17paretod/v1/notice.proto\x1a\x1bparetod/v1/preference.proto\"\xa2\x01\n\x15SelectSolutionRequest\x12\x10\n\x06run_id\x18\x01 \x01(\tH\x00\x12\"\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x11.paretod.v1.FrontH\x00\x12*\n\npreference\x18\x03 \x01(\x0b\x32\x16.paretod.v1.Preference\x12\x0e\n\x06trades\x18\x04 \x01(\x08\x12\r\n\x05names\x18\x05 \x01(\x08\x42\x08\n\x06source\"\xaa\x03\n\x16SelectSolutionResponse\x12\x12\n\x05index\x18\x01 \x01(\rH\x00\x88\x01\x01\x12&\n\x08solution\x18\x02 \x01(\x0b\x32\x14.paretod.v1.Solution\x12\r\n\x05score\x18\x03 \x01(\x01\x12(\n\x06region\x18\x04 \x03(\x0b\x32\x18.paretod.v1.RegionMember\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12#\n\x07margins\x18\x06 \x03(\x0b\x32\x12.paretod.v1.Margin\x12\x14\n\x0coutput_names\x18\x07 \x03(\t\x12!\n\x06trades\x18\x08 \x03(\x0b\x32\x11.paretod.v1.Trade\x12\x16\n\tremaining\x18\t \x01(\rH\x01\x88\x01\x01\x12 \n\x05names\x18\n \x01(\x0b\x32\x11.paretod.v1.Front\x12#\n\x07notices\x18\x0b \x03(\x0b\x32\x12.paretod.v1.Notice\x12%\n\x08\x61s_built\x18\x0c \x01(\x0b\x32\x13.paretod.v1.AsBuilt\x12\r\n\x05rates\x18\r \x03(\x01\x42\x08\n\x06_indexB\x0c\n\n_remaining\"\\\n\x05Trade\x12\x16\n\tobjective\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05index\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\x0f\n\x07\x63hanges\x18\x03 \x03(\x01\x42\x0c\n\n_objectiveB\x08\n\x06_index\"D\n\x06Margin\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06margin\x18\x02 \x01(\x01\x12\r\n\x05\x62inds\x18\x03 \x01(\x08\x12\r\n\x05price\x18\x04 \x03(\x01\"c\n\x0cRegionMember\x12\x12\n\x05index\x18\x01 \x01(\rH\x00\x88\x01\x01\x12&\n\x08solution\x18\x02 \x01(\x0b\x32\x14.paretod.v1.Solution\x12\r\n\x05score\x18\x03 \x01(\x01\x42\x08\n\x06_index\"r\n\x07\x41sBuilt\x12,\n\nobjectives\x18\x01 \x03(\x0b\x32\x18.paretod.v1.AsBuiltValue\x12)\n\x07margins\x18\x02 \x03(\x0b\x32\x18.paretod.v1.AsBuiltValue\x12\x0e\n\x06proved\x18\x03 \x01(\x08\"^\n\x0c\x41sBuiltValue\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x64rawn\x18\x02 \x01(\x01\x12\r\n\x05worst\x18\x03 \x01(\x01\x12\r\n\x05\x63\x61use\x18\x04 \x01(\t\x12\x13\n\x0b\x63\x61use_share\x18\x05 \x01(\x01\x42Q\n\x0e\x64\x65v.paretod.v1B\x0eSelectionProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,15 +38,15 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SELECTSOLUTIONREQUEST']._serialized_start=121
   _globals['_SELECTSOLUTIONREQUEST']._serialized_end=283
   _globals['_SELECTSOLUTIONRESPONSE']._serialized_start=286
-  _globals['_SELECTSOLUTIONRESPONSE']._serialized_end=697
-  _globals['_TRADE']._serialized_start=699
-  _globals['_TRADE']._serialized_end=791
-  _globals['_MARGIN']._serialized_start=793
-  _globals['_MARGIN']._serialized_end=846
-  _globals['_REGIONMEMBER']._serialized_start=848
-  _globals['_REGIONMEMBER']._serialized_end=947
-  _globals['_ASBUILT']._serialized_start=949
-  _globals['_ASBUILT']._serialized_end=1063
-  _globals['_ASBUILTVALUE']._serialized_start=1065
-  _globals['_ASBUILTVALUE']._serialized_end=1159
+  _globals['_SELECTSOLUTIONRESPONSE']._serialized_end=712
+  _globals['_TRADE']._serialized_start=714
+  _globals['_TRADE']._serialized_end=806
+  _globals['_MARGIN']._serialized_start=808
+  _globals['_MARGIN']._serialized_end=876
+  _globals['_REGIONMEMBER']._serialized_start=878
+  _globals['_REGIONMEMBER']._serialized_end=977
+  _globals['_ASBUILT']._serialized_start=979
+  _globals['_ASBUILT']._serialized_end=1093
+  _globals['_ASBUILTVALUE']._serialized_start=1095
+  _globals['_ASBUILTVALUE']._serialized_end=1189
 # @@protoc_insertion_point(module_scope)

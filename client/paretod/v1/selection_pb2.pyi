@@ -23,7 +23,7 @@ class SelectSolutionRequest(_message.Message):
     def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., trades: bool = ..., names: bool = ...) -> None: ...
 
 class SelectSolutionResponse(_message.Message):
-    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names", "trades", "remaining", "names", "notices", "as_built")
+    __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names", "trades", "remaining", "names", "notices", "as_built", "rates")
     INDEX_FIELD_NUMBER: _ClassVar[int]
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
@@ -36,6 +36,7 @@ class SelectSolutionResponse(_message.Message):
     NAMES_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
     AS_BUILT_FIELD_NUMBER: _ClassVar[int]
+    RATES_FIELD_NUMBER: _ClassVar[int]
     index: int
     solution: _front_pb2.Solution
     score: float
@@ -48,7 +49,8 @@ class SelectSolutionResponse(_message.Message):
     names: _front_pb2.Front
     notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
     as_built: AsBuilt
-    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ..., trades: _Optional[_Iterable[_Union[Trade, _Mapping]]] = ..., remaining: _Optional[int] = ..., names: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ..., as_built: _Optional[_Union[AsBuilt, _Mapping]] = ...) -> None: ...
+    rates: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, index: _Optional[int] = ..., solution: _Optional[_Union[_front_pb2.Solution, _Mapping]] = ..., score: _Optional[float] = ..., region: _Optional[_Iterable[_Union[RegionMember, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., output_names: _Optional[_Iterable[str]] = ..., trades: _Optional[_Iterable[_Union[Trade, _Mapping]]] = ..., remaining: _Optional[int] = ..., names: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ..., as_built: _Optional[_Union[AsBuilt, _Mapping]] = ..., rates: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Trade(_message.Message):
     __slots__ = ("objective", "index", "changes")
@@ -61,14 +63,16 @@ class Trade(_message.Message):
     def __init__(self, objective: _Optional[int] = ..., index: _Optional[int] = ..., changes: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Margin(_message.Message):
-    __slots__ = ("name", "margin", "binds")
+    __slots__ = ("name", "margin", "binds", "price")
     NAME_FIELD_NUMBER: _ClassVar[int]
     MARGIN_FIELD_NUMBER: _ClassVar[int]
     BINDS_FIELD_NUMBER: _ClassVar[int]
+    PRICE_FIELD_NUMBER: _ClassVar[int]
     name: str
     margin: float
     binds: bool
-    def __init__(self, name: _Optional[str] = ..., margin: _Optional[float] = ..., binds: bool = ...) -> None: ...
+    price: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, name: _Optional[str] = ..., margin: _Optional[float] = ..., binds: bool = ..., price: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class RegionMember(_message.Message):
     __slots__ = ("index", "solution", "score")

@@ -35,7 +35,7 @@ from paretod.v1 import run_pb2 as paretod_dot_v1_dot_run__pb2
 from paretod.v1 import selection_pb2 as paretod_dot_v1_dot_selection__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18paretod/v1/service.proto\x12\nparetod.v1\x1a\x19paretod/v1/decision.proto\x1a\x1bparetod/v1/evaluation.proto\x1a\x16paretod/v1/front.proto\x1a\x1bparetod/v1/preference.proto\x1a\x18paretod/v1/problem.proto\x1a\x14paretod/v1/run.proto\x1a\x1aparetod/v1/selection.proto\"H\n\x0fOptimizeRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x12\n\nheartbeats\x18\x02 \x01(\x08\"3\n\x0ePlanRunRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\"\x15\n\x13ListProblemsRequest\"N\n\x14ListProblemsResponse\x12%\n\x08problems\x18\x01 \x03(\x0b\x32\x13.paretod.v1.Problem\x12\x0f\n\x07plugins\x18\x02 \x03(\t\"4\n\x13ParseRunFileRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07\x61s_json\x18\x02 \x01(\x08\"G\n\x14ParseRunFileResponse\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x0c\n\x04json\x18\x02 \x01(\t\"I\n\x10\x43reateRunRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"M\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04\x12\x12\n\nheartbeats\x18\x03 \x01(\x08\"3\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x12\n\nwhole_spec\x18\x02 \x01(\x08\"]\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\x12#\n\x05state\x18\x03 \x01(\x0e\x32\x14.paretod.v1.RunState\"J\n\x10ListRunsResponse\x12\x1d\n\x04runs\x18\x01 \x03(\x0b\x32\x0f.paretod.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"Y\n\x0fGetFrontRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x64\x65tails\x18\x04 \x01(\x08\"x\n\x10GetFrontResponse\x12 \n\x05\x66ront\x18\x01 \x01(\x0b\x32\x11.paretod.v1.Front\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x17\n\x0ftotal_solutions\x18\x03 \x01(\x04\x12\x10\n\x08sequence\x18\x04 \x01(\x04\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10ResumeRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse\"M\n\x0fSteerRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12*\n\npreference\x18\x02 \x01(\x0b\x32\x16.paretod.v1.Preference2\xe9\x0b\n\x10OptimizerService\x12?\n\x08Optimize\x12\x1b.paretod.v1.OptimizeRequest\x1a\x14.paretod.v1.Snapshot0\x01\x12W\n\x0eSelectSolution\x12!.paretod.v1.SelectSolutionRequest\x1a\".paretod.v1.SelectSolutionResponse\x12\x37\n\x07PlanRun\x12\x1a.paretod.v1.PlanRunRequest\x1a\x10.paretod.v1.Plan\x12Q\n\x0cListProblems\x12\x1f.paretod.v1.ListProblemsRequest\x1a .paretod.v1.ListProblemsResponse\x12Q\n\x0cParseRunFile\x12\x1f.paretod.v1.ParseRunFileRequest\x1a .paretod.v1.ParseRunFileResponse\x12W\n\x0eParseFrontFile\x12!.paretod.v1.ParseFrontFileRequest\x1a\".paretod.v1.ParseFrontFileResponse\x12T\n\rCompareFronts\x12 .paretod.v1.CompareFrontsRequest\x1a!.paretod.v1.CompareFrontsResponse\x12Q\n\x0cRenderReport\x12\x1f.paretod.v1.RenderReportRequest\x1a .paretod.v1.RenderReportResponse\x12:\n\tCreateRun\x12\x1c.paretod.v1.CreateRunRequest\x1a\x0f.paretod.v1.Run\x12?\n\x08WatchRun\x12\x1b.paretod.v1.WatchRunRequest\x1a\x14.paretod.v1.Snapshot0\x01\x12\x34\n\x06GetRun\x12\x19.paretod.v1.GetRunRequest\x1a\x0f.paretod.v1.Run\x12\x45\n\x08ListRuns\x12\x1b.paretod.v1.ListRunsRequest\x1a\x1c.paretod.v1.ListRunsResponse\x12\x45\n\x08GetFront\x12\x1b.paretod.v1.GetFrontRequest\x1a\x1c.paretod.v1.GetFrontResponse\x12:\n\tCancelRun\x12\x1c.paretod.v1.CancelRunRequest\x1a\x0f.paretod.v1.Run\x12:\n\tResumeRun\x12\x1c.paretod.v1.ResumeRunRequest\x1a\x0f.paretod.v1.Run\x12H\n\tDeleteRun\x12\x1c.paretod.v1.DeleteRunRequest\x1a\x1d.paretod.v1.DeleteRunResponse\x12\x38\n\x08SteerRun\x12\x1b.paretod.v1.SteerRunRequest\x1a\x0f.paretod.v1.Run\x12\x36\n\x03\x41sk\x12\x16.paretod.v1.AskRequest\x1a\x17.paretod.v1.AskResponse\x12\x39\n\x04Tell\x12\x17.paretod.v1.TellRequest\x1a\x18.paretod.v1.TellResponse\x12N\n\x0bRenewLeases\x12\x1e.paretod.v1.RenewLeasesRequest\x1a\x1f.paretod.v1.RenewLeasesResponse\x12Z\n\x0fListEvaluations\x12\".paretod.v1.ListEvaluationsRequest\x1a#.paretod.v1.ListEvaluationsResponseBO\n\x0e\x64\x65v.paretod.v1B\x0cServiceProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18paretod/v1/service.proto\x12\nparetod.v1\x1a\x19paretod/v1/decision.proto\x1a\x1bparetod/v1/evaluation.proto\x1a\x16paretod/v1/front.proto\x1a\x1bparetod/v1/preference.proto\x1a\x18paretod/v1/problem.proto\x1a\x14paretod/v1/run.proto\x1a\x1aparetod/v1/selection.proto\"H\n\x0fOptimizeRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x12\n\nheartbeats\x18\x02 \x01(\x08\"3\n\x0ePlanRunRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\"\x15\n\x13ListProblemsRequest\"N\n\x14ListProblemsResponse\x12%\n\x08problems\x18\x01 \x03(\x0b\x32\x13.paretod.v1.Problem\x12\x0f\n\x07plugins\x18\x02 \x03(\t\"4\n\x13ParseRunFileRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07\x61s_json\x18\x02 \x01(\x08\"G\n\x14ParseRunFileResponse\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x0c\n\x04json\x18\x02 \x01(\t\"n\n\x15ParseModelFileRequest\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x12\n\nobjectives\x18\x03 \x03(\t\x12\x10\n\x08maximize\x18\x04 \x03(\t\x12\x10\n\x08minimize\x18\x05 \x03(\t\"M\n\x16ParseModelFileResponse\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x10\n\x08warnings\x18\x02 \x03(\t\"I\n\x10\x43reateRunRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"M\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04\x12\x12\n\nheartbeats\x18\x03 \x01(\x08\"3\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x12\n\nwhole_spec\x18\x02 \x01(\x08\"]\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\x12#\n\x05state\x18\x03 \x01(\x0e\x32\x14.paretod.v1.RunState\"J\n\x10ListRunsResponse\x12\x1d\n\x04runs\x18\x01 \x03(\x0b\x32\x0f.paretod.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"Y\n\x0fGetFrontRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x64\x65tails\x18\x04 \x01(\x08\"x\n\x10GetFrontResponse\x12 \n\x05\x66ront\x18\x01 \x01(\x0b\x32\x11.paretod.v1.Front\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x17\n\x0ftotal_solutions\x18\x03 \x01(\x04\x12\x10\n\x08sequence\x18\x04 \x01(\x04\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10ResumeRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse\"M\n\x0fSteerRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12*\n\npreference\x18\x02 \x01(\x0b\x32\x16.paretod.v1.Preference2\xc2\x0c\n\x10OptimizerService\x12?\n\x08Optimize\x12\x1b.paretod.v1.OptimizeRequest\x1a\x14.paretod.v1.Snapshot0\x01\x12W\n\x0eSelectSolution\x12!.paretod.v1.SelectSolutionRequest\x1a\".paretod.v1.SelectSolutionResponse\x12\x37\n\x07PlanRun\x12\x1a.paretod.v1.PlanRunRequest\x1a\x10.paretod.v1.Plan\x12Q\n\x0cListProblems\x12\x1f.paretod.v1.ListProblemsRequest\x1a .paretod.v1.ListProblemsResponse\x12Q\n\x0cParseRunFile\x12\x1f.paretod.v1.ParseRunFileRequest\x1a .paretod.v1.ParseRunFileResponse\x12W\n\x0eParseModelFile\x12!.paretod.v1.ParseModelFileRequest\x1a\".paretod.v1.ParseModelFileResponse\x12W\n\x0eParseFrontFile\x12!.paretod.v1.ParseFrontFileRequest\x1a\".paretod.v1.ParseFrontFileResponse\x12T\n\rCompareFronts\x12 .paretod.v1.CompareFrontsRequest\x1a!.paretod.v1.CompareFrontsResponse\x12Q\n\x0cRenderReport\x12\x1f.paretod.v1.RenderReportRequest\x1a .paretod.v1.RenderReportResponse\x12:\n\tCreateRun\x12\x1c.paretod.v1.CreateRunRequest\x1a\x0f.paretod.v1.Run\x12?\n\x08WatchRun\x12\x1b.paretod.v1.WatchRunRequest\x1a\x14.paretod.v1.Snapshot0\x01\x12\x34\n\x06GetRun\x12\x19.paretod.v1.GetRunRequest\x1a\x0f.paretod.v1.Run\x12\x45\n\x08ListRuns\x12\x1b.paretod.v1.ListRunsRequest\x1a\x1c.paretod.v1.ListRunsResponse\x12\x45\n\x08GetFront\x12\x1b.paretod.v1.GetFrontRequest\x1a\x1c.paretod.v1.GetFrontResponse\x12:\n\tCancelRun\x12\x1c.paretod.v1.CancelRunRequest\x1a\x0f.paretod.v1.Run\x12:\n\tResumeRun\x12\x1c.paretod.v1.ResumeRunRequest\x1a\x0f.paretod.v1.Run\x12H\n\tDeleteRun\x12\x1c.paretod.v1.DeleteRunRequest\x1a\x1d.paretod.v1.DeleteRunResponse\x12\x38\n\x08SteerRun\x12\x1b.paretod.v1.SteerRunRequest\x1a\x0f.paretod.v1.Run\x12\x36\n\x03\x41sk\x12\x16.paretod.v1.AskRequest\x1a\x17.paretod.v1.AskResponse\x12\x39\n\x04Tell\x12\x17.paretod.v1.TellRequest\x1a\x18.paretod.v1.TellResponse\x12N\n\x0bRenewLeases\x12\x1e.paretod.v1.RenewLeasesRequest\x1a\x1f.paretod.v1.RenewLeasesResponse\x12Z\n\x0fListEvaluations\x12\".paretod.v1.ListEvaluationsRequest\x1a#.paretod.v1.ListEvaluationsResponseBO\n\x0e\x64\x65v.paretod.v1B\x0cServiceProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -55,30 +55,34 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PARSERUNFILEREQUEST']._serialized_end=507
   _globals['_PARSERUNFILERESPONSE']._serialized_start=509
   _globals['_PARSERUNFILERESPONSE']._serialized_end=580
-  _globals['_CREATERUNREQUEST']._serialized_start=582
-  _globals['_CREATERUNREQUEST']._serialized_end=655
-  _globals['_WATCHRUNREQUEST']._serialized_start=657
-  _globals['_WATCHRUNREQUEST']._serialized_end=734
-  _globals['_GETRUNREQUEST']._serialized_start=736
-  _globals['_GETRUNREQUEST']._serialized_end=787
-  _globals['_LISTRUNSREQUEST']._serialized_start=789
-  _globals['_LISTRUNSREQUEST']._serialized_end=882
-  _globals['_LISTRUNSRESPONSE']._serialized_start=884
-  _globals['_LISTRUNSRESPONSE']._serialized_end=958
-  _globals['_GETFRONTREQUEST']._serialized_start=960
-  _globals['_GETFRONTREQUEST']._serialized_end=1049
-  _globals['_GETFRONTRESPONSE']._serialized_start=1051
-  _globals['_GETFRONTRESPONSE']._serialized_end=1171
-  _globals['_CANCELRUNREQUEST']._serialized_start=1173
-  _globals['_CANCELRUNREQUEST']._serialized_end=1207
-  _globals['_RESUMERUNREQUEST']._serialized_start=1209
-  _globals['_RESUMERUNREQUEST']._serialized_end=1243
-  _globals['_DELETERUNREQUEST']._serialized_start=1245
-  _globals['_DELETERUNREQUEST']._serialized_end=1279
-  _globals['_DELETERUNRESPONSE']._serialized_start=1281
-  _globals['_DELETERUNRESPONSE']._serialized_end=1300
-  _globals['_STEERRUNREQUEST']._serialized_start=1302
-  _globals['_STEERRUNREQUEST']._serialized_end=1379
-  _globals['_OPTIMIZERSERVICE']._serialized_start=1382
-  _globals['_OPTIMIZERSERVICE']._serialized_end=2895
+  _globals['_PARSEMODELFILEREQUEST']._serialized_start=582
+  _globals['_PARSEMODELFILEREQUEST']._serialized_end=692
+  _globals['_PARSEMODELFILERESPONSE']._serialized_start=694
+  _globals['_PARSEMODELFILERESPONSE']._serialized_end=771
+  _globals['_CREATERUNREQUEST']._serialized_start=773
+  _globals['_CREATERUNREQUEST']._serialized_end=846
+  _globals['_WATCHRUNREQUEST']._serialized_start=848
+  _globals['_WATCHRUNREQUEST']._serialized_end=925
+  _globals['_GETRUNREQUEST']._serialized_start=927
+  _globals['_GETRUNREQUEST']._serialized_end=978
+  _globals['_LISTRUNSREQUEST']._serialized_start=980
+  _globals['_LISTRUNSREQUEST']._serialized_end=1073
+  _globals['_LISTRUNSRESPONSE']._serialized_start=1075
+  _globals['_LISTRUNSRESPONSE']._serialized_end=1149
+  _globals['_GETFRONTREQUEST']._serialized_start=1151
+  _globals['_GETFRONTREQUEST']._serialized_end=1240
+  _globals['_GETFRONTRESPONSE']._serialized_start=1242
+  _globals['_GETFRONTRESPONSE']._serialized_end=1362
+  _globals['_CANCELRUNREQUEST']._serialized_start=1364
+  _globals['_CANCELRUNREQUEST']._serialized_end=1398
+  _globals['_RESUMERUNREQUEST']._serialized_start=1400
+  _globals['_RESUMERUNREQUEST']._serialized_end=1434
+  _globals['_DELETERUNREQUEST']._serialized_start=1436
+  _globals['_DELETERUNREQUEST']._serialized_end=1470
+  _globals['_DELETERUNRESPONSE']._serialized_start=1472
+  _globals['_DELETERUNRESPONSE']._serialized_end=1491
+  _globals['_STEERRUNREQUEST']._serialized_start=1493
+  _globals['_STEERRUNREQUEST']._serialized_end=1570
+  _globals['_OPTIMIZERSERVICE']._serialized_start=1573
+  _globals['_OPTIMIZERSERVICE']._serialized_end=3175
 # @@protoc_insertion_point(module_scope)

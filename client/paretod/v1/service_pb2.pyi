@@ -55,6 +55,28 @@ class ParseRunFileResponse(_message.Message):
     json: str
     def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., json: _Optional[str] = ...) -> None: ...
 
+class ParseModelFileRequest(_message.Message):
+    __slots__ = ("content", "name", "objectives", "maximize", "minimize")
+    CONTENT_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
+    MINIMIZE_FIELD_NUMBER: _ClassVar[int]
+    content: bytes
+    name: str
+    objectives: _containers.RepeatedScalarFieldContainer[str]
+    maximize: _containers.RepeatedScalarFieldContainer[str]
+    minimize: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ParseModelFileResponse(_message.Message):
+    __slots__ = ("spec", "warnings")
+    SPEC_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    spec: _run_pb2.RunSpec
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
 class CreateRunRequest(_message.Message):
     __slots__ = ("spec", "request_id")
     SPEC_FIELD_NUMBER: _ClassVar[int]

@@ -65,6 +65,11 @@ class OptimizerServiceStub(object):
                 request_serializer=paretod_dot_v1_dot_service__pb2.ParseRunFileRequest.SerializeToString,
                 response_deserializer=paretod_dot_v1_dot_service__pb2.ParseRunFileResponse.FromString,
                 _registered_method=True)
+        self.ParseModelFile = channel.unary_unary(
+                '/paretod.v1.OptimizerService/ParseModelFile',
+                request_serializer=paretod_dot_v1_dot_service__pb2.ParseModelFileRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_service__pb2.ParseModelFileResponse.FromString,
+                _registered_method=True)
         self.ParseFrontFile = channel.unary_unary(
                 '/paretod.v1.OptimizerService/ParseFrontFile',
                 request_serializer=paretod_dot_v1_dot_decision__pb2.ParseFrontFileRequest.SerializeToString,
@@ -188,6 +193,13 @@ class OptimizerServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ParseModelFile(self, request, context):
+        """Reads a linear model from an MPS, MOP or LP file.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ParseFrontFile(self, request, context):
         """Reads a table of designs from any tool, as a front.
         """
@@ -266,7 +278,7 @@ class OptimizerServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def SteerRun(self, request, context):
-        """Guides the rest of a live nsga2 or bayesian run by a new preference.
+        """Guides the rest of a live nsga2, linear or bayesian run by a new preference.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -327,6 +339,11 @@ def add_OptimizerServiceServicer_to_server(servicer, server):
                     servicer.ParseRunFile,
                     request_deserializer=paretod_dot_v1_dot_service__pb2.ParseRunFileRequest.FromString,
                     response_serializer=paretod_dot_v1_dot_service__pb2.ParseRunFileResponse.SerializeToString,
+            ),
+            'ParseModelFile': grpc.unary_unary_rpc_method_handler(
+                    servicer.ParseModelFile,
+                    request_deserializer=paretod_dot_v1_dot_service__pb2.ParseModelFileRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_service__pb2.ParseModelFileResponse.SerializeToString,
             ),
             'ParseFrontFile': grpc.unary_unary_rpc_method_handler(
                     servicer.ParseFrontFile,
@@ -546,6 +563,33 @@ class OptimizerService(object):
             '/paretod.v1.OptimizerService/ParseRunFile',
             paretod_dot_v1_dot_service__pb2.ParseRunFileRequest.SerializeToString,
             paretod_dot_v1_dot_service__pb2.ParseRunFileResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ParseModelFile(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/ParseModelFile',
+            paretod_dot_v1_dot_service__pb2.ParseModelFileRequest.SerializeToString,
+            paretod_dot_v1_dot_service__pb2.ParseModelFileResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -20,6 +20,11 @@ class ProblemHandlers(Handlers):
         spec = await self._context.request_pool(parse_run_text, request.text)
         return v1.ParseRunFileResponse(spec=spec)
 
+    async def parse_model_file(
+        self, request: v1.ParseModelFileRequest
+    ) -> v1.ParseModelFileResponse:
+        raise NotImplementedError
+
     async def plan_run(self, request: v1.PlanRunRequest) -> v1.Plan:
         prepared = await prepare(request.spec, self._registry, self._context)
         return await self._context.request_pool(plan_of, prepared)
