@@ -13,6 +13,7 @@ from paretod_engine.bayesian.surrogate import History, Models, Surrogate
 from paretod_engine.fronts.designs import FAILED, Designs, Results, front_of
 from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.kernels import blas
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, AsynchronousSearch, Plan
 from paretod_engine.selection import Preference
@@ -156,14 +157,17 @@ class Bayesian(AsynchronousSearch):
         violation = np.where(history.worked, np.maximum(excess, 0).sum(axis=1), FAILED)
         return front_of(Designs(results.variables, history.values[:, :count].copy(), violation))
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         if self.budget == self._planned:
             return self._noise_warnings()
         why = "it has tried every design" if self._listed is not None else "it found no new design"
         kept = " that meets the constraints on variables alone" if self._computed else ""
-        return [*self._noise_warnings(), f"The search stopped early, because {why}{kept}."]
+        return [
+            *self._noise_warnings(),
+            Notice("no_new_designs", f"The search stopped early, because {why}{kept}."),
+        ]
 
-    def _noise_warnings(self) -> list[str]:
+    def _noise_warnings(self) -> list[Notice]:
         names = self.problem.objective_names + [
             name for c, name in enumerate(self.problem.constraint_names) if c not in self._computed
         ]
@@ -171,10 +175,14 @@ class Bayesian(AsynchronousSearch):
             return [noise.estimates_warning(models, names)]
         if self._noisy:
             return [
-                "Too few evaluations have worked to estimate the noise, so values are as measured."
+                Notice(
+                    "noise_not_estimated",
+                    "Too few evaluations have worked to estimate the noise, so values are as "
+                    "measured.",
+                )
             ]
         if self.stop_reason and self.problem.external and (models := self._report_models()):
-            return [text] if (text := noise.unexpected_noise_warning(models, names)) else []
+            return noise.unexpected_noise_warnings(models, names)
         return []
 
     def _report_models(self) -> Models | None:

@@ -7,6 +7,7 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.bayesian.surrogate import History, Models
 from paretod_engine.errors import quoted
+from paretod_engine.notices import Notice
 
 LEAST_RESULTS = 10  # With fewer, noise cannot be told from shape.
 # Noise is judged as a share of an output's spread over the designs.
@@ -23,23 +24,30 @@ def denoised(history: History, models: Models) -> History:
     return history._replace(values=values)
 
 
-def estimates_warning(models: Models, names: Sequence[str]) -> str:
+def estimates_warning(models: Models, names: Sequence[str]) -> Notice:
     found = _levels(models, names, _EXACT)
     if not found:
-        return "The models found no noise, so the front's values are as they were measured."
-    return (
+        return Notice(
+            "no_noise_found",
+            "The models found no noise, so the front's values are as they were measured.",
+        )
+    return Notice(
+        "estimated_values",
         "The front's objectives, and whether its designs are feasible, are the models' estimates "
-        f"and not measurements. The standard deviation of one evaluation is about {found}."
+        f"and not measurements. The standard deviation of one evaluation is about {found}.",
     )
 
 
-def unexpected_noise_warning(models: Models, names: Sequence[str]) -> str:
-    """Empty if there is none to speak of."""
-    found = _levels(models, names, _NOTABLE)
-    return found and (
-        f"The results scatter around the models by about {found}. If evaluations are noisy, the "
-        "front holds the lucky ones: set bayesian.noisy to report estimates instead."
-    )
+def unexpected_noise_warnings(models: Models, names: Sequence[str]) -> list[Notice]:
+    if not (found := _levels(models, names, _NOTABLE)):
+        return []
+    return [
+        Notice(
+            "unexpected_noise",
+            f"The results scatter around the models by about {found}. If evaluations are noisy, "
+            "the front holds the lucky ones: set bayesian.noisy to report estimates instead.",
+        )
+    ]
 
 
 def _levels(models: Models, names: Sequence[str], least: float) -> str:

@@ -12,6 +12,7 @@ from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.grid.audit import new_audit
 from paretod_engine.grid.claims import Claims
 from paretod_engine.grid.layout import Layout
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 from paretod_engine.search import Plan, PopulationSearch
 
@@ -47,7 +48,7 @@ class GridSearch(PopulationSearch):
     def guarantee(self) -> Guarantee:
         return self._claims().guarantee(self._confidence())
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         return [*self._layout.warnings, *self._claims().warnings()]
 
     def _claims(self) -> Claims:

@@ -12,6 +12,7 @@ from paretod_engine.fronts.guarantee import Guarantee, GuaranteeKind
 from paretod_engine.grid.audit import Audit
 from paretod_engine.grid.axes import logarithmic
 from paretod_engine.grid.layout import Layout
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 
 _TIES = "with objectives compared to 12 digits"
@@ -60,36 +61,48 @@ class Claims:
             confidence=confidence,
         )
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         warnings = [self._contradiction(i) for i in self._contradicted()]
         asked, epsilon = self.layout.asked, self._epsilon()
         if asked is None or warnings:
             return warnings + self._visible_ties()
         if epsilon is None:
             return [
-                "epsilon_ga.epsilon is not guaranteed, only the grid's exact front, "
-                f"because {self._obstacle()}"
+                Notice(
+                    "epsilon_not_guaranteed",
+                    "epsilon_ga.epsilon is not guaranteed, only the grid's exact front, "
+                    f"because {self._obstacle()}",
+                )
             ]
         if (epsilon <= asked).all():
             return self._visible_ties()
         holds = f"what holds is {self._amounts(epsilon)}"
         if (self.archive.tie_widths() > asked / 2).any():
             return [
-                "epsilon_ga.epsilon is finer than the 12 digits to which objectives are compared: "
-                f"{holds}; subtract any large constant from the objective"
+                Notice(
+                    "epsilon_too_fine",
+                    "epsilon_ga.epsilon is finer than the 12 digits to which objectives are "
+                    f"compared: {holds}; subtract any large constant from the objective",
+                )
             ]
         return [
-            f"epsilon_ga.divisions are too coarse for the epsilon asked: {holds}; "
-            "raise divisions, or leave them out"
+            Notice(
+                "grid_too_coarse",
+                f"epsilon_ga.divisions are too coarse for the epsilon asked: {holds}; "
+                "raise divisions, or leave them out",
+            )
         ]
 
-    def _visible_ties(self) -> list[str]:
+    def _visible_ties(self) -> list[Notice]:
         widths = self.archive.tie_widths()
         spans = np.ptp(self.archive.front().objectives, axis=0) if len(self.archive) else 0 * widths
         return [
-            f"{quoted(self.problem.objective_names[i])} varies over the front only in its last "
-            f"digits, so designs that differ in it by up to {widths[i]:.3g} count as tied and may "
-            "be left out; subtract its large constant part"
+            Notice(
+                "visible_ties",
+                f"{quoted(self.problem.objective_names[i])} varies over the front only in its last "
+                f"digits, so designs that differ in it by up to {widths[i]:.3g} count as tied "
+                "and may be left out; subtract its large constant part",
+            )
             for i in np.flatnonzero((spans > widths / 2) & (widths > _VISIBLE_TIE * spans)).tolist()
         ]
 
@@ -132,15 +145,16 @@ class Claims:
     def _contradicted(self) -> list[int]:
         return np.flatnonzero(~np.isnan(self.audit.witnesses[:, 0, 0])).tolist()
 
-    def _contradiction(self, objective: int) -> str:
+    def _contradiction(self, objective: int) -> Notice:
         assert self.layout.slopes is not None
         one, other = map(self.problem.describe_design, self.audit.witnesses[objective])
         derive = "" if self.problem.external else ", or leave lipschitz out to have it derived"
-        return (
+        return Notice(
+            "lipschitz_contradicted",
             f"epsilon_ga.lipschitz is {self.layout.slopes.max_norm[objective]:g} for "
             f"{quoted(self.problem.objective_names[objective])}, but evaluations contradict it "
             f"with a slope of {self.audit.steepest[objective]:g} between ({one}) and ({other}), "
-            f"so the guarantee is withdrawn; raise the constant{derive}"
+            f"so the guarantee is withdrawn; raise the constant{derive}",
         )
 
 

@@ -8,6 +8,7 @@ from paretod_engine.errors import InputError
 from paretod_engine.formula import ops
 from paretod_engine.grid.settings import EpsilonGaSettings, Visit
 from paretod_engine.grid.stopping import log_draws_needed
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED
 
@@ -25,7 +26,7 @@ def seconds_per_evaluation(problem: Problem) -> float:
 
 def check_length(
     problem: Problem, settings: EpsilonGaSettings, log_points: float, *, bounded: bool
-) -> list[str]:
+) -> list[Notice]:
     """Refuses a grid that needs more than a year of one core.
 
     A run with a limit of its own gets a warning instead, if its counts fit in 64 bits.
@@ -48,7 +49,12 @@ def check_length(
         f"{', '.join(fixes)}, or use {others}"
     )
     if bounded and log_draws < math.log(UNLIMITED):
-        return [f"the run will reach its limit before it can guarantee anything: {cause}"]
+        return [
+            Notice(
+                "grid_too_large",
+                f"the run will reach its limit before it can guarantee anything: {cause}",
+            )
+        ]
     raise InputError(field, cause)
 
 

@@ -11,6 +11,7 @@ from paretod_engine.grid.cost import check_length
 from paretod_engine.grid.points import Grid
 from paretod_engine.grid.settings import EpsilonGaSettings, one_each
 from paretod_engine.grid.sizing import Slopes, log_size, smallest_grid
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 
 
@@ -29,7 +30,7 @@ class Layout:
     whole_space: bool  # Every design is a grid point.
     error: Floats | None
     obstacle: str
-    warnings: list[str]
+    warnings: list[Notice]
 
     def coarser_grid(self) -> Grid | None:
         """The smallest grid that gives the epsilon asked, if that is not this one."""

@@ -5,6 +5,7 @@ import numpy as np
 from paretod_engine.arrays import State
 from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.guarantee import Guarantee
+from paretod_engine.notices import Notice
 from paretod_engine.nsga2.diagnostics import budget_warnings, front_warnings
 from paretod_engine.nsga2.evolution import Evolution
 from paretod_engine.nsga2.guidance import Guide
@@ -49,17 +50,17 @@ class Nsga2Base(Search):
     def guarantee(self) -> Guarantee:
         return Guarantee(statement="NSGA-II does not bound how far its front is from the true one.")
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         """A budget that is too small, from the start, and doubts about the front at the end."""
         return self._budget_warnings() + (self.doubts() if self.stop_reason else [])
 
-    def _budget_warnings(self) -> list[str]:
+    def _budget_warnings(self) -> list[Notice]:
         if len(self._evolution.starts):
             return []
         budget = min(self.plan().evaluations, self._max_evaluations)
         return budget_warnings(self.problem, budget, self._size)
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Notice]:
         if self._budget_warnings():
             return []
         evolution, age = self._evolution, self.evaluations / self._size

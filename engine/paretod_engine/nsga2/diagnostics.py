@@ -4,6 +4,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.fronts.designs import Designs, front_of
+from paretod_engine.notices import Notice
 from paretod_engine.nsga2.history import History
 from paretod_engine.problem import Problem
 
@@ -20,7 +21,7 @@ _LEAST_FEASIBLE_SHARE = 0.05
 _MOST_COMPARED = 1_000
 
 
-def budget_warnings(problem: Problem, budget: int, size: int) -> list[str]:
+def budget_warnings(problem: Problem, budget: int, size: int) -> list[Notice]:
     """For a run from random designs, with `budget` evaluations and a population of `size`."""
     generations = max(budget // size - 1, 0)
     if generations >= _FEW_GENERATIONS or budget >= problem.space.size:
@@ -33,14 +34,17 @@ def budget_warnings(problem: Problem, budget: int, size: int) -> list[str]:
             f"no more than {_BAYESIAN_BUDGET:,}"
         )
     return [
-        f"{budget:,} evaluations allow {made} after a first population of {size:,}, so this front "
-        f"is little better than a random sample; {fix}"
+        Notice(
+            "small_budget",
+            f"{budget:,} evaluations allow {made} after a first population of {size:,}, so this "
+            f"front is little better than a random sample; {fix}",
+        )
     ]
 
 
 def front_warnings(
     problem: Problem, population: Designs, history: History, age: float, *, guided: bool
-) -> list[str]:
+) -> list[Notice]:
     """For the front of `population`, after `age` times its size in evaluations."""
     front, found = front_of(population), []
     if len(front) == 0 or front.none_feasible:
@@ -52,23 +56,32 @@ def front_warnings(
             solve = "remove variables by" if problem.external else "set nsga2.refine, which solves"
             fix = f"{solve} the equalities, or widen their tolerance"
         found.append(
-            f"only {feasible:,} of {counted:,} evaluations were feasible, so this front may be far "
-            f"from the true one; {fix}"
+            Notice(
+                "few_feasible",
+                f"only {feasible:,} of {counted:,} evaluations were feasible, so this front may "
+                f"be far from the true one; {fix}",
+            )
         )
     if age < _FEW_GENERATIONS or counted >= problem.space.size:
         return found
     if (moved := _movement(history.samples[0], front.objectives)) > _MOST_MOVEMENT:
         amount = "more than its whole range" if moved >= 1 else f"{moved:.0%} of its range"
         found.append(
-            f"the front was still improving at the end, by {amount} in the last "
-            f"{age - history.ages[0]:.0f} generations; raise nsga2.generations or the limit that "
-            "ended the run, or go on with nsga2.continue_from"
+            Notice(
+                "still_improving",
+                f"the front was still improving at the end, by {amount} in the last "
+                f"{age - history.ages[0]:.0f} generations; raise nsga2.generations or the limit "
+                "that ended the run, or go on with nsga2.continue_from",
+            )
         )
     elif not guided and _has_collapsed(problem, front, len(population)):
         found.append(
-            f"the front has collapsed to {'two designs' if len(front) == 2 else 'one point'}; "
-            "either the objectives hardly conflict, or the search is stuck, which another seed "
-            "or a larger nsga2.population_size would show"
+            Notice(
+                "collapsed_front",
+                f"the front has collapsed to {'two designs' if len(front) == 2 else 'one point'}; "
+                "either the objectives hardly conflict, or the search is stuck, which another seed "
+                "or a larger nsga2.population_size would show",
+            )
         )
     return found
 

@@ -9,6 +9,7 @@ from paretod_engine.formula.graph import Graph
 from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.formula.lowering import EQUALITY_TOLERANCE
 from paretod_engine.formula.program import assemble
+from paretod_engine.notices import Notice
 from paretod_engine.problem.checked import Problem
 
 # A miss of this share shows in the three digits that an engineer reads.
@@ -19,7 +20,7 @@ _ROUNDING = 1e-14
 _MOST_DESIGNS, _MOST_EQUALITIES = 100, 200
 
 
-def loose_equality_warnings(problem: Problem, variables: Floats) -> list[str]:
+def loose_equality_warnings(problem: Problem, variables: Floats) -> list[Notice]:
     """A warning if the default tolerance lets feasible designs miss an equality visibly.
 
     Args:
@@ -45,10 +46,13 @@ def loose_equality_warnings(problem: Problem, variables: Floats) -> list[str]:
         sizes = values.max(axis=1)
         if sizes.min() > _ROUNDING and misses[row] > _VISIBLE_SHARE * sizes.max():
             return [
-                f"Designs miss the equality {quoted(problem.constraint_names[row])} by up to "
-                f"{misses[row]:.2g}, though its terms are only about {sizes.min():.2g}. The "
-                f"default tolerance of {EQUALITY_TOLERANCE:g} allows that. Give a smaller one, "
-                f"such as tolerance: {EQUALITY_TOLERANCE * sizes.min():.0e}."
+                Notice(
+                    "loose_equality",
+                    f"Designs miss the equality {quoted(problem.constraint_names[row])} by up to "
+                    f"{misses[row]:.2g}, though its terms are only about {sizes.min():.2g}. The "
+                    f"default tolerance of {EQUALITY_TOLERANCE:g} allows that. Give a smaller one, "
+                    f"such as tolerance: {EQUALITY_TOLERANCE * sizes.min():.0e}.",
+                )
             ]
     return []
 

@@ -7,6 +7,7 @@ from paretod_engine.errors import InputError
 from paretod_engine.fronts.designs import FAILED, Designs, front_of
 from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.fronts.thinning import thin
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 from paretod_engine.proof.covers import gaps
 from paretod_engine.proof.parallel import Helpers
@@ -62,7 +63,7 @@ class Certify(ProofSearch):
     def _finest_level(self) -> float:
         return _FINEST
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         return [*self._left_out, *super().warnings()]
 
     def front(self) -> Designs:
@@ -102,15 +103,18 @@ def _evaluated(problem: Problem, variables: Floats) -> Designs:
     return problem.evaluate(variables + 0.0)  # A variable's zero is +0.
 
 
-def _left_out(problem: Problem, designs: Designs) -> list[str]:
+def _left_out(problem: Problem, designs: Designs) -> list[Notice]:
     failed = designs.violation == FAILED
     notes = []
     for wrong, what in (((designs.violation > 0) & ~failed, "infeasible"), (failed, "undefined")):
         if wrong.any():
             row = int(np.argmax(wrong))
             notes.append(
-                f"Left out of the proof as {what}: {np.count_nonzero(wrong):,} of the "
-                f"{len(designs):,} designs, first solutions[{row}] "
-                f"({problem.describe_design(designs.variables[row])})."
+                Notice(
+                    "designs_left_out",
+                    f"Left out of the proof as {what}: {np.count_nonzero(wrong):,} of the "
+                    f"{len(designs):,} designs, first solutions[{row}] "
+                    f"({problem.describe_design(designs.variables[row])}).",
+                )
             )
     return notes

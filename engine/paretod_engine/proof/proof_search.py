@@ -10,6 +10,7 @@ import numpy as np
 from paretod_engine.arrays import Floats, State
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.guarantee import Guarantee
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 from paretod_engine.proof import statements
 from paretod_engine.proof.box_search import BoxSearch
@@ -137,7 +138,7 @@ class ProofSearch(Search):
     def progress(self) -> float:
         return 1.0 if self._stop_reason == "completed" else self._schedule.progress
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         if self._stop_reason == "max_boxes":
             return [statements.out_of_boxes(self._field, self._max_boxes)]
         if self._stop_reason == "resolution":

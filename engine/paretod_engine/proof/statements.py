@@ -5,6 +5,7 @@ import decimal
 from paretod_engine.arrays import Floats
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.guarantee import Guarantee, GuaranteeKind
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 
 _ASSUMING = "for the formulas and bounds as stated and evaluated in double precision"
@@ -20,24 +21,27 @@ DISAGREEMENT = (
     "one of its designs evaluates to other values than the proof gave it; this is a fault in "
     "paretod, so please report it"
 )
-UNDECIDED_BOXES = (
+UNDECIDED_BOXES = Notice(
+    "undecided_boxes",
     "Some boxes are too small to split and still undecided. The usual causes are a pole, 0 / 0, "
-    "an equality without a tolerance, or an epsilon near rounding error."
+    "an equality without a tolerance, or an epsilon near rounding error.",
 )
 
 
-def out_of_boxes(field: str, max_boxes: int) -> str:
-    return (
+def out_of_boxes(field: str, max_boxes: int) -> Notice:
+    return Notice(
+        "out_of_boxes",
         f"The proof stopped at its limit of {max_boxes:,} boxes; raise {field}.max_boxes or "
-        f"{field}.epsilon to go further."
+        f"{field}.epsilon to go further.",
     )
 
 
-def out_of_reach(problem: Problem, field: str, epsilon: Floats) -> str:
-    return (
+def out_of_reach(problem: Problem, field: str, epsilon: Floats) -> Notice:
+    return Notice(
+        "proof_out_of_reach",
         "At its present pace the proof will not finish within its limit of boxes. An epsilon of "
         f"about {_amounts(problem, epsilon, 2)} looks within reach; raise {field}.epsilon to that, "
-        "or stop the run and keep what it has proved."
+        "or stop the run and keep what it has proved.",
     )
 
 

@@ -8,6 +8,7 @@ from paretod_engine.arrays import Bools, State
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.fronts.thinning import thin
+from paretod_engine.notices import Notice
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.problem import Problem
@@ -264,10 +265,10 @@ class RefinedNsga2(Search):
         self._stalled = not self._evolution.skip_to_last_phase()
         return True
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         return self.doubts() if self.stop_reason else []
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Notice]:
         return diagnose(self.problem, self._evolution, self._begun, guided=self._is_guided)
 
     def save(self) -> State:

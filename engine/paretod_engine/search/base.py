@@ -10,6 +10,7 @@ from paretod_engine.arrays import State
 from paretod_engine.errors import InputError
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.guarantee import Guarantee
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 
 if TYPE_CHECKING:
@@ -88,10 +89,10 @@ class Search(ABC):
     def plan(self) -> Plan:
         return Plan()
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         return []
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Notice]:
         """What would make the front suspect if the search were stopped now.
 
         A search that has ended by itself gives these among its `warnings`.

@@ -14,6 +14,7 @@ from paretod_service.algorithms.table import algorithm_of, source_run
 from paretod_service.convert.fields import set_fields
 from paretod_service.convert.front import in_problem_order
 from paretod_service.convert.known import to_known
+from paretod_service.convert.notices import add_notices
 from paretod_service.convert.problem import to_problem
 from paretod_service.errors import wrong_run
 from paretod_service.runs.context import Context
@@ -77,8 +78,8 @@ def plan_of(prepared: Prepared) -> v1.Plan:
         generations=min(generations, UNLIMITED),
         evaluations=evaluations,
         advice=plan.advice,
-        warnings=search.warnings(),
     )
+    add_notices(message, search.warnings())
     if evaluations and algorithm_of(spec).steady_pace and not search.problem.external:
         seconds = min(evaluations, regular) * _seconds_per_evaluation(spec, search)
         message.estimated_seconds = min(seconds, limits.max_seconds or seconds)

@@ -11,6 +11,7 @@ from paretod import v1
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.problem.equalities import loose_equality_warnings
 from paretod_engine.search import UNLIMITED, Search
+from paretod_service.convert.notices import add_notices
 from paretod_service.convert.whole_front import MeasuredSource, WholeFront
 from paretod_service.limits import PAYLOAD_BYTES
 from paretod_service.runs.hypervolume import quick_hypervolume, reference_beyond
@@ -100,9 +101,9 @@ class Reporter:
         if problem.external:  # The search also counts the repeats that the ledger answered.
             summary.evaluations = summary.failed_evaluations = 0
         if facts.state == v1.RUN_STATE_SUCCEEDED and not search.stop_reason:  # A limit ended it.
-            summary.warnings.extend(search.doubts())
+            add_notices(summary, search.doubts())
         if facts.state == v1.RUN_STATE_SUCCEEDED and not front.designs.none_feasible:
-            summary.warnings.extend(loose_equality_warnings(problem, front.designs.variables))
+            add_notices(summary, loose_equality_warnings(problem, front.designs.variables))
         summary.MergeFrom(facts)
 
         parts = {"variables": not self._options.omit_variables, "details": self._options.details}
@@ -134,7 +135,7 @@ class Reporter:
         out.total_solutions = len(front)
         out.detail_count = len(problem.constraint_names) + len(problem.output_names)
         out.front.none_feasible = front.none_feasible
-        out.warnings.extend(search.warnings())
+        add_notices(out, search.warnings())
         out.guarantee.kind = getattr(v1, f"GUARANTEE_KIND_{guarantee.kind.name}")
         out.guarantee.epsilon.extend(guarantee.epsilon)
         out.guarantee.confidence, out.guarantee.statement = (
