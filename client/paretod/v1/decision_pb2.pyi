@@ -1,3 +1,4 @@
+from paretod.v1 import campaign_pb2 as _campaign_pb2
 from paretod.v1 import front_pb2 as _front_pb2
 from paretod.v1 import notice_pb2 as _notice_pb2
 from paretod.v1 import preference_pb2 as _preference_pb2
@@ -75,18 +76,22 @@ class CompareFrontsResponse(_message.Message):
     def __init__(self, reference: _Optional[_Iterable[float]] = ..., hypervolumes: _Optional[_Iterable[float]] = ..., estimated: bool = ...) -> None: ...
 
 class RenderReportRequest(_message.Message):
-    __slots__ = ("run_id", "front", "preference", "file_name", "file_flags")
+    __slots__ = ("run_id", "front", "campaign_id", "campaign", "preference", "file_name", "file_flags")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     FRONT_FIELD_NUMBER: _ClassVar[int]
+    CAMPAIGN_ID_FIELD_NUMBER: _ClassVar[int]
+    CAMPAIGN_FIELD_NUMBER: _ClassVar[int]
     PREFERENCE_FIELD_NUMBER: _ClassVar[int]
     FILE_NAME_FIELD_NUMBER: _ClassVar[int]
     FILE_FLAGS_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     front: _front_pb2.Front
+    campaign_id: str
+    campaign: _campaign_pb2.Campaign
     preference: _preference_pb2.Preference
     file_name: str
     file_flags: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., file_name: _Optional[str] = ..., file_flags: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., campaign_id: _Optional[str] = ..., campaign: _Optional[_Union[_campaign_pb2.Campaign, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., file_name: _Optional[str] = ..., file_flags: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class RenderReportResponse(_message.Message):
     __slots__ = ("html",)

@@ -23,11 +23,12 @@ _sym_db = _symbol_database.Default()
 
 
 from paretod.v1 import evaluation_record_pb2 as paretod_dot_v1_dot_evaluation__record__pb2
+from paretod.v1 import notice_pb2 as paretod_dot_v1_dot_notice__pb2
 from paretod.v1 import run_pb2 as paretod_dot_v1_dot_run__pb2
 
 from paretod.v1.evaluation_record_pb2 import *
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bparetod/v1/evaluation.proto\x12\nparetod.v1\x1a\"paretod/v1/evaluation_record.proto\x1a\x14paretod/v1/run.proto\"m\n\nAskRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x11\n\tmax_count\x18\x02 \x01(\r\x12\x1a\n\rlease_seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06packed\x18\x04 \x01(\x08\x42\x10\n\x0e_lease_seconds\"\xa2\x01\n\x0b\x41skResponse\x12)\n\ncandidates\x18\x01 \x03(\x0b\x32\x15.paretod.v1.Candidate\x12#\n\x05state\x18\x02 \x01(\x0e\x32\x14.paretod.v1.RunState\x12\x15\n\rlease_seconds\x18\x03 \x01(\x01\x12,\n\x06packed\x18\x04 \x01(\x0b\x32\x1c.paretod.v1.PackedCandidates\"2\n\x10PackedCandidates\x12\x0b\n\x03ids\x18\x01 \x03(\x04\x12\x11\n\tvariables\x18\x02 \x01(\x0c\"*\n\tCandidate\x12\n\n\x02id\x18\x01 \x01(\x04\x12\x11\n\tvariables\x18\x02 \x03(\x01\"\x92\x01\n\x0bTellRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12#\n\x07results\x18\x02 \x03(\x0b\x32\x12.paretod.v1.Result\x12)\n\x06packed\x18\x03 \x01(\x0b\x32\x19.paretod.v1.PackedResults\x12#\n\x03\x61sk\x18\x04 \x01(\x0b\x32\x16.paretod.v1.AskRequest\",\n\rPackedResults\x12\x0b\n\x03ids\x18\x01 \x03(\x04\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"]\n\x06Result\x12\n\n\x02id\x18\x01 \x01(\x04\x12\x12\n\nobjectives\x18\x02 \x03(\x01\x12\x13\n\x0b\x63onstraints\x18\x03 \x03(\x01\x12\r\n\x05\x65rror\x18\x04 \x01(\t\x12\x0f\n\x07outputs\x18\x05 \x03(\x01\"k\n\x0cTellResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\r\x12#\n\x05state\x18\x02 \x01(\x0e\x32\x14.paretod.v1.RunState\x12$\n\x03\x61sk\x18\x03 \x01(\x0b\x32\x17.paretod.v1.AskResponse\"_\n\x12RenewLeasesRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0b\n\x03ids\x18\x02 \x03(\x04\x12\x1a\n\rlease_seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x10\n\x0e_lease_seconds\":\n\x13RenewLeasesResponse\x12#\n\x05state\x18\x01 \x01(\x0e\x32\x14.paretod.v1.RunState\"`\n\x16ListEvaluationsRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07pending\x18\x04 \x01(\x08\"\xe8\x01\n\x17ListEvaluationsResponse\x12+\n\x0b\x65valuations\x18\x01 \x03(\x0b\x32\x16.paretod.v1.Evaluation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x16\n\x0evariable_names\x18\x03 \x03(\t\x12\x17\n\x0fobjective_names\x18\x04 \x03(\t\x12\x18\n\x10\x63onstraint_names\x18\x05 \x03(\t\x12\x14\n\x0coutput_names\x18\x06 \x03(\t\x12&\n\x07pending\x18\x07 \x03(\x0b\x32\x15.paretod.v1.CandidateBR\n\x0e\x64\x65v.paretod.v1B\x0f\x45valuationProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1P\x00\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bparetod/v1/evaluation.proto\x12\nparetod.v1\x1a\"paretod/v1/evaluation_record.proto\x1a\x17paretod/v1/notice.proto\x1a\x14paretod/v1/run.proto\"m\n\nAskRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x11\n\tmax_count\x18\x02 \x01(\r\x12\x1a\n\rlease_seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06packed\x18\x04 \x01(\x08\x42\x10\n\x0e_lease_seconds\"\xa2\x01\n\x0b\x41skResponse\x12)\n\ncandidates\x18\x01 \x03(\x0b\x32\x15.paretod.v1.Candidate\x12#\n\x05state\x18\x02 \x01(\x0e\x32\x14.paretod.v1.RunState\x12\x15\n\rlease_seconds\x18\x03 \x01(\x01\x12,\n\x06packed\x18\x04 \x01(\x0b\x32\x1c.paretod.v1.PackedCandidates\"2\n\x10PackedCandidates\x12\x0b\n\x03ids\x18\x01 \x03(\x04\x12\x11\n\tvariables\x18\x02 \x01(\x0c\"*\n\tCandidate\x12\n\n\x02id\x18\x01 \x01(\x04\x12\x11\n\tvariables\x18\x02 \x03(\x01\"\x92\x01\n\x0bTellRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12#\n\x07results\x18\x02 \x03(\x0b\x32\x12.paretod.v1.Result\x12)\n\x06packed\x18\x03 \x01(\x0b\x32\x19.paretod.v1.PackedResults\x12#\n\x03\x61sk\x18\x04 \x01(\x0b\x32\x16.paretod.v1.AskRequest\",\n\rPackedResults\x12\x0b\n\x03ids\x18\x01 \x03(\x04\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"]\n\x06Result\x12\n\n\x02id\x18\x01 \x01(\x04\x12\x12\n\nobjectives\x18\x02 \x03(\x01\x12\x13\n\x0b\x63onstraints\x18\x03 \x03(\x01\x12\r\n\x05\x65rror\x18\x04 \x01(\t\x12\x0f\n\x07outputs\x18\x05 \x03(\x01\"\xa2\x01\n\x0cTellResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\r\x12#\n\x05state\x18\x02 \x01(\x0e\x32\x14.paretod.v1.RunState\x12$\n\x03\x61sk\x18\x03 \x01(\x0b\x32\x17.paretod.v1.AskResponse\x12\x10\n\x08warnings\x18\x04 \x03(\t\x12#\n\x07notices\x18\x05 \x03(\x0b\x32\x12.paretod.v1.Notice\"_\n\x12RenewLeasesRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0b\n\x03ids\x18\x02 \x03(\x04\x12\x1a\n\rlease_seconds\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x10\n\x0e_lease_seconds\":\n\x13RenewLeasesResponse\x12#\n\x05state\x18\x01 \x01(\x0e\x32\x14.paretod.v1.RunState\"`\n\x16ListEvaluationsRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07pending\x18\x04 \x01(\x08\"\xe8\x01\n\x17ListEvaluationsResponse\x12+\n\x0b\x65valuations\x18\x01 \x03(\x0b\x32\x16.paretod.v1.Evaluation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x16\n\x0evariable_names\x18\x03 \x03(\t\x12\x17\n\x0fobjective_names\x18\x04 \x03(\t\x12\x18\n\x10\x63onstraint_names\x18\x05 \x03(\t\x12\x14\n\x0coutput_names\x18\x06 \x03(\t\x12&\n\x07pending\x18\x07 \x03(\x0b\x32\x15.paretod.v1.CandidateBR\n\x0e\x64\x65v.paretod.v1B\x0f\x45valuationProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1P\x00\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,28 +36,28 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretod.v1.evaluation_pb2',
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\016dev.paretod.v1B\017EvaluationProtoP\001Z paretod/gen/paretod/v1;paretodv1\252\002\nParetod.V1'
-  _globals['_ASKREQUEST']._serialized_start=101
-  _globals['_ASKREQUEST']._serialized_end=210
-  _globals['_ASKRESPONSE']._serialized_start=213
-  _globals['_ASKRESPONSE']._serialized_end=375
-  _globals['_PACKEDCANDIDATES']._serialized_start=377
-  _globals['_PACKEDCANDIDATES']._serialized_end=427
-  _globals['_CANDIDATE']._serialized_start=429
-  _globals['_CANDIDATE']._serialized_end=471
-  _globals['_TELLREQUEST']._serialized_start=474
-  _globals['_TELLREQUEST']._serialized_end=620
-  _globals['_PACKEDRESULTS']._serialized_start=622
-  _globals['_PACKEDRESULTS']._serialized_end=666
-  _globals['_RESULT']._serialized_start=668
-  _globals['_RESULT']._serialized_end=761
-  _globals['_TELLRESPONSE']._serialized_start=763
-  _globals['_TELLRESPONSE']._serialized_end=870
-  _globals['_RENEWLEASESREQUEST']._serialized_start=872
-  _globals['_RENEWLEASESREQUEST']._serialized_end=967
-  _globals['_RENEWLEASESRESPONSE']._serialized_start=969
-  _globals['_RENEWLEASESRESPONSE']._serialized_end=1027
-  _globals['_LISTEVALUATIONSREQUEST']._serialized_start=1029
-  _globals['_LISTEVALUATIONSREQUEST']._serialized_end=1125
-  _globals['_LISTEVALUATIONSRESPONSE']._serialized_start=1128
-  _globals['_LISTEVALUATIONSRESPONSE']._serialized_end=1360
+  _globals['_ASKREQUEST']._serialized_start=126
+  _globals['_ASKREQUEST']._serialized_end=235
+  _globals['_ASKRESPONSE']._serialized_start=238
+  _globals['_ASKRESPONSE']._serialized_end=400
+  _globals['_PACKEDCANDIDATES']._serialized_start=402
+  _globals['_PACKEDCANDIDATES']._serialized_end=452
+  _globals['_CANDIDATE']._serialized_start=454
+  _globals['_CANDIDATE']._serialized_end=496
+  _globals['_TELLREQUEST']._serialized_start=499
+  _globals['_TELLREQUEST']._serialized_end=645
+  _globals['_PACKEDRESULTS']._serialized_start=647
+  _globals['_PACKEDRESULTS']._serialized_end=691
+  _globals['_RESULT']._serialized_start=693
+  _globals['_RESULT']._serialized_end=786
+  _globals['_TELLRESPONSE']._serialized_start=789
+  _globals['_TELLRESPONSE']._serialized_end=951
+  _globals['_RENEWLEASESREQUEST']._serialized_start=953
+  _globals['_RENEWLEASESREQUEST']._serialized_end=1048
+  _globals['_RENEWLEASESRESPONSE']._serialized_start=1050
+  _globals['_RENEWLEASESRESPONSE']._serialized_end=1108
+  _globals['_LISTEVALUATIONSREQUEST']._serialized_start=1110
+  _globals['_LISTEVALUATIONSREQUEST']._serialized_end=1206
+  _globals['_LISTEVALUATIONSRESPONSE']._serialized_start=1209
+  _globals['_LISTEVALUATIONSRESPONSE']._serialized_end=1441
 # @@protoc_insertion_point(module_scope)

@@ -1,4 +1,5 @@
 from paretod.v1 import evaluation_record_pb2 as _evaluation_record_pb2
+from paretod.v1 import notice_pb2 as _notice_pb2
 from paretod.v1 import run_pb2 as _run_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -83,14 +84,18 @@ class Result(_message.Message):
     def __init__(self, id: _Optional[int] = ..., objectives: _Optional[_Iterable[float]] = ..., constraints: _Optional[_Iterable[float]] = ..., error: _Optional[str] = ..., outputs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class TellResponse(_message.Message):
-    __slots__ = ("accepted", "state", "ask")
+    __slots__ = ("accepted", "state", "ask", "warnings", "notices")
     ACCEPTED_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     ASK_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     accepted: int
     state: _run_pb2.RunState
     ask: AskResponse
-    def __init__(self, accepted: _Optional[int] = ..., state: _Optional[_Union[_run_pb2.RunState, str]] = ..., ask: _Optional[_Union[AskResponse, _Mapping]] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, accepted: _Optional[int] = ..., state: _Optional[_Union[_run_pb2.RunState, str]] = ..., ask: _Optional[_Union[AskResponse, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class RenewLeasesRequest(_message.Message):
     __slots__ = ("run_id", "ids", "lease_seconds")
