@@ -225,7 +225,9 @@ class Calls(RunCalls):
             last = await self._transport.alongside(self._follow(run, report), workers.jobs())
         finally:
             await workers.dismiss()
-        last.warnings.extend(function.warnings())
+        for notice in function.warnings():
+            last.warnings.append(notice.message)
+            last.notices.append(notice)
         if last.state == v1.RUN_STATE_FAILED:
             raise run_failed(last) from workers.first_failure
         return await self._result(last)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from paretod import v1
 from paretod._transport import log
 from paretod.arrays import Floats
 from paretod.common.values import (
@@ -52,7 +53,7 @@ class Function:
         if named and repeated:
             cause = f"{repeated[0]!r} names two values, and a dict holds only one; rename one"
             raise InvalidArgumentError(f"named: {cause}", field="named")
-        self._warnings: dict[int, str] = {}
+        self._warnings: dict[int, v1.Notice] = {}
         self._only_0_or_1 = set(range(self.counts.constraints))
         self._ever_1: set[int] = set()
         self._designs = 0
@@ -88,7 +89,7 @@ class Function:
         self._note_zeros_and_ones(rows)
         return rows
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[v1.Notice]:
         """Call it at the end. Inside an array of numbers, a truth value is just a 0 or a 1."""
         if self._designs >= _ENOUGH_DESIGNS:
             for column in sorted(self._only_0_or_1 & self._ever_1):
@@ -108,7 +109,7 @@ class Function:
     def _warn(self, column: int, *given: str) -> None:
         warning = truth_warning(self._value_names.constraints[column], *given)
         if self._warnings.setdefault(column, warning) is warning:
-            log.warning("%s", warning)
+            log.warning("%s", warning.message)
 
 
 def _by_name(variables: list[Variable], designs: Floats) -> Iterator[tuple[str, Any]]:

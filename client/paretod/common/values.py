@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from paretod import v1
 from paretod.arrays import Floats
 from paretod.v1 import Problem
 
@@ -103,13 +104,14 @@ def truths_in(values: Any, row: list[float], counts: Counts) -> list[int]:
     return [j for j, it in enumerate(counts.split(given)[1]) if isinstance(it, bool | np.bool_)]
 
 
-def truth_warning(name: str, given: str = "was given as True or False") -> str:
-    return (
+def truth_warning(name: str, given: str = "was given as True or False") -> v1.Notice:
+    message = (
         f"constraint {name!r} {given}. A constraint holds at 0 and below, so True (1) is read as "
         "violated, and False (0) as satisfied. If you meant it the other way round, the front is "
         "wrong. Return by how much the limit is passed, as in `stress - limit`, which also "
         "guides the search."
     )
+    return v1.Notice(code="true_or_false_constraint", message=message)
 
 
 def clear_row_count(most: int, counts: Counts) -> int:

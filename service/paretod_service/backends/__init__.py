@@ -109,14 +109,14 @@ class Backend:
         if fresh := {column for outcome in outcomes for column in outcome.truths} - seen:
             self._truths[problem.plugin] = seen | fresh
             for warning in self.warnings(problem):
-                _log.warning("%s", warning, extra={"run_id": run_id})
+                _log.warning("%s", warning.message, extra={"run_id": run_id})
         pairs = zip(candidates, outcomes, strict=False)
         return [
             v1.Result(id=candidate.id, objectives=f, constraints=g, outputs=outputs, error=error)
             for candidate, (f, g, outputs, error, _) in pairs
         ]
 
-    def warnings(self, problem: v1.Problem) -> list[str]:
+    def warnings(self, problem: v1.Problem) -> list[v1.Notice]:
         """What the problem's plug-in has been seen to do that may mislead its runs."""
         truths = self._truths.get(problem.plugin)
         names = ValueNames.of(problem).constraints if truths else ()

@@ -2,7 +2,6 @@
 
 import collections
 import dataclasses
-import logging
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretod import ParetoFront
+from paretod.common.tables.notices import warn
 from paretod.common.tables.table import Table, folded
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, NoSolutionError, quoted, suggestion
@@ -22,8 +22,6 @@ from paretod_service.files.guessing import (
 )
 from paretod_service.files.options import option_positions
 from paretod_service.files.status import Status, status_columns
-
-log = logging.getLogger("paretod.files")
 
 _UNIT = re.compile(r"\s*(\[[^\]]*\]|\([^)]*\))$")
 
@@ -127,7 +125,7 @@ def _usable_rows(table: Table, status: Sequence[Status]) -> list[int]:
         raise NoSolutionError(table.source, f"{cause}; --all-rows picks from them even so")
     if skipped:
         total = f"{skipped.total():,} of {len(table.rows):,} rows"
-        log.warning("%s: skipped %s: %s; --all-rows keeps them", table.source, total, counts)
+        warn("rows_skipped", f"{table.source}: skipped {total}: {counts}; --all-rows keeps them")
     return places
 
 

@@ -1,15 +1,13 @@
 """Which columns are objectives when nobody has said. A doubtful guess warns, or is refused."""
 
-import logging
 import re
 from collections.abc import Collection, Sequence
 
+from paretod.common.tables.notices import warn
 from paretod.common.tables.splitting import sample
 from paretod.common.tables.table import Table, folded
 from paretod_engine.errors import InputError, quoted
 from paretod_service.files.export import unguarded
-
-log = logging.getLogger("paretod.files")
 
 _DIRECTED = re.compile(r"(?is)(?P<name>.*\S)[ _]*[(\uff08](?P<direction>min|max)[)\uff09]")
 # As Optuna, Dakota, Platypus, jMetal and most papers name their objectives.
@@ -78,7 +76,11 @@ def guess_objectives(table: Table, status: Collection[int], directed: Collection
         used = f"{shown(table, conventional)} are the objectives, by their names"
         _warn_of_left_out(table, used, [] if table.tool else unknown)
         if not directed and table.names[conventional[0]].lower().startswith("values"):
-            _warn(table, "Optuna does not save directions, so all are minimised; see --maximize")
+            warn(
+                "direction_guessed",
+                f"{table.source}: Optuna does not save directions, so all are minimised; "
+                "see --maximize",
+            )
         return conventional
     _refuse_mixed_units(table)
     _warn_of_left_out(table, "a column needs plain numbers, in one unit", _nearly_numbers(table))
@@ -140,25 +142,32 @@ def _refuse_mixed_units(table: Table) -> None:
 
 def _warn_of_guess(table: Table, used: list[int], serial: list[int], marked: list[int]) -> None:
     if serial:
-        _warn(table, f"{shown(table, serial)} numbers the rows, and is left out; see --objectives")
+        warn(
+            "row_numbers",
+            f"{table.source}: {shown(table, serial)} numbers the rows, and is left out; "
+            "see --objectives",
+        )
     if len(used) > 2:
         every = f"every column of numbers is taken as an objective ({shown(table, used)})"
-        _warn(table, f"{every}; if some are variables, list the others with --objectives")
+        warn(
+            "objectives_guessed",
+            f"{table.source}: {every}; if some are variables, list the others with --objectives",
+        )
     for column in marked:
         larger = heading(table.names[column])[1]
         verb, flag = ("maximised", "--minimize") if larger else ("minimised", "--maximize")
-        _warn(
-            table,
-            f"only {shown(table, [column])} is marked with a direction, and it is {verb}; if the "
-            f"mark is part of its name, say which way is better with {flag}",
+        warn(
+            "direction_guessed",
+            f"{table.source}: only {shown(table, [column])} is marked with a direction, and it is "
+            f"{verb}; if the mark is part of its name, say which way is better with {flag}",
         )
 
 
 def _warn_of_left_out(table: Table, rule: str, left: Sequence[int]) -> None:
     if left:
         verb = "is" if len(left) == 1 else "are"
-        _warn(table, f"{rule}, so {shown(table, left)} {verb} left out; --objectives changes that")
-
-
-def _warn(table: Table, message: str) -> None:
-    log.warning("%s: %s", table.source, message)
+        warn(
+            "columns_left_out",
+            f"{table.source}: {rule}, so {shown(table, left)} {verb} left out; "
+            "--objectives changes that",
+        )

@@ -1,14 +1,12 @@
 """The files of particular tools, which describe their columns in comments."""
 
 import dataclasses
-import logging
 import re
 
+from paretod.common.tables.notices import warn
 from paretod.common.tables.splitting import Row
 from paretod.common.tables.table import Table
 from paretod_engine.errors import InputError
-
-log = logging.getLogger("paretod.files")
 
 _ANSYS_PARAMETER = re.compile(r"#?\s*(P\d+) - (.+)")
 _MOEA_COUNT = re.compile(r"#\s*(?:NumberOf)?(Variables|Objectives|Constraints)\s*=\s*(\d{1,5})")
@@ -65,10 +63,9 @@ def _last_set(table: Table) -> Table:
         sets[place].append(row)
     rows = next((rows for rows in reversed(sets[:-1]) if rows), sets[-1])
     if len(rows) < len(table.rows):
-        log.warning(
-            "%s: holds %d sets of designs, and only the last finished one, from line %d, is read",
-            table.source,
-            sum(map(bool, sets)),
-            rows[0].line,
+        warn(
+            "last_set_read",
+            f"{table.source}: holds {sum(map(bool, sets))} sets of designs, and only the last "
+            f"finished one, from line {rows[0].line}, is read",
         )
     return dataclasses.replace(table, rows=rows)

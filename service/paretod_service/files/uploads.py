@@ -1,44 +1,18 @@
 """A front file that a caller sends, read as `paretod select` reads one."""
 
-import contextlib
-import logging
-import threading
-from collections.abc import Iterator
 from typing import cast
 
 from paretod import v1
 from paretod.common.tables.errors import FileError
+from paretod.common.tables.notices import collecting
 from paretod.common.tables.numerals import DecimalMark
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.limits import MAX_VARIABLES, check_limit
+from paretod_service.convert.notices import add_notices
 from paretod_service.files.columns import table_front
 from paretod_service.files.front_message import front_message
 from paretod_service.files.fronts import read_table
 from paretod_service.limits import MAX_UPLOAD_BYTES
-
-_MOST_WARNINGS = 20
-
-_listening = threading.local()
-
-
-def _divert(record: logging.LogRecord) -> bool:
-    """The readers log their warnings. Those about an upload belong to its caller, not the log."""
-    warnings = getattr(_listening, "warnings", None)
-    if warnings is not None and len(warnings) < _MOST_WARNINGS:
-        warnings.append(record.getMessage())
-    return warnings is None
-
-
-logging.getLogger("paretod.files").addFilter(_divert)
-
-
-@contextlib.contextmanager
-def _collected() -> Iterator[list[str]]:
-    _listening.warnings = []
-    try:
-        yield _listening.warnings
-    finally:
-        _listening.warnings = None
 
 
 def parse_upload(request: v1.ParseFrontFileRequest) -> v1.ParseFrontFileResponse:
@@ -46,7 +20,7 @@ def parse_upload(request: v1.ParseFrontFileRequest) -> v1.ParseFrontFileResponse
     if request.decimal not in ("", "point", "comma"):
         raise InputError("decimal", f"is {quoted(request.decimal)}; give point or comma")
     response = v1.ParseFrontFileResponse()
-    with _collected() as warnings:
+    with collecting() as notices:
         table = read_table(
             request.content,
             request.name[:200] or "content",
@@ -67,5 +41,5 @@ def parse_upload(request: v1.ParseFrontFileRequest) -> v1.ParseFrontFileResponse
             response.front.CopyFrom(front_message(read))
             for column, up in zip(read.columns, read.front.maximize, strict=True):
                 response.columns[column].objective, response.columns[column].maximize = True, up
-    response.warnings.extend(warnings)
+    add_notices(response, notices)
     return response

@@ -9,6 +9,7 @@ import numpy as np
 from paretod import v1
 from paretod_engine.arrays import State
 from paretod_engine.search import UNLIMITED, AsynchronousSearch, BlackBoxSearch, Candidates, Search
+from paretod_service.convert.notices import add_notices
 from paretod_service.errors import all_failed, as_service_error
 from paretod_service.runs.context import Context
 from paretod_service.runs.exchange import Exchange
@@ -175,7 +176,7 @@ class ExternalRun(LiveRun):
     def _facts(self) -> v1.Snapshot:
         facts = super()._facts()
         facts.evaluations, facts.failed_evaluations = self.ledger.tally
-        facts.warnings.extend(self._context.backend.warnings(self.spec.problem))
+        add_notices(facts, self._context.backend.warnings(self.spec.problem))
         return facts
 
     def _state(self, search: Search) -> State:

@@ -6,6 +6,8 @@ from functools import partial
 
 from paretod import v1
 from paretod_engine.arrays import State
+from paretod_engine.notices import Notice
+from paretod_service.convert.notices import add_notices
 from paretod_service.runs.feed import Feed
 from paretod_service.runs.snapshots import Frame
 from paretod_service.store import runs
@@ -26,7 +28,7 @@ class Journal:
         self.durable = saved.record.durable
         # Kept apart from the record: a message that is overwritten again and again never shrinks.
         self.latest = saved.record.latest
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self._record, self._database = saved.record, database
         self._next_checkpoint = time.monotonic() + _CHECKPOINT_SECONDS
         self._unstored_end: partial[None] | None = None
@@ -69,7 +71,9 @@ class Journal:
     def warn(self, error: StoreError) -> None:
         if not self.warnings:
             _log.error(error.message, extra={"run_id": self._record.run_id})
-        self.warnings = [f"This run is not yet safely stored: {error.message}."]
+        self.warnings = [
+            Notice("not_stored", f"This run is not yet safely stored: {error.message}.")
+        ]
 
     async def end(self, frame: Frame, checkpoint: State | None) -> None:
         """Stores the last snapshot before anyone sees it."""
@@ -87,7 +91,7 @@ class Journal:
         last = frame.snapshot
         if not await self.store_end():
             last = v1.Snapshot.FromString(last.SerializeToString())
-            last.warnings.extend(set(self.warnings) - set(last.warnings))
+            add_notices(last, self.warnings)
         self._record, self.state, self.latest = record, record.state, frame.summary
         self.feed.publish(last, frame.size)
         self.feed.close()

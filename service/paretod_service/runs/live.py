@@ -17,6 +17,7 @@ from paretod_engine.search.stall import StallWatch
 from paretod_engine.selection import Preference
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.table import algorithm_of, those_with
+from paretod_service.convert.notices import add_notices
 from paretod_service.convert.problem import to_problem
 from paretod_service.convert.whole_front import WholeFront
 from paretod_service.errors import ServiceError, as_service_error, stopping, wrong_run
@@ -164,11 +165,9 @@ class LiveRun(ABC):
         return search.stop_reason or stalled or self._stop_reason or out_of_time
 
     def _facts(self) -> v1.Snapshot:
-        return v1.Snapshot(
-            state=v1.RUN_STATE_RUNNING,
-            elapsed_seconds=self._elapsed,
-            warnings=self.journal.warnings,
-        )
+        facts = v1.Snapshot(state=v1.RUN_STATE_RUNNING, elapsed_seconds=self._elapsed)
+        add_notices(facts, self.journal.warnings)
+        return facts
 
     async def _take_turn(
         self, search: Search, work: Callable[[], object], again: Callable[[], bool] = lambda: False

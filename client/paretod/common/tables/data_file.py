@@ -1,7 +1,6 @@
 """A problem's data from a file: some of its columns, or all of its numbers as a matrix."""
 
 import itertools
-import logging
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -12,17 +11,16 @@ from numpy.typing import NDArray
 
 from paretod.common.labels import Labels
 from paretod.common.tables.errors import FileError, quoted
+from paretod.common.tables.notices import reading_data, warn
 from paretod.common.tables.numerals import DecimalMark, is_number
 from paretod.common.tables.splitting import ONE_COLUMN, SPACES, Row, sample, split_rows
 from paretod.common.tables.table import Table, folded, table_of
 from paretod.common.tables.text import decode, read_bytes
 from paretod.common.tables.workbook import is_workbook, workbook_rows
 
-log = logging.getLogger("paretod.files")
-
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
-# The table reader's messages name the flags of `paretod select`. A data entry has keys instead.
+# The table reader's refusals name the flags of `paretod select`. A data entry has keys instead.
 _KEYS = (
     ("--decimal point or comma", "decimal: point or decimal: comma"),
     ("--no-header", "header: false"),
@@ -40,12 +38,6 @@ def in_terms_of_keys(message: str) -> str:
     for flag, key in _KEYS:
         message = message.replace(flag, key)
     return message
-
-
-class _Reworded(logging.Filter):
-    def filter(self, record: logging.LogRecord) -> bool:
-        record.msg, record.args = in_terms_of_keys(record.getMessage()), ()
-        return True
 
 
 class DataFile:
@@ -81,12 +73,9 @@ class DataFile:
 
     def labelled(self, columns: Sequence[str] = ()) -> tuple[NDArray[np.float64], Labels]:
         """The same numbers, with the texts that stand beside and above them."""
-        log.addFilter(reworded := _Reworded())
-        try:
+        with reading_data():
             table, chosen = self._columns(columns) if columns else self._matrix()
             values = table.numbers(chosen)
-        finally:
-            log.removeFilter(reworded)
         is_vector = len(columns) == 1 or (not columns and 1 in values.shape)
         beside, above = _labels(table, chosen)
         if not is_vector:
@@ -211,10 +200,11 @@ class DataFile:
         fractions = not all(cell.lstrip("-").isdecimal() for cell in rest)
         squares = {len(cells): False, len(cells) + 1: True}
         names = squares.get(len(table.rows), fractions)
-        log.warning(
-            "%s: line %d (%s) is taken as %s; if it is not, give header: %s",
-            *(self._source, first.line, ", ".join(cells[:4])),
-            *(("the columns' names", "false") if names else ("data", "true")),
+        taken, other = ("the columns' names", "false") if names else ("data", "true")
+        warn(
+            "header_guessed",
+            f"{self._source}: line {first.line} ({', '.join(cells[:4])}) is taken as {taken}; "
+            f"if it is not, give header: {other}",
         )
         return names
 
@@ -234,10 +224,10 @@ def _warn_of_lost_values(table: Table, rows: list[Row]) -> None:
     lines = [row.line for row in (*above[-1:] * table.has_header, *table.rows)]
     steps = [(after - before, before) for before, after in itertools.pairwise(lines)]
     if steps and max(steps)[0] > min(steps)[0]:
-        log.warning("%s: the line after line %d has no number", table.source, max(steps)[1])
+        warn("row_missing", f"{table.source}: the line after line {max(steps)[1]} has no number")
     if len(above) > 1 and any(map(str.isdigit, table.names[0])):
         name = quoted(table.names[0])
-        log.warning("%s: line %d (%s) is taken as a name", table.source, above[-1].line, name)
+        warn("header_guessed", f"{table.source}: line {above[-1].line} ({name}) is taken as a name")
 
 
 def _is_text(row: Row) -> bool:
@@ -258,9 +248,11 @@ def _numbers_the_rows(table: Table, columns: list[int]) -> bool:
     if cells == table.names[1:]:
         return True
     left_out = len(cells) == len(columns) - 1
-    log.warning(
-        "%s: %s counts the rows, and is %s; to choose the columns, list them under column",
-        *(table.source, quoted(table.names[0]), "left out" if left_out else "kept as column 1"),
+    fate = "left out" if left_out else "kept as column 1"
+    warn(
+        "row_numbers",
+        f"{table.source}: {quoted(table.names[0])} counts the rows, and is {fate}; to choose the "
+        "columns, list them under column",
     )
     return left_out
 

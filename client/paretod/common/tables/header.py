@@ -1,16 +1,14 @@
 """Which row above a table's data holds the columns' names."""
 
-import logging
 import re
 
 from paretod.common.tables.errors import FileError
+from paretod.common.tables.notices import warn
 from paretod.common.tables.numerals import (
     is_number,
 )
 from paretod.common.tables.splitting import SPACES, Row, sample
 from paretod.common.tables.units import is_unit
-
-log = logging.getLogger("paretod.files")
 
 
 def is_comment(row: Row) -> bool:
@@ -54,7 +52,7 @@ def header_names(
             if not is_comment(row):
                 raise FileError(source, ragged(first, len(cells), f"line {row.line}"))
         if not is_comment(row):
-            log.warning("%s: line %d is taken as a title, not as names", source, row.line)
+            warn("title_skipped", f"{source}: line {row.line} is taken as a title, not as names")
             break
     return None
 

@@ -1,13 +1,10 @@
 """Whether a first row of 0, 1, 2 names the columns, as pandas does, or is a design."""
 
-import logging
-
 import numpy as np
 
+from paretod.common.tables.notices import warn
 from paretod.common.tables.numerals import readings
 from paretod.common.tables.splitting import Row
-
-log = logging.getLogger("paretod.files")
 
 
 def is_numbered_header(rows: list[Row], source: str) -> bool:
@@ -35,8 +32,11 @@ def is_numbered_header(rows: list[Row], source: str) -> bool:
     else:
         return False
     cells = ", ".join(first.cells[:5]) + ", ..." * (width > 5)
-    log.warning(
-        "%s: line %d (%s) is taken as %s; if it is not, give %s",
-        *(source, first.line, cells, verdict, flag),
+    taken = f"{source}: line {first.line} ({cells}) is taken as"
+    key = "header: false" if is_header else "header: true"
+    warn(
+        "header_guessed",
+        f"{taken} {verdict}; if it is not, give {flag}",
+        for_data=f"{taken} {verdict if is_header else 'data'}; if it is not, give {key}",
     )
     return is_header

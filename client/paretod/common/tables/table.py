@@ -1,7 +1,6 @@
 """A table of designs, as any tool or person may have saved it."""
 
 import collections
-import logging
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from paretod.common.tables.errors import FileError, quoted
 from paretod.common.tables.header import header_names, is_comment, is_index, ragged
+from paretod.common.tables.notices import warn
 from paretod.common.tables.numbering import is_numbered_header
 from paretod.common.tables.numerals import (
     DecimalMark,
@@ -23,8 +23,6 @@ from paretod.common.tables.numerals import (
 )
 from paretod.common.tables.splitting import Row, sample, split_rows
 from paretod.common.tables.units import is_symbol, quantity
-
-log = logging.getLogger("paretod.files")
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|mean|average|median|count):?")
 
@@ -231,7 +229,8 @@ def _data_rows(
         end -= 1
     for row in rows[end:]:
         if not is_comment(row):
-            log.warning("%s: line %d is taken as a footer, not as a design", source, row.line)
+            taken = f"{source}: line {row.line} is taken as a footer, not as"
+            warn("footer_skipped", f"{taken} a design", for_data=f"{taken} data")
     # Joined files repeat their names. A row that equals a header of numbers is data.
     data, repeated = [], None if all(map(is_number, header or [])) else header
     for row in rows[:end]:

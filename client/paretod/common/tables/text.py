@@ -1,13 +1,11 @@
 """The one place where a user's bytes become text."""
 
 import codecs
-import logging
 import sys
 from pathlib import Path
 
 from paretod.common.tables.errors import FileError, quoted
-
-log = logging.getLogger("paretod.files")
+from paretod.common.tables.notices import warn
 
 STANDARD_INPUT = "-"
 MAX_FILE_BYTES = 2**30
@@ -65,12 +63,9 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         if "\0" not in text:
             # A code page cannot be told from its bytes. It changes only names, never numbers.
-            log.warning(
-                "%s: line %d is not UTF-8, so it is read as Windows-1252; if names look "
-                "wrong, give --encoding (such as cp1251) or save it as UTF-8",
-                source,
-                line,
-            )
+            read = f"{source}: line {line} is not UTF-8, so it is read as Windows-1252"
+            fix = "; if names look wrong, give {} (such as cp1251) or save it as UTF-8".format
+            warn("encoding_guessed", read + fix("--encoding"), for_data=read + fix("encoding"))
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise FileError(source, f"is not text: line {line} holds a NUL; save it as UTF-8 text")

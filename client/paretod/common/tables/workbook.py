@@ -2,17 +2,15 @@
 
 import contextlib
 import io
-import logging
 import re
 import warnings
 import zipfile
 from typing import Any
 
 from paretod.common.tables.errors import FileError, quoted, suggestion
+from paretod.common.tables.notices import warn
 from paretod.common.tables.numerals import exact, is_number
 from paretod.common.tables.splitting import Row
-
-log = logging.getLogger("paretod.files")
 
 MAX_UNPACKED_BYTES = 2**28
 MAX_CELLS = 5_000_000
@@ -59,11 +57,12 @@ def _chosen_rows(sheets: list[Any], source: str, wanted: str | None) -> list[Row
         raise FileError("--sheet", f"{source} has no sheet {quoted(wanted)}{fix}")
     tables = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _has_table(sheet)]
     if len(tables) > 1:
-        log.warning(
-            "%s: the sheet %s is read, and not %s; --sheet chooses another",
-            source,
-            quoted(tables[0].title),
-            ", ".join(quoted(sheet.title) for sheet in tables[1:]),
+        others = ", ".join(quoted(sheet.title) for sheet in tables[1:])
+        read = f"{source}: the sheet {quoted(tables[0].title)} is read, and not {others}"
+        warn(
+            "sheet_guessed",
+            f"{read}; --sheet chooses another",
+            for_data=f"{read}; sheet chooses another",
         )
     return _rows((tables or sheets)[0], source)
 
