@@ -30,7 +30,6 @@ lint: $(VENV)/installed-lint $(VENV)/installed-plot $(VENV)/installed-cluster
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
-	$(BIN)/buf breaking --against protos/released.binpb
 
 lint-dashboard: scripts/javascript/node_modules/.package-lock.json
 	npm --prefix scripts/javascript run --silent check

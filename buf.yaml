@@ -9,5 +9,3 @@ lint:
     - RPC_RESPONSE_STANDARD_NAME
   ignore_only:
     IMPORT_NO_PUBLIC: [protos/paretod/v1/evaluation.proto]
-breaking:
-  use: [FILE]

@@ -1,6 +1,6 @@
 """Every released Python name, argument, command, flag and setting is still there.
 
-`names.txt` has one on each line. Add to it at a release, and never take a line out.
+Each release's `names.txt` has one on each line.
 
     paretod.Client.ask                    a name
     paretod.Client.ask(max_count at 2)    an argument that may be given by position or by name
@@ -12,14 +12,14 @@ import collections
 import inspect
 import pkgutil
 import re
-from pathlib import Path
 
 import pytest
 import typer
 
 from paretod_service.cli.app import app
+from support.releases import RELEASES
 
-RELEASED = Path(__file__).with_name("names.txt").read_text().splitlines()
+RELEASED = sorted({name for release in RELEASES for name in release.names()})
 COMMANDS = [line for line in RELEASED if line.startswith("paretod ")]
 ARGUMENTS = [line for line in RELEASED if line.endswith(")")]
 NAMES = [line for line in RELEASED if " " not in line and "(" not in line]
