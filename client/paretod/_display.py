@@ -3,10 +3,11 @@
 import html
 import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from paretod import v1
 from paretod._frames import Column, columns_of
+from paretod.common.front_arrays import FrontArrays
 from paretod.common.wording import (
     counted,
     describe_trade,
@@ -17,9 +18,6 @@ from paretod.common.wording import (
     numbered,
     printable,
 )
-
-if TYPE_CHECKING:
-    from paretod.results import ParetoFront, RunResult
 
 _ROWS_AT_EACH_END = 5
 _MOST_COLUMNS = 4  # Of each kind but objectives, in a front.
@@ -80,7 +78,7 @@ def _cell(value: float, options: Sequence[str] = ()) -> str:
     return shown if isinstance(shown, str) else number(shown)
 
 
-def front_view(front: "ParetoFront") -> View:
+def front_view(front: FrontArrays) -> View:
     columns = columns_of(front, directions=True)
     shown: list[Column] = []
     for kind in dict.fromkeys(column.kind for column in columns):
@@ -100,8 +98,8 @@ def front_view(front: "ParetoFront") -> View:
     return View(counted(count, "design"), rows, ">" * len(header), notes, header)
 
 
-def result_view(result: "RunResult") -> View:
-    last, view = result.snapshot, front_view(result.front)
+def result_view(last: v1.Snapshot, front: FrontArrays) -> View:
+    view = front_view(front)
     failed = f", of which {last.failed_evaluations:,} failed" * bool(last.failed_evaluations)
     effort = f"{counted(last.evaluations, 'evaluation')}{failed}"
     view.notes.extend(filter(None, [last.guarantee.statement]))

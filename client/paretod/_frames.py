@@ -3,17 +3,15 @@
 import re
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from paretod._transport import log
 from paretod.arrays import Floats
+from paretod.common.front_arrays import FrontArrays
 from paretod.common.wording import directed, named_value, numbered
 from paretod.errors import InvalidArgumentError
-
-if TYPE_CHECKING:
-    from paretod.results import ParetoFront
 
 VIOLATION_HEADING = "violation (total)"
 
@@ -29,7 +27,7 @@ class Column(NamedTuple):
     options: Sequence[str] = ()
 
 
-def columns_of(front: "ParetoFront", *, directions: bool) -> list[Column]:
+def columns_of(front: FrontArrays, *, directions: bool) -> list[Column]:
     """Variables, objectives, constraints and outputs. No two have the same heading."""
     objectives: Sequence[str] = numbered(front.objective_names, "f", front.objectives.shape[1])
     if directions:
@@ -61,7 +59,7 @@ def columns_of(front: "ParetoFront", *, directions: bool) -> list[Column]:
     return list(columns.values())
 
 
-def to_frame(front: "ParetoFront", *, directions: bool) -> Any:
+def to_frame(front: FrontArrays, *, directions: bool) -> Any:
     try:
         import pandas
     except ImportError:

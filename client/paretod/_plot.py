@@ -6,7 +6,7 @@ import itertools
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -15,10 +15,8 @@ from matplotlib.figure import Figure
 
 from paretod import v1
 from paretod.arrays import Floats
+from paretod.common.front_arrays import FrontArrays
 from paretod.common.wording import directed, number, numbered, printable
-
-if TYPE_CHECKING:
-    from paretod.results import ParetoFront
 
 _MOST_POINTS, _MOST_LINES = 20_000, 400
 _FRONT, _REGION, _PICK = "#3b75af", "#f0a030", "#c81e3c"
@@ -56,7 +54,7 @@ def _style() -> Iterator[None]:
 
 
 def draw(
-    front: "ParetoFront", pick: v1.SelectSolutionResponse | None, title: str, figure: Figure | None
+    front: FrontArrays, pick: v1.SelectSolutionResponse | None, title: str, figure: Figure | None
 ) -> Figure:
     count = front.objectives.shape[1]
     maximize = front.maximize or (False,) * count

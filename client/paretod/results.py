@@ -1,28 +1,22 @@
 """Fronts as NumPy arrays, and what a finished run gives."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Self
-
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from paretod._display import front_view, result_view
 from paretod._frames import to_frame
-from paretod.arrays import Floats, add_solutions, detailed_arrays
+from paretod.common.front_arrays import FrontArrays
 from paretod.common.wording import named_value as named_value
-from paretod.v1 import Front, Margin, SelectSolutionResponse, Snapshot, VariableOptions
+from paretod.v1 import Front, Margin, SelectSolutionResponse, Snapshot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
-def _no_columns() -> Floats:
-    return np.empty((0, 0))
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class ParetoFront:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ParetoFront(FrontArrays):
     """A row for each design, in the caller's own signs and units.
 
     Attributes:
@@ -37,29 +31,6 @@ class ParetoFront:
         binding_margins: A constraint binds where its margin is at most its entry here.
         variable_options: The names of the options, for each variable that has them.
     """
-
-    variables: Floats
-    objectives: Floats
-    violation: Floats
-    variable_names: tuple[str, ...] = ()
-    objective_names: tuple[str, ...] = ()
-    maximize: tuple[bool, ...] = ()
-    none_feasible: bool = False
-    constraints: Floats = field(default_factory=_no_columns)
-    outputs: Floats = field(default_factory=_no_columns)
-    constraint_names: tuple[str, ...] = ()
-    output_names: tuple[str, ...] = ()
-    constraint_tolerances: tuple[float, ...] = ()
-    binding_margins: tuple[float, ...] = ()
-    variable_options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        for part in ("constraints", "outputs"):
-            if getattr(self, part).shape[1] == 0:
-                object.__setattr__(self, part, np.empty((len(self), 0)))
-
-    def __len__(self) -> int:
-        return len(self.objectives)
 
     def design(self, row: int) -> dict[str, float | str]:
         """The variables of the design in this row, from 0, by name. An option is its text."""
@@ -112,43 +83,6 @@ class ParetoFront:
     def _repr_html_(self) -> str:
         return front_view(self).html()
 
-    @classmethod
-    def from_message(cls, front: Front, *further_pages: Front) -> Self:
-        """Reads a Front, or the pages of one."""
-        pages = [detailed_arrays(page) for page in (front, *further_pages)]
-        arrays = map(np.concatenate, zip(*pages, strict=True))
-        fields: dict[str, Any] = dict(zip(_ARRAYS, arrays, strict=True))
-        fields |= {name: tuple(getattr(front, name)) for name in _LISTS}
-        return cls(
-            **fields,
-            none_feasible=front.none_feasible,
-            variable_options={it.variable: tuple(it.options) for it in front.variable_options},
-        )
-
-    def to_message(self) -> Front:
-        front = Front(
-            **{name: getattr(self, name) for name in _LISTS},
-            none_feasible=self.none_feasible,
-            variable_options=[
-                VariableOptions(variable=name, options=options)
-                for name, options in self.variable_options.items()
-            ],
-        )
-        add_solutions(front, *(getattr(self, name) for name in _ARRAYS))
-        return front
-
-
-_ARRAYS = ("variables", "objectives", "violation", "constraints", "outputs")
-_LISTS = (
-    "variable_names",
-    "objective_names",
-    "maximize",
-    "constraint_names",
-    "output_names",
-    "constraint_tolerances",
-    "binding_margins",
-)
-
 
 def margins_of(front: Front | ParetoFront, values: Sequence[float]) -> list[Margin]:
     """The margins of a design of `front` whose constraints have these `values`."""
@@ -188,7 +122,7 @@ class RunResult:
         return self.front.plot(pick, title=title, figure=figure)
 
     def __repr__(self) -> str:
-        return result_view(self).text()
+        return result_view(self.snapshot, self.front).text()
 
     def _repr_html_(self) -> str:
-        return result_view(self).html()
+        return result_view(self.snapshot, self.front).html()
