@@ -56,7 +56,7 @@ _NOTHING_LEFT = -np.inf
 # that has become a single design always is, since that decides it.
 _SHRUNK, _MAX_ROUNDS = 0.75, 4
 # Planes for each objective. A box that needs more is cheaper to split.
-_PSUBSEARCHES_PER_OBJECTIVE = 4
+_PLANES_PER_OBJECTIVE = 4
 # A further plane must cut this far past the uncovered point, as a share of the target.
 _LEAST_CUT = 0.02
 
@@ -89,7 +89,7 @@ class Workspace(NamedTuple):
 def new_workspace(model: Model) -> Workspace:
     """Its `row` starts as the whole design space."""
     count, sides, nodes = model.objective_count, len(model.whole), len(model.tape.code)
-    no_planes = np.tile([*[0.0] * count, -np.inf], _PSUBSEARCHES_PER_OBJECTIVE * count)
+    no_planes = np.tile([*[0.0] * count, -np.inf], _PLANES_PER_OBJECTIVE * count)
     memory = np.concatenate([model.whole.ravel(), [-np.inf] * count, [NO_PROMISE], no_planes])
     planes_start = 2 * sides + count + 1
     analysis = new_analysis(model)
