@@ -1,23 +1,39 @@
 """Fronts as tables with named columns, and to and from pandas."""
 
-import re
-import sys
-from collections.abc import Sequence
+import dataclasses
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from paretod._transport import log
 from paretod.arrays import Floats
 from paretod.common.front_arrays import FrontArrays
 from paretod.common.wording import directed, named_value, numbered
-from paretod.errors import InvalidArgumentError
+from paretod.common.tables.errors import FileError, quoted
+from paretod.common.tables.frames import frame_table
+from paretod.common.tables.front import TableFront, table_front
+from paretod.common.tables.guessing import marked_columns
+from paretod.common.tables.headings import VIOLATION_HEADING
+from paretod.common.tables.notices import warn, worded
+from paretod.common.tables.numerals import exact
+from paretod.common.tables.table import Table
 
-VIOLATION_HEADING = "violation (total)"
-
-_DIRECTION = re.compile(r"(?is)(.*?)\s*[(\[]\s*(min|max)(?:imi[sz]e)?\s*[)\]]\s*")
 # Under this key of DataFrame.attrs, which pandas carries through filtering and sorting.
 _DIRECTIONS = "paretod_maximize"
+# pandas drops attrs in join, merge and concat, so the latest frames are also known by their values.
+_exported: deque[tuple[dict[str, bool], Floats]] = deque(maxlen=16)
+# The reader's messages name the flags of `paretod select`, and the lines of a file.
+_ARGUMENTS = {
+    "--objectives": "objectives=",
+    "--maximize": "maximize=",
+    "--minimize": "minimize=",
+    "--all-rows": "all_rows=True",
+    "give --decimal point or comma": "make it a number",
+    "line ": "row ",
+}
+
+Columns = str | Iterable[str] | None
 
 
 class Column(NamedTuple):
@@ -77,103 +93,59 @@ def to_frame(front: FrontArrays, *, directions: bool) -> Any:
         objectives = [column.heading for column in columns if column.kind == "objective"]
         maximize = front.maximize or [False] * len(objectives)
         frame.attrs[_DIRECTIONS] = dict(zip(objectives, map(bool, maximize), strict=True))
+        _exported.appendleft((dict(frame.attrs[_DIRECTIONS]), front.objectives))
     return frame
 
 
-def is_frame(value: object) -> bool:
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(value, pandas.DataFrame)
+def frame_front(
+    frame: Any, objectives: Columns, maximize: Columns, minimize: Columns, *, all_rows: bool
+) -> TableFront:
+    """As `paretod select` reads a file, except that `places` are positions in the frame."""
+    with worded(_ARGUMENTS):
+        table = frame_table(frame, "front")
+        if recorded := frame.attrs.get(_DIRECTIONS) or _recognised(table):
+            table = _with_recorded(table, recorded, listed=objectives is not None)
+        listed = (_listed(it) for it in (objectives, maximize, minimize))
+        read = table_front(table, *listed, all_rows=all_rows)
+    return dataclasses.replace(read, places=[row.line for row in read.table.rows])
 
 
-def frame_fields(frame: Any) -> dict[str, Any]:
-    """A ParetoFront's fields, with a design for each row. Other columns become its variables."""
-    headings = [str(heading) for heading in frame.columns]
-    columns = [_column(heading, frame.iloc[:, j]) for j, heading in enumerate(headings)]
-    objectives = _objectives(columns, frame.attrs.get(_DIRECTIONS))
-    values = np.column_stack([columns[place].values for place in objectives])
-    if not np.isfinite(values).all():
-        row, place = np.argwhere(~np.isfinite(values))[0].tolist()
-        cause = f"{[*objectives.values()][place][0]!r} is {values[row, place]} in row {row}"
-        raise _refusal(f"{cause}; remove such rows, as with dropna()")
-    violation, others = np.zeros(len(frame)), []
-    for place, column in enumerate(columns):
-        if column.heading == VIOLATION_HEADING:
-            violation += column.values
-        elif place not in objectives and np.isfinite(column.values).all():
-            others.append(column)
-            if column.kind == "truth" and column.heading.casefold() == "feasible":
-                violation += column.values == 0
-    names, maximize = zip(*objectives.values(), strict=True)
-    return {
-        "variables": np.column_stack([np.empty((len(frame), 0)), *(it.values for it in others)]),
-        "objectives": values,
-        "violation": violation,
-        "variable_names": tuple(column.heading for column in others),
-        "objective_names": names,
-        "maximize": maximize,
-        "variable_options": {it.heading: tuple(it.options) for it in others if it.options},
-    }
+def _listed(names: Columns) -> str | None:
+    if names is None or isinstance(names, str):
+        return names
+    return ",".join(map(str, names)) or None
 
 
-def _column(heading: str, series: Any) -> Column:
-    """Whatever is not numbers becomes options."""
-    if series.dtype.kind in "biuf":
-        kind = "truth" if series.dtype.kind == "b" else "number"
-        return Column(kind, heading, series.to_numpy(np.float64, na_value=np.nan))
-    if series.dtype.name != "category":
-        try:
-            return Column(
-                "number", heading, np.array(series.tolist(), np.float64).reshape(len(series))
+def _recognised(table: Table) -> dict[str, bool]:
+    """The directions that `to_pandas` gave to a frame with these headings and some of these rows."""
+    for recorded, values in list(_exported):
+        if not recorded.keys() <= set(table.names):
+            continue
+        columns = [table.names.index(name) for name in recorded]
+        known = {tuple(map(exact, row)) for row in values.tolist()}
+        if any(tuple(row.cells[column] for column in columns) in known for row in table.rows):
+            warn(
+                "directions_restored",
+                f"{table.source}: has lost the directions from to_pandas, as it does in join, merge "
+                f"and concat, so they are taken to be {', '.join(directed([*recorded], [*recorded.values()]))}"
+                "; to_pandas(directions=True) keeps them in the headings",
             )
-        except (TypeError, ValueError):
-            pass
-    texts = [str(value) for value in series.tolist()]
-    places = {text: place for place, text in enumerate(dict.fromkeys(texts), 1)}
-    return Column("text", heading, np.array([places[text] for text in texts], float), list(places))
+            return recorded
+    return {}
 
 
-def _objectives(columns: list[Column], recorded: Any) -> dict[int, tuple[str, bool]]:
-    """The name and the direction of each objective, by its column's place."""
-    recorded = recorded or {}
-    marked = {
-        place: (column.heading, recorded[column.heading])
-        for place, column in enumerate(columns)
-        if column.heading in recorded
-    }
-    suffixed = {
-        place: (found[1], found[2].lower() == "max")
-        for place, column in enumerate(columns)
-        if place not in marked and (found := _DIRECTION.fullmatch(column.heading))
-    }
-    if len(marked) == len(recorded) > 0:
-        suffixed = {}  # Such as a variable called "time (min)".
-    marked |= suffixed
-    numeric = [
-        place
-        for place, column in enumerate(columns)
-        if column.kind == "number" and column.heading != VIOLATION_HEADING
-    ]
-    left = [columns[place].heading for place in numeric if place not in marked]
-    if text := [columns[place].heading for place in marked if columns[place].kind == "text"]:
-        raise _refusal(f"the objective {text[0]!r} holds text; make it numbers")
-    if len(marked) < len(recorded) and len(suffixed) < 2 and left:
-        lost = next(name for name in recorded if name not in [it.heading for it in columns])
-        raise _refusal(
-            f"the objective {lost!r} was renamed or dropped; end the heading of each objective in "
-            "(min) or (max)"
+def _with_recorded(table: Table, recorded: Mapping[str, bool], *, listed: bool) -> Table:
+    """The table with the objectives from `to_pandas`. A renamed one needs a mark such as (max)."""
+    kept = {column: recorded[name] for column, name in enumerate(table.names) if name in recorded}
+    names, lost = list(table.names), [name for name in recorded if name not in table.names]
+    marked = [column for column in marked_columns(table) if column not in kept] if lost else []
+    for column in marked:
+        names[column], kept[column] = table.headings[column].name, bool(table.headings[column][1])
+    left = [c for c in table.numeric if c not in kept and names[c] != VIOLATION_HEADING]
+    if len(kept) < len(recorded) and len(marked) < 2 and left and not listed:
+        raise FileError(
+            table.source,
+            f"the objective {quoted(lost[0])} was renamed or dropped; end the heading of each "
+            "objective in (min) or (max), or list them with --objectives",
         )
-    if len(marked) < 2:
-        # One mark cannot be the whole list of objectives, so it gives only a direction.
-        marked = {place: marked.get(place, (columns[place].heading, False)) for place in numeric}
-    elif left and not recorded:
-        log.warning(
-            "the objectives are the columns that end in (min) or (max), which leaves out %s",
-            ", ".join(map(repr, left[:8])) + ", ..." * (len(left) > 8),
-        )
-    if len(marked) < 2:
-        raise _refusal("needs at least two columns of numbers, one for each objective")
-    return dict(sorted(marked.items()))
-
-
-def _refusal(cause: str) -> InvalidArgumentError:
-    return InvalidArgumentError(f"front: {cause}", field="front")
+    return dataclasses.replace(table, names=names, objectives=dict(sorted(kept.items())))

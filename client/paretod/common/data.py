@@ -94,7 +94,7 @@ class DataFiles:
         self, given: Mapping[str, tuple[object, Any]], path: str
     ) -> tuple[NDArray[np.float64], Labels]:
         """`given` has the key as it was written, and the value, for each of FILE_KEYS in use."""
-        from paretod.common.tables.data_file import DataFile, in_terms_of_keys
+        from paretod.common.tables.data_file import DataFile
         from paretod.common.tables.errors import FileError
 
         if "file" not in given:
@@ -120,7 +120,7 @@ class DataFiles:
                 self._open[known] = DataFile(source, **options)
             return self._open[known].labelled(columns)
         except FileError as error:
-            raise refuse(f"{path}.file", in_terms_of_keys(str(error)), key) from None
+            raise refuse(f"{path}.file", str(error), key) from None
 
 
 def _option(name: str, key: object, value: Any, path: str) -> Any:

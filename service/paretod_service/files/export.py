@@ -9,24 +9,13 @@ from typing import TYPE_CHECKING, TextIO
 import numpy as np
 
 from paretod import ParetoFront, v1
-from paretod._frames import VIOLATION_HEADING as VIOLATION_HEADING
+from paretod.common.tables.headings import VIOLATION_HEADING as VIOLATION_HEADING
+from paretod.common.tables.headings import guarded
 from paretod.common.tables.numerals import exact
 from paretod.common.wording import directed as directed
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem
-
-# A spreadsheet would run these as formulas, and a reader would skip a first cell with # or %.
-_ACTIVE = re.compile(r"'*\s*[-=+@\t\r#%\uff1d\uff0b\uff0d\uff20]|'*//")
-
-
-def guarded(text: str) -> str:
-    """An apostrophe in front keeps a cell text."""
-    return f"'{text}" if _ACTIVE.match(text) else text
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _ACTIVE.match(text) else text
 
 
 def write_front(

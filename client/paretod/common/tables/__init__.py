@@ -1,1 +1,5 @@
-"""Tables as people save them. The client reads data with this, and the service reads fronts."""
+"""Tables as people save them, read by one set of rules from a file, an upload or a DataFrame.
+
+`reading` and `frames` give a Table. `front` finds its objectives and its usable rows, `columns` a
+problem's variables, and `data_file` a problem's data.
+"""

@@ -11,33 +11,28 @@ from numpy.typing import NDArray
 
 from paretod.common.labels import Labels
 from paretod.common.tables.errors import FileError, quoted
-from paretod.common.tables.notices import reading_data, warn
+from paretod.common.tables.notices import warn, worded
 from paretod.common.tables.numerals import DecimalMark, is_number
 from paretod.common.tables.splitting import ONE_COLUMN, SPACES, Row, sample, split_rows
-from paretod.common.tables.table import Table, folded, table_of
+from paretod.common.tables.table import Table, folded
+from paretod.common.tables.layout import table_of
 from paretod.common.tables.text import decode, read_bytes
 from paretod.common.tables.workbook import is_workbook, workbook_rows
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
-# The table reader's refusals name the flags of `paretod select`. A data entry has keys instead.
-_KEYS = (
-    ("--decimal point or comma", "decimal: point or decimal: comma"),
-    ("--no-header", "header: false"),
-    ("--header", "header: true"),
-    ("--encoding", "encoding"),
-    ("--sheet", "sheet"),
-    ("a row for each design", "rows of numbers"),
-    ("no designs", "no numbers"),
-    ("a design", "data"),
-    (", or remove the row", ""),
-)
-
-
-def in_terms_of_keys(message: str) -> str:
-    for flag, key in _KEYS:
-        message = message.replace(flag, key)
-    return message
+# The table reader's messages name the flags of `paretod select`. A data entry has keys instead.
+_KEYS = {
+    "--decimal point or comma": "decimal: point or decimal: comma",
+    "--no-header": "header: false",
+    "--header": "header: true",
+    "--encoding": "encoding",
+    "--sheet": "sheet",
+    "a row for each design": "rows of numbers",
+    "no designs": "no numbers",
+    "a design": "data",
+    ", or remove the row": "",
+}
 
 
 class DataFile:
@@ -73,7 +68,7 @@ class DataFile:
 
     def labelled(self, columns: Sequence[str] = ()) -> tuple[NDArray[np.float64], Labels]:
         """The same numbers, with the texts that stand beside and above them."""
-        with reading_data():
+        with worded(_KEYS):
             table, chosen = self._columns(columns) if columns else self._matrix()
             values = table.numbers(chosen)
         is_vector = len(columns) == 1 or (not columns and 1 in values.shape)

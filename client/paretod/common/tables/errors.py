@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-from paretod.errors import InvalidArgumentError
+from paretod.errors import FailedPreconditionError, InvalidArgumentError
 
 
 class FileError(InvalidArgumentError):
@@ -14,6 +14,12 @@ class FileError(InvalidArgumentError):
         self.cause = cause
 
 
+class NoRowsError(FileError, FailedPreconditionError):
+    """The table is well formed, but every row is failed or infeasible."""
+
+    code = FailedPreconditionError.code
+
+
 def quoted(text: str, limit: int = 60) -> str:
     """A user's text for a message: short, and with control characters escaped."""
     return repr(text if len(text) <= limit else text[:limit] + "...")
@@ -21,5 +27,6 @@ def quoted(text: str, limit: int = 60) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """'; did you mean ...?' for the known name nearest to a wrong one, or nothing."""
-    nearest = difflib.get_close_matches(name[:100], known, n=1, cutoff=0.5)
-    return f"; did you mean {quoted(nearest[0])}?" if nearest else ""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0.5)
+    return f"; did you mean {quoted(by_folded[nearest[0]])}?" if nearest else ""

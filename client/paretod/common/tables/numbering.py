@@ -32,11 +32,6 @@ def is_numbered_header(rows: list[Row], source: str) -> bool:
     else:
         return False
     cells = ", ".join(first.cells[:5]) + ", ..." * (width > 5)
-    taken = f"{source}: line {first.line} ({cells}) is taken as"
-    key = "header: false" if is_header else "header: true"
-    warn(
-        "header_guessed",
-        f"{taken} {verdict}; if it is not, give {flag}",
-        for_data=f"{taken} {verdict if is_header else 'data'}; if it is not, give {key}",
-    )
+    taken = f"{source}: line {first.line} ({cells}) is taken as {verdict}"
+    warn("header_guessed", f"{taken}; if it is not, give {flag}")
     return is_header

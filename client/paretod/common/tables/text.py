@@ -63,9 +63,11 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         if "\0" not in text:
             # A code page cannot be told from its bytes. It changes only names, never numbers.
-            read = f"{source}: line {line} is not UTF-8, so it is read as Windows-1252"
-            fix = "; if names look wrong, give {} (such as cp1251) or save it as UTF-8".format
-            warn("encoding_guessed", read + fix("--encoding"), for_data=read + fix("encoding"))
+            warn(
+                "encoding_guessed",
+                f"{source}: line {line} is not UTF-8, so it is read as Windows-1252; if names look "
+                "wrong, give --encoding (such as cp1251) or save it as UTF-8",
+            )
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise FileError(source, f"is not text: line {line} holds a NUL; save it as UTF-8 text")

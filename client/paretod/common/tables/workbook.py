@@ -5,16 +5,59 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 from paretod.common.tables.errors import FileError, quoted, suggestion
 from paretod.common.tables.notices import warn
-from paretod.common.tables.numerals import exact, is_number
+from paretod.common.tables.numerals import is_number
 from paretod.common.tables.splitting import Row
+from paretod.common.tables.values import UNCALCULATED, as_cells
 
 MAX_UNPACKED_BYTES = 2**28
 MAX_CELLS = 5_000_000
-_COULD_BE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+# A library that writes formulas without calculating them asks the spreadsheet to do it.
+_ASKS_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="(1|true)"')
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    """openpyxl reads either the saved values or the formulas, so a sheet may be open twice."""
+
+    values: Any
+    formulas: Any  # None if the workbook has no formulas.
+    asks_to_calculate: bool
+
+    def rows(self, **limits: int) -> Iterator[Sequence[object]]:
+        if self.formulas is None:
+            yield from self.values.iter_rows(values_only=True, **limits)
+            return
+        # XlsxWriter saves 0 for every formula, and openpyxl nothing.
+        zeros = self.asks_to_calculate and not any(
+            value.value
+            for row in self._pairs(limits)
+            for value, formula in row
+            if formula.data_type == "f"
+        )
+        for row in self._pairs(limits):
+            yield [
+                UNCALCULATED
+                if formula.data_type == "f" and (zeros or _is_unsaved(value))
+                else value.value
+                for value, formula in row
+            ]
+
+    def _pairs(self, limits: dict[str, int]) -> Iterator[Iterator[tuple[Any, Any]]]:
+        both = (sheet.iter_rows(**limits) for sheet in (self.values, self.formulas))
+        return (zip(*pair, strict=True) for pair in zip(*both, strict=True))
+
+
+def _is_unsaved(cell: Any) -> bool:
+    """A formula that gives "" has no value either, but it is marked as text."""
+    return cell.value is None and cell.data_type == "n"
 
 
 def is_workbook(data: bytes) -> bool:
@@ -26,20 +69,17 @@ def is_workbook(data: bytes) -> bool:
 
 def workbook_rows(data: bytes, source: str, sheet: str | None) -> list[Row]:
     """The rows of the sheet with that name or number, or else of the first that holds a table."""
-    try:
-        import openpyxl
-    except ImportError:
+    if find_spec("openpyxl") is None:
         cause = "is a workbook; run `pip install openpyxl` to read it, or save it as CSV"
-        raise FileError(source, cause) from None
+        raise FileError(source, cause)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
             cause = f"unpacks to over {MAX_UNPACKED_BYTES:,} bytes; save the sheet as CSV"
             raise FileError(source, cause)
     try:
-        with warnings.catch_warnings(action="ignore"):  # About styles, which are not read.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            with contextlib.closing(book):
-                return _chosen_rows(book.worksheets, source, sheet)
+        # The warnings are about styles, which are not read.
+        with warnings.catch_warnings(action="ignore"), contextlib.ExitStack() as stack:
+            return _chosen_rows(_sheets(data, stack), source, sheet)
     except FileError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file.
@@ -47,35 +87,49 @@ def workbook_rows(data: bytes, source: str, sheet: str | None) -> list[Row]:
         raise FileError(source, cause) from None
 
 
-def _chosen_rows(sheets: list[Any], source: str, wanted: str | None) -> list[Row]:
-    titles = [sheet.title for sheet in sheets]
+def _sheets(data: bytes, stack: contextlib.ExitStack) -> list[_Sheet]:
+    import openpyxl
+
+    def opened(*, data_only: bool) -> list[Any]:
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+        stack.callback(book.close)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # Some programs record a wrong size.
+        return list(book.worksheets)
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        asks = bool(_ASKS_TO_CALCULATE.search(archive.read("xl/workbook.xml")))
+        parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        has_formulas = any(_FORMULA.search(archive.read(name)) for name in parts)
+    values = opened(data_only=True)
+    formulas = opened(data_only=False) if has_formulas else [None] * len(values)
+    return [_Sheet(*pair, asks) for pair in zip(values, formulas, strict=True)]
+
+
+def _chosen_rows(sheets: list[_Sheet], source: str, wanted: str | None) -> list[Row]:
+    titles = [sheet.values.title for sheet in sheets]
     if wanted is not None:
         for keys in ([t.casefold() for t in titles], [str(n + 1) for n in range(len(titles))]):
             if wanted.casefold() in keys:
                 return _rows(sheets[keys.index(wanted.casefold())], source)
         fix = suggestion(wanted, titles) or f"; the sheets are {', '.join(map(quoted, titles))}"
         raise FileError("--sheet", f"{source} has no sheet {quoted(wanted)}{fix}")
-    tables = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _has_table(sheet)]
+    tables = [it for it in sheets if it.values.sheet_state == "visible" and _has_table(it)]
     if len(tables) > 1:
-        others = ", ".join(quoted(sheet.title) for sheet in tables[1:])
-        read = f"{source}: the sheet {quoted(tables[0].title)} is read, and not {others}"
-        warn(
-            "sheet_guessed",
-            f"{read}; --sheet chooses another",
-            for_data=f"{read}; sheet chooses another",
-        )
+        others = ", ".join(quoted(sheet.values.title) for sheet in tables[1:])
+        read = f"{source}: the sheet {quoted(tables[0].values.title)} is read, and not {others}"
+        warn("sheet_guessed", f"{read}; --sheet chooses another")
     return _rows((tables or sheets)[0], source)
 
 
-def _has_table(sheet: Any) -> bool:
-    top = sheet.iter_rows(max_row=200, max_col=200, values_only=True)
-    return sum(sum(is_number(_text(cell)) for cell in row if cell) >= 2 for row in top) >= 2
+def _has_table(sheet: _Sheet) -> bool:
+    top = as_cells([list(filter(None, row)) for row in sheet.rows(max_row=200, max_col=200)])
+    return sum(sum(is_number(c) or c == UNCALCULATED for c in row) >= 2 for row in top) >= 2
 
 
-def _rows(sheet: Any, source: str) -> list[Row]:
-    sheet.reset_dimensions()  # Some programs record a wrong size.
+def _rows(sheet: _Sheet, source: str) -> list[Row]:
     lines, cells = [], 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+    for line, values in enumerate(sheet.rows(), 1):
         if (cells := cells + max(len(values), 1)) > MAX_CELLS:
             raise FileError(source, f"has over {MAX_CELLS:,} cells; save the sheet as CSV")
         if used := [place for place, value in enumerate(values) if value not in (None, "")]:
@@ -85,20 +139,8 @@ def _rows(sheet: Any, source: str) -> list[Row]:
     start, stop = min(line[2] for line in lines), max(line[3] for line in lines)
     if len(lines) * (stop - start) > MAX_CELLS:
         raise FileError(source, f"has over {MAX_CELLS:,} cells; save the sheet as CSV")
-    # Beside text such as "1,5", a stored 1.234 must not look as if it had a thousands mark.
-    commas = any(
-        isinstance(value, str) and "," in value and is_number(value.strip())
-        for line in lines
-        for value in line[1]
-    )
+    texts = as_cells([(*values, *[None] * stop)[start:stop] for _, values, _, _ in lines])
     return [
-        Row(line, [_text(value, commas) for value in (*values, *[None] * stop)[start:stop]])
-        for line, values, _, _ in lines
+        Row(line[0], [" ".join(text.split()) for text in row])
+        for line, row in zip(lines, texts, strict=True)
     ]
-
-
-def _text(value: Any, unmistakable: bool = False) -> str:
-    if isinstance(value, float):
-        text = exact(value)
-        return f"{text}0" if unmistakable and _COULD_BE_THOUSANDS.fullmatch(text) else text
-    return "" if value is None else " ".join(str(value).split())

@@ -6,7 +6,7 @@ import re
 from paretod.common.tables.notices import warn
 from paretod.common.tables.splitting import Row
 from paretod.common.tables.table import Table
-from paretod_engine.errors import InputError
+from paretod.common.tables.errors import FileError
 
 _ANSYS_PARAMETER = re.compile(r"#?\s*(P\d+) - (.+)")
 _MOEA_COUNT = re.compile(r"#\s*(?:NumberOf)?(Variables|Objectives|Constraints)\s*=\s*(\d{1,5})")
@@ -39,7 +39,7 @@ def _moea_framework(table: Table, counts: dict[str, int], comments: list[str]) -
     shapes = [(v, c) for v in (variables, 0) for c in (constraints, 0)]
     shape = next((s for s in shapes if sum(s) + objectives == len(table.names)), None)
     if shape is None:
-        raise InputError(
+        raise FileError(
             table.source,
             f"has {len(table.names)} columns, and its comments say {variables} variables and "
             f"{objectives} objectives; correct or remove those comments",

@@ -4,8 +4,8 @@ import collections
 from collections.abc import Sequence
 
 from paretod.common.tables.table import Table, folded
-from paretod_engine.errors import InputError, quoted, suggestion
-from paretod_service.files.export import unguarded
+from paretod.common.tables.errors import FileError, quoted, suggestion
+from paretod.common.tables.headings import unguarded
 
 
 def option_positions(table: Table, column: int, options: Sequence[str]) -> list[int]:
@@ -24,7 +24,7 @@ def option_positions(table: Table, column: int, options: Sequence[str]) -> list[
     for row, cell, place in zip(table.rows, cells, found, strict=True):
         if place is None:
             listed = ", ".join(map(quoted, options[:10])) + ", ..." * (len(options) > 10)
-            raise InputError(
+            raise FileError(
                 table.source,
                 f"line {row.line}: {quoted(table.names[column])} is {quoted(cell)}, which is not "
                 f"an option{suggestion(cell, options) or f'; give one of {listed}'}",

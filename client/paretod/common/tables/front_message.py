@@ -8,17 +8,29 @@ import numpy as np
 from paretod import v1
 from paretod.arrays import add_solutions
 from paretod.common.tables.errors import FileError
-from paretod.common.tables.numerals import is_missing, readings
-from paretod.common.tables.table import Table
-from paretod_service.files.columns import TableFront
+from paretod.common.tables.numerals import is_missing, is_number, readings
+from paretod.common.tables.table import Table, folded
+from paretod.common.tables.front import TableFront
 
 
-def front_message(read: TableFront) -> v1.Front:
-    """The other columns become variables. A column of text becomes one with named options."""
+_TRUTHS = {"true": 1.0, "false": 0.0, "": math.nan}
+
+
+def front_message(
+    read: TableFront, requirements: Sequence[v1.Requirement] = (), *, row_numbers: bool = True
+) -> v1.Front:
+    """The other columns become variables. A column of text becomes one with named options.
+
+    Args:
+        read: The table.
+        requirements: Where one compares a column of true and false with a number, they are 1 and 0.
+        row_numbers: If rows were skipped, add a variable with each design's row in the file.
+    """
+    counted = {folded(it.name.removeprefix("variable:")) for it in requirements if _is_numeric(it)}
     table, front = read.table, read.front
     message = v1.Front(objective_names=front.objective_names, maximize=front.maximize)
     columns: list[Sequence[float]] = []
-    if read.places[-1] >= len(read.places):  # Rows were skipped, so the designs' numbers differ.
+    if row_numbers and read.places[-1] >= len(read.places):
         message.variable_names.append("row in the file")
         columns.append([place + 1 for place in read.places])
     for name, column in read.others.items():
@@ -29,12 +41,19 @@ def front_message(read: TableFront) -> v1.Front:
         if column in table.numeric:
             columns.append(_numbers(table, column))
             continue
+        if folded(name) in counted and {cell.lower() for cell in cells} <= _TRUTHS.keys():
+            columns.append([_TRUTHS[cell.lower()] for cell in cells])
+            continue
         positions = {text: place for place, text in enumerate(dict.fromkeys(cells), 1)}
         message.variable_options.add(variable=name, options=list(positions))
         columns.append([positions[cell] for cell in cells])
     variables = np.array(columns, np.float64).reshape(len(columns), len(front)).T
     add_solutions(message, variables, front.objectives, front.violation)
     return message
+
+
+def _is_numeric(requirement: v1.Requirement) -> bool:
+    return all(map(is_number, [*requirement.one_of, *requirement.none_of]))
 
 
 def _numbers(table: Table, column: int) -> list[float]:

@@ -3,11 +3,12 @@
 import re
 
 from paretod.common.tables.numerals import DecimalMark
-from paretod.common.tables.table import Table, parse_table, table_of
+from paretod.common.tables.table import Table
+from paretod.common.tables.layout import parse_table, table_of
 from paretod.common.tables.text import decode
 from paretod.common.tables.workbook import is_workbook, workbook_rows
-from paretod_engine.errors import InputError
-from paretod_service.files.tools import as_its_tool_meant
+from paretod.common.tables.errors import FileError
+from paretod.common.tables.tools import as_its_tool_meant
 
 _RUN_FILE = re.compile(r'(?m)^(\{\s*)?\s*"?problem"?:\s*(\{|$)')
 
@@ -34,10 +35,10 @@ def read_table(
     if is_workbook(data):
         table = table_of(workbook_rows(data, source, sheet), source, decimal=decimal, header=header)
     elif sheet is not None:
-        raise InputError("--sheet", f"{source} is not a workbook; remove the flag")
+        raise FileError("--sheet", f"{source} is not a workbook; remove the flag")
     else:
         text = decode(data, source, encoding)
         if _RUN_FILE.search(text[:2000]):
-            raise InputError(source, "is a run file, not a table of designs; use `paretod run`")
+            raise FileError(source, "is a run file, not a table of designs; use `paretod run`")
         table = parse_table(text, source, decimal, header=header)
     return as_its_tool_meant(table)

@@ -6,10 +6,9 @@ from collections.abc import Collection, Sequence
 from paretod.common.tables.notices import warn
 from paretod.common.tables.splitting import sample
 from paretod.common.tables.table import Table, folded
-from paretod_engine.errors import InputError, quoted
-from paretod_service.files.export import unguarded
+from paretod.common.tables.errors import FileError, quoted
+from paretod.common.tables.headings import unguarded
 
-_DIRECTED = re.compile(r"(?is)(?P<name>.*\S)[ _]*[(\uff08](?P<direction>min|max)[)\uff09]")
 # As Optuna, Dakota, Platypus, jMetal and most papers name their objectives.
 _OBJECTIVE = re.compile(
     r"(?i)values_.+|(obj[ _]fn|values|objective|objectives|obj|fitness|f)[ _]?[\[(]?\d+[\])]?"
@@ -27,20 +26,15 @@ _AMOUNT = re.compile(
 _FULL_PRECISION = 14  # Characters in a number that no person typed.
 
 
-def heading(text: str) -> tuple[str, bool | None]:
-    """A column's name and, where it ends in (min) or (max), whether it is maximised."""
-    if marked := _DIRECTED.fullmatch(text):
-        return unguarded(marked["name"]), marked["direction"].lower() == "max"
-    return unguarded(text), None
-
-
 def marked_columns(table: Table) -> list[int]:
-    return [column for column, name in enumerate(table.names) if heading(name)[1] is not None]
+    return [column for column, it in enumerate(table.headings) if it.maximize is not None]
 
 
 def conventional_columns(table: Table) -> list[int]:
     """Two or more columns named as optimisers name objectives, unless marks say which are."""
-    headings = [heading(name) for name in table.names]
+    if table.objectives:
+        return []
+    headings = table.headings
     found = [column for column, (name, _) in enumerate(headings) if _OBJECTIVE.fullmatch(name)]
     marked = marked_columns(table)
     # Marks on the maximised ones alone, as in "f1, f2 (max), f3 (max)", leave none of them out.
@@ -57,6 +51,8 @@ def guess_objectives(table: Table, status: Collection[int], directed: Collection
         status: Columns that say whether a row failed, which are never objectives.
         directed: Columns whose direction the user gave, which need no warning about it.
     """
+    if table.objectives:
+        return list(table.objectives)
     numeric = [column for column in table.numeric if column not in status]
     serial = [column for column in numeric if _is_serial(table, column, len(numeric))]
     numeric = [column for column in numeric if column not in serial]
@@ -85,7 +81,7 @@ def guess_objectives(table: Table, status: Collection[int], directed: Collection
     _refuse_mixed_units(table)
     _warn_of_left_out(table, "a column needs plain numbers, in one unit", _nearly_numbers(table))
     if table.tool and len(numeric) > 2:
-        raise InputError(
+        raise FileError(
             table.source,
             f"is from {table.tool}, and does not say which columns are objectives; choose them "
             f"with --objectives from {shown(table, numeric)}",
@@ -133,7 +129,7 @@ def _nearly_numbers(table: Table) -> list[int]:
 
 def _refuse_mixed_units(table: Table) -> None:
     for column, units in table.mixed_units.items():
-        raise InputError(
+        raise FileError(
             table.source,
             f"{quoted(table.names[column])} mixes the units {' and '.join(map(quoted, units))}; "
             "write it in one unit, or leave it out with --objectives",
@@ -154,7 +150,7 @@ def _warn_of_guess(table: Table, used: list[int], serial: list[int], marked: lis
             f"{table.source}: {every}; if some are variables, list the others with --objectives",
         )
     for column in marked:
-        larger = heading(table.names[column])[1]
+        larger = table.headings[column].maximize
         verb, flag = ("maximised", "--minimize") if larger else ("minimised", "--maximize")
         warn(
             "direction_guessed",

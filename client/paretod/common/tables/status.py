@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from paretod.common.tables.numerals import is_missing, readings
 from paretod.common.tables.table import Table, folded
+from paretod.common.tables.values import UNCALCULATED
 
 FAILED, INFEASIBLE = "failed or unfinished", "infeasible"
 
@@ -28,6 +29,7 @@ _FLAGS = (
     (re.compile(r"(is)?(success|succeeded|converged|ok)\??"), _NO, FAILED),
     (re.compile(r"(is)?(failed|crashed)\??"), _YES, FAILED),
 )
+_STATES = "state", "status"
 _VIOLATION = re.compile(r"(total|constraints?)?violations?(\(total\)|\d+)?")
 # These are constraints only in a file whose objectives are called f1, obj_fn_1 or the like.
 _CONSTRAINT = re.compile(r"cv|g\[?\d+\]?|nlnineqcon\d+")
@@ -49,12 +51,15 @@ def status_columns(table: Table, *, conventional: bool) -> list[Status]:
 
 def _status(table: Table, column: int, conventional: bool) -> Callable[[str], str | None] | None:
     name = folded(table.names[column])
-    for pattern, bad, reason in _FLAGS:
-        if pattern.fullmatch(name) and _holds_answers([row.cells[column] for row in table.rows]):
-            return _ruling_out(bad, reason)
+    flag = next((each for each in _FLAGS if each[0].fullmatch(name)), None)
+    if flag or _VIOLATION.fullmatch(name) or name.endswith(_STATES):
+        _refuse_uncalculated(table, column)
+    if flag and _holds_answers([row.cells[column] for row in table.rows]):
+        return _ruling_out(*flag[1:])
     if _VIOLATION.fullmatch(name) and column in table.numeric:
         return lambda cell: INFEASIBLE if any(readings(cell).values()) else None
     if conventional and _CONSTRAINT.fullmatch(name):
+        _refuse_uncalculated(table, column)
         return lambda cell: INFEASIBLE if max(readings(cell).values(), default=0) > 0 else None
     if name.startswith("systemattrsconstraints"):  # Optuna's, as in "(-1.0, 0.5)".
         return _any_positive
@@ -62,7 +67,13 @@ def _status(table: Table, column: int, conventional: bool) -> Callable[[str], st
         return None
     if name in ("error", "errors", "errormessage"):
         return lambda cell: None if is_missing(cell) or cell.casefold() in _NO else FAILED
-    return _state if name.endswith(("state", "status")) else None
+    return _state if name.endswith(_STATES) else None
+
+
+def _refuse_uncalculated(table: Table, column: int) -> None:
+    for row in table.rows:
+        if row.cells[column] == UNCALCULATED:
+            table.refuse(row, column, "")
 
 
 def _holds_answers(cells: Sequence[str]) -> bool:
@@ -80,5 +91,6 @@ def _state(cell: str) -> str | None:
 
 
 def _any_positive(cell: str) -> str | None:
-    values = (readings(part.strip("()[] ")).get("point", 0) for part in cell.split(","))
+    parts = re.split(r"[\s,()\[\]]+", cell)  # It may also be "[np.float64(-1.0), ...]".
+    values = (readings(part).get("point", 0) for part in parts)
     return INFEASIBLE if any(value > 0 for value in values) else None
