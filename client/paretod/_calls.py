@@ -6,11 +6,13 @@ from collections.abc import AsyncGenerator, Iterable, Sequence
 
 from paretod import v1
 from paretod._evaluation import WorkerPool, check_workers
+from paretod._frames import Columns
 from paretod._function import Function
-from paretod._picking import Priorities, Source, Weights, source_fields
+from paretod._picking import Designs, Priorities, Source, Weights
 from paretod._progress import OnSnapshot, showing_progress
 from paretod._run_calls import RunCalls
 from paretod._specs import Spec, to_spec
+from paretod.common.tables.notices import add_to
 from paretod.common.values import Evaluate
 from paretod.errors import InvalidArgumentError, ParetodError, run_failed
 from paretod.results import ParetoFront, RunResult
@@ -86,22 +88,32 @@ class Calls(RunCalls):
         method: str | None = None,
         require: str | Iterable[str] = (),
         trades: bool = False,
+        objectives: Columns = None,
+        maximize: Columns = None,
+        minimize: Columns = None,
+        all_rows: bool = False,
     ) -> v1.SelectSolutionResponse:
         """Picks a design. The answer's `index` is its row in the source, from 0.
 
         Args:
             source: A result or a run's id; a front; an array of objectives to minimise; or a
-                DataFrame, from `to_pandas` or with headings that end in (min) and (max).
+                DataFrame, which is read as `paretod select` reads a file.
             preference: A Preference, or a dict with its keys. The next three are laid over it.
             weights: One for each objective, in order or in a dict by name. Larger matters more.
             method: "wsfm" (the default), "wmm", "rp", or "knee", which needs no weights.
             require: What the pick must meet, such as "mass <= 0.1" or ["material = steel"].
             trades: Also say what the pick's neighbours gain and lose.
+            objectives: A DataFrame's columns that are objectives, by name. None guesses them.
+            maximize, minimize: Its objectives in which larger, or smaller, is better.
+            all_rows: Keep the rows that it marks as failed or infeasible.
         """
-        request = v1.SelectSolutionRequest(**source_fields(source), trades=trades, names=True)
+        designs = Designs(source, objectives, maximize, minimize, all_rows=all_rows)
+        request = v1.SelectSolutionRequest(**designs.fields, trades=trades, names=True)
         given = await self._preference(request, preference, weights, method, require)
         request.preference.CopyFrom(given)
+        designs.complete(request)
         response: v1.SelectSolutionResponse = await self._transport.call("SelectSolution", request)
+        add_to(response, designs.notices)
         return response
 
     async def report(
@@ -114,19 +126,26 @@ class Calls(RunCalls):
         require: str | Iterable[str] = (),
         file_name: str = "",
         file_flags: Sequence[str] = (),
+        objectives: Columns = None,
+        maximize: Columns = None,
+        minimize: Columns = None,
+        all_rows: bool = False,
     ) -> str:
         """The HTML of one offline page with the problem, the front, the pick and the guarantee.
 
         Args:
             source, preference, weights, method, require: As for `select`.
+            objectives, maximize, minimize, all_rows: For a DataFrame, as for `select`.
             file_name: For a front, the file that it came from. It is the page's title.
             file_flags: Further flags that `paretod select` needs to read that file.
         """
+        designs = Designs(source, objectives, maximize, minimize, all_rows=all_rows)
         request = v1.RenderReportRequest(
-            **source_fields(source), file_name=file_name, file_flags=file_flags
+            **designs.fields, file_name=file_name, file_flags=file_flags
         )
         given = await self._preference(request, preference, weights, method, require)
         request.preference.CopyFrom(given)
+        designs.complete(request)
         response: v1.RenderReportResponse = await self._transport.call("RenderReport", request)
         return response.html
 

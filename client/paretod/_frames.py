@@ -9,7 +9,6 @@ import numpy as np
 
 from paretod.arrays import Floats
 from paretod.common.front_arrays import FrontArrays
-from paretod.common.wording import directed, named_value, numbered
 from paretod.common.tables.errors import FileError, quoted
 from paretod.common.tables.frames import frame_table
 from paretod.common.tables.front import TableFront, table_front
@@ -18,6 +17,7 @@ from paretod.common.tables.headings import VIOLATION_HEADING
 from paretod.common.tables.notices import warn, worded
 from paretod.common.tables.numerals import exact
 from paretod.common.tables.table import Table
+from paretod.common.wording import directed, named_value, numbered
 
 # Under this key of DataFrame.attrs, which pandas carries through filtering and sorting.
 _DIRECTIONS = "paretod_maximize"
@@ -117,18 +117,19 @@ def _listed(names: Columns) -> str | None:
 
 
 def _recognised(table: Table) -> dict[str, bool]:
-    """The directions that `to_pandas` gave to a frame with these headings and some of these rows."""
+    """The directions of a frame from `to_pandas` with these headings and some of these rows."""
     for recorded, values in list(_exported):
         if not recorded.keys() <= set(table.names):
             continue
         columns = [table.names.index(name) for name in recorded]
         known = {tuple(map(exact, row)) for row in values.tolist()}
         if any(tuple(row.cells[column] for column in columns) in known for row in table.rows):
+            restored = ", ".join(directed(list(recorded), list(recorded.values())))
             warn(
                 "directions_restored",
-                f"{table.source}: has lost the directions from to_pandas, as it does in join, merge "
-                f"and concat, so they are taken to be {', '.join(directed([*recorded], [*recorded.values()]))}"
-                "; to_pandas(directions=True) keeps them in the headings",
+                f"{table.source}: has lost the directions from to_pandas, as frames do in join, "
+                f"merge and concat, so the objectives are taken to be {restored}; "
+                "to_pandas(directions=True) keeps them in the headings",
             )
             return recorded
     return {}

@@ -7,10 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from paretod import v1
-from paretod._frames import frame_fields, is_frame
+from paretod._frames import Columns, frame_front
 from paretod.common.mapping import Fields, to_message
 from paretod.common.requirements import parse_requirement
 from paretod.common.tables.errors import suggestion
+from paretod.common.tables.frames import is_frame
+from paretod.common.tables.front import TableFront
+from paretod.common.tables.front_message import front_message
+from paretod.common.tables.notices import collecting
 from paretod.errors import InvalidArgumentError
 from paretod.results import ParetoFront, RunResult
 
@@ -25,7 +29,40 @@ _BY_OBJECTIVE = "weights", "ideal", "nadir"
 _METHODS = {"wsfm": "wsfm", "wmm": "wmm", "rp": "reference_point", "knee": "knee"}
 
 
-def source_fields(source: Source) -> dict[str, Any]:
+class Designs:
+    """A source of designs, as a request's `fields`. `notices` are the warnings from reading it."""
+
+    def __init__(
+        self,
+        source: Source,
+        objectives: Columns,
+        maximize: Columns,
+        minimize: Columns,
+        *,
+        all_rows: bool,
+    ) -> None:
+        self._table: TableFront | None = None
+        self.notices: list[v1.Notice] = []
+        if is_frame(source):
+            with collecting(log=True) as self.notices:
+                self._table = frame_front(source, objectives, maximize, minimize, all_rows=all_rows)
+            self.fields = {"front": v1.Front(objective_names=self._table.front.objective_names)}
+            return
+        given = {"objectives": objectives, "maximize": maximize, "minimize": minimize}
+        for name, value in (given | {"all_rows": all_rows or None}).items():
+            if value is not None:
+                raise _refusal(name, "is only for a DataFrame; remove it, or give a DataFrame")
+        self.fields = _source_fields(source)
+
+    def complete(self, request: v1.SelectSolutionRequest | v1.RenderReportRequest) -> None:
+        """Adds a table's rows, whose form depends on the request's requirements."""
+        if self._table:
+            picking = isinstance(request, v1.SelectSolutionRequest)
+            required = request.preference.requirements
+            request.front.CopyFrom(front_message(self._table, required, keep_places=picking))
+
+
+def _source_fields(source: Source) -> dict[str, Any]:
     """A request's `run_id` or its `front`."""
     if isinstance(source, RunResult | str):
         return {"run_id": source if isinstance(source, str) else source.run_id}
@@ -33,8 +70,6 @@ def source_fields(source: Source) -> dict[str, Any]:
         return {"front": source}
     if isinstance(source, ParetoFront):
         return {"front": source.to_message()}
-    if is_frame(source):
-        return {"front": ParetoFront(**frame_fields(source)).to_message()}
     try:
         objectives = np.asarray(source, np.float64)
         count, _ = objectives.shape

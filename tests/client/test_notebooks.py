@@ -156,10 +156,10 @@ def test_a_frame_from_elsewhere_is_read_by_its_headings(client, caplog):
     assert client.select(cars, weights=[0, 1], require="model != Grand").index == 1
     assert client.select(cars.assign(feasible=[True, True, False]), weights=[0, 1]).index == 1
     assert client.select(pd.DataFrame([[1, 9], [9, 1]]), weights=[0, 1]).index == 1
-    assert not caplog.records
+    assert "skipped 1 of 3 rows" in caplog.text
     cars = cars.assign(**{"charge (min)": [30, 20, 10]})
     client.select(cars)
-    assert "leaves out 'price'" in caplog.text
+    assert "'price' is left out" in caplog.text
     refused(lambda: client.select(cars.assign(**{"range (max)": [1, None, 2]})), "front", "row 1")
     refused(lambda: client.select(cars[["model", "price"]]), "front", "at least two")
 

@@ -2,6 +2,8 @@
 
 import tomllib
 
+from packaging.requirements import Requirement
+
 from support.commands import ROOT, python
 
 
@@ -12,7 +14,12 @@ def test_its_version_and_requirements_are_among_those_of_the_whole():
     )
     for key in ("version", "requires-python"):
         assert client[key] == whole[key]
-    assert set(client["dependencies"]) < set(whole["dependencies"])
+    ours, theirs = (
+        {(found := Requirement(text)).name: found.specifier for text in project["dependencies"]}
+        for project in (client, whole)
+    )
+    for name, allowed in ours.items():
+        assert all(floor.version in allowed for floor in theirs[name] if floor.operator == ">=")
     assert client["optional-dependencies"].items() <= whole["optional-dependencies"].items()
 
 

@@ -46,16 +46,20 @@ class ParseFrontFileResponse(_message.Message):
     def __init__(self, front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., columns: _Optional[_Iterable[_Union[FileColumn, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., fault: _Optional[str] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class FileColumn(_message.Message):
-    __slots__ = ("name", "numeric", "objective", "maximize")
+    __slots__ = ("name", "numeric", "objective", "maximize", "direction_assumed", "likely_maximize")
     NAME_FIELD_NUMBER: _ClassVar[int]
     NUMERIC_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_ASSUMED_FIELD_NUMBER: _ClassVar[int]
+    LIKELY_MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
     name: str
     numeric: bool
     objective: bool
     maximize: bool
-    def __init__(self, name: _Optional[str] = ..., numeric: bool = ..., objective: bool = ..., maximize: bool = ...) -> None: ...
+    direction_assumed: bool
+    likely_maximize: bool
+    def __init__(self, name: _Optional[str] = ..., numeric: bool = ..., objective: bool = ..., maximize: bool = ..., direction_assumed: bool = ..., likely_maximize: bool = ...) -> None: ...
 
 class CompareFrontsRequest(_message.Message):
     __slots__ = ("run_ids", "fronts")

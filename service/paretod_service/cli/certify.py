@@ -8,6 +8,7 @@ import numpy as np
 import typer
 
 from paretod import Client, ParetoFront, v1
+from paretod.common.tables.reading import read_table
 from paretod.common.tables.table import Table
 from paretod.common.tables.text import read_bytes
 from paretod_engine.errors import InputError
@@ -18,7 +19,6 @@ from paretod_service.cli.options import Decimal, Encoding, Json, numbers
 from paretod_service.cli.outputs import save_report
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.specs import checked_problem, load_spec
-from paretod_service.files.fronts import read_table
 from paretod_service.files.known import checked_designs
 
 

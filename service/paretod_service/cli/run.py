@@ -8,6 +8,7 @@ import typer
 
 from paretod import Client, RunResult, v1
 from paretod.common.tables.numerals import DecimalMark
+from paretod.common.tables.reading import read_table
 from paretod.common.tables.text import read_bytes
 from paretod_engine.errors import InputError
 from paretod_service.algorithms.table import preference_of, source_run
@@ -21,7 +22,6 @@ from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.simulator import Program
 from paretod_service.cli.specs import checked_problem, load_spec, set_budget
-from paretod_service.files.fronts import read_table
 from paretod_service.files.known import known_evaluations
 from paretod_service.kernels import groups
 

@@ -6,7 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from paretod import v1
+from paretod import ParetoFront, v1
+from paretod.common.tables.front import TableFront, table_front
+from paretod.common.tables.front_message import front_message
+from paretod.common.tables.notices import add_to, collecting
+from paretod.common.tables.reading import read_table
 from paretod.common.tables.text import read_bytes
 from paretod_service.cli import display
 from paretod_service.cli.connection import Connection
@@ -14,10 +18,7 @@ from paretod_service.cli.console import aligned, counted, note, number, say, say
 from paretod_service.cli.options import Decimal, Encoding
 from paretod_service.cli.outputs import Plot, Report, check_outputs, save_plot, save_report
 from paretod_service.cli.priorities import Priorities, choose, requirement_lines, trade_lines
-from paretod_service.files.columns import TableFront, table_front
 from paretod_service.files.export import directed
-from paretod_service.files.front_message import front_message
-from paretod_service.files.fronts import read_table
 from paretod_service.wording import describe_method
 
 
@@ -84,11 +85,13 @@ def select(
 ) -> None:
     """Pick the design that fits your weights from a file."""
     check_outputs(None, plot, page)
-    read = reading.front(source)
-    front, name = read.front, Path(source).name
+    with collecting(log=True) as notices:
+        read = reading.front(source)
+    front, name = ParetoFront(**vars(read.front)), Path(source).name
     preference = priorities.preference(front.objective_names)
     with connection.open() as client:
-        sent = front_message(read) if preference.requirements or page else front
+        whole = preference.requirements or page
+        sent = front_message(read, preference.requirements) if whole else front
         pick = choose(client, sent, preference, front.objective_names, read.places)
         if page:
             save_report(
@@ -101,10 +104,11 @@ def select(
     opening = f"{counted(len(front), 'design')}; objectives: {used}"
     if as_json:
         note(opening)
+        add_to(pick, notices)
         _say_response(read, pick)
     else:
         say(opening, "")
-        _say_pick(read, pick, preference)
+        _say_pick(read, front, pick, preference)
 
 
 def _labels(read: TableFront, row: int) -> dict[str, str]:
@@ -120,8 +124,10 @@ def _say_response(read: TableFront, pick: v1.SelectSolutionResponse) -> None:
     say_json(pick, **({"labels": labels} if labels else {}))
 
 
-def _say_pick(read: TableFront, pick: v1.SelectSolutionResponse, preference: v1.Preference) -> None:
-    front, table, labels = read.front, read.table, _labels(read, pick.index)
+def _say_pick(
+    read: TableFront, front: ParetoFront, pick: v1.SelectSolutionResponse, preference: v1.Preference
+) -> None:
+    table, labels = read.table, _labels(read, pick.index)
     rows = [*display.objective_rows(front, pick.index), *([*pair, ""] for pair in labels.items())]
     where = f"design {read.places[pick.index] + 1} (line {table.rows[pick.index].line})"
     say(*requirement_lines(preference, pick))

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paretod import v1
+from paretod.common.tables.columns import table_designs
+from paretod.common.tables.headings import heading
 from paretod.common.tables.numerals import is_missing
+from paretod.common.tables.status import FAILED, status_columns
 from paretod.common.tables.table import Table, folded
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, quoted, suggestion
-from paretod_service.files.columns import table_designs
-from paretod_service.files.guessing import heading
-from paretod_service.files.status import FAILED, status_columns
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem

@@ -4,14 +4,14 @@ from typing import cast
 
 from paretod import v1
 from paretod.common.tables.errors import FileError
+from paretod.common.tables.front import table_front
+from paretod.common.tables.front_message import front_message
 from paretod.common.tables.notices import collecting
 from paretod.common.tables.numerals import DecimalMark
+from paretod.common.tables.reading import read_table
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.limits import MAX_VARIABLES, check_limit
 from paretod_service.convert.notices import add_notices
-from paretod_service.files.columns import table_front
-from paretod_service.files.front_message import front_message
-from paretod_service.files.fronts import read_table
 from paretod_service.limits import MAX_UPLOAD_BYTES
 
 
@@ -35,11 +35,14 @@ def parse_upload(request: v1.ParseFrontFileRequest) -> v1.ParseFrontFileResponse
         objectives, larger, smaller = (",".join(each)[:10_000] or None for each in listed)
         try:
             read = table_front(table, objectives, larger, smaller, all_rows=request.all_rows)
-        except (InputError, FileError) as error:
+        except FileError as error:
             response.fault = str(error)
         else:
             response.front.CopyFrom(front_message(read))
             for column, up in zip(read.columns, read.front.maximize, strict=True):
-                response.columns[column].objective, response.columns[column].maximize = True, up
+                described = response.columns[column]
+                described.objective, described.maximize = True, up
+                described.direction_assumed = column in read.assumed
+                described.likely_maximize = column in read.doubted
     add_notices(response, notices)
     return response

@@ -6,11 +6,11 @@ import io
 import pytest
 
 from paretod import ParetoFront, v1
-from paretod.common.tables.table import parse_table
+from paretod.common.tables.columns import table_designs
+from paretod.common.tables.layout import parse_table
 from paretod_engine.errors import InputError
 from paretod_service.convert.front import variables_of
 from paretod_service.convert.problem import to_problem
-from paretod_service.files.columns import table_designs
 from paretod_service.files.export import write_front
 from paretod_service.files.run_file import parse_run_text
 

@@ -6,9 +6,8 @@ import openpyxl
 import pytest
 
 from paretod.common.tables.errors import FileError
-from paretod_engine.errors import InputError
-from paretod_service.files.columns import table_front
-from paretod_service.files.fronts import read_table
+from paretod.common.tables.front import table_front
+from paretod.common.tables.reading import read_table
 
 VALUES = [[1250.5, 9.75], [1480.25, 6.5], [1900.75, 4.25]]
 
@@ -125,13 +124,13 @@ def test_each_tool_gives_its_front(tool, caplog):
         (lines(MOEA, "0.{n} {a} {b}").replace("Objectives = 2", "Objectives = 4"), "4 objectives"),
         (lines("a,b,mass", "{a},{b},{n} kg", "1,2,650 g"), "'mass' mixes the units 'g' and 'kg'"),
         (lines("a,b,feasible", "{a},{b},no"), "3 infeasible.*--all-rows"),
-        (workbook(front=[NAMED, *VALUES, [1, "=A2"]]), "line 5: 'mass' is empty"),
+        (workbook(front=[NAMED, *VALUES, [1, "=A2"]]), "line 5: 'mass' is a formula.*recalculate"),
         (workbook(front=[NAMED, *VALUES]).replace(b"sheet1.xml", b"sheet9.xml", 1), "damaged"),
     ],
     ids=["Ansys", "Dakota", "Borg", "MOEA", "units", "infeasible", "formula", "damaged"],
 )
 def test_what_cannot_be_told_is_refused(data, message):
-    with pytest.raises((InputError, FileError), match=message):
+    with pytest.raises(FileError, match=message):
         read(data)
 
 
@@ -185,5 +184,5 @@ def test_a_sheet_is_chosen_by_name_or_number():
     data = workbook(old=[NAMED, [1, 2], [2, 1]], New=[NAMED, [1.234, "2,5"], [2.345, "1,5"]])
     for sheet in ("new", "2"):
         assert read(data, sheet=sheet).front.objectives.tolist() == [[1.234, 2.5], [2.345, 1.5]]
-    with pytest.raises((InputError, FileError), match="did you mean 'New'"):
+    with pytest.raises(FileError, match="did you mean 'New'"):
         read(data, sheet="neww")

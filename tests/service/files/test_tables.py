@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paretod import ParetoFront
+from paretod.common.tables.columns import table_designs
 from paretod.common.tables.errors import FileError
-from paretod.common.tables.table import parse_table
+from paretod.common.tables.front import table_front
+from paretod.common.tables.layout import parse_table
 from paretod.common.tables.text import decode
-from paretod_engine.errors import InputError
-from paretod_service.files.columns import table_designs, table_front
 from paretod_service.files.export import write_front
 
 CLEAN = "design,coût,mass\nlight,1250.5,0.25\nmiddle,900,0.5\ncheap,10.75,-3\n"
@@ -84,7 +84,7 @@ def test_another_code_page_can_be_named():
 
 def test_an_ambiguous_number_needs_its_decimal_mark():
     text = "a\tb\n1,234\t2\n3,456\t1\n"
-    with pytest.raises((InputError, FileError), match=r"line 2.*--decimal"):
+    with pytest.raises(FileError, match=r"line 2.*--decimal"):
         front(text)
     assert front(text, decimal="comma").objectives[0, 0] == 1.234
     assert front(text, decimal="point").objectives[0, 0] == 1234
@@ -106,12 +106,12 @@ def test_an_ambiguous_number_needs_its_decimal_mark():
     ],
 )
 def test_a_fault_is_named_with_its_line(data, message):
-    with pytest.raises((InputError, FileError), match=message):
+    with pytest.raises(FileError, match=message):
         front(data)
 
 
 def test_a_misspelt_column_gets_a_suggestion():
-    with pytest.raises((InputError, FileError), match="did you mean 'mass'"):
+    with pytest.raises(FileError, match="did you mean 'mass'"):
         front(CLEAN, "coût,mas")
 
 

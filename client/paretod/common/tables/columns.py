@@ -1,25 +1,17 @@
 """A table's columns by name: those that a user lists, and those of a problem's variables."""
 
-import collections
-import dataclasses
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from paretod.common.tables.notices import warn
-from paretod.common.tables.table import Table, folded
 from paretod.arrays import Floats
 from paretod.common.tables.errors import FileError, quoted, suggestion
 from paretod.common.tables.guessing import (
-    conventional_columns,
-    guess_objectives,
-    marked_columns,
     shown,
 )
 from paretod.common.tables.options import option_positions
-from paretod.common.tables.status import Status, status_columns
+from paretod.common.tables.table import Table, folded
 
 _UNIT = re.compile(r"\s*(\[[^\]]*\]|\([^)]*\))$")
 

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from paretod.common.labels import Labels
 from paretod.common.tables.errors import FileError, quoted
+from paretod.common.tables.layout import table_of
 from paretod.common.tables.notices import warn, worded
 from paretod.common.tables.numerals import DecimalMark, is_number
 from paretod.common.tables.splitting import ONE_COLUMN, SPACES, Row, sample, split_rows
 from paretod.common.tables.table import Table, folded
-from paretod.common.tables.layout import table_of
 from paretod.common.tables.text import decode, read_bytes
 from paretod.common.tables.workbook import is_workbook, workbook_rows
 

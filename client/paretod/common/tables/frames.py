@@ -4,9 +4,9 @@ import sys
 from typing import Any
 
 from paretod.common.tables.errors import FileError
+from paretod.common.tables.layout import named_table
 from paretod.common.tables.splitting import Row
 from paretod.common.tables.table import Table
-from paretod.common.tables.layout import named_table
 from paretod.common.tables.tools import as_its_tool_meant
 from paretod.common.tables.values import as_cells
 

@@ -11,7 +11,12 @@ from paretod.common.front_arrays import FrontArrays
 from paretod.common.tables import directions
 from paretod.common.tables.columns import all_shown, listed_columns
 from paretod.common.tables.errors import FileError, NoRowsError, quoted
-from paretod.common.tables.guessing import conventional_columns, guess_objectives, marked_columns, shown
+from paretod.common.tables.guessing import (
+    conventional_columns,
+    guess_objectives,
+    marked_columns,
+    shown,
+)
 from paretod.common.tables.notices import warn
 from paretod.common.tables.status import Status, status_columns
 from paretod.common.tables.table import Table
@@ -60,7 +65,9 @@ def table_front(
     """
     names, marks = zip(*table.headings, strict=True)
     likely = marked_columns(table)
-    columns = None if objectives is None else listed_columns(table, objectives, "--objectives", likely)
+    columns = (
+        None if objectives is None else listed_columns(table, objectives, "--objectives", likely)
+    )
     larger, smaller = (
         [] if listed is None else listed_columns(table, listed, flag, columns or likely)
         for flag, listed in (("--maximize", maximize), ("--minimize", minimize))
@@ -89,7 +96,9 @@ def table_front(
     for column, name in enumerate(names):
         if column not in columns:
             others[f"{name} (column {column + 1})" if name in others else name] = column
-    if unknown := [c for c in others.values() if any(r.cells[c] == UNCALCULATED for r in table.rows)]:
+    if unknown := [
+        c for c in others.values() if any(r.cells[c] == UNCALCULATED for r in table.rows)
+    ]:
         warn("not_calculated", f"{table.source}: {shown(table, unknown)} holds {RECALCULATE}")
     free = [column for column in columns if column not in larger + smaller]
     assumed = [column for column in free if marks[column] is None]
@@ -111,15 +120,18 @@ def _warn_of_directions(
         signs.append(f"the name of {shown(table, by_name)} suggests that larger is better")
     if assumed and directions.has_one_winner(costs):
         signs.append("one design beats all the others in every objective")
-    elif assumed and (places := directions.front_if_reversed(costs, [*map(columns.index, assumed)])):
+    elif assumed and (
+        places := directions.front_if_reversed(costs, [*map(columns.index, assumed)])
+    ):
         signs.append("most designs are beaten, though with one direction reversed they are a front")
         suspects = by_name or ([columns[places[0]]] if len(places) == 1 else [])
     if signs:
+        minimised = suspects or assumed
         warn(
             "direction_doubted",
             f"{table.source}: a direction may be wrong, since {', and '.join(signs)}; "
-            f"{shown(table, suspects or assumed)} {'is' if len(suspects or assumed) == 1 else 'are'}"
-            " minimised, so say which way is better with --maximize or --minimize",
+            f"{shown(table, minimised)} {'is' if len(minimised) == 1 else 'are'} minimised, so "
+            "say which way is better with --maximize or --minimize",
         )
     return suspects
 

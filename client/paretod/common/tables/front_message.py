@@ -8,29 +8,29 @@ import numpy as np
 from paretod import v1
 from paretod.arrays import add_solutions
 from paretod.common.tables.errors import FileError
+from paretod.common.tables.front import TableFront
 from paretod.common.tables.numerals import is_missing, is_number, readings
 from paretod.common.tables.table import Table, folded
-from paretod.common.tables.front import TableFront
-
 
 _TRUTHS = {"true": 1.0, "false": 0.0, "": math.nan}
 
 
 def front_message(
-    read: TableFront, requirements: Sequence[v1.Requirement] = (), *, row_numbers: bool = True
+    read: TableFront, requirements: Sequence[v1.Requirement] = (), *, keep_places: bool = False
 ) -> v1.Front:
     """The other columns become variables. A column of text becomes one with named options.
 
     Args:
         read: The table.
         requirements: Where one compares a column of true and false with a number, they are 1 and 0.
-        row_numbers: If rows were skipped, add a variable with each design's row in the file.
+        keep_places: An infeasible design stands in for each skipped row, so that a pick's indices
+            are the table's. Otherwise a variable says which row each design came from.
     """
     counted = {folded(it.name.removeprefix("variable:")) for it in requirements if _is_numeric(it)}
     table, front = read.table, read.front
     message = v1.Front(objective_names=front.objective_names, maximize=front.maximize)
     columns: list[Sequence[float]] = []
-    if row_numbers and read.places[-1] >= len(read.places):
+    if not keep_places and read.places[-1] >= len(read.places):
         message.variable_names.append("row in the file")
         columns.append([place + 1 for place in read.places])
     for name, column in read.others.items():
@@ -48,7 +48,11 @@ def front_message(
         message.variable_options.add(variable=name, options=list(positions))
         columns.append([positions[cell] for cell in cells])
     variables = np.array(columns, np.float64).reshape(len(columns), len(front)).T
-    add_solutions(message, variables, front.objectives, front.violation)
+    rows, violation = np.arange(len(front)), front.violation
+    if keep_places:
+        every = np.arange(read.places[-1] + 1)
+        rows, violation = np.searchsorted(read.places, every), 1.0 - np.isin(every, read.places)
+    add_solutions(message, variables[rows], front.objectives[rows], violation)
     return message
 
 

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Collection, Sequence
 
+from paretod.common.tables.errors import FileError, quoted
 from paretod.common.tables.notices import warn
 from paretod.common.tables.splitting import sample
 from paretod.common.tables.table import Table, folded
-from paretod.common.tables.errors import FileError, quoted
-from paretod.common.tables.headings import unguarded
 
 # As Optuna, Dakota, Platypus, jMetal and most papers name their objectives.
 _OBJECTIVE = re.compile(

@@ -1,33 +1,22 @@
 """Where the names, the numbers and the footer stand among rows of cells."""
 
 import collections
-import functools
 import re
-import unicodedata
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NoReturn
+from collections.abc import Collection, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
-from paretod.common.tables.errors import FileError, quoted
+from paretod.common.tables.errors import FileError
 from paretod.common.tables.header import header_names, is_comment, is_index, ragged
-from paretod.common.tables.headings import Heading, headings
 from paretod.common.tables.notices import warn
 from paretod.common.tables.numbering import is_numbered_header
 from paretod.common.tables.numerals import (
     DecimalMark,
     is_missing,
     is_number,
-    proven_marks,
-    readings,
 )
 from paretod.common.tables.splitting import Row, sample, split_rows
-from paretod.common.tables.units import is_symbol, quantity
-from paretod.common.tables.values import RECALCULATE, UNCALCULATED
-
 from paretod.common.tables.table import Table
+from paretod.common.tables.units import is_symbol, quantity
+from paretod.common.tables.values import UNCALCULATED
 
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|mean|average|median|count):?")
 
@@ -84,7 +73,7 @@ def named_table(names: list[str], rows: list[Row], source: str, labels: Collecti
     """A table whose names and rows are known. The columns in `labels` are never numbers."""
     head = [(row, list(map(_is_value, row.cells))) for row in sample(rows)]
     numeric, units = _numeric_columns(head, [c for c in range(len(names)) if c not in labels])
-    if numeric:
+    if numeric and 0 not in labels:
         rows = _without_footer(rows, numeric, source, comments=False)
     mixed = _strip_units(rows, units)
     # What pandas makes of the row numbers that it wrote to a file itself.

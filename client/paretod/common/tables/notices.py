@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextvars import ContextVar
 
 from paretod import v1
@@ -39,6 +39,12 @@ def collecting(*, log: bool = False) -> Iterator[list[v1.Notice]]:
         _collected.reset(token)
         for notice in found if log else ():
             _log.warning("%s", notice.message)
+
+
+def add_to(pick: v1.SelectSolutionResponse, notices: Sequence[v1.Notice]) -> None:
+    """A pick from a table carries the warnings from reading it, after its own."""
+    pick.warnings.extend(notice.message for notice in notices)
+    pick.notices.extend(notices)
 
 
 @contextlib.contextmanager

@@ -3,9 +3,9 @@
 import collections
 from collections.abc import Sequence
 
-from paretod.common.tables.table import Table, folded
 from paretod.common.tables.errors import FileError, quoted, suggestion
 from paretod.common.tables.headings import unguarded
+from paretod.common.tables.table import Table, folded
 
 
 def option_positions(table: Table, column: int, options: Sequence[str]) -> list[int]:

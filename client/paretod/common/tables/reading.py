@@ -2,13 +2,13 @@
 
 import re
 
+from paretod.common.tables.errors import FileError
+from paretod.common.tables.layout import parse_table, table_of
 from paretod.common.tables.numerals import DecimalMark
 from paretod.common.tables.table import Table
-from paretod.common.tables.layout import parse_table, table_of
 from paretod.common.tables.text import decode
-from paretod.common.tables.workbook import is_workbook, workbook_rows
-from paretod.common.tables.errors import FileError
 from paretod.common.tables.tools import as_its_tool_meant
+from paretod.common.tables.workbook import is_workbook, workbook_rows
 
 _RUN_FILE = re.compile(r'(?m)^(\{\s*)?\s*"?problem"?:\s*(\{|$)')
 

@@ -1,10 +1,9 @@
 """A table of designs, as any tool or person may have saved it."""
 
-import collections
 import functools
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -12,19 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paretod.common.tables.errors import FileError, quoted
-from paretod.common.tables.header import header_names, is_comment, is_index, ragged
 from paretod.common.tables.headings import Heading, headings
-from paretod.common.tables.notices import warn
-from paretod.common.tables.numbering import is_numbered_header
 from paretod.common.tables.numerals import (
     DecimalMark,
-    is_missing,
-    is_number,
     proven_marks,
     readings,
 )
-from paretod.common.tables.splitting import Row, sample, split_rows
-from paretod.common.tables.units import is_symbol, quantity
+from paretod.common.tables.splitting import Row, sample
 from paretod.common.tables.values import RECALCULATE, UNCALCULATED
 
 

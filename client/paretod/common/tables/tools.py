@@ -3,10 +3,10 @@
 import dataclasses
 import re
 
+from paretod.common.tables.errors import FileError
 from paretod.common.tables.notices import warn
 from paretod.common.tables.splitting import Row
 from paretod.common.tables.table import Table
-from paretod.common.tables.errors import FileError
 
 _ANSYS_PARAMETER = re.compile(r"#?\s*(P\d+) - (.+)")
 _MOEA_COUNT = re.compile(r"#\s*(?:NumberOf)?(Variables|Objectives|Constraints)\s*=\s*(\d{1,5})")
