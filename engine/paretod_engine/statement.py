@@ -49,7 +49,11 @@ class Output:
 
 @dataclass(frozen=True, kw_only=True)
 class Statement:
-    """`external` means that a client or a plug-in tells the values that have no formula."""
+    """`external` means that a client or a plug-in tells the values that have no formula.
+
+    Without `scaled_tolerances`, an equality's default tolerance is 1e-4 and an inequality's is 0,
+    whatever their terms. Runs that versions up to 0.2 stored have that meaning.
+    """
 
     variables: Sequence[Variable]
     objectives: Sequence[Objective]
@@ -59,3 +63,4 @@ class Statement:
     data: Sequence[Data] = ()
     name: str = ""
     external: bool = False
+    scaled_tolerances: bool = True

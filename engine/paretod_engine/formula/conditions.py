@@ -1,5 +1,6 @@
 """Comparisons and logic, as the condition of an `if` and as a constraint."""
 
+from collections.abc import Callable
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -13,6 +14,10 @@ from paretod_engine.formula.tokens import FormulaError
 
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _OPERATIONS = {"<": ops.LT, ">": ops.LT, "<=": ops.LE, ">=": ops.LE, "==": ops.EQ, "!=": ops.EQ}
+
+# Gives the amount by which a comparison may be missed, from the difference of its sides and whether
+# it is an equality.
+Allow = Callable[[Value, bool], float]
 
 
 class _Open(NamedTuple):
@@ -30,8 +35,8 @@ class Condition(Term):
     def test(self, context: Context) -> bool | _Open:
         raise NotImplementedError
 
-    def excess(self, context: Context, allowance: float) -> Value:
-        """At most 0 where it holds. `allowance` is by how much an `==` may be missed."""
+    def excess(self, context: Context, allow: Allow) -> Value:
+        """At most 0 where it holds."""
         raise NotImplementedError
 
 
@@ -62,16 +67,18 @@ class Comparison(Condition):
         holds = fold_arrays(_OPERATIONS[self.operator], a, b)
         return 1 - holds if self.operator == "!=" else holds
 
-    def excess(self, context: Context, allowance: float) -> Value:
+    def excess(self, context: Context, allow: Allow) -> Value:
         builder, operator = context.builder, self.operator
         a, b = self._sides(self.parts[0].emit(context), self.parts[1].emit(context))
         excess = builder.binary(ops.SUB, a, b, self.origin)
+        is_closed = operator in ("<=", ">=", "==") and not self.of_options
+        allowance = allow(excess, operator == "==") if is_closed else 0.0
         if operator in ("==", "!="):
             excess = builder.apply(self.origin, ops.ABS, excess)
-        if operator in ("<=", ">=") or (operator == "==" and not allowance):
+        if operator in ("<=", ">=", "==") and not allowance:
             return excess
         whole = context.ranges.of(a).whole and context.ranges.of(b).whole
-        if operator == "==":
+        if is_closed:
             return excess if whole else builder.binary(ops.SUB, excess, allowance, self.origin)
         if not whole:
             written = f"not with {_OPPOSITE[operator]}" if self._negated else operator
@@ -108,11 +115,11 @@ class Junction(Condition):
             (part.values(grid) for part in self.parts),
         )
 
-    def excess(self, context: Context, allowance: float) -> Value:
+    def excess(self, context: Context, allow: Allow) -> Value:
         """A constant part that makes no difference is left out, lest it cap the others."""
         kept, idle = [], []
         for condition in self._conditions:
-            excess = condition.excess(context, allowance)
+            excess = condition.excess(context, allow)
             if isinstance(excess, int) or excess != excess:
                 kept.append(excess)
             elif (excess <= 0) == self._needs_all:

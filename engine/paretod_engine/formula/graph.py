@@ -18,6 +18,10 @@ LINEAR = 64  # The sum of numbers[k] * operands[k], from the left.
 LOOKUP = 65  # numbers[k], where its argument is `first` + k.
 INTERPOLATE = 66  # The broken line through xs and ys, which are the two halves of numbers.
 
+# The value of an ABS node that is the miss of an equality, where its tolerance is no wider than the
+# default. Solvers meet such an equality exactly. A wider tolerance is room that is meant to be used.
+EXACT = 1.0
+
 
 class Origin(NamedTuple):
     """The part of a user's formula that a node came from."""

@@ -1,8 +1,9 @@
 """A problem's formulas to one graph. All are bound and counted first, and then written out."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from paretod_engine.formula.binding import Scope
 from paretod_engine.formula.builder import Value
 from paretod_engine.formula.conditions import Comparison, Condition
 from paretod_engine.formula.families import Entry, StopLoweringError
-from paretod_engine.formula.graph import Graph
+from paretod_engine.formula.graph import EXACT, Graph
 from paretod_engine.formula.measured import Measured
 from paretod_engine.formula.symbols import DataSymbol, FormulaSymbol, Symbol, VariableSymbol
 from paretod_engine.formula.terms import Context
@@ -24,7 +25,8 @@ from paretod_engine.formula.tokens import canonical
 from paretod_engine.space import Space
 from paretod_engine.statement import Statement
 
-# The usual choice in constrained benchmarks, since a search never meets an equality exactly.
+# For terms of ordinary size. It is the usual choice in constrained benchmarks, since a search never
+# meets an equality exactly.
 EQUALITY_TOLERANCE = 1e-4
 # A longer family is reported with each design only if it is listed under `outputs`.
 _LONGEST_REPORTED_FAMILY = 1000
@@ -45,6 +47,18 @@ class Formulas(NamedTuple):
     equalities: list[bool]
     tolerances: list[float]
     measured: Measured
+    is_scaled: bool = False  # Whether any default tolerance differs from the usual one.
+
+
+class Compared(NamedTuple):
+    """A `<=`, `>=` or `==` in a constraint. `difference` is the node of one side less the other."""
+
+    difference: int
+    is_equality: bool
+
+
+# Gives each comparison's default tolerance, from a graph in which all have the usual ones.
+Allowances = Callable[[Graph, Space, Sequence[Compared]], list[float]]
 
 
 class _Constraint(NamedTuple):
@@ -54,12 +68,16 @@ class _Constraint(NamedTuple):
 
 
 def lower_problem(
-    statement: Statement, space: Space | None, data: Mapping[str, Floats | None]
+    statement: Statement,
+    space: Space | None,
+    data: Mapping[str, Floats | None],
+    allowances: Allowances | None = None,
 ) -> Formulas | None:
     """Raises InputError with every error that the formulas have.
 
     A `space` or an entry of `data` that is None has an error of its own. The formulas are still
-    checked as far as they can be, and the result is None.
+    checked as far as they can be, and the result is None. Without `allowances`, an equality's
+    default tolerance is EQUALITY_TOLERANCE, and an inequality's is 0.
     """
     lowering = _Lowering(statement, space, data)
     with np.errstate(all="ignore"), suppress(StopLoweringError):
@@ -70,7 +88,15 @@ def lower_problem(
     if space is None or any(values is None for values in data.values()):
         return None
     with np.errstate(all="ignore"):
-        return lowering.finish()
+        graph, compared = lowering.graph(), lowering.compared
+        usual = [EQUALITY_TOLERANCE * it.is_equality for it in compared]
+        if allowances is None or (defaults := allowances(graph, space, compared)) == usual:
+            return lowering.finish(graph)
+        # Written out afresh, so that each tolerance lies beside its comparison in the graph.
+        lowering = _Lowering(statement, space, data, defaults)
+        lowering.bind()
+        lowering.write_out()
+        return lowering.finish(lowering.graph())._replace(is_scaled=True)
 
 
 def term_limit(data_values: int) -> int:
@@ -80,8 +106,15 @@ def term_limit(data_values: int) -> int:
 
 class _Lowering:
     def __init__(
-        self, statement: Statement, space: Space | None, data: Mapping[str, Floats | None]
+        self,
+        statement: Statement,
+        space: Space | None,
+        data: Mapping[str, Floats | None],
+        defaults: Sequence[float] = (),
     ) -> None:
+        self.compared: list[Compared] = []
+        self._defaults = iter(defaults)
+        self._exact: list[int] = []  # The differences that solvers bring to 0.
         self._statement, self._measured = statement, Measured.of(statement)
         size = sum(values.size for values in data.values() if values is not None)
         self._context = Context(space, term_limit(size))
@@ -90,6 +123,7 @@ class _Lowering:
             for part in ("definitions", "objectives", "outputs", "constraints")
         }
         self._objectives: list[int] = []
+        self._reported: list[int] = []
         self._constraints: list[_Constraint] = []
         self.entries = list(itertools.chain(*self._parts.values()))
         self._entry_of = {entry.symbol: entry for entry in self.entries}
@@ -146,17 +180,28 @@ class _Lowering:
         for entry, given in zip(self._parts["constraints"], statement.constraints, strict=True):
             self._write_constraint(entry, given.tolerance)
 
-    def _write_constraint(self, entry: Entry, tolerance: float | None) -> None:
+    def _write_constraint(self, entry: Entry, given: float | None) -> None:
         builder, term = self._context.builder, entry.term
+        is_plain, defaults = isinstance(term, Comparison), []
+
+        def allow(difference: Value, is_equality: bool) -> float:
+            """A comparison within logic has its own allowance, unless the whole has a tolerance."""
+            default = EQUALITY_TOLERANCE * is_equality
+            if isinstance(difference, int):
+                default = next(self._defaults, default)
+                self.compared.append(Compared(difference, is_equality))
+                if is_equality and (given is None or given <= default):
+                    self._exact.append(difference)
+            defaults.append(default)
+            return default if given is None and not is_plain else 0.0
+
         if isinstance(term, Condition):
-            # An == within logic has its own allowance, unless the whole has a tolerance.
-            inner = tolerance is None and not isinstance(term, Comparison)
-            excess = partial(term.excess, self._context, EQUALITY_TOLERANCE * inner)
-            for _ in entry.members(self._context, excess):
+            for _ in entry.members(self._context, partial(term.excess, self._context, allow)):
                 pass
         equality = isinstance(term, Comparison) and term.operator == "==" and not term.of_options
-        tolerance = EQUALITY_TOLERANCE * equality if tolerance is None else float(tolerance)
-        for value in _values(entry.symbol):
+        for place, value in enumerate(_values(entry.symbol)):
+            default = defaults[place] if is_plain and defaults else 0.0
+            tolerance = default if given is None else float(given)
             rest = builder.binary(ops.SUB, value, tolerance, entry.origin) if tolerance else value
             self._constraints.append(_Constraint(builder.node(rest), equality, tolerance))
 
@@ -177,16 +222,22 @@ class _Lowering:
         for _ in itertools.zip_longest(*(entry.members(self._context) for entry in group)):
             pass
 
-    def finish(self) -> Formulas:
+    def graph(self) -> Graph:
+        """With every node, those that are only reported among them."""
         builder = self._context.builder
+        entries = self._parts["constraints"] + self._outputs()
+        self._reported = [builder.node(it) for entry in entries for it in _values(entry.symbol)]
+        graph = builder.finish()
+        graph.value[(graph.op == ops.ABS) & np.isin(graph.args[:, 0], self._exact)] = EXACT
+        return replace(graph, constraints=np.array([it.excess for it in self._constraints], int))
+
+    def finish(self, graph: Graph) -> Formulas:
         constraints, outputs = self._parts["constraints"], self._outputs()
         names = _member_names("constraints", constraints, limits.MAX_CONSTRAINT_MEMBERS)
         output_names = _member_names("outputs", outputs, limits.MAX_CONSTRAINT_MEMBERS)
-        reported = [builder.node(it) for e in constraints + outputs for it in _values(e.symbol)]
-        graph = builder.finish()
         return Formulas(
-            graph=graph.pruned(self._objectives, [it.excess for it in self._constraints]),
-            reported=graph.pruned(reported, []) if reported else None,
+            graph=graph.pruned(self._objectives, graph.constraints),
+            reported=graph.pruned(self._reported, []) if self._reported else None,
             constraint_names=names,
             output_names=output_names,
             equalities=[it.equality for it in self._constraints],

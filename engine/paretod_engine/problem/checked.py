@@ -1,16 +1,21 @@
 """A checked problem, and the edge at which the caller's signs become minimisation."""
 
+from functools import cached_property
+
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.errors import InputError, quoted
-from paretod_engine.formula.graph import Graph
+from paretod_engine.formula import ops
+from paretod_engine.formula.graph import EXACT, Graph
 from paretod_engine.formula.program import Program
+from paretod_engine.fronts.axes import log_scaled
 from paretod_engine.fronts.designs import FAILED, Designs, Results
 from paretod_engine.limits import MAX_GRAPH_NODES
 from paretod_engine.problem.checks import checked, labels
 from paretod_engine.problem.evaluator import Details, Evaluator
-from paretod_engine.space import legal_values, options_by_column
+from paretod_engine.scale.tightening import narrowed, tightened
+from paretod_engine.space import Space, legal_values, options_by_column
 from paretod_engine.statement import Statement
 
 _BYTES_PER_NODE = 300  # Its arrays, its programs and its place in a formula's text.
@@ -35,6 +40,7 @@ class Problem:
         self.output_names = formulas.output_names
         self.tolerances = np.array(formulas.tolerances, np.float64)
         self.equalities = np.array(formulas.equalities, np.bool_)
+        self.has_scaled_tolerances = formulas.is_scaled
         self.evaluator = Evaluator(formulas, self.variable_count)
 
     @property
@@ -44,6 +50,24 @@ class Problem:
     @property
     def objective_count(self) -> int:
         return len(self.objective_names)
+
+    @property
+    def has_equalities(self) -> bool:
+        """Whether any constraint is one, or has one within `and` or `or`."""
+        graph = self.evaluator.compact
+        return bool(self.equalities.any() or (graph.value[graph.op == ops.ABS] == EXACT).any())
+
+    @cached_property
+    def tight_space(self) -> Space:
+        """`space`, with the bounds that the constraints leave wherever those are far narrower.
+
+        It holds every feasible design. Searches draw from it, and take their step sizes from it.
+        """
+        return narrowed(self.space, tightened(self.evaluator.compact, self.space))
+
+    def log_axes(self, front: Designs) -> Bools:
+        """Marks the objectives whose decades count alike on this front, in the engine's signs."""
+        return log_scaled(front.objectives[front.violation == 0] * self.signs, self.log)
 
     @property
     def mixed(self) -> bool:

@@ -12,6 +12,7 @@ from paretod_engine.formula.lowering import Formulas, lower_problem
 from paretod_engine.formula.measured import Measured
 from paretod_engine.formula.tokens import canonical, is_name
 from paretod_engine.problem.data import data_array
+from paretod_engine.scale.allowances import default_allowances
 from paretod_engine.space import Space, build_space
 from paretod_engine.statement import Constraint, Objective, Output, Statement
 
@@ -31,7 +32,8 @@ def checked(statement: Statement) -> tuple[Space, Formulas]:
     formulas = None
     if names_are_sound and statement.variables:  # Or else every formula would add errors.
         with collected(errors):
-            formulas = lower_problem(statement, space, data)
+            allowances = default_allowances if statement.scaled_tolerances else None
+            formulas = lower_problem(statement, space, data, allowances)
     if errors or space is None or formulas is None:
         raise together(errors)
     return space, formulas

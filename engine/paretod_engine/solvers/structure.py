@@ -7,8 +7,7 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.dependence import feeding
-from paretod_engine.formula.graph import NO_NODE, Graph
-from paretod_engine.formula.lowering import EQUALITY_TOLERANCE
+from paretod_engine.formula.graph import EXACT, NO_NODE, Graph
 from paretod_engine.solvers.derivatives import KEEP_ALL, Sweep, Tape, evaluate, find_partials
 from paretod_engine.solvers.formulation import Formulation
 from paretod_engine.space import Space
@@ -52,8 +51,7 @@ def limits_of(problem: Formulation) -> list[Limit]:
             elif op == ops.MAX and len(waiting) + len(limits) < len(graph):
                 waiting += [(b, bound), (a, bound)]
             elif op == ops.ABS:
-                exact = bool(problem.equalities[constraint]) and bound <= EQUALITY_TOLERANCE
-                limits.append(Limit(constraint, a, bound, True, exact))
+                limits.append(Limit(constraint, a, bound, True, bool(graph.value[node] == EXACT)))
             else:
                 limits.append(Limit(constraint, node, bound, False, False))
     return limits

@@ -1,0 +1,57 @@
+"""The ranges of a front, and the least difference in it that counts.
+
+Each function takes a row for each design. Give it `fronts.axes.on_axes` of the objectives, where
+their decades count alike.
+"""
+
+import numpy as np
+
+from paretod_engine.arrays import Floats
+
+_LARGEST = float(np.finfo(np.float64).max)
+# A share of a value. Values that differ by less differ in the rounding of a long formula.
+ROUNDING = 1e-13
+# A share of a range. A solver's own tolerances move a value by less than this.
+_SOLVER_NOISE = 1e-8
+# A share of the distance from an objective's best value to its fourth best. Where designs crowd
+# closer than a solver's noise, that many of them are a steep trade-off and no accident.
+_CROWDED, _CROWD = 1e-4, 4
+
+
+def ranges(values: Floats, otherwise: Floats | float = 1.0) -> Floats:
+    """Each column's range, or `otherwise` where it is no more than rounding. It never overflows."""
+    if len(values) == 0:
+        return np.zeros(values.shape[1]) + otherwise
+    low, high = values.min(axis=0) / 2, values.max(axis=0) / 2
+    varies = high - low > ROUNDING * np.maximum(high, -low)
+    return np.where(varies, 2 * np.minimum(high - low, _LARGEST / 2), otherwise)
+
+
+def normalised(values: Floats, by: Floats | None = None) -> Floats:
+    """From 0 to 1 over the rows of `by`, or over its own. A constant column of those becomes 0."""
+    by = values if by is None else by
+    with np.errstate(over="ignore"):
+        # Halves, because the difference of two huge values can overflow.
+        shares: Floats = (values / 2 - by.min(axis=0) / 2) / (ranges(by / 2, np.inf))
+    return shares
+
+
+def spreads(sample: Floats) -> Floats:
+    """How much each column usually varies among random designs, whatever a few outliers do.
+
+    It stands in for the range of a front that has none. It is 1 where nothing varies.
+    """
+    halves = sample[np.isfinite(sample).all(axis=1)] / 2
+    if len(halves) == 0:
+        return np.ones(sample.shape[1])
+    deviation = np.median(np.abs(halves - np.median(halves, axis=0)), axis=0)
+    return np.where(deviation > 1e-290, deviation, ranges(halves))
+
+
+def resolution(front: Floats) -> Floats:
+    """For each objective, the lead that a solver's tolerance or rounding can give a design."""
+    noise = _SOLVER_NOISE * ranges(front, 0.0)
+    for column, values in enumerate(front.T):
+        if len(distinct := np.unique(values / 2)) > _CROWD:
+            noise[column] = min(noise[column], _CROWDED * 2 * (distinct[_CROWD - 1] - distinct[0]))
+    return np.maximum(noise, ROUNDING * np.abs(front).min(axis=0, initial=_LARGEST) * (len(front) > 0))
