@@ -18,8 +18,8 @@ LINEAR = 64  # The sum of numbers[k] * operands[k], from the left.
 LOOKUP = 65  # numbers[k], where its argument is `first` + k.
 INTERPOLATE = 66  # The broken line through xs and ys, which are the two halves of numbers.
 
-# The value of an ABS node that is the miss of an equality, where its tolerance is no wider than the
-# default. Solvers meet such an equality exactly. A wider tolerance is room that is meant to be used.
+# The value of an ABS node that is the miss of an equality, if its tolerance is no wider than the
+# default. Solvers meet such an equality exactly. A wider tolerance is room to be used.
 EXACT = 1.0
 
 

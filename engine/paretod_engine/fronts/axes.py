@@ -1,4 +1,4 @@
-"""Which objectives of a front are on a logarithmic axis. Spreading, plots and picks all ask here."""
+"""Which objectives of a front are on a logarithmic axis. Spreading, plots and picks ask here."""
 
 from collections.abc import Sequence
 

@@ -29,7 +29,7 @@ _ORDINARY = 0.1
 _ROUNDING, _MOST_ROUNDING = 1e-14, 1e-11
 # How far a typical design lies along each range. It is off centre, where terms seldom vanish.
 _TYPICAL = 0.618
-# A real variable that can be 0 is small at this share of its typical value, or of 1 if that is less.
+# A real variable that can be 0 is small at this share of its typical value, or of 1 if less.
 _SMALL = 0.01
 # What arithmetic a node has: none, exact on whole numbers, rounded on discrete values, or on reals.
 _CONSTANT, _WHOLE, _DECIMAL, _REAL = range(4)
@@ -167,7 +167,7 @@ def _terms(graph: Graph, typical: list[float], small: list[float]) -> list[_Term
 
 
 def _term(typical: float, small: float) -> _Terms:
-    """A value that is not known, such as a simulator's, adds no size and may change by any amount."""
+    """A value that is not known, such as a simulator's, has no size and any change."""
     sizes = [abs(value) if math.isfinite(value) else 0.0 for value in (typical, small)]
     change = abs(typical - small)
     return _Terms(typical, small, sizes[0], sizes[1], 0.0, change if change == change else math.inf)

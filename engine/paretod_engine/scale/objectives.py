@@ -54,4 +54,6 @@ def resolution(front: Floats) -> Floats:
     for column, values in enumerate(front.T):
         if len(distinct := np.unique(values / 2)) > _CROWD:
             noise[column] = min(noise[column], _CROWDED * 2 * (distinct[_CROWD - 1] - distinct[0]))
-    return np.maximum(noise, ROUNDING * np.abs(front).min(axis=0, initial=_LARGEST) * (len(front) > 0))
+    return np.maximum(
+        noise, ROUNDING * np.abs(front).min(axis=0, initial=_LARGEST) * (len(front) > 0)
+    )

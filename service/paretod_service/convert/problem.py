@@ -15,8 +15,9 @@ from paretod_service.convert.fields import set_fields
 from paretod_service.limits import MAX_NAMES_BYTES
 
 
-def to_problem(message: v1.Problem) -> Problem:
-    problem = Problem(_builtin(message) if message.builtin else _written_out(message))
+def to_problem(message: v1.Problem, *, scaled_tolerances: bool = True) -> Problem:
+    statement = _builtin(message) if message.builtin else _written_out(message)
+    problem = Problem(dataclasses.replace(statement, scaled_tolerances=scaled_tolerances))
     names = (*problem.variable_names, *problem.objective_names, *problem.constraint_names)
     size = sum(len(name.encode()) + 3 for name in names)
     for column, options in problem.variable_options.items():
@@ -72,4 +73,6 @@ def _data(entry: v1.Data) -> Data:
 
 def builtin_problems() -> list[v1.Problem]:
     stated = [dataclasses.asdict(builtin(name)) for name in BUILTIN_NAMES]
+    for fields in stated:
+        del fields["scaled_tolerances"]  # It belongs to a run's spec.
     return [v1.Problem(client_evaluated=fields.pop("external"), **fields) for fields in stated]
