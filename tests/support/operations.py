@@ -41,20 +41,21 @@ _SPELT_OTHERWISE = {
     ops.POWI: ("x ^ 3", lambda x, _: x**3),
     ops.ABS: ("abs(x)", lambda x, _: abs(x)),
     ops.ROUND: ("round(x)", lambda x, _: _nearest_whole(x)),
-    ops.LOG2: ("log2(x)", lambda x, _: mpmath.log(x, 2)),
-    ops.CBRT: ("cbrt(x)", lambda x, _: mpmath.sign(x) * mpmath.cbrt(abs(x))),
+    ops.UNARY_FUNCTIONS["log2"]: ("log2(x)", lambda x, _: mpmath.log(x, 2)),
+    ops.UNARY_FUNCTIONS["cbrt"]: ("cbrt(x)", lambda x, _: mpmath.sign(x) * mpmath.cbrt(abs(x))),
 }
-_SLOW_WHEN_LARGE = (ops.EXP, ops.SINH, ops.COSH, ops.TANH, ops.ERF, ops.FLOOR, ops.CEIL)
+_SLOW_WHEN_LARGE = ("exp", "sinh", "cosh", "tanh", "erf", "floor", "ceil")
 
 
 def _case(op):
     if op in _SPELT_OTHERWISE:
         return _SPELT_OTHERWISE[op]
-    name, arity = ops.OPERATIONS[op][:2]
+    name, arity = ops.OPERATIONS[op].name, ops.OPERATIONS[op].arity
     function = getattr(mpmath, name)
     if arity == 2:
         return f"{name}(x, y)", function
-    return f"{name}(x)", _moderate(function) if op in _SLOW_WHEN_LARGE else lambda x, _: function(x)
+    is_slow = name in _SLOW_WHEN_LARGE
+    return f"{name}(x)", _moderate(function) if is_slow else lambda x, _: function(x)
 
 
 # By code: a formula that uses the operation, and its exact value at (x, y), or None if too costly.

@@ -1,23 +1,19 @@
 """A call in a syntax tree to its term: a function, a series, or a whole vector reduced."""
 
-from typing import TYPE_CHECKING
-
 from paretod_engine.errors import quoted
 from paretod_engine.formula import functions, ops, tree
 from paretod_engine.formula.conditions import Conditional
 from paretod_engine.formula.elements import Interpolation
 from paretod_engine.formula.functions import FUNCTIONS, OTHER_FUNCTIONS, SERIES, Form
 from paretod_engine.formula.logic import bind_condition
+from paretod_engine.formula.names import Names
 from paretod_engine.formula.series import Series
 from paretod_engine.formula.symbols import Symbol
 from paretod_engine.formula.terms import Chain, Constant, Function, Term
 from paretod_engine.formula.tokens import FormulaError
 
-if TYPE_CHECKING:
-    from paretod_engine.formula.binding import Binder
 
-
-def bind_call(binder: "Binder", call: tree.Call) -> Term:
+def bind_call(binder: Names, call: tree.Call) -> Term:
     symbol = binder.symbol(call.name)
     if symbol and symbol.is_indexed and call.arguments and call.name not in functions.NEVER_HIDDEN:
         return binder.element(call, call.name, call.arguments)  # As in MATLAB.
@@ -49,7 +45,7 @@ def bind_call(binder: "Binder", call: tree.Call) -> Term:
     return Function(origin, form.rule, *[binder.term(argument) for argument in arguments])
 
 
-def _form(binder: "Binder", call: tree.Call, name: str) -> Form:
+def _form(binder: Names, call: tree.Call, name: str) -> Form:
     form = FUNCTIONS.get(name) or OTHER_FUNCTIONS.get(name)
     if form is None:
         is_scalar = binder.symbol(call.name) or binder.is_index(call.name)
@@ -74,7 +70,7 @@ def _wrong_count(call: tree.Call, form: Form) -> FormulaError:
     return FormulaError(call.start, cause)
 
 
-def _has_index(binder: "Binder", call: tree.Call, name: str) -> bool:
+def _has_index(binder: Names, call: tree.Call, name: str) -> bool:
     """Tells sum(i, 1, n, x[i]) from a spreadsheet's SUM(a, b, c, d)."""
     if len(call.arguments) != 4:
         return False
@@ -98,7 +94,7 @@ def _has_index(binder: "Binder", call: tree.Call, name: str) -> bool:
     return False
 
 
-def _over_vector(binder: "Binder", call: tree.Call, name: str, argument: tree.Node) -> Term:
+def _over_vector(binder: Names, call: tree.Call, name: str, argument: tree.Node) -> Term:
     """sum(x), or sum(price * x^2): whole vectors in the argument are taken element by element."""
     origin = binder.origin(call)
     with binder.elementwise(argument) as vectors:
@@ -114,7 +110,7 @@ def _over_vector(binder: "Binder", call: tree.Call, name: str, argument: tree.No
 
 
 def _series(
-    binder: "Binder", call: tree.Call, name: str, slot: int, first: Term, last: Term, body: Term
+    binder: Names, call: tree.Call, name: str, slot: int, first: Term, last: Term, body: Term
 ) -> Term:
     origin = binder.origin(call)
     series = Series(origin, SERIES[name], slot, first, last, body)
@@ -127,7 +123,7 @@ def _series(
     return Chain(origin, series, [(ops.DIV, count, origin)])
 
 
-def _table(binder: "Binder", argument: tree.Node) -> Symbol:
+def _table(binder: Names, argument: tree.Node) -> Symbol:
     if isinstance(argument, tree.Name):
         if not binder.knows(argument.name):
             raise binder.unknown(argument)

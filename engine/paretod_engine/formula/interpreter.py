@@ -11,12 +11,16 @@ import numpy as np
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import INTERPOLATE, LINEAR, LOOKUP
+from paretod_engine.formula.operations.dispatch import dispatch
 from paretod_engine.formula.program import ADD_VIOLATION, STORE_OBJECTIVE, Program
-from paretod_engine.formula.scalar_functions import cube_root, exp, interpolate, nearest_whole
+from paretod_engine.formula.scalar_functions import exp, interpolate
 from paretod_engine.fronts.designs import FAILED, Designs
 from paretod_engine.kernels import kernel
 
 _BINARY = tuple(op for op, operation in ops.OPERATIONS.items() if operation.arity == 2)
+# A call would cost more than these do.
+_INLINED = (ops.ADD, ops.SUB, ops.MUL, ops.DIV, ops.NEG, ops.SQRT, ops.POWI, ops.EXP)
+_CALLED = set(ops.RECORDS) - set(_INLINED)
 
 
 def evaluate(program: Program, variables: Floats) -> Designs:
@@ -134,101 +138,32 @@ def _apply(op: int, value: float, n: int, out: Floats, a: Floats, b: Floats, c: 
             out[i] = b[i] if a[i] == 1.0 else c[i] if a[i] == 0.0 else np.nan
     elif op in _BINARY:
         for i in range(n):
-            out[i] = binary(op, a[i], b[i])
+            out[i] = binary(op, a[i], b[i]) if a[i] == a[i] and b[i] == b[i] else np.nan
     else:
         for i in range(n):
             out[i] = unary(op, a[i])
 
 
+@kernel
+@dispatch("value", arity=1, only=_CALLED)
+def unary(op: int, a: float) -> float:
+    raise NotImplementedError(ops.NO_RULE)
+
+
+@kernel
+@dispatch("value", arity=2, only=_CALLED)
+def binary(op: int, a: float, b: float) -> float:
+    """For arguments that are not NaN."""
+    raise NotImplementedError(ops.NO_RULE)
+
+
 @kernel(inline=True)
-def apply(op: int, operand: float, a: float, b: float) -> float:
+@dispatch("value", only=_INLINED)
+def apply(op: int, n: float, a: float, b: float) -> float:
     """The double that an evaluation gives for one operation, other than a SELECT.
 
-    `operand` is the exponent of a POWI. An operation of one argument ignores `b`.
+    `n` is the exponent of a POWI. An operation of one argument ignores `b`.
     """
-    if op == ops.ADD:
-        return a + b
-    if op == ops.SUB:
-        return a - b
-    if op == ops.MUL:
-        return a * b
-    if op == ops.DIV:
-        return a / b
-    if op == ops.NEG:
-        return -a
-    if op == ops.SQRT:
-        return math.sqrt(a)
-    if op == ops.POWI:
-        power = a * a
-        for _ in range(int(operand) - 2):
-            power *= a
-        return power
-    if op == ops.EXP:
-        return exp(a)
-    return binary(op, a, b) if op in _BINARY else unary(op, a)
-
-
-@kernel
-def binary(op: int, a: float, b: float) -> float:
-    """An operation of two arguments, but for the four of arithmetic."""
-    if a != a or b != b:
-        return np.nan
-    if op == ops.POW:
-        return math.pow(a, b)
-    if op == ops.MIN:
-        return min(a, b)
-    if op == ops.MAX:
-        return max(a, b)
-    if op == ops.ATAN2:
-        return math.atan2(a, b)
-    if op == ops.HYPOT:
-        return math.hypot(a, b)
-    if op == ops.LT:
-        return 1.0 if a < b else 0.0
-    if op == ops.LE:
-        return 1.0 if a <= b else 0.0
-    if op == ops.EQ:
-        return 1.0 if a == b else 0.0
-    raise NotImplementedError(ops.NO_RULE)
-
-
-@kernel
-def unary(op: int, a: float) -> float:
-    """An operation of one argument, but for NEG, SQRT, POWI and EXP."""
-    if op == ops.SIN:
-        return math.sin(a)
-    if op == ops.COS:
-        return math.cos(a)
-    if op == ops.ABS:
-        return abs(a)
-    if op == ops.LOG:
-        return math.log(a)
-    if op == ops.LOG10:
-        return math.log10(a)
-    if op == ops.FLOOR:
-        return float(np.floor(a))
-    if op == ops.CEIL:
-        return float(np.ceil(a))
-    if op == ops.TAN:
-        return math.tan(a)
-    if op == ops.ASIN:
-        return math.asin(a)
-    if op == ops.ACOS:
-        return math.acos(a)
-    if op == ops.ATAN:
-        return math.atan(a)
-    if op == ops.SINH:
-        return math.sinh(a)
-    if op == ops.COSH:
-        return math.cosh(a)
-    if op == ops.TANH:
-        return math.tanh(a)
-    if op == ops.ROUND:
-        return nearest_whole(a)
-    if op == ops.LOG2:
-        return math.log2(a)
-    if op == ops.CBRT:
-        return cube_root(a)
-    if op == ops.ERF:
-        return math.erf(a)
-    raise NotImplementedError(ops.NO_RULE)
+    if op in _BINARY:
+        return binary(op, a, b) if a == a and b == b else np.nan
+    return unary(op, a)

@@ -1,22 +1,19 @@
 """Comparisons, `and`, `or` and `not` in a syntax tree to a condition."""
 
 import itertools
-from typing import TYPE_CHECKING
 
 from paretod_engine.errors import near_miss, quoted
 from paretod_engine.formula import tree
 from paretod_engine.formula.conditions import Comparison, Condition, Junction
 from paretod_engine.formula.elements import Reference
+from paretod_engine.formula.names import Names
 from paretod_engine.formula.syntax import MISPLACED_TEXT
 from paretod_engine.formula.terms import Constant, Fault, Term
 from paretod_engine.formula.tokens import FormulaError
 
-if TYPE_CHECKING:
-    from paretod_engine.formula.binding import Binder
-
 
 def bind_condition(
-    binder: "Binder", node: tree.Node, complaint: str, *, negated: bool = False
+    binder: Names, node: tree.Node, complaint: str, *, negated: bool = False
 ) -> Condition:
     """`complaint` is the error for a part that does not compare."""
     node = tree.without_parentheses(node)
@@ -35,7 +32,7 @@ def bind_condition(
     return Junction(binder.origin(node), parts, needs_all=needs_all)
 
 
-def _comparisons(binder: "Binder", node: tree.Comparison, *, negated: bool) -> list[Condition]:
+def _comparisons(binder: Names, node: tree.Comparison, *, negated: bool) -> list[Condition]:
     nodes = [node.first, *(link.operand for link in node.links)]
     terms: list[Term | None] = []
     equality = all(link.operator in ("==", "=", "!=") for link in node.links)
@@ -56,7 +53,7 @@ def _comparisons(binder: "Binder", node: tree.Comparison, *, negated: bool) -> l
     return found
 
 
-def _option(binder: "Binder", node: tree.Node, operator: str, other: Term | None) -> Term:
+def _option(binder: Names, node: tree.Node, operator: str, other: Term | None) -> Term:
     """The position of the option that a text names, among those of what it is compared with."""
     assert isinstance(node, tree.Text)
     if isinstance(other, Fault):

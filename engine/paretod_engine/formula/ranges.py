@@ -1,6 +1,7 @@
 """The least and greatest value of a node, and whether it is whole: what an index must show.
 
 Rounding is monotone, so plain doubles bound what the interpreter computes. NaN is left out.
+The outward rounding of `interval/` would not do: it lets floor(x / 0.1) be 4 at x = 0.5.
 """
 
 import math
@@ -12,6 +13,7 @@ from paretod_engine import cancellation
 from paretod_engine.formula import ops
 from paretod_engine.formula.builder import GraphBuilder, Value, fold_arrays
 from paretod_engine.formula.graph import INTERPOLATE, LINEAR, LOOKUP, NO_NODE
+from paretod_engine.formula.operations.record import Monotonicity
 from paretod_engine.space import Space
 
 
@@ -22,9 +24,6 @@ class Extent(NamedTuple):
 
 
 _ANY = Extent(-math.inf, math.inf, whole=False)
-# These take their extremes at the corners of their arguments' ranges.
-_KEEP_WHOLE = (ops.ADD, ops.SUB, ops.MUL, ops.MIN, ops.MAX, ops.NEG)
-_MAKE_WHOLE = (ops.FLOOR, ops.CEIL, ops.ROUND)
 
 
 class Ranges:
@@ -108,20 +107,19 @@ class Ranges:
 
 
 def _of_operation(op: int, exponent: float, args: list[Extent]) -> Extent:
-    a, whole = args[0], all(arg.whole for arg in args)
-    if op in ops.COMPARISONS:
-        return Extent(0.0, 1.0, whole=True)
-    if op in (ops.SIN, ops.COS, ops.TANH):
-        return Extent(-1.0, 1.0, whole=False)
-    if op == ops.ABS or (op == ops.POWI and exponent == 2):
-        low, high = max(a.low, -a.high, 0.0), max(-a.low, a.high)
-        return Extent(low, high, whole) if op == ops.ABS else Extent(low * low, high * high, whole)
-    if op == ops.SQRT:
-        return Extent(math.sqrt(max(a.low, 0.0)), math.sqrt(max(a.high, 0.0)), whole=False)
-    divides = op == ops.DIV and not args[1].low <= 0 <= args[1].high
-    if not (divides or op in _KEEP_WHOLE or op in _MAKE_WHOLE):
-        return _ANY._replace(whole=whole and op == ops.POWI)
-    corners = [[a.low, a.high] * 2, [args[-1].low] * 2 + [args[-1].high] * 2]
-    values = fold_arrays(op, *np.array(corners[: len(args)]))
-    whole = op in _MAKE_WHOLE or (whole and op in _KEEP_WHOLE)
+    record, a, b = ops.RECORDS[op], args[0], args[-1]
+    kept = record.traits & ops.KEEPS_WHOLE and a.whole and b.whole
+    whole = bool(kept or record.traits & ops.STEP)
+    is_square = op == ops.POWI and exponent == 2
+    low, high = (min(max(end, record.domain[0]), record.domain[1]) for end in a[:2])
+    if is_square or record.monotonicity == Monotonicity.EVEN:
+        low, high = max(low, -high, 0.0), max(-low, high)
+    if is_square:
+        return Extent(low * low, high * high, whole)
+    # The C library does not promise monotone results.
+    is_exact = not record.traits & ops.LIBRARY and not (op == ops.DIV and b.low <= 0 <= b.high)
+    if not (is_exact and record.monotonicity in (Monotonicity.MONOTONE, Monotonicity.EVEN)):
+        return Extent(*record.values, whole)
+    corners = np.array([[low, high] * 2, [b.low] * 2 + [b.high] * 2])
+    values = fold_arrays(op, *corners[: len(args)])
     return Extent(float(values.min()), float(values.max()), whole)

@@ -1,6 +1,8 @@
 """Functions that numba lacks, or has only in a slower or less exact form."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,19 @@ _LOG2_E = 1 / math.log(2)
 # Adding this rounds to a whole number, and leaves it plus two exponent biases in the low bits.
 _ROUNDER = 1.5 * 2.0**52 + 2 * 1023
 _TAYLOR = tuple(1 / math.factorial(n) for n in range(13, 1, -1))
+
+
+def elementwise(function: Any) -> Callable[..., Any]:
+    """A function of doubles as one of arrays, which compiles nothing."""
+    return np.vectorize(getattr(function, "py_func", function), otypes=[np.float64])
+
+
+@kernel(inline=True)
+def whole_power_of(x: float, exponent: float) -> float:
+    power = x * x
+    for _ in range(int(exponent) - 2):
+        power *= x
+    return power
 
 
 @kernel(inline=True)

@@ -7,7 +7,6 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import at, magnitude
 from paretod_engine.interval.enclosure import (
     BREAK,
     PARTIAL,
@@ -29,6 +28,7 @@ from paretod_engine.interval.tape import (
     whole_box,
 )
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.intervals import at, magnitude
 from paretod_engine.problem import Problem
 
 # Subdivision ends when every bound is this close to a slope that was seen, or the effort is spent.

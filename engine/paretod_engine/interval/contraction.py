@@ -9,28 +9,9 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import (
-    ENTIRE,
-    ONE,
-    ZERO,
-    Interval,
-    add,
-    at,
-    div,
-    holds_zero,
-    hull,
-    magnitude,
-    meet,
-    mul,
-    neg,
-    put,
-    sqrt,
-    sub,
-)
-from paretod_engine.interval.casts import as_bool, as_int
-from paretod_engine.interval.elementary import domain, function, power
+from paretod_engine.formula.operations.dispatch import dispatch
+from paretod_engine.interval.elementary import DOMAINS, range_of  # noqa: F401  The rules ask for it.
 from paretod_engine.interval.enclosure import ROUGH, Enclosure
-from paretod_engine.interval.rounding import TINY
 from paretod_engine.interval.tape import (
     CONDITION,
     FIRST,
@@ -42,11 +23,21 @@ from paretod_engine.interval.tape import (
     Tape,
 )
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.casts import as_int
+from paretod_engine.kernels.intervals import (
+    ENTIRE,
+    ONE,
+    ZERO,
+    Interval,
+    at,
+    magnitude,
+    meet,
+    put,
+)
+from paretod_engine.kernels.rounding import TINY
 
 # More than any one operation's error, so that a design is also kept if it passes only in doubles.
 _ROUNDING = 2.0**-45
-_MAY_UNDERFLOW = (ops.MUL, ops.DIV, ops.POWI, ops.POW, ops.EXP)
-_POSITIVE = (0.0, np.inf)
 
 
 @kernel
@@ -91,12 +82,11 @@ def contract(
             continue
         if op == ops.DIV and magnitude(value) == np.inf and not code[node, TRAITS] & MUST_BE_FINITE:
             continue
-        if op in ops.COMPARISONS:
-            allowed = _compared(op, value, a, b)
-        elif ops.ARITY[op] == 2:
+        if ops.ARITY[op] == 2:
             allowed = _binary_arguments(op, _loosened(op, value), a, b)
         else:
-            allowed = _unary_argument(op, _loosened(op, value), a, tape.value[node]), ENTIRE
+            argument = _unary_argument(op, _loosened(op, value), a, tape.value[node])
+            allowed = meet(argument, (DOMAINS[op, 0], DOMAINS[op, 1])), ENTIRE
         _narrow(first, allowed[0], ranges, due)
         _narrow(second, allowed[1], ranges, due)
     return True
@@ -141,7 +131,7 @@ def _contract_branches(
 @kernel(inline=True)
 def _loosened(op: int, a: Interval) -> Interval:
     """Holds the exact result of an operation whose double is in `a`."""
-    underflow = TINY if op in _MAY_UNDERFLOW else 0.0
+    underflow = 0.0 if ops.TRAITS[op] & ops.EXACT_ZERO else TINY
     return (
         a[0] * (1 - _ROUNDING if a[0] > 0 else 1 + _ROUNDING) - underflow,
         a[1] * (1 + _ROUNDING if a[1] > 0 else 1 - _ROUNDING) + underflow,
@@ -149,72 +139,12 @@ def _loosened(op: int, a: Interval) -> Interval:
 
 
 @kernel
-def _factor(product: Interval, other: Interval) -> Interval:
-    return ENTIRE if holds_zero(product) and holds_zero(other) else div(product, other)
-
-
-@kernel(inline=True)
-def _compared(op: int, outcome: Interval, a: Interval, b: Interval) -> tuple[Interval, Interval]:
-    if outcome[0] > 0:
-        return (b, a) if op == ops.EQ else ((-np.inf, b[1]), (a[0], np.inf))
-    if outcome[1] < 1 and op != ops.EQ:
-        return (b[0], np.inf), (-np.inf, a[1])
-    return ENTIRE, ENTIRE
+@dispatch("preimage", arity=2)
+def _binary_arguments(op: int, y: Interval, a: Interval, b: Interval) -> tuple[Interval, Interval]:
+    raise NotImplementedError(ops.NO_RULE)
 
 
 @kernel
-def _binary_arguments(
-    op: int, value: Interval, a: Interval, b: Interval
-) -> tuple[Interval, Interval]:
-    if op == ops.ADD:
-        return sub(value, b), sub(value, a)
-    if op == ops.SUB:
-        return add(value, b), sub(a, value)
-    if op == ops.MUL:
-        return _factor(value, b), _factor(value, a)
-    if op == ops.DIV:
-        return mul(value, b), _factor(a, value)
-    if op == ops.MIN:
-        return (value[0], np.inf), (value[0], np.inf)
-    if op == ops.MAX:
-        return (-np.inf, value[1]), (-np.inf, value[1])
-    if op == ops.HYPOT:
-        return (-value[1], value[1]), (-value[1], value[1])
-    if op == ops.POW and b[0] == b[1] and b[0] != np.floor(b[0]):
-        return _root(value, b[0]), ENTIRE
-    return ENTIRE, ENTIRE
-
-
-@kernel
-def _root(value: Interval, exponent: float) -> Interval:
-    """The numbers of 0 or more whose power lies in `value`."""
-    if exponent == 2:
-        return sqrt(value)
-    if value[1] < 0:
-        return np.inf, -np.inf
-    return power(meet(value, _POSITIVE), div(ONE, (exponent, exponent)), as_bool(True))
-
-
-@kernel
-def _unary_argument(op: int, value: Interval, a: Interval, exponent: float) -> Interval:
-    if op == ops.NEG:
-        return neg(value)
-    if op == ops.SQRT:
-        return mul(value, value)
-    if op == ops.ABS or op == ops.POWI:
-        mirrored = neg(value) if op == ops.POWI and exponent % 2 == 1 else value
-        if op == ops.POWI:
-            value, mirrored = _root(value, exponent), _root(mirrored, exponent)
-        positive, negative = meet(a, value), meet(a, neg(mirrored))
-        if positive[0] > positive[1]:
-            return negative
-        return positive if negative[0] > negative[1] else hull(positive, negative)
-    if op == ops.FLOOR or op == ops.CEIL:
-        return add(value, (0.0, 1.0) if op == ops.FLOOR else (-1.0, 0.0))
-    if op == ops.ROUND:
-        return add(value, (-0.5, 0.5))
-    if op == ops.CBRT:
-        return mul(value, mul(value, value))
-    if op == ops.EXP or op == ops.LOG:
-        return function(ops.LOG if op == ops.EXP else ops.EXP, value)
-    return domain(op)
+@dispatch("preimage", arity=1)
+def _unary_argument(op: int, y: Interval, a: Interval, n: float) -> Interval:
+    raise NotImplementedError(ops.NO_RULE)

@@ -7,30 +7,9 @@ import numpy as np
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.interpreter import apply
-from paretod_engine.formula.scalar_functions import nearest_whole
-from paretod_engine.interval.arithmetic import (
-    EMPTY,
-    ENTIRE,
-    ONE,
-    ZERO,
-    Interval,
-    absolute,
-    add,
-    at,
-    div,
-    holds_zero,
-    hull,
-    magnitude,
-    meet,
-    mul,
-    neg,
-    put,
-    sqrt,
-    whole_power,
-)
-from paretod_engine.interval.casts import as_bool, as_int
-from paretod_engine.interval.elementary import atan2, domain, function, hypot, power, touches_cut
-from paretod_engine.interval.rounding import LARGEST
+from paretod_engine.formula.operations.dispatch import dispatch
+from paretod_engine.formula.operations.record import CONTINUOUS, GAP
+from paretod_engine.interval.elementary import DOMAINS, range_of
 from paretod_engine.interval.tape import (
     CONDITION,
     FIRST,
@@ -43,12 +22,42 @@ from paretod_engine.interval.tape import (
     Tape,
 )
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.casts import as_bool, as_int
+from paretod_engine.kernels.intervals import (
+    EMPTY,
+    ENTIRE,
+    ZERO,
+    Interval,
+    add,
+    at,
+    div,
+    holds_zero,
+    hull,
+    magnitude,
+    meet,
+    mul,
+    neg,
+    put,
+    whole_power,
+)
+from paretod_engine.kernels.rounding import LARGEST
 
 # Flags. A BREAK is a node that may itself jump, be NaN or meet an infinity in the box. ROUGH and
 # PARTIAL pass downstream: the node depends on a break, or may be NaN. VOID is NaN throughout.
 BREAK, ROUGH, PARTIAL, VOID = 1, 2, 4, 8
 _JUMP = BREAK | ROUGH
 _GAP = BREAK | ROUGH | PARTIAL
+
+
+def _nan_at_infinity(op: int) -> bool:
+    record = ops.RECORDS.get(op)
+    if not (record and record.arity == 1 and record.fold):
+        return False
+    with np.errstate(all="ignore"):
+        return bool(np.isnan(record.fold(np.array(record.domain))).any())
+
+
+_NAN_AT_INFINITY = np.array([_nan_at_infinity(op) for op in ops.OPERATIONS])
 
 
 class Enclosure(NamedTuple):
@@ -98,7 +107,10 @@ def enclose(tape: Tape, box: Floats, enclosure: Enclosure) -> None:
             elif op in ops.LOGARITHMS and a[1] <= 0 and code[node, TRAITS] & MUST_BE_FINITE:
                 result = EMPTY
             else:
-                result, own = _other(op, a, b, code[first, TRAITS] & ZERO_IS_POSITIVE != 0)
+                zero_is_positive = code[first, TRAITS] & ZERO_IS_POSITIVE != 0
+                result = _image(op, tape.value[node], a, b, zero_is_positive)
+                continuity = _continuity(op, a, b, result)
+                own = 0 if continuity == CONTINUOUS else _GAP if continuity == GAP else _JUMP
             if max(magnitude(a), magnitude(b)) == np.inf:
                 own |= _GAP if _infinity_may_give_nan(op, a, b) else _JUMP
             if 0 < side < len(box) and meet(result, at(box, side)) != result:
@@ -123,11 +135,21 @@ def _sole_double(op: int, operand: float, a: Interval, b: Interval) -> float:
 
 
 @kernel
+@dispatch("image")
+def _image(op: int, n: float, a: Interval, b: Interval, zero_is_positive: bool) -> Interval:
+    return range_of(op, a)
+
+
+@kernel(inline=True)
+@dispatch("continuity")
+def _continuity(op: int, a: Interval, b: Interval, y: Interval) -> int:
+    return CONTINUOUS if DOMAINS[op, 0] <= a[0] and a[1] <= DOMAINS[op, 1] else GAP
+
+
+@kernel(inline=True)
 def image(op: int, exponent: float, a: Interval, b: Interval) -> Interval:
-    """The range of any operation but a sum, a product, a quotient or a SELECT."""
-    if op == ops.POWI:
-        return whole_power(a, as_int(exponent))
-    return _other(op, a, b, as_bool(False))[0]
+    """The range of any operation but a SELECT."""
+    return _image(op, exponent, a, b, as_bool(False))
 
 
 @kernel
@@ -157,51 +179,6 @@ def _divide(a: Interval, b: Interval, traits: int, divisor_traits: int) -> tuple
 
 
 @kernel
-def _other(op: int, a: Interval, b: Interval, zero_is_positive: bool) -> tuple[Interval, int]:
-    if op == ops.NEG:
-        return neg(a), 0
-    if op == ops.ABS:
-        return absolute(a), 0
-    if op == ops.MIN:
-        return (min(a[0], b[0]), min(a[1], b[1])), 0
-    if op == ops.MAX:
-        return (max(a[0], b[0]), max(a[1], b[1])), 0
-    if op == ops.POW:
-        result = power(a, b, zero_is_positive)
-        if a[0] < 0 and not b[0] == b[1] == np.floor(b[0]):
-            return result, _GAP
-        return result, _JUMP if holds_zero(a) and b[0] <= 0 else 0
-    if op == ops.ATAN2:
-        return atan2(a, b, zero_is_positive), _JUMP if touches_cut(a, b) else 0
-    if op == ops.HYPOT:
-        return hypot(a, b), 0
-    if op == ops.SQRT or ops.TRAITS[op] & ops.LIBRARY:
-        result = sqrt(a) if op == ops.SQRT else function(op, a)
-        return result, _GAP if meet(a, domain(op)) != a else 0
-    result = _step(op, a, b)
-    return result, _JUMP if result[0] < result[1] else 0
-
-
-@kernel(inline=True)
-def _step(op: int, a: Interval, b: Interval) -> Interval:
-    if op == ops.FLOOR:
-        return float(np.floor(a[0])), float(np.floor(a[1]))
-    if op == ops.CEIL:
-        return float(np.ceil(a[0])), float(np.ceil(a[1]))
-    if op == ops.ROUND:
-        return nearest_whole(a[0]), nearest_whole(a[1])
-    if op == ops.LT:
-        always, never = a[1] < b[0], a[0] >= b[1]
-    elif op == ops.LE:
-        always, never = a[1] <= b[0], a[0] > b[1]
-    elif op == ops.EQ:
-        always, never = a[0] == a[1] and a == b, a[1] < b[0] or b[1] < a[0]
-    else:
-        raise NotImplementedError(ops.NO_RULE)
-    return ONE if always else ZERO if never else (0.0, 1.0)
-
-
-@kernel
 def _infinity_may_give_nan(op: int, a: Interval, b: Interval) -> bool:
     if op in (ops.ADD, ops.SUB):
         b = b if op == ops.ADD else neg(b)
@@ -211,4 +188,4 @@ def _infinity_may_give_nan(op: int, a: Interval, b: Interval) -> bool:
         return (a_infinite and holds_zero(b)) or (b_infinite and holds_zero(a))
     if op == ops.DIV:
         return a_infinite and b_infinite
-    return op in (ops.SIN, ops.COS, ops.TAN)
+    return bool(_NAN_AT_INFINITY[op])

@@ -8,11 +8,12 @@ that. A plane that is not finite says nothing.
 import numpy as np
 
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import Interval, magnitude, neg
+from paretod_engine.formula.operations.dispatch import dispatch
 from paretod_engine.interval.enclosure import image
-from paretod_engine.interval.rounding import TINY
 from paretod_engine.interval.slopes import node_slopes
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.intervals import Interval, magnitude, neg
+from paretod_engine.kernels.rounding import TINY
 
 Plane = tuple[float, float, float]
 Point = tuple[float, float]
@@ -45,29 +46,12 @@ def quotient_plane(a: Interval, b: Interval, value: Interval, point: Point) -> P
 
 
 @kernel(inline=True)
-def curvature(op: int, a: Interval, b: Interval, value: Interval, exponent: float) -> int:
+@dispatch("curvature")
+def curvature(op: int, a: Interval, b: Interval, y: Interval, n: float) -> int:
     """1 if the operation is convex over its ranges, -1 if concave, and 0 if that is not known.
 
-    It must be continuous there, and `value` must hold all of its values.
+    It must be continuous there, and `y` must hold all of its values.
     """
-    a_sign = 1 if a[0] >= 0 else -1 if a[1] <= 0 else 0
-    value_sign = 1 if value[0] >= 0 else -1 if value[1] <= 0 else 0
-    if op == ops.POWI:
-        return 1 if exponent % 2 == 0 else a_sign
-    if op == ops.POW:
-        return 0 if b[0] < b[1] or a[0] < 0 else -1 if 0 < b[0] < 1 else 1
-    if op in (ops.ABS, ops.MAX, ops.HYPOT, ops.EXP, ops.COSH):
-        return 1
-    if op in (ops.MIN, ops.SQRT) or op in ops.LOGARITHMS:
-        return -1
-    if op in (ops.TAN, ops.ASIN, ops.SINH):
-        return value_sign
-    if op in (ops.SIN, ops.COS, ops.ATAN, ops.TANH, ops.CBRT, ops.ERF):
-        return -value_sign
-    if op == ops.ACOS:
-        return -a_sign
-    if op == ops.ATAN2 or ops.TRAITS[op] & ops.STEP:
-        return 0
     raise NotImplementedError(ops.NO_RULE)
 
 
@@ -81,7 +65,7 @@ def curve_plane(
     slopes: tuple[Interval, Interval],
     point: Point,
 ) -> tuple[Plane, float]:
-    """For the operations that `image` takes, with `sign * op` at the point.
+    """For any operation but arithmetic or a SELECT, with `sign * op` at the point.
 
     `bend` is the curvature of `sign * op`. A convex function lies above its tangent and a concave
     one above its chord. For any other, `slopes` bound it by the mean value theorem.

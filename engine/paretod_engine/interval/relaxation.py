@@ -11,8 +11,6 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import ONE, ZERO, Interval, at, magnitude
-from paretod_engine.interval.casts import as_int
 from paretod_engine.interval.enclosure import BREAK, Enclosure
 from paretod_engine.interval.planes import (
     Plane,
@@ -24,6 +22,8 @@ from paretod_engine.interval.planes import (
 )
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tape
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.casts import as_int
+from paretod_engine.kernels.intervals import ONE, ZERO, Interval, at, magnitude
 
 # Columns of Relaxation.planes. LOSS is how far the plane is below the node at the reference design.
 P, Q, R, LOSS = range(4)

@@ -13,37 +13,28 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import (
+from paretod_engine.formula.operations.dispatch import dispatch
+from paretod_engine.interval.elementary import range_of  # noqa: F401  The rules ask for it.
+from paretod_engine.interval.enclosure import BREAK, ROUGH, VOID, Enclosure
+from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tape
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.casts import as_int
+from paretod_engine.kernels.intervals import (
     ENTIRE,
     ONE,
     ZERO,
     Interval,
     add,
     at,
-    div,
     magnitude,
-    meet,
     mul,
     neg,
     put,
-    sqrt,
-    sub,
-    whole_power,
 )
-from paretod_engine.interval.casts import as_bool, as_int
-from paretod_engine.interval.elementary import function, power
-from paretod_engine.interval.enclosure import BREAK, ROUGH, VOID, Enclosure
-from paretod_engine.interval.rounding import TINY
-from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE, Tape
-from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rounding import TINY
 
-_LOG10_E = (0.4342944819032517, 0.4342944819032519)
-_LOG2_E = (1.4426950408889632, 1.4426950408889636)
-_TWO_OVER_ROOT_PI = (1.1283791670955123, 1.1283791670955128)
 # Above the relative error of any one operation: 63 roundings in a whole power, or the C library's.
 _OPERATION_ERROR = 2.0**-46
-_EITHER = (0.0, 1.0)
-_UNIT = (-1.0, 1.0)
 
 
 class Slopes(NamedTuple):
@@ -136,67 +127,15 @@ def rounding_error(enclosure: Enclosure, slopes: Slopes, output: int) -> float:
 
 
 @kernel(inline=True)
-def _square(a: Interval) -> Interval:
-    return whole_power(a, as_int(2))
+@dispatch("slope", arity=1)
+def _unary_slope(op: int, n: float, a: Interval, y: Interval) -> Interval:
+    raise NotImplementedError(ops.NO_RULE)
 
 
 @kernel
+@dispatch("slope", arity=2)
 def node_slopes(
-    op: int, exponent: float, a: Interval, b: Interval, value: Interval
+    op: int, n: float, a: Interval, b: Interval, y: Interval
 ) -> tuple[Interval, Interval]:
-    """For any operation but a sum, a product or a SELECT, whose range is `value`."""
-    if ops.TRAITS[op] & ops.STEP:
-        return ZERO, ZERO
-    if ops.ARITY[op] == 1:
-        return _unary_slope(op, a, value, exponent), ZERO
-    if op == ops.DIV:
-        return div(ONE, b), neg(div(value, b))
-    if op == ops.POW:
-        by_base = mul(b, power(a, sub(b, ONE), as_bool(True)))
-        if a[1] <= 0:
-            return by_base, ENTIRE
-        return by_base, mul(value, function(as_int(ops.LOG), a))
-    if op == ops.ATAN2:
-        radius_squared = add(_square(a), _square(b))
-        return div(b, radius_squared), neg(div(a, radius_squared))
-    if op in (ops.MIN, ops.MAX):
-        if a[1] <= b[0] or b[1] <= a[0]:
-            return (ONE, ZERO) if (a[1] <= b[0]) == (op == ops.MIN) else (ZERO, ONE)
-        return _EITHER, _EITHER
-    if op == ops.HYPOT:
-        return meet(div(a, value), _UNIT), meet(div(b, value), _UNIT)
-    raise NotImplementedError(ops.NO_RULE)
-
-
-@kernel(inline=True)
-def _unary_slope(op: int, a: Interval, value: Interval, exponent: float) -> Interval:
-    if op == ops.POWI:
-        return mul((exponent, exponent), whole_power(a, as_int(exponent) - 1))
-    if op == ops.NEG:
-        return neg(ONE)
-    if op == ops.ABS:
-        return ONE if a[0] >= 0 else neg(ONE) if a[1] <= 0 else _UNIT
-    if op == ops.EXP:
-        return value
-    if op == ops.SQRT:
-        return div((0.5, 0.5), value)
-    if op in ops.LOGARITHMS:
-        scale = ONE if op == ops.LOG else _LOG2_E if op == ops.LOG2 else _LOG10_E
-        return div(scale, meet(a, (0.0, np.inf)))
-    if op == ops.SIN:
-        return function(as_int(ops.COS), a)
-    if op == ops.COS:
-        return neg(function(as_int(ops.SIN), a))
-    if op in (ops.SINH, ops.COSH):
-        return function(ops.COSH if op == ops.SINH else ops.SINH, a)
-    if op in (ops.TAN, ops.TANH):
-        return add(ONE, _square(value) if op == ops.TAN else neg(_square(value)))
-    if op == ops.ATAN:
-        return div(ONE, add(ONE, _square(a)))
-    if op in (ops.ASIN, ops.ACOS):
-        return div(ONE if op == ops.ASIN else neg(ONE), sqrt(sub(ONE, _square(a))))
-    if op == ops.CBRT:
-        return div(ONE, mul((3.0, 3.0), _square(value)))
-    if op == ops.ERF:
-        return mul(_TWO_OVER_ROOT_PI, function(as_int(ops.EXP), neg(_square(a))))
-    raise NotImplementedError(ops.NO_RULE)
+    """For any operation but a SELECT, whose range is `y`."""
+    return _unary_slope(op, n, a, y), ZERO

@@ -8,12 +8,12 @@ import numpy as np
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.interpreter import apply
-from paretod_engine.interval.arithmetic import at, magnitude, put
-from paretod_engine.interval.casts import as_int
 from paretod_engine.interval.enclosure import PARTIAL, VOID, enclose
 from paretod_engine.interval.slopes import differentiate, gradient
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SECOND, SIDE
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.casts import as_int
+from paretod_engine.kernels.intervals import at, magnitude, put
 from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.model import Model, legal_around
 

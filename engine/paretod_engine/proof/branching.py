@@ -11,11 +11,11 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import ZERO, Interval, at, magnitude, put
 from paretod_engine.interval.enclosure import BREAK
 from paretod_engine.interval.relaxation import LOSS, P, Q, Relaxation
 from paretod_engine.interval.tape import CONDITION, FIRST, OP, SIDE, STEPS
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.intervals import ZERO, Interval, at, magnitude, put
 from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.model import Model, legal_around
 

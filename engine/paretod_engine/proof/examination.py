@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
-from paretod_engine.interval.casts import as_int
 from paretod_engine.interval.contraction import contract
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.casts import as_int
 from paretod_engine.proof.analysis import Analysis, new_analysis
 from paretod_engine.proof.bounding import (
     INFEASIBLE,

@@ -7,10 +7,10 @@ rounding preserves. An objective may be judged by its slope, if its rounding err
 
 from paretod_engine.arrays import Floats
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import at
 from paretod_engine.interval.slopes import gradient, rounding_error
 from paretod_engine.interval.tape import FIRST, OP
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.intervals import at
 from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.model import Model
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.interval.rounding import add_up, mul_up
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.rounding import add_up, mul_up
 from paretod_engine.proof.covers import Covers, nearest
 
 # A box whose region needs more points than this to cover it is split. On a car's side impact, with

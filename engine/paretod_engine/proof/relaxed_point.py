@@ -11,10 +11,10 @@ import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
-from paretod_engine.interval.arithmetic import at, put
 from paretod_engine.interval.enclosure import ROUGH, Enclosure, enclose, new_enclosure
 from paretod_engine.interval.tape import OP, SIDE, STEPS, Tape
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.intervals import at, put
 from paretod_engine.proof.analysis import Analysis
 from paretod_engine.proof.covers import Covers, nearest
 from paretod_engine.proof.model import Model

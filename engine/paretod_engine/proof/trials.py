@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.interval.arithmetic import at, magnitude
-from paretod_engine.interval.rounding import add_up
 from paretod_engine.kernels import kernel
+from paretod_engine.kernels.intervals import at, magnitude
+from paretod_engine.kernels.rounding import add_up
 from paretod_engine.proof.analysis import Analysis, new_analysis
 from paretod_engine.proof.bounding import FAILS, FEASIBLE, find_gradients, judge
 from paretod_engine.proof.covers import Covers, link_up_to, nearest

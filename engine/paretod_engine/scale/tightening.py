@@ -145,9 +145,7 @@ def _forward(op: int, a: Range, b: Range, exponent: float) -> Range:
         return _exp(a) if op == ops.EXP else _log(a)
     if op in (ops.FLOOR, ops.CEIL, ops.ROUND):
         return a[0] - 1, a[1] + 1
-    if op in (ops.SIN, ops.COS, ops.TANH):
-        return -1.0, 1.0
-    return (0.0, 1.0) if op in ops.COMPARISONS else _ANY
+    return ops.RECORDS[op].values
 
 
 def _backward(op: int, value: Range, a: Range, b: Range, exponent: float) -> tuple[Range, Range]:

@@ -8,6 +8,7 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.interpreter import apply
+from paretod_engine.formula.operations.dispatch import dispatch
 from paretod_engine.kernels import kernel
 
 # Which of the solver's extra columns an evaluation works out from the design, and writes back.
@@ -125,60 +126,14 @@ def _finite(slope: float) -> float:
 
 
 @kernel
-def _binary_partials(op: int, a: float, b: float, value: float) -> tuple[float, float]:
-    if op == ops.SUB:
-        return 1.0, -1.0
-    if op == ops.DIV:
-        return 1.0 / b, -value / b
-    if op == ops.POW:
-        return b * math.pow(a, b - 1.0), value * math.log(a)
-    if op in (ops.MIN, ops.MAX):
-        return (1.0, 0.0) if value == a else (0.0, 1.0)
-    if op == ops.ATAN2:
-        return b / (a * a + b * b), -a / (a * a + b * b)
-    if op == ops.HYPOT:
-        return a / value, b / value
-    if ops.TRAITS[op] & ops.STEP:
-        return 0.0, 0.0
+@dispatch("derivative", arity=2)
+def _binary_partials(op: int, a: float, b: float, y: float) -> tuple[float, float]:
     raise NotImplementedError(ops.NO_RULE)
 
 
 @kernel
-def _unary_partial(op: int, operand: float, a: float, value: float) -> float:
-    if op == ops.POWI:
-        return 2.0 * a if operand == 2.0 else operand * math.pow(a, operand - 1.0)
-    if op == ops.NEG:
-        return -1.0
-    if op == ops.SQRT:
-        return 0.5 / value
-    if op == ops.ABS:
-        return math.copysign(1.0, a)
-    if op == ops.EXP:
-        return value
-    if op in ops.LOGARITHMS:
-        return 1.0 / (a if op == ops.LOG else a * math.log(2.0 if op == ops.LOG2 else 10.0))
-    if op == ops.CBRT:
-        return 1.0 / (3.0 * value * value)
-    if op == ops.ERF:
-        return 2.0 / math.sqrt(math.pi) * math.exp(-a * a)
-    if op == ops.SIN:
-        return math.cos(a)
-    if op == ops.COS:
-        return -math.sin(a)
-    if op == ops.TAN:
-        return 1.0 + value * value
-    if op in (ops.ASIN, ops.ACOS):
-        return (1.0 if op == ops.ASIN else -1.0) / math.sqrt(1.0 - a * a)
-    if op == ops.ATAN:
-        return 1.0 / (1.0 + a * a)
-    if op == ops.SINH:
-        return math.cosh(a)
-    if op == ops.COSH:
-        return math.sinh(a)
-    if op == ops.TANH:
-        return 1.0 - value * value
-    if ops.TRAITS[op] & ops.STEP:
-        return 0.0
+@dispatch("derivative", arity=1)
+def _unary_partial(op: int, n: float, a: float, y: float) -> float:
     raise NotImplementedError(ops.NO_RULE)
 
 

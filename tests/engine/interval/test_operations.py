@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from paretod_engine.formula.interpreter import evaluate
-from paretod_engine.interval import rounding
 from paretod_engine.interval.enclosure import PARTIAL, enclose, new_enclosure
 from paretod_engine.interval.tape import record
+from paretod_engine.kernels import rounding
 from support.operations import CASES
 from support.problems import problem
 

@@ -1,5 +1,6 @@
 """Every row of the table of operations goes through every kernel, so none can be half added."""
 
+import dataclasses
 import re
 
 import mpmath
@@ -8,12 +9,11 @@ import pytest
 
 from paretod_engine.formula import ops
 from paretod_engine.formula.interpreter import evaluate
+from paretod_engine.formula.operations.record import Function, Monotonicity, define
 from paretod_engine.interval.contraction import contract
-from paretod_engine.interval.elementary import function
-from paretod_engine.interval.enclosure import ROUGH, enclose, image, new_enclosure
-from paretod_engine.interval.planes import curvature
+from paretod_engine.interval.enclosure import ROUGH, enclose, new_enclosure
 from paretod_engine.interval.relaxation import lower_bound, new_relaxation
-from paretod_engine.interval.slopes import differentiate, gradient, new_slopes, node_slopes
+from paretod_engine.interval.slopes import differentiate, gradient, new_slopes
 from paretod_engine.interval.tape import record
 from support.operations import CASES
 from support.problems import problem
@@ -156,21 +156,45 @@ def test_its_traits_are_true(op):
         assert not np.isfinite(values(points)).any()
     if operation.traits & ops.KEEPS_SIGN:
         assert not np.signbit(values([*ordinary, (0, 1)])).any()
+    if operation.traits & ops.KEEPS_WHOLE:
+        assert (values(np.round(ordinary) - 1) % 1 == 0).all()
+    if operation.traits & ops.EXACT_ZERO:
+        for point in [(size, 1e-300) for size in (5e-324, 1e-200, 1.0, 30.0, 800.0, -800.0)]:
+            assert values([point])[0] != 0 or exact(op, point) == 0
     assert (values(ordinary) % 1 == 0).all() == bool(operation.traits & ops.STEP)
 
 
-def test_an_operation_without_a_rule_is_an_error():
-    """VAR and SELECT stand in for a new row: these kernels have no rule for them."""
-    unit = (0.25, 0.5)
-    for attempt in (
-        lambda: function(ops.VAR, unit),
-        lambda: image(ops.VAR, 0.0, unit, unit),
-        lambda: node_slopes(ops.VAR, 0.0, unit, unit, unit),
-        lambda: curvature(ops.SELECT, unit, unit, unit, 0.0),
-    ):
-        with pytest.raises(NotImplementedError, match="no rule"):
-            attempt()
-    program = Bounds("sin(x)").problem.program
-    program.code[program.code[:, 0] == ops.SIN, 0] = len(ops.OPERATIONS)
+_TANH = ops.RECORDS[ops.UNARY_FUNCTIONS["tanh"]]
+
+
+@pytest.mark.parametrize("missing", [field.name for field in dataclasses.fields(_TANH)])
+def test_no_part_of_a_record_may_be_left_out(missing):
+    with pytest.raises(TypeError, match=missing):
+        Function(**{name: value for name, value in vars(_TANH).items() if name != missing})
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({"fold": np.arctanh}, "domain"),
+        ({"domain": (0.0, np.inf)}, "domain"),
+        ({"fold": np.arctan}, "values"),
+        ({"fold": np.sin}, "not MONOTONE"),
+        ({"monotonicity": Monotonicity.EVEN}, "not EVEN"),
+        ({"slope": None}, "slope must be a lambda"),
+        ({"derivative": lambda x: x}, "may ask only for"),
+        ({"arity": 2}, "make it an Operator"),
+    ],
+)
+def test_a_record_with_a_false_claim_is_refused(change, complaint):
+    count = len(ops.OPERATIONS)
+    with pytest.raises(ValueError, match=complaint):
+        define(dataclasses.replace(_TANH, **change))
+    assert len(ops.OPERATIONS) == count
+
+
+def test_a_code_without_a_record_is_an_error():
+    program = Bounds("exp(x)").problem.program
+    program.code[program.code[:, 0] == ops.EXP, 0] = len(ops.OPERATIONS)
     with pytest.raises(NotImplementedError, match="no rule"):
         evaluate(program, POINT[None])

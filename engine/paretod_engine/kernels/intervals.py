@@ -7,7 +7,9 @@ arguments at which the operation is defined. Arguments are never empty.
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.interval.rounding import (
+from paretod_engine.kernels import kernel
+from paretod_engine.kernels.casts import as_int
+from paretod_engine.kernels.rounding import (
     add_down,
     add_up,
     div_down,
@@ -17,7 +19,6 @@ from paretod_engine.interval.rounding import (
     sqrt_down,
     sqrt_up,
 )
-from paretod_engine.kernels import kernel
 
 Interval = tuple[float, float]
 
@@ -25,6 +26,9 @@ EMPTY = (np.inf, -np.inf)
 ENTIRE = (-np.inf, np.inf)
 ZERO = (0.0, 0.0)
 ONE = (1.0, 1.0)
+EITHER = (0.0, 1.0)
+UNIT = (-1.0, 1.0)
+POSITIVE = (0.0, np.inf)
 
 
 @kernel(inline=True)
@@ -55,6 +59,12 @@ def magnitude(a: Interval) -> float:
 @kernel(inline=True)
 def holds_zero(a: Interval) -> bool:
     return a[0] <= 0 <= a[1]
+
+
+@kernel(inline=True)
+def sign_of(a: Interval) -> int:
+    """0 if it holds numbers of both signs."""
+    return 1 if a[0] >= 0 else -1 if a[1] <= 0 else 0
 
 
 @kernel(inline=True)
@@ -111,6 +121,11 @@ def whole_power(a: Interval, exponent: int) -> Interval:
     for _ in range(exponent - 1):
         low, high = mul_down(low, abs(a[0])), mul_up(high, abs(a[1]))
     return low, high
+
+
+@kernel(inline=True)
+def square(a: Interval) -> Interval:
+    return whole_power(a, as_int(2))
 
 
 @kernel
