@@ -9,9 +9,11 @@ _SMALL_BUDGET = 500  # Five generations of NSGA-II, which do little better than 
 
 
 def choose_algorithm(spec: v1.RunSpec, problem: Problem) -> None:
+    if problem.has_scaled_tolerances:
+        spec.scaled_tolerances = True
     named = spec.WhichOneof("algorithm")
     is_open = named == "nsga2" and not (spec.nsga2.HasField("refine") or spec.nsga2.asynchronous)
-    if is_open and not problem.external and problem.equalities.any():
+    if is_open and not problem.external and problem.has_equalities:
         spec.nsga2.refine = True
     if named is not None:
         return

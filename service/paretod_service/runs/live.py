@@ -135,7 +135,8 @@ class LiveRun(ABC):
         return "stalled" if reason == "completed" and self._stall.stalled else reason
 
     def _new_search(self) -> Search:
-        problem = self.problem or to_problem(self.spec.problem)
+        scaled = self.spec.scaled_tolerances  # Unset if they are the usual ones, or the run is old.
+        problem = self.problem or to_problem(self.spec.problem, scaled_tolerances=scaled)
         return to_search(self.spec, problem, self._start, self._context.backend)
 
     def _rebuild(self) -> Search:

@@ -44,7 +44,8 @@ async def prepare(given: v1.RunSpec, registry: Registry, context: Context) -> Pr
             results = await registry.results(run_id)
 
     def build() -> Prepared:
-        problem, designs = to_problem(spec.problem), None
+        scaled = spec.scaled_tolerances or not spec.HasField("scaled_tolerances")
+        problem, designs = to_problem(spec.problem, scaled_tolerances=scaled), None
         choose_algorithm(spec, problem)
         if front is not None:
             designs = in_problem_order(front.designs.variables, front.header, problem, field)
