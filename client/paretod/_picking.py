@@ -46,7 +46,9 @@ class Designs:
         if is_frame(source):
             with collecting(log=True) as self.notices:
                 self._table = frame_front(source, objectives, maximize, minimize, all_rows=all_rows)
-            self.fields = {"front": v1.Front(objective_names=self._table.front.objective_names)}
+            self.fields: dict[str, Any] = {
+                "front": v1.Front(objective_names=self._table.front.objective_names)
+            }
             return
         given = {"objectives": objectives, "maximize": maximize, "minimize": minimize}
         for name, value in (given | {"all_rows": all_rows or None}).items():

@@ -7,8 +7,8 @@ import pytest
 
 from paretod import ParetoFront, v1
 from paretod.common.tables.columns import table_designs
+from paretod.common.tables.errors import FileError
 from paretod.common.tables.layout import parse_table
-from paretod_engine.errors import InputError
 from paretod_service.convert.front import variables_of
 from paretod_service.convert.problem import to_problem
 from paretod_service.files.export import write_front
@@ -40,7 +40,7 @@ def test_choices_of_text_are_options_and_a_named_bound_is_data():
 
 @pytest.mark.parametrize("choices", ["[0.8, 1.O, 1.5]", '["0,5", "1,5"]', "[steel, 6061]"])
 def test_a_mistyped_number_does_not_make_options(choices):
-    with pytest.raises(InputError, match=r"choices\[\d\]: is .*give a number"):
+    with pytest.raises(FileError, match=r"choices\[\d\]: is .*give a number"):
         variable(f"choices: {choices}")
 
 
@@ -72,7 +72,7 @@ def test_names_are_shown_exported_and_read_back(paretod, tmp_path):
 def test_a_column_of_options_is_read_or_refused_by_line(options, cells, expected):
     table = parse_table("m,x,y\n" + "".join(f"{cell},0.5,7\n" for cell in cells), "designs.csv")
     if isinstance(expected, str):
-        with pytest.raises(InputError, match=expected):
+        with pytest.raises(FileError, match=expected):
             table_designs(table, ["m"], None, {0: options})
     else:
         assert table_designs(table, ["m"], None, {0: options})[:, 0].tolist() == expected
@@ -102,5 +102,5 @@ def test_designs_from_another_front_are_matched_by_option_name():
     )
     assert variables_of(front.solutions, problem, "start", front).tolist() == [[3, 0.3], [1, 0.1]]
     front.solutions[1].variables[1] = 2
-    with pytest.raises(InputError, match="metal = 'wood', which is not an option"):
+    with pytest.raises(FileError, match="metal = 'wood', which is not an option"):
         variables_of(front.solutions, problem, "start", front)

@@ -51,7 +51,8 @@ def front_message(
     rows, violation = np.arange(len(front)), front.violation
     if keep_places:
         every = np.arange(read.places[-1] + 1)
-        rows, violation = np.searchsorted(read.places, every), 1.0 - np.isin(every, read.places)
+        rows = np.searchsorted(read.places, every)
+        violation = np.where(np.isin(every, read.places), 0.0, 1.0)
     add_solutions(message, variables[rows], front.objectives[rows], violation)
     return message
 
