@@ -102,9 +102,17 @@ function exactReader(body) {
   };
 }
 
-/** Starts a durable run and returns its id. */
-export async function createRun(spec) {
-  // The id makes it safe for the browser to send the call again on a stale connection.
-  const requestId = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  return (await call("CreateRun", { spec, requestId })).runId;
+const unanswered = new Map();
+
+/** For calls that make something. If an answer is lost, asking the same again makes nothing more. */
+export async function callOnce(method, request) {
+  const key = JSON.stringify([method, request]);
+  if (!unanswered.has(key))
+    unanswered.set(key, crypto.getRandomValues(new Uint32Array(4)).join("-"));
+  const answer = await call(method, { ...request, requestId: unanswered.get(key) });
+  unanswered.delete(key);
+  return answer;
 }
+
+/** Starts a durable run and returns its id. */
+export const createRun = async (spec) => (await callOnce("CreateRun", { spec })).runId;

@@ -25,14 +25,6 @@ export function radios(name, choices, chosen, onChoice) {
   });
 }
 
-/** Saves the parts as a file. */
-export function download(parts, name, type, signal) {
-  const href = URL.createObjectURL(new Blob(parts, { type }));
-  element("a", { href, download: name }).click();
-  // Some browsers start to read only after the user has chosen a folder.
-  signal.addEventListener("abort", () => URL.revokeObjectURL(href));
-}
-
 /** Leaves equal text alone, so that selections survive and screen readers do not repeat it. */
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
@@ -71,17 +63,70 @@ export function setTitle(title) {
   document.title = title ? `${title} · paretod` : "paretod";
 }
 
-/** Runs `action` on a click and ignores clicks until it ends. The button keeps the focus. */
-export function onPress(button, action, onError) {
+/**
+ * Runs `action` on a click and ignores clicks until it ends. The button keeps the focus.
+ * `report` then gets the error, or null.
+ */
+export function onPress(button, action, report) {
   button.addEventListener("click", async () => {
-    if (button.ariaDisabled === "true") return;
-    button.ariaDisabled = "true";
+    if (button.ariaBusy) return;
+    button.ariaBusy = "true";
     try {
       await action();
+      report(null);
     } catch (error) {
-      onError(error);
+      report(error);
     } finally {
-      button.ariaDisabled = null;
+      button.ariaBusy = null;
     }
   });
 }
+
+/**
+ * Makes a <select> a menu of actions. On a closed list, a key would choose the next entry unseen,
+ * so it opens the list instead.
+ */
+export function onChoose(select, choose) {
+  select.addEventListener("keydown", (event) => {
+    const moves = /^(\S|Arrow\w+|Page\w+|Home|End)$/.test(event.key);
+    if (!moves || event.target !== select || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    select.showPicker?.();
+  });
+  select.addEventListener("change", () => {
+    const { value } = select;
+    select.value = "";
+    if (value) choose(value);
+  });
+}
+
+/** Replaces controls, and gives the focus to the heir of the one that had it. */
+export function replaceControls(node, children) {
+  const focused = node.contains(document.activeElement) && document.activeElement.id;
+  node.replaceChildren(...children);
+  if (focused) byId(focused)?.focus({ preventScroll: true });
+}
+
+export function setBadge(node, { label, tone }) {
+  setText(node, label);
+  node.className = `badge ${tone}`;
+}
+
+export const removeButton = (ariaLabel, onclick = null) =>
+  element("button", { type: "button", className: "remove", ariaLabel, onclick }, "×");
+
+/** A table's row, headed by its first part. A part may be a cell already. */
+export const tableRow = (heading, ...parts) =>
+  element(
+    "tr",
+    {},
+    element("th", { scope: "row" }, heading),
+    ...parts.map((part) => (part.tagName === "TD" ? part : element("td", {}, part))),
+  );
+
+export const tableHead = (names) =>
+  element(
+    "thead",
+    {},
+    element("tr", {}, ...names.map((name) => element(name ? "th" : "td", {}, name))),
+  );

@@ -13,6 +13,7 @@ export const ALGORITHMS = {
   bayesian: "Bayesian optimisation",
   epsilon_ga: "Epsilon GA",
   branch_and_bound: "Branch and bound",
+  linear: "Linear solver",
   certify: "Proof",
 };
 
@@ -41,6 +42,9 @@ export function digitsFor({ low, high }) {
 export const count = (n) => (n < 1e15 ? n.toLocaleString("en-US") : value(n, 3));
 export const counted = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
 export const percent = (share) => `${Math.floor(100 * share + 1e-9)}%`;
+
+export const signed = (x, digits = 3) => `${x < 0 ? "−" : "+"}${value(Math.abs(x), digits)}`;
+export const listed = (words) => new Intl.ListFormat("en-GB").format(words);
 
 export function duration(seconds) {
   if (seconds < 10) return `${seconds.toFixed(2)} s`;

@@ -6,18 +6,27 @@ export class Link {
   #path;
   #values;
   #timer;
-  #onChange;
+  #listeners = [];
 
-  /**
-   * @param {AbortSignal} signal
-   * @param {(name: string) => void} onChange
-   */
-  constructor(signal, onChange) {
-    const [path, query] = location.hash.split("?");
+  /** It starts from the address, unless it is given other choices. */
+  constructor(signal, query = undefined) {
+    const [path, present] = location.hash.split("?");
     this.#path = path;
-    this.#values = new URLSearchParams(query);
-    this.#onChange = onChange;
+    this.#values = new URLSearchParams(query ?? present);
+    if (query !== undefined) this.#write();
     signal.addEventListener("abort", () => clearTimeout(this.#timer));
+  }
+
+  /** @param {(name: string) => void} listener */
+  onChange(listener) {
+    this.#listeners.push(listener);
+  }
+
+  /** The choices, as they stand after the question mark. Undefined removes one. */
+  query(changes = {}) {
+    const all = Object.entries({ ...Object.fromEntries(this.#values), ...changes });
+    const kept = all.filter(([, value]) => String(value ?? ""));
+    return String(new URLSearchParams(kept)).replaceAll("%2C", ",").replaceAll("%3A", ":");
   }
 
   /** @param {string} name */
@@ -47,7 +56,7 @@ export class Link {
     else this.#values.delete(name);
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.#write(), PAUSE_MILLISECONDS);
-    this.#onChange(name);
+    for (const listener of this.#listeners) listener(name);
   }
 
   /** Adds an item to a list, or takes it out. */
@@ -74,7 +83,7 @@ export class Link {
 
   #write() {
     if (location.hash.split("?")[0] !== this.#path) return;
-    const query = String(this.#values).replaceAll("%2C", ",").replaceAll("%3A", ":");
+    const query = this.query();
     history.replaceState(null, "", query ? `${this.#path}?${query}` : this.#path);
   }
 }

@@ -14,6 +14,7 @@ const word = (value, prefix) => (value ?? "").replace(prefix, "").toLowerCase();
  * @property {number} [violation]
  * @property {number} [index] Its row in the whole front, if that is known.
  * @property {string} [id] Its evaluation, for a design that is not on the front.
+ * @property {string} [noun] What its id is the id of, if that is no evaluation.
  * @property {string} [status] Why it is not: a key of STATUSES.
  * @property {string} [error]
  * @property {string} [run] The overlaid run that it belongs to.
@@ -55,11 +56,26 @@ export function readFront(front = {}, start = 0) {
     tolerances: numbers(front.constraintTolerances),
     bindingMargins: numbers(front.bindingMargins),
     maximize: objectiveNames.map((_, i) => front.maximize?.[i] ?? false),
+    /** @type {boolean[]} */
+    log: front.log ?? [],
+    /** @type {boolean[]} */
+    logAxes: front.logAxes ?? [],
     noneFeasible: front.noneFeasible ?? false,
     options,
     solutions,
   };
 }
+
+export const namesOf = (front) => [
+  ...front.objectiveNames,
+  ...front.variableNames,
+  ...front.outputNames,
+  ...front.constraintNames,
+];
+
+/** @returns {{code: string, message: string}[]} */
+export const readNotices = ({ notices = undefined, warnings = [] }) =>
+  notices ?? warnings.map((message) => ({ code: "", message }));
 
 /** JSON has no NaN or infinity, so the API spells them as text. */
 export const wireNumber = (x) => (Number.isFinite(x) ? x : String(x));
@@ -78,8 +94,20 @@ export function frontMessage({ objectiveNames, variableNames, maximize, options,
   };
 }
 
+function readGuarantee(guarantee = {}) {
+  return {
+    kind: word(guarantee.kind, "GUARANTEE_KIND_") || "none",
+    statement: guarantee.statement ?? "",
+    epsilon: numbers(guarantee.epsilon),
+    asked: numbers(guarantee.askedEpsilon),
+    bySolver: guarantee.gap !== undefined,
+    tolerances: guarantee.tolerances,
+    complete: guarantee.complete ?? false,
+    counterexamples: (guarantee.counterexamples ?? []).map((each) => readDesign(each)),
+  };
+}
+
 export function readSnapshot(snapshot = {}) {
-  const guarantee = snapshot.guarantee ?? {};
   const thinned = (snapshot.front?.solutions?.length ?? 0) < number(snapshot.totalSolutions);
   return {
     sequence: number(snapshot.sequence),
@@ -94,13 +122,14 @@ export function readSnapshot(snapshot = {}) {
     detailCount: number(snapshot.detailCount),
     totalSolutions: number(snapshot.totalSolutions),
     hypervolume: Number(snapshot.hypervolume), // NaN when it was not measured.
-    guarantee: {
-      kind: word(guarantee.kind, "GUARANTEE_KIND_") || "none",
-      statement: guarantee.statement ?? "",
-      counterexamples: (guarantee.counterexamples ?? []).map((each) => readDesign(each)),
-    },
+    guarantee: readGuarantee(snapshot.guarantee),
+    withoutTolerances: readFront(snapshot.frontWithoutTolerances, null).solutions.map((design) => ({
+      ...design,
+      run: "the front without tolerances",
+    })),
+    conflict: snapshot.conflict ?? [],
     stopReason: snapshot.stopReason ?? "",
-    warnings: snapshot.warnings ?? [],
+    notices: readNotices(snapshot),
     error: snapshot.error ?? "",
   };
 }
@@ -112,6 +141,8 @@ export function readRun(run) {
     state: word(run.state, "RUN_STATE_"),
     algorithm: run.algorithm,
     spec: run.spec, // Kept as it came, to be sent back.
+    preference: run.preference,
+    owner: run.owner ?? "",
     latest: readSnapshot(run.latest),
     created: new Date(run.createTime),
   };
@@ -119,7 +150,5 @@ export function readRun(run) {
 
 export const isLive = (state) => state === "queued" || state === "running";
 
-export function specOf(run) {
-  if (!run.spec) throw new Error("This run's spec is too large for the server to send back.");
-  return run.spec;
-}
+export const isOutside = ({ spec }) =>
+  Boolean(spec?.problem?.clientEvaluated || spec?.problem?.plugin);

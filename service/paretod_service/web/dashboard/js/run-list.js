@@ -6,6 +6,7 @@ import { STATES, moment, percent, runTitle } from "./format.js";
 import { readRun } from "./messages.js";
 import { coalesced } from "./pacing.js";
 import { currentRoute, runLink } from "./routes.js";
+import { clearOutages } from "./trouble.js";
 
 const PAGE_SIZE = 50;
 const POLL_MILLISECONDS = 2000;
@@ -25,6 +26,7 @@ export const refreshRunList = coalesced(async () => {
   }
   const offline = trouble?.code === "unavailable";
   byId("offline").hidden = !offline;
+  if (!offline) clearOutages();
   if (trouble && !offline) setText(byId("runs-note"), trouble.message);
 });
 

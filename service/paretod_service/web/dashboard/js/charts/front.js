@@ -166,7 +166,7 @@ export class FrontChart {
     const columns = [...new Set([...scene.objectives, ...plotted])];
     const rows = columns
       .filter((column) => column && !Number.isNaN(column.of(design)))
-      .map((column) => [column.name, textOf(column, column.of(design), scene.range(column))]);
+      .map((column) => [column.label, textOf(column, column.of(design), scene.range(column))]);
     if (design.error) rows.push(["Error", design.error]);
     this.#tip.show(pixel, designName(design), rows);
   }

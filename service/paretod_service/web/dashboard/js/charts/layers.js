@@ -37,7 +37,7 @@ const PICK_LOOKS = {
 
 /** @returns {Layer[]} */
 export function layersOf(groups, marks) {
-  const { front, left, ruledOut, others, overlays, counterexamples } = groups;
+  const { front, left, ruledOut, others, overlays, counterexamples, withoutTolerances } = groups;
   const size = Math.min(8, Math.max(2.5, 80 / Math.sqrt(front.solutions.length)));
   const crowd = (key, label, designs, look = {}, paint = key) => ({
     key,
@@ -57,6 +57,10 @@ export function layersOf(groups, marks) {
       const wide = otherSize(designs) * ("shape" in look ? 1.4 : 0.9);
       return { ...crowd(key, label, designs, { ...look, size: wide }, paint), optional: true };
     }),
+    {
+      ...crowd("nominal", "Without tolerances", withoutTolerances, { size: 5, hollow: 1 }, "edge"),
+      optional: true,
+    },
     crowd("ruled-out", "Ruled out", ruledOut),
     ...overlays.map(({ id, label, designs, paint }) => ({
       key: id,

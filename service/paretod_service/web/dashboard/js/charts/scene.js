@@ -13,6 +13,7 @@ const HIDDEN_AT_FIRST = "infeasible";
 export class Scene {
   #link;
   #requirements;
+  #logAxes;
   #scales = new Map();
 
   /**
@@ -20,8 +21,10 @@ export class Scene {
    * @param {Map<string, import("../explore/columns.js").Column>} columns
    * @param {import("./layers.js").Layer[]} layers
    * @param {import("../explore/requirements.js").Requirement[]} requirements
+   * @param {boolean[]} logAxes The objectives whose axes start as logarithmic.
    */
-  constructor(link, columns, layers, requirements) {
+  constructor(link, columns, layers, requirements, logAxes) {
+    this.#logAxes = logAxes;
     this.#link = link;
     this.#requirements = requirements;
     const all = [...columns.values()];
@@ -48,8 +51,11 @@ export class Scene {
     };
   }
 
-  isLog(column) {
-    return this.#link.list("log").includes(column.key);
+  isLog({ key, kind, place }) {
+    const usual = kind === "objective" && this.#logAxes[place];
+    return (
+      this.#link.list("log").includes(key) || (usual && !this.#link.list("linear").includes(key))
+    );
   }
 
   scale(column) {

@@ -1,6 +1,14 @@
 // The controls over the front's chart: its view, axes and colour, and its legend.
 
-import { byId, element, radios, setChildren } from "../dom.js";
+import {
+  byId,
+  element,
+  onChoose,
+  radios,
+  removeButton,
+  replaceControls,
+  setChildren,
+} from "../dom.js";
 import { columnOptions, textOf } from "../explore/columns.js";
 import { PALETTE, rampColour } from "./scale.js";
 
@@ -41,14 +49,12 @@ export class Toolbar {
     setChildren(byId("colour-key"), scene.colourBy ? colourKey(scene) : []);
   }
 
-  /** Controls are replaced only when they would differ, and then the focus goes to their heirs. */
+  /** Controls are replaced only when they would differ. */
   #rebuild(id, facts, build) {
     const text = JSON.stringify(facts);
     if (this.#shown[id] === text) return;
     this.#shown[id] = text;
-    const focused = byId(id).contains(document.activeElement) && document.activeElement.id;
-    byId(id).replaceChildren(...build());
-    if (focused) byId(focused)?.focus();
+    replaceControls(byId(id), build());
   }
 
   #drawPickers(scene, view) {
@@ -70,18 +76,13 @@ export class Toolbar {
   }
 
   #picker(scene, label, column, choose, none = "") {
-    const id = `picker-${label}`;
-    const select = element("select", { id }, ...(none ? [new Option(none, "")] : []));
-    select.append(...columnOptions([...scene.columns.values()]));
+    const select = columnList([...scene.columns.values()], none);
     select.value = column?.key ?? "";
     select.addEventListener("change", () => choose(select.value));
-    const log = column ? [this.#logBox(scene, column, `${label}: log scale`)] : [];
-    return element(
-      "div",
-      { className: "picker" },
-      element("label", { htmlFor: id }, label),
+    return picker(
+      label,
       select,
-      ...log,
+      ...(column ? [this.#logBox(scene, column, `${label}: log scale`)] : []),
     );
   }
 
@@ -94,31 +95,30 @@ export class Toolbar {
       disabled: !possible,
     });
     box.checked = possible && scene.isLog(column);
-    box.addEventListener("change", () => this.#link.toggle("log", column.key, box.checked));
+    box.addEventListener("change", () => {
+      this.#link.toggle("log", column.key, box.checked);
+      this.#link.toggle("linear", column.key, !box.checked);
+    });
     const title = possible ? "" : "A log scale needs numbers above 0.";
     return element("label", { className: "log", title }, box, "log");
   }
 
   #axisAdder(scene) {
-    const add = (key) => key && this.#link.toggle("extra", key, true);
-    const others = [...scene.columns].filter(
-      ([, c]) => c.kind !== "objective" && !scene.extra.includes(c),
+    const others = [...scene.columns.values()].filter(
+      (column) => column.kind !== "objective" && !scene.extra.includes(column),
     );
-    return this.#picker({ columns: new Map(others) }, "Add an axis", null, add, "Choose…");
+    const select = columnList(others, "Choose…");
+    onChoose(select, (key) => this.#link.toggle("extra", key, true));
+    return picker("Add an axis", select);
   }
 
   #axisList(scene, columns) {
     const rows = columns.map((column) => {
-      const row = element("li", {}, element("span", {}, column.name));
+      const row = element("li", {}, element("span", {}, column.label));
       row.append(this.#logBox(scene, column, `${column.name}: log axis`));
       if (column.kind === "objective") return row;
-      const remove = element(
-        "button",
-        { className: "remove", ariaLabel: `Remove the axis ${column.name}` },
-        "×",
-      );
-      remove.addEventListener("click", () => this.#link.toggle("extra", column.key, false));
-      row.append(remove);
+      const remove = () => this.#link.toggle("extra", column.key, false);
+      row.append(removeButton(`Remove the axis ${column.name}`, remove));
       return row;
     });
     const open = byId("axis-list")?.open ?? false;
@@ -139,6 +139,15 @@ export class Toolbar {
   }
 }
 
+const columnList = (columns, none) =>
+  element("select", {}, ...(none ? [new Option(none, "")] : []), ...columnOptions(columns));
+
+function picker(label, select, ...more) {
+  select.id = `picker-${label}`;
+  const name = element("label", { htmlFor: select.id }, label);
+  return element("div", { className: "picker" }, name, select, ...more);
+}
+
 const canBeLog = (scene, column) => !column.options && scene.range(column).low > 0;
 
 /** A layer's mark, as the legend shows it. */
@@ -150,7 +159,7 @@ export function swatch(paint, key = "") {
 
 function colourKey(scene) {
   const column = scene.colourBy;
-  const name = element("b", {}, column.name);
+  const name = element("b", {}, column.label);
   if (scene.hasColourKey) {
     return [
       name,

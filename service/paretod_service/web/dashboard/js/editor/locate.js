@@ -2,15 +2,20 @@
 
 import { EVENT_ID, getScalarValue, parseEvents } from "../../vendor/js-yaml/js-yaml.esm.min.mjs";
 
-export const NAMED_LINE = / \(line (\d+)\)$/;
+const NAMED_LINE = / \(line (\d+)\)$/m;
 
-/** The line, from 0, or null if the error is about none. */
-export function faultLine(text, error) {
-  // Errors in reading a file name their line. Errors in what it says name only a field.
-  const named = NAMED_LINE.exec(error.message);
-  if (named) return Number(named[1]) - 1;
-  const offset = error.field ? fieldOffset(text, error.field) : null;
-  return offset === null ? null : text.slice(0, offset).split("\n").length - 1;
+/** Each mistake that an error lists, with its line from 0, or null if it is about none. */
+export function faultsOf(text, error) {
+  // A mistake starts a line, and the excerpt of its formula is indented.
+  return error.message.split(/\n(?=\S)/).map((part) => {
+    const message = part.replace(NAMED_LINE, "");
+    // Errors in reading a file name their line. Errors in what it says name only a field.
+    const named = NAMED_LINE.exec(part);
+    if (named) return { message, line: Number(named[1]) - 1 };
+    const field = error.field && /^(\S+): /.exec(part)?.[1];
+    const offset = field ? fieldOffset(text, field) : null;
+    return { message, line: offset === null ? null : text.slice(0, offset).split("\n").length - 1 };
+  });
 }
 
 /** Keys may be in either of the spellings that the server reads. */

@@ -26,6 +26,12 @@ problem:
     - {name: fits_hand, formula: height >= 3 * radius}
 ${SETTINGS}`;
 
+export const MODEL_SETTINGS = `# The model's file gives the problem. These are the settings of its run.
+linear: {points: 100}
+# For every non-dominated point, or every corner, use this instead.
+# linear: {complete: true}
+`;
+
 const snakeCase = (name) => name.replace(/(?<=[a-z0-9])[A-Z]/g, "_$&").toLowerCase();
 
 export const specText = (spec) => dump(withSnakeCaseKeys(spec), { flowLevel: 3, lineWidth: -1 });

@@ -1,14 +1,13 @@
-// The text area, with line numbers and a mark on the line at fault.
+// The text area, with line numbers and a mark on each line at fault.
 
-import { byId, setText } from "../dom.js";
-import { NAMED_LINE, faultLine } from "./locate.js";
+import { byId, element, setChildren, setText } from "../dom.js";
+import { faultsOf } from "./locate.js";
 
 export class Sheet {
   #area = byId("run-file");
   #gutter = byId("gutter");
-  #mark = byId("fault-line");
-  #message = byId("fault");
-  #faultLine = null;
+  #marks = byId("fault-lines");
+  #faults = [];
 
   constructor(onEdit) {
     this.#area.addEventListener("input", () => {
@@ -17,7 +16,10 @@ export class Sheet {
     });
     this.#area.addEventListener("scroll", () => {
       this.#gutter.scrollTop = this.#area.scrollTop;
-      this.#mark.style.setProperty("--scrolled", `${this.#area.scrollTop}px`);
+      this.#marks.style.setProperty("--scrolled", `${this.#area.scrollTop}px`);
+    });
+    byId("fault").addEventListener("click", ({ target }) => {
+      if (target.tagName === "BUTTON") this.goToFault(Number(target.value));
     });
   }
 
@@ -28,28 +30,38 @@ export class Sheet {
   set text(text) {
     this.#area.value = text;
     this.#area.setSelectionRange(0, 0);
-    this.#area.dispatchEvent(new Event("input"));
+    this.#number();
   }
 
   /** Shows an error, or clears it when given null. */
   showFault(error) {
-    const line = error && faultLine(this.text, error);
-    const message = error?.message.replace(NAMED_LINE, "") ?? "";
-    this.#faultLine = line;
-    this.#mark.hidden = line === null;
-    this.#mark.style.setProperty("--line-index", line);
+    this.#faults = error ? faultsOf(this.text, error) : [];
+    const marks = this.#faults
+      .filter(({ line }) => line !== null)
+      .map(({ line }) => {
+        const mark = element("div", { className: "fault-line" });
+        mark.style.setProperty("--line-index", line);
+        return mark;
+      });
+    const items = this.#faults.map(({ line, message }, place) => {
+      const link = element("button", { value: String(place) }, `Line ${line + 1}`);
+      return element("li", {}, ...(line === null ? [] : [link, " · "]), message);
+    });
+    setChildren(this.#marks, marks);
+    setChildren(byId("fault"), items);
     this.#area.ariaInvalid = String(Boolean(error?.field));
-    setText(this.#message, line === null ? message : `Line ${line + 1} · ${message}`);
   }
 
-  goToFault() {
-    if (this.#faultLine === null) return;
-    const before = this.text.split("\n", this.#faultLine);
-    const start = before.reduce((sum, line) => sum + line.length + 1, 0);
-    const lineHeight = this.#mark.offsetHeight;
+  goToFault(place = 0) {
+    const { line = null } = this.#faults[place] ?? {};
+    if (line === null) return;
+    const start = this.text.split("\n", line).reduce((sum, text) => sum + text.length + 1, 0);
     this.#area.focus();
     this.#area.setSelectionRange(start, start);
-    this.#area.scrollTo(0, this.#faultLine * lineHeight - this.#area.clientHeight / 2);
+    this.#area.scrollTo(
+      0,
+      line * this.#marks.firstChild.offsetHeight - this.#area.clientHeight / 2,
+    );
   }
 
   #number() {

@@ -1,8 +1,9 @@
 // Keeps the picks and the region up to date by asking the server.
 
 import { callPatiently } from "../api.js";
-import { readDesign, wireNumber } from "../messages.js";
+import { readDesign, readNotices, wireNumber } from "../messages.js";
 import { coalesced, sleep } from "../pacing.js";
+import { inPageTerms } from "../trouble.js";
 import { METHODS } from "./preference.js";
 import { requirementMessage } from "./requirements.js";
 
@@ -10,13 +11,6 @@ const LONGEST_REST_MILLISECONDS = 1000;
 const MANY_DESIGNS = 1000;
 
 export const canPickFrom = (front) => front.solutions.length > 0 && !front.noneFeasible;
-
-/** The server's words for the page, which counts designs from 1 and has no fields. */
-export const inPageTerms = (text) =>
-  text
-    .replace(/^preference\.\S+ (.)/, (_, first) => first.toUpperCase())
-    .replace(/index (\d+)(?=, at | has )/, (_, index) => `design ${Number(index) + 1}`)
-    .replace("wsfm.minimax", "“WSFM by minimax”");
 
 /**
  * A request's source and requirements. A front that is sent carries only the columns that are
@@ -30,13 +24,14 @@ function sourceOf({ runId, front }, requirements) {
   const sent = {
     objectiveNames: front.objectiveNames,
     maximize: front.maximize,
+    log: front.log,
     variableNames: extra.map(({ path }) => path),
     variableOptions: extra.flatMap(({ path, options }) =>
       options ? { variable: path, options } : [],
     ),
     solutions: front.solutions.map((design) => ({
       objectives: design.objectives,
-      variables: extra.map((column) => wireNumber(column.raw(design))),
+      variables: extra.map((column) => wireNumber(column.of(design))),
     })),
   };
   return { source: { front: sent }, requirements: active.map(requirementMessage) };
@@ -45,8 +40,9 @@ function sourceOf({ runId, front }, requirements) {
 export class Chooser {
   picks = {}; // A design for each method.
   region = []; // These three are of the highlighted method.
-  trades = [];
-  warnings = [];
+  /** @type {any} Its SelectSolutionResponse. */
+  answer = {};
+  notices = [];
   fault = "";
   #question = null;
   #signal;
@@ -60,7 +56,7 @@ export class Chooser {
   /** `origin` has the front, and its runId if the server holds it. */
   update(origin, controls, requirements) {
     const crossed = requirements.find(({ low, high }) => low > high);
-    const fault = crossed ? `The least ${crossed.column.name} is above the most.` : controls.fault;
+    const fault = crossed ? `The least ${crossed.column.label} is above the most.` : controls.fault;
     this.#question = {
       origin,
       controls,
@@ -70,6 +66,11 @@ export class Chooser {
     };
     this.#updatePicks();
     this.#updateRegion();
+  }
+
+  /** Why the choices as they stand give no pick, or "". It needs no answer from the server. */
+  get obstacle() {
+    return this.#question?.fault ?? "";
   }
 
   /** Returns a function that asks about one method, and one that reads a design in the answer. */
@@ -89,7 +90,7 @@ export class Chooser {
     const question = this.#question;
     const { origin, controls, fault, possible } = question;
     const show = (answered) => {
-      Object.assign(this, { picks: {}, trades: [], warnings: [], fault }, answered);
+      Object.assign(this, { picks: {}, answer: {}, notices: [], fault }, answered);
       this.#onAnswer();
     };
     if (!possible) return show({});
@@ -105,9 +106,9 @@ export class Chooser {
     try {
       for (const methods of slow ? [[chosen], others] : [[chosen, ...others]]) {
         await Promise.all(methods.map(fetchPick));
-        const { trades = [], warnings = [] } = answers[chosen];
+        const notices = readNotices(answers[chosen]);
         const picks = Object.entries(answers).map(([method, answer]) => [method, read(answer)]);
-        show({ picks: Object.fromEntries(picks), trades, warnings: warnings.map(inPageTerms) });
+        show({ picks: Object.fromEntries(picks), answer: answers[chosen], notices });
         if (question !== this.#question) return;
       }
     } catch (error) {

@@ -10,6 +10,7 @@ import { count, digitsFor, value } from "../format.js";
  * @property {string} kind
  * @property {number} place Among those of its kind.
  * @property {string} name
+ * @property {string} label The same, where nothing beside it says that it is a margin.
  * @property {string} note What stands after the name on an axis.
  * @property {string} path Its name in a Requirement.
  * @property {string[]} [options]
@@ -36,9 +37,20 @@ export function columnsOf(front) {
     front[`${kind}Names`].forEach((name, place) => {
       const part = `${kind}s`;
       const raw = (design) => design[part][place];
-      const path = taken.has(name) || kind === "constraint" ? `${kind}:${name}` : name;
+      const label = kind === "constraint" ? `${name} (margin)` : name;
+      const path = taken.has(label) ? `${kind === "constraint" ? "margin" : kind}:${label}` : label;
       const key = `${letter}${place}`;
-      const column = { key, kind, place, name, note: "", path, raw, of: (d) => raw(d) ?? NaN };
+      const column = {
+        key,
+        kind,
+        place,
+        name,
+        label,
+        note: "",
+        path,
+        raw,
+        of: (d) => raw(d) ?? NaN,
+      };
       columns.set(key, { ...column, ...particulars(front, kind, name, place, raw) });
       taken.add(name);
     });
@@ -85,12 +97,8 @@ export function textOf(column, x, range = null) {
 }
 
 /** @param {Design} design */
-export function designName({ index, id, run }) {
-  const name = id
-    ? `Evaluation ${id}`
-    : index === undefined
-      ? "Design"
-      : `Design ${count(index + 1)}`;
+export function designName({ index, id, run, noun = "Evaluation" }) {
+  const name = id ? `${noun} ${id}` : index === undefined ? "Design" : `Design ${count(index + 1)}`;
   return run ? `${name} of ${run}` : name;
 }
 
@@ -100,6 +108,9 @@ export function sameDesign(a, b) {
   const equal = (xs, ys) => !xs.length || !ys.length || xs.every((x, i) => Object.is(x, ys[i]));
   return a === b || (equal(a.objectives, b.objectives) && equal(a.variables, b.variables));
 }
+
+export const ofKind = (columns, wanted) =>
+  [...columns.values()].filter(({ kind }) => kind === wanted);
 
 /** The entries of a <select> of columns. */
 export function columnOptions(columns) {

@@ -4,17 +4,18 @@ import { call } from "../api.js";
 import { FrontChart } from "../charts/front.js";
 import { layersOf } from "../charts/layers.js";
 import { Scene } from "../charts/scene.js";
-import { byId, download, onPress, setChildren } from "../dom.js";
+import { byId, onPress, setChildren, setMessage } from "../dom.js";
+import { download, fileName } from "../files.js";
 import { count } from "../format.js";
-import { Link } from "../link.js";
-import { frontMessage } from "../messages.js";
+import { namesOf } from "../messages.js";
 import { eachFrame } from "../pacing.js";
+import { reporter } from "../trouble.js";
 import { Chooser, canPickFrom } from "./chooser.js";
 import { columnsOf } from "./columns.js";
-import { csvParts } from "./export.js";
+import { csvLines } from "./export.js";
 import { Overlay } from "./overlay.js";
 import { showChoice } from "./picks.js";
-import { PreferenceControls } from "./preference.js";
+import { METHODS, PreferenceControls } from "./preference.js";
 import { Records, recordBodies } from "./record.js";
 import {
   RequirementsCard,
@@ -32,7 +33,8 @@ import { DesignTable } from "./table.js";
  * @property {import("../messages.js").Front} [names] A front with more names, such as the constraints'.
  * @property {number} total The size of the whole front.
  * @property {string} title For the names of downloads.
- * @property {string} [ownId] The run, unless this is a file.
+ * @property {() => object} reported The source of a RenderReportRequest.
+ * @property {string} [ownId] The run, if it is a run's front.
  * @property {string} [runId] The same, if picks are to come from its present front.
  * @property {boolean} [live] The front may still change.
  * @property {boolean} [lasting] Its rows keep their numbers.
@@ -40,11 +42,13 @@ import { DesignTable } from "./table.js";
  * @property {number} [evaluations]
  * @property {Record<string, Design[]>} [others] Designs beside the front, by their status.
  * @property {Design[]} [counterexamples]
- * @property {object} [preference] The one that the run was started with.
- * @property {string[]} [fileFlags] What `paretod select` needs to read the file.
+ * @property {Design[]} [withoutTolerances]
+ * @property {object} [preference] The one that guides the run.
+ * @property {boolean} [wide] Its designs hold only objectives here, since they have very many values.
+ * @property {boolean} [past] It is an earlier moment of the run, which the server cannot report on.
  */
 
-const ABOUT_THE_PICK = ["weights", "method", "dispersion", "point", "minimax", "require"];
+const ABOUT_THE_PICK = ["weights", "method", "dispersion", "point", "minimax", "ratios", "require"];
 
 export class Explorer {
   /** @type {PreferenceControls | null} Made once the objectives are known. */
@@ -60,11 +64,20 @@ export class Explorer {
   #link;
   #parts;
 
-  /** `onDraw` is called after each drawing, and `report` with the error of an action, or null. */
-  constructor(signal, onDraw, report) {
-    this.#signal = signal;
-    const redraw = (this.#redraw = eachFrame(() => this.#origin && onDraw(this.#draw()), signal));
-    const link = (this.#link = new Link(signal, (name) => this.#chosen(name)));
+  /**
+   * @param {import("../link.js").Link} link
+   * @param {AbortSignal} signal
+   * @param {() => void} onDraw Called after each drawing.
+   */
+  constructor(link, signal, onDraw = () => {}) {
+    [this.#link, this.#signal] = [link, signal];
+    link.onChange((name) => this.#origin && this.#chosen(name));
+    const draw = () => {
+      if (!this.#origin) return;
+      this.#draw();
+      onDraw();
+    };
+    const redraw = (this.#redraw = eachFrame(draw, signal));
     const aimAt = (point) => canPickFrom(this.#origin.front) && this.controls.aimAt(point);
     const records = new Records(link, redraw, aimAt, signal);
     const onDesign = (design, opener = null) => records.select(design, opener);
@@ -77,11 +90,10 @@ export class Explorer {
       chooser: new Chooser(signal, redraw),
       overlay: new Overlay(link, signal, redraw),
     };
-    byId("show-pick").addEventListener("click", ({ target }) => {
-      onDesign(this.#parts.chooser.picks[this.controls.method], target);
-    });
-    onPress(byId("export"), () => this.#export().then(() => report(null)), report);
-    onPress(byId("report"), () => this.#report().then(() => report(null)), report);
+    byId("show-pick").addEventListener("click", ({ target }) => onDesign(this.pick, target));
+    const report = reporter(byId("trouble"));
+    if (byId("export")) onPress(byId("export"), () => this.#export(), report);
+    onPress(byId("report"), () => this.#report(), report);
   }
 
   /** @param {Origin} origin */
@@ -89,12 +101,7 @@ export class Explorer {
     const moved = origin.front !== this.#origin?.front || origin.runId !== this.#origin.runId;
     this.#origin = origin;
     const named = origin.names ?? origin.front;
-    const names = JSON.stringify([
-      named.objectiveNames,
-      named.variableNames,
-      named.constraintNames,
-      named.outputNames,
-    ]);
+    const names = JSON.stringify([namesOf(named), named.tolerances, named.bindingMargins]);
     if (names !== this.#names) [this.#names, this.#columns] = [names, columnsOf(named)];
     if (!this.controls && named.objectiveNames.length) {
       this.controls = new PreferenceControls(named, origin.preference, this.#link);
@@ -107,8 +114,27 @@ export class Explorer {
 
   /** The highlighted method's Preference, with the requirements. */
   get preference() {
-    const active = this.#requirements.filter((requirement) => requirement.active);
-    return { ...this.controls.preference(), requirements: active.map(requirementMessage) };
+    return {
+      ...this.controls.preference(),
+      requirements: this.requirements.map(requirementMessage),
+    };
+  }
+
+  /** Those that set a limit. */
+  get requirements() {
+    return this.#requirements.filter(({ active }) => active);
+  }
+
+  /** @returns {Design | undefined} The highlighted one. */
+  get pick() {
+    return this.#parts.chooser.picks[this.controls?.method];
+  }
+
+  /** Why nothing can be done with the pick just now, or "". */
+  get obstacle() {
+    if (this.#origin.past)
+      return "This is an earlier moment of the run. Go to the end of the replay.";
+    return canPickFrom(this.#origin.front) ? this.#parts.chooser.obstacle : "";
   }
 
   #chosen(name) {
@@ -124,14 +150,21 @@ export class Explorer {
 
   /** Sorts the designs into those that are left and those that are not. */
   #sift() {
-    const { front, others = {}, counterexamples = [] } = this.#origin;
+    const { front, others = {}, counterexamples = [], withoutTolerances = [] } = this.#origin;
     this.#requirements = requirementsOf(this.#link, this.#columns);
     const meets = meeting(this.#requirements);
     const groups = Object.groupBy(front.solutions, (design) =>
       meets(design) ? (design.status ?? "left") : "ruledOut",
     );
     const { left = [], ruledOut = [], ...marked } = groups;
-    this.#groups = { front, left, ruledOut, others: { ...marked, ...others }, counterexamples };
+    this.#groups = {
+      front,
+      left,
+      ruledOut,
+      others: { ...marked, ...others },
+      counterexamples,
+      withoutTolerances,
+    };
   }
 
   #draw() {
@@ -142,10 +175,10 @@ export class Explorer {
       front.solutions.length > 0 || Object.values(groups.others).some((each) => each.length);
     const pickable = canPickFrom(front);
     for (const id of ["choice", "compared"]) byId(id).hidden = !pickable;
-    for (const id of ["export", "report"]) byId(id).hidden = !total;
+    this.#offerDownloads();
     byId("designs").hidden = !anything;
     this.#drawNearest(front);
-    records.draw(front, columns, Boolean(origin.lasting));
+    records.draw(origin, columns);
     table.draw(groups, columns, chooser.picks, records.selected);
     if (pickable) {
       card.draw(
@@ -155,6 +188,7 @@ export class Explorer {
         front.solutions.length - groups.ruledOut.length,
       );
       showChoice(chooser, this.controls.method, front, columns);
+      byId("wide-note").hidden = !origin.wide;
       overlay.draw(origin);
     }
 
@@ -173,7 +207,9 @@ export class Explorer {
     const thinned =
       front.solutions.length < total ? `Thinned to ${count(front.solutions.length)} designs.` : "";
     chart.draw(
-      front.solutions.length ? new Scene(this.#link, columns, layers, this.#requirements) : null,
+      front.solutions.length
+        ? new Scene(this.#link, columns, layers, this.#requirements, front.logAxes)
+        : null,
       thinned,
     );
   }
@@ -185,29 +221,33 @@ export class Explorer {
     if (nearest) setChildren(byId("nearest-design"), recordBodies([nearest], this.#columns, front));
   }
 
+  /** A download must hold what the page shows, so there is none while the two would differ. */
+  #offerDownloads() {
+    const { total, past } = this.#origin;
+    const blocked = { export: Boolean(past), report: Boolean(this.obstacle) };
+    for (const [id, disabled] of Object.entries(blocked)) {
+      if (byId(id)) Object.assign(byId(id), { hidden: !total, disabled });
+    }
+    const what = past ? "No report or export" : "No report";
+    setMessage(byId("downloads-note"), this.obstacle && `${what}: ${this.obstacle}`);
+  }
+
   async #export() {
-    const parts = await csvParts(this.#origin, meeting(this.#requirements), this.#signal);
-    download(parts, this.#fileName("csv"), "text/csv", this.#signal);
+    const shown = {
+      wanted: meeting(this.#requirements),
+      sort: this.#link.text("sort"),
+      pick: this.pick,
+      method: METHODS[this.controls.method].label,
+      pinned: this.#parts.records.pinned,
+    };
+    const lines = await csvLines(this.#origin, shown, this.#signal);
+    download(lines, fileName(this.#origin.title, "csv"), "text/csv", this.#signal);
   }
 
   async #report() {
-    const { ownId, front, title, fileFlags } = this.#origin;
-    const source = ownId
-      ? { runId: ownId }
-      : { front: frontMessage(front), fileName: title, fileFlags };
-    const { html } = await call(
-      "RenderReport",
-      { ...source, preference: this.preference },
-      this.#signal,
-    );
-    download([html], this.#fileName("html"), "text/html", this.#signal);
-  }
-
-  #fileName(suffix) {
-    const { title, ownId } = this.#origin;
-    const words = (ownId ? title : title.replace(/\.\w+$/, "")).match(/[\p{L}\p{N}]+/gu) ?? [
-      "front",
-    ];
-    return `${[...words, ownId ?? "chosen"].join("-")}.${suffix}`;
+    const { reported, title } = this.#origin;
+    const request = { ...reported(), preference: this.preference };
+    const { html } = await call("RenderReport", request, this.#signal);
+    download([html], fileName(title, "html"), "text/html", this.#signal);
   }
 }

@@ -1,65 +1,75 @@
-// The front as the CSV that `paretod run --out` writes. A browser test holds the two equal.
+// The table as CSV. Its first columns are those that `paretod run --out` writes, and a browser test
+// holds the two equal. The rest are what the page shows besides.
 
+import { columnsOf, ofKind, sameDesign } from "./columns.js";
 import { eachPage } from "./pages.js";
+import { sortedBy } from "./table.js";
 
 // A spreadsheet would run these as formulas, and a reader would skip a first cell with # or %.
 const ACTIVE = /^'*(\s*[-=+@\t\r#%\uff1d\uff0b\uff0d\uff20]|\/\/)/;
 const LINE_BREAK = /\r\n|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]/g;
 
 /**
- * The designs of the whole front that pass `wanted`, in pieces.
+ * The lines for the designs of the whole front that pass `wanted`.
  * @param {import("./explorer.js").Origin} origin
  */
-export async function csvParts({ ownId, front: fileFront, details }, wanted, signal) {
-  let parts = [];
-  const take = (front, first) => {
-    if (first) parts = [header(front, details)];
-    const options = front.variableNames.map((name) => front.options.get(name)?.map(textCell));
-    const rows = front.solutions
-      .filter(wanted)
-      .map((design) => row(design, front, options, details));
-    parts.push(rows.join(""));
-  };
-  if (ownId) await eachPage(ownId, signal, take);
-  else take(fileFront, true);
-  return parts;
-}
-
-function header(front, details) {
-  const { variableNames, objectiveNames, constraintNames, outputNames, maximize } = front;
-  const taken = new Set([...variableNames, ...outputNames]);
-  const constraints = constraintNames.map((name) =>
-    taken.has(name) ? `${name} (constraint)` : name,
-  );
-  const names = [
-    ...variableNames,
-    ...objectiveNames.map((name, i) => `${name} (${maximize[i] ? "max" : "min"})`),
-    ...(front.noneFeasible ? ["violation (total)"] : []),
-    ...(details ? [...constraints, ...outputNames] : []),
+export async function csvLines(origin, { wanted, sort, pick, method, pinned }, signal) {
+  let [front, designs] = [origin.front, origin.front.solutions];
+  if (origin.ownId) {
+    await eachPage(origin.ownId, signal, (page, first) => {
+      [front, designs] = first ? [page, page.solutions] : [front, designs.concat(page.solutions)];
+    });
+  }
+  const columns = columnsOf(front);
+  // In a file, two rows may be alike.
+  const same = (a, b) => sameDesign(a, b) && (origin.ownId || a.index === b.index);
+  const yesOrNo = (fact) => (fact ? "yes" : "no");
+  const fields = frontFields(front, columns, origin.details);
+  const added = [
+    ...(origin.details ? [] : ofKind(columns, "output").map((column) => field(column))),
+    ...ofKind(columns, "constraint").map(({ name, of }) => [`${name} margin`, (d) => exact(of(d))]),
+    ["design", ({ index }) => index + 1],
+    ["pick", (design) => (same(design, pick) ? method : "")],
+    ["pinned", (design) => yesOrNo(pinned.some((each) => same(design, each)))],
+    ...(origin.ownId ? [] : [["dominated", ({ status }) => yesOrNo(status === "dominated")]]),
   ];
+  const taken = new Set(fields.map(([name]) => name));
+  for (const [name, cell] of added) {
+    let free = name;
+    for (let n = 2; taken.has(free); n++) free = `${name} ${n}`;
+    taken.add(free);
+    fields.push([free, cell]);
+  }
+  const names = fields.map(([name]) => textCell(name.replace(LINE_BREAK, " ")));
   // Excel takes a file without the mark for the local code page.
   const mark = /[^\0-\x7f]/.test([names, ...front.options.values()].join("")) ? "\ufeff" : "";
-  return `${mark}${names.map((name) => textCell(name.replace(LINE_BREAK, " "))).join(",")}\n`;
+  const rows = sortedBy(sort, columns, designs.filter(wanted));
+  return [`${mark}${names}\n`, ...rows.map((row) => `${fields.map(([, cell]) => cell(row))}\n`)];
+}
+
+/** A column's heading, and a function that gives a design's cell. */
+function field({ name, raw, options }, heading = name) {
+  const texts = options?.map(textCell);
+  return [heading, (design) => texts?.[raw(design) - 1] ?? exact(raw(design))];
+}
+
+/** @returns {any[][]} */
+function frontFields({ variableNames, outputNames, maximize, noneFeasible }, columns, details) {
+  const taken = new Set([...variableNames, ...outputNames]);
+  const fields = (kind, heading = (column) => column.name) =>
+    ofKind(columns, kind).map((column) => field(column, heading(column)));
+  const constraint = ({ name }) => (taken.has(name) ? `${name} (constraint)` : name);
+  return [
+    ...fields("variable"),
+    ...fields("objective", ({ name, place }) => `${name} (${maximize[place] ? "max" : "min"})`),
+    ...(noneFeasible ? [["violation (total)", ({ violation }) => exact(violation)]] : []),
+    ...(details ? [...fields("constraint", constraint), ...fields("output")] : []),
+  ];
 }
 
 function textCell(line) {
   const text = ACTIVE.test(line) ? `'${line}` : line;
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
-function row(
-  { variables, objectives, violation, constraints, outputs },
-  { noneFeasible },
-  options,
-  details,
-) {
-  const values = [
-    ...variables,
-    ...objectives,
-    ...(noneFeasible ? [violation] : []),
-    ...(details ? [...constraints, ...outputs] : []),
-  ];
-  return `${values.map((x, i) => options[i]?.[x - 1] ?? exact(x)).join(",")}\n`;
 }
 
 /** The shortest text that reads back as the same number, spelt as Python spells it. */

@@ -3,7 +3,7 @@
 import { callPatiently } from "../api.js";
 import { colour } from "../charts/paint.js";
 import { swatch } from "../charts/toolbar.js";
-import { byId, element, notice, setChildren, setText } from "../dom.js";
+import { byId, element, notice, onChoose, removeButton, setChildren, setText } from "../dom.js";
 import { count, moment, runTitle, value } from "../format.js";
 import { readRun } from "../messages.js";
 import { coalesced, sleep } from "../pacing.js";
@@ -25,11 +25,7 @@ export class Overlay {
 
   constructor(link, signal, redraw) {
     [this.#link, this.#signal, this.#redraw] = [link, signal, redraw];
-    const adder = byId("add-run");
-    adder.addEventListener("change", () => {
-      if (adder.value) link.toggle("overlay", adder.value, true);
-      adder.value = "";
-    });
+    onChoose(byId("add-run"), (runId) => link.toggle("overlay", runId, true));
     byId("compared").addEventListener("click", ({ target }) => {
       if (target.dataset.run) link.toggle("overlay", target.dataset.run, false);
     });
@@ -64,11 +60,9 @@ export class Overlay {
     if (!this.#loaded.has(runId)) {
       const run = readRun(await callPatiently("GetRun", { runId }, this.#signal));
       const label = `${runTitle(run)} (${runId.slice(0, 6)})`;
-      this.#loaded.set(runId, {
-        run,
-        label,
-        front: (await readWholeFront(runId, this.#signal))?.front,
-      });
+      const whole = await readWholeFront(runId, this.#signal);
+      if (whole && !whole.front.solutions.length) throw new Error("it has no designs yet.");
+      this.#loaded.set(runId, { run, label, front: whole?.front });
     }
     return this.#loaded.get(runId);
   }
@@ -119,7 +113,7 @@ export class Overlay {
   draw({ total, evaluations, ownId }) {
     const { hypervolumes = [], reference = [], estimated } = this.#comparison ?? {};
     const own = {
-      label: ownId ? "This run" : "This file",
+      label: ownId ? "This run" : "This front",
       paint: colour("design"),
       evaluations,
       id: "",
@@ -137,7 +131,7 @@ export class Overlay {
           { className: best ? "good-text" : "", title: String(hypervolumes[i] ?? "") },
           hypervolumes[i]?.toFixed(4) ?? "–",
         ),
-        element("td", {}, ...(layer.id ? [removeButton(layer.id)] : [])),
+        element("td", {}, ...(layer.id ? [remover(layer.id)] : [])),
       );
     });
     byId("comparison").hidden = !this.layers.length;
@@ -151,18 +145,14 @@ export class Overlay {
         : "Draw other runs of this problem over the front, and compare their hypervolumes.",
     );
     const notes = this.#faults.map(([tone, text, id]) =>
-      notice(tone, text, ...(id ? [removeButton(id)] : [])),
+      notice(tone, text, ...(id ? [remover(id)] : [])),
     );
     setChildren(byId("comparison-notes"), notes);
   }
 }
 
-function removeButton(id) {
-  const button = element(
-    "button",
-    { className: "remove", ariaLabel: `Remove the overlay of ${id}` },
-    "×",
-  );
+function remover(id) {
+  const button = removeButton(`Remove the overlay of ${id}`);
   button.dataset.run = id;
   return button;
 }

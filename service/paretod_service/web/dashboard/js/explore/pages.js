@@ -1,11 +1,13 @@
 // A run's whole front, read page by page.
 
 import { callPatiently } from "../api.js";
-import { readFront } from "../messages.js";
+import { namesOf, readFront } from "../messages.js";
 
 // A page that holds more than this grows slow, so it draws the run's thinned snapshots instead.
 const MOST_DESIGNS = 50_000;
 const MOST_VALUES = 3_000_000;
+// Designs with more values than this are shown by their objectives, and read one at a time.
+export const MOST_COLUMNS = 10_000;
 const ATTEMPTS = 3;
 
 /**
@@ -39,13 +41,8 @@ export async function readWholeFront(runId, signal) {
   await eachPage(runId, signal, (front, first, page) => {
     if (!first) return (whole.front.solutions = whole.front.solutions.concat(front.solutions));
     const total = Number(page.totalSolutions ?? 0);
-    const names = [
-      front.variableNames,
-      front.objectiveNames,
-      front.constraintNames,
-      front.outputNames,
-    ];
-    if (total > MOST_DESIGNS || total * names.flat().length > MOST_VALUES) return false;
+    const width = namesOf(front).length;
+    if (total > MOST_DESIGNS || width > MOST_COLUMNS || total * width > MOST_VALUES) return false;
     return (whole = { front, sequence: Number(page.sequence ?? 0) });
   });
   return whole;

@@ -2,15 +2,17 @@
 
 import { byId, element, notice, setChildren, setMessage } from "../dom.js";
 import { count, value } from "../format.js";
-import { binds, rangeOf, textOf } from "./columns.js";
+import { inPageTerms } from "../trouble.js";
+import { binds, designName, ofKind, rangeOf, textOf } from "./columns.js";
+import { asBuiltParts, priceParts } from "./sensitivity.js";
 import { METHODS } from "./preference.js";
 
 const MOST_VARIABLES = 200;
 const MOST_BINDING = 8;
 const SHORT_NAME = 9; // Characters that fit beside four numbers.
 
-export function showChoice({ picks, trades, warnings, fault }, method, front, columns) {
-  const ofKind = (wanted) => [...columns.values()].filter(({ kind }) => kind === wanted);
+export function showChoice({ picks, answer, notices, fault }, method, front, columns) {
+  const { trades = [] } = answer;
   const row = (column) => {
     const range = rangeOf(front.solutions, column);
     const cells = Object.keys(METHODS).map((key) => {
@@ -21,8 +23,8 @@ export function showChoice({ picks, trades, warnings, fault }, method, front, co
     return element("tr", {}, element("th", { scope: "row" }, column.name), ...cells);
   };
   const [objectives, variables] = [
-    ofKind("objective"),
-    ofKind("variable").slice(0, MOST_VARIABLES),
+    ofKind(columns, "objective"),
+    ofKind(columns, "variable").slice(0, MOST_VARIABLES),
   ];
   byId("picks").classList.toggle(
     "stacked",
@@ -31,7 +33,7 @@ export function showChoice({ picks, trades, warnings, fault }, method, front, co
   setChildren(byId("picked-objectives"), objectives.map(row));
   setChildren(byId("picked-variables"), variables.map(row));
 
-  const notes = warnings.map((warning) => notice("warn", warning));
+  const notes = notices.map(({ message }) => notice("warn", inPageTerms(message)));
   if (fault) notes.push(notice("bad", fault));
   if (variables.length < front.variableNames.length) {
     notes.push(
@@ -41,7 +43,7 @@ export function showChoice({ picks, trades, warnings, fault }, method, front, co
   setChildren(byId("pick-notes"), notes);
 
   const pick = picks[method];
-  const binding = pick ? ofKind("constraint").filter((column) => binds(column, pick)) : [];
+  const binding = pick ? ofKind(columns, "constraint").filter((column) => binds(column, pick)) : [];
   const more =
     binding.length > MOST_BINDING ? ` and ${count(binding.length - MOST_BINDING)} more` : "";
   const names = binding
@@ -50,6 +52,8 @@ export function showChoice({ picks, trades, warnings, fault }, method, front, co
     .join(", ");
   setMessage(byId("binding"), names && `Constraints that bind: ${names}${more}.`);
   byId("show-pick").hidden = !pick;
+  setChildren(byId("as-built"), asBuiltParts(answer));
+  setChildren(byId("prices"), priceParts(answer, front));
   const neighbours = trades.filter(
     ({ index }, i) => trades.findIndex((each) => each.index === index) === i,
   );
@@ -60,7 +64,7 @@ export function showChoice({ picks, trades, warnings, fault }, method, front, co
   );
 }
 
-function tradeItem({ objective, index, changes }, pick, { objectiveNames, maximize }) {
+function tradeItem({ objective, index, changes }, pick, { objectiveNames, maximize, solutions }) {
   const order = [objective, ...[...objectiveNames.keys()].filter((i) => i !== objective)];
   const lines = order.flatMap((i) => {
     const change = Number(changes[i]);
@@ -76,6 +80,6 @@ function tradeItem({ objective, index, changes }, pick, { objectiveNames, maximi
     );
     return element("div", {}, element("dt", {}, objectiveNames[i]), amount);
   });
-  const title = element("b", {}, `Design ${count(index + 1)}`);
+  const title = element("b", {}, designName(pick.id ? solutions[index] : { ...pick, index }));
   return element("section", {}, title, element("dl", { className: "facts" }, ...lines));
 }

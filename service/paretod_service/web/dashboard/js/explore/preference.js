@@ -19,13 +19,14 @@ export class PreferenceControls {
   #dispersion;
   #targets;
   #methods = new Map();
+  #logs;
   #minimax = byId("minimax");
   #link;
   #given;
 
   /**
    * @param {import("../messages.js").Front} front
-   * @param {any} given The Preference that the run was started with, if any. The link overrules it.
+   * @param {any} given The Preference that guides the run, if any. The link overrules it.
    * @param {import("../link.js").Link} link
    */
   constructor(front, given = {}, link) {
@@ -48,6 +49,14 @@ export class PreferenceControls {
     this.#minimax.checked = link.text("minimax")
       ? link.text("minimax") === "true"
       : Boolean(given.wsfm?.minimax);
+    const logged = link.text("ratios") ? link.list("ratios") : null;
+    this.#logs = names.map((name, i) => {
+      const box = logBox(name);
+      box.disabled = Boolean(front.log[i]);
+      box.checked =
+        box.disabled || (logged?.includes(`o${i}`) ?? Boolean(given.log?.includes(name)));
+      return box;
+    });
     for (const key of Object.keys(METHODS)) this.#methods.set(key, methodHeading(key));
     const usual = given.referencePoint ? "rp" : given.wmm ? "wmm" : given.knee ? "knee" : "wsfm";
     (this.#methods.get(link.text("method")) ?? this.#methods.get(usual)).checked = true;
@@ -79,6 +88,12 @@ export class PreferenceControls {
     else if (input === this.#minimax) link.set("minimax", String(input.checked));
     else if (input.name === "method") link.set("method", this.method);
     else if (this.#targets.includes(input)) this.#savePoint();
+    else if (this.#logs.includes(input)) {
+      const keys = this.#logs.flatMap((box, i) => (box.checked ? `o${i}` : []));
+      link.set("ratios", keys.length ? keys : "none");
+      // The plot shows the scale that the picks use.
+      if (input.checked) link.toggle("log", `o${this.#logs.indexOf(input)}`, true);
+    }
   }
 
   #savePoint() {
@@ -124,6 +139,7 @@ export class PreferenceControls {
       dispersion: this.#dispersion.valueAsNumber,
       ideal,
       nadir,
+      log: this.#logs.filter((box) => box.checked && !box.disabled).map(({ name }) => name),
       ...settings[method],
     };
   }
@@ -159,6 +175,12 @@ function target(id, name) {
   });
   byId("reference").append(labelFor(id, name), input);
   return input;
+}
+
+function logBox(name) {
+  const box = element("input", { type: "checkbox", name, ariaLabel: `Pick by the log of ${name}` });
+  byId("ratios").append(element("label", {}, box, name));
+  return box;
 }
 
 function methodHeading(key) {

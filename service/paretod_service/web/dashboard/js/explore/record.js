@@ -1,27 +1,38 @@
 // A design's whole record, and pinned designs side by side.
 
 import { STATUSES } from "../charts/layers.js";
-import { byId, element, notice, setChildren, setText } from "../dom.js";
+import { byId, element, notice, removeButton, setChildren, setText } from "../dom.js";
 import { count } from "../format.js";
-import { KINDS, binds, designName, rangeOf, sameDesign, textOf } from "./columns.js";
+import { KINDS, binds, designName, ofKind, rangeOf, sameDesign, textOf } from "./columns.js";
+import { priceParts } from "./sensitivity.js";
+import { readWideDesign } from "./wide.js";
 
 const MOST_OF_A_KIND = 200;
 const MOST_PINNED = 5;
 
 /** A table body for each kind of value, with a column for each design. */
-export function recordBodies(designs, columns, front) {
+export function recordBodies(designs, columns, front, sought = "") {
   return ["objective", "constraint", "variable", "output"].flatMap((kind) => {
     const { title } = KINDS[kind];
-    const members = [...columns.values()].filter(
+    const found = ofKind(columns, kind).filter(
       (column) =>
-        column.kind === kind && designs.some((design) => column.raw(design) !== undefined),
+        column.name.toLowerCase().includes(sought.trim().toLowerCase()) &&
+        designs.some((design) => column.raw(design) !== undefined),
     );
-    if (!members.length) return [];
-    // What is missed or binds comes first, so that a long list cannot hide it.
-    const tight = (column) => Number(designs.some((design) => column.of(design) <= column.binding));
-    if (kind === "constraint") members.sort((a, b) => tight(b) - tight(a));
+    if (!found.length) return [];
+    // What is missed, binds or is not zero comes first, so that a long list cannot hide it.
+    const matters = (column, design) =>
+      kind === "constraint"
+        ? column.of(design) <= column.binding
+        : found.length <= MOST_OF_A_KIND || column.of(design) !== 0;
+    const { first = [], rest = [] } = Object.groupBy(found, (column) =>
+      designs.some((design) => matters(column, design)) ? "first" : "rest",
+    );
+    const members = first.concat(rest);
     const cut =
-      members.length > MOST_OF_A_KIND ? `: ${MOST_OF_A_KIND} of ${count(members.length)}` : "";
+      members.length > MOST_OF_A_KIND
+        ? `: ${MOST_OF_A_KIND} of ${count(members.length)}, ${kind === "constraint" ? "binding" : "non-zero"} first`
+        : "";
     const heading = element("th", { className: "kind", colSpan: designs.length + 1 }, title + cut);
     const rows = members.slice(0, MOST_OF_A_KIND).map((column) => {
       const cells = designs.map((design) => cell(column, design, designs, front));
@@ -61,10 +72,14 @@ export class Records {
   #restored = false;
   #lasting = false;
   #opener = null;
+  #signal;
+  #wide = null; // The selected design of a wide front, with all its values once they have come.
 
   constructor(link, redraw, aimAt, signal) {
     this.#link = link;
     this.#redraw = redraw;
+    this.#signal = signal;
+    byId("record-search").addEventListener("input", redraw);
     byId("close-record").addEventListener("click", () => this.#close());
     byId("pin").addEventListener("click", () => this.#togglePin(this.selected));
     byId("aim").addEventListener("click", () => aimAt(this.selected.objectives));
@@ -83,8 +98,9 @@ export class Records {
     this.#redraw();
   }
 
-  /** `lasting` says that the front's rows keep their numbers, so a link can name them. */
-  draw(front, columns, lasting) {
+  /** @param {import("./explorer.js").Origin} origin */
+  draw({ front, lasting, wide, ownId }, columns) {
+    if (wide && this.selected && !this.selected.run) this.#readWide(ownId, this.selected);
     this.#lasting = lasting;
     if (lasting && !this.#restored) {
       this.#restored = true;
@@ -95,16 +111,23 @@ export class Records {
     if (this.selected) this.#drawRecord(this.selected, front, columns);
     byId("pinned").hidden = !this.pinned.length;
     const headings = this.pinned.map((design, place) => {
-      const remove = element(
-        "button",
-        { className: "remove", ariaLabel: `Unpin ${designName(design)}` },
-        "×",
-      );
+      const remove = removeButton(`Unpin ${designName(design)}`);
       remove.dataset.place = String(place);
       return element("th", { scope: "col" }, designName(design), remove);
     });
     const head = element("thead", {}, element("tr", {}, element("td"), ...headings));
     setChildren(byId("pinned-table"), [head, ...recordBodies(this.pinned, columns, front)]);
+  }
+
+  async #readWide(runId, design) {
+    if (this.#wide?.of === design) return;
+    const wide = (this.#wide = { of: design, note: notice("plain", "Loading its values…") });
+    try {
+      Object.assign(wide, await readWideDesign(runId, design, this.#signal), { note: null });
+    } catch (error) {
+      wide.note = notice("bad", error.message);
+    }
+    this.#redraw();
   }
 
   #drawRecord(design, front, columns) {
@@ -116,8 +139,14 @@ export class Records {
     byId("pin").disabled = full;
     byId("aim").hidden =
       front.noneFeasible || !design.objectives.length || !design.objectives.every(Number.isFinite);
-    setChildren(byId("record-notes"), design.error ? [notice("bad", design.error)] : []);
-    setChildren(byId("record-table"), recordBodies([design], columns, front));
+    const wide = this.#wide?.of === design ? this.#wide : {};
+    const [shown, all] = [wide.design ?? design, wide.columns ?? columns];
+    const note = design.error ? notice("bad", design.error) : wide.note;
+    const search = byId("record-search");
+    search.hidden = all.size <= MOST_OF_A_KIND;
+    setChildren(byId("record-notes"), note ? [note] : []);
+    setChildren(byId("record-table"), recordBodies([shown], all, front, search.value));
+    setChildren(byId("record-prices"), priceParts(wide.answer ?? {}, front));
   }
 
   #togglePin(design) {

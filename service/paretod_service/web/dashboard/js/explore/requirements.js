@@ -1,6 +1,6 @@
 // Requirements: read from the link, applied to designs, sent to the server, and edited in a card.
 
-import { byId, element, setText } from "../dom.js";
+import { byId, element, onChoose, removeButton, setText } from "../dom.js";
 import { count, counted } from "../format.js";
 import { columnOptions, rangeOf, textOf } from "./columns.js";
 
@@ -47,32 +47,25 @@ export function limit(link, column, low, high) {
   link.setEntry("require", column.key, positions ? [positions.join("-")] : limits);
 }
 
-/** The page shows a constraint's margin, and the API takes its value. */
-function rawLimits({ column, low, high }) {
-  return column.kind === "constraint"
-    ? [column.tolerance - high, column.tolerance - low]
-    : [low, high];
-}
-
 /** A test of designs. A value that a thinned snapshot left out rules nothing out. */
 export function meeting(requirements) {
   const tests = requirements
     .filter(({ active }) => active)
-    .map((requirement) => {
-      const { column, options } = requirement;
-      const [low, high] = rawLimits(requirement);
+    .map(({ column, options, low, high }) => {
       const [least, most] = [low - ROUNDING * Math.abs(low), high + ROUNDING * Math.abs(high)];
       return (design) => {
-        const x = column.raw(design);
-        return x === undefined || (options ? options.includes(x) : x >= least && x <= most);
+        const x = column.of(design);
+        return (
+          column.raw(design) === undefined ||
+          (options ? options.includes(x) : x >= least && x <= most)
+        );
       };
     });
   return (design) => tests.every((test) => test(design));
 }
 
 /** As the API's Requirement. */
-export function requirementMessage(requirement) {
-  const { column, options } = requirement;
+export function requirementMessage({ column, options, low, high }) {
   if (options) {
     const allowed = options.map((position) => column.options[position - 1]);
     return {
@@ -80,7 +73,7 @@ export function requirementMessage(requirement) {
       ...(allowed.length ? { oneOf: allowed } : { noneOf: column.options }),
     };
   }
-  const [atLeast, atMost] = rawLimits(requirement).map((x) => (Number.isFinite(x) ? x : undefined));
+  const [atLeast, atMost] = [low, high].map((x) => (Number.isFinite(x) ? x : undefined));
   return { name: column.path, atLeast, atMost };
 }
 
@@ -93,10 +86,8 @@ export class RequirementsCard {
 
   constructor(link) {
     this.#link = link;
-    this.#adder.addEventListener("change", () => {
-      const column = this.#columns.get(this.#adder.value);
-      this.#adder.value = "";
-      if (column && !this.#rows.has(column.key)) limit(link, column, -Infinity, Infinity);
+    onChoose(this.#adder, (key) => {
+      if (!this.#rows.has(key)) limit(link, this.#columns.get(key), -Infinity, Infinity);
     });
   }
 
@@ -134,13 +125,8 @@ export class RequirementsCard {
   }
 
   #row(column) {
-    const name = `${column.name}${column.kind === "constraint" ? " (margin)" : ""}`;
-    const remove = element(
-      "button",
-      { className: "remove", ariaLabel: `Remove the requirement on ${name}` },
-      "×",
-    );
-    remove.addEventListener("click", () => {
+    const name = column.label;
+    const remove = removeButton(`Remove the requirement on ${name}`, () => {
       this.#link.setEntry("require", column.key, null);
       this.#adder.focus();
     });

@@ -9,6 +9,21 @@ import { METHODS } from "./preference.js";
 const PAGE_ROWS = 10;
 const MOST_OF_A_KIND = 32; // Columns. A design's record has the rest.
 
+/** In the order that the link's `sort` names. Options go by name, and missing values last. */
+export function sortedBy(by, columns, designs) {
+  const column = columns.get(by.replace("-", ""));
+  const sign = by.startsWith("-") ? -1 : 1;
+  if (!column) return sign < 0 ? designs.toReversed() : designs;
+  return designs.toSorted((a, b) => {
+    const [x, y] = [column.of(a), column.of(b)];
+    if (Number.isNaN(x) || Number.isNaN(y))
+      return Number(Number.isNaN(x)) - Number(Number.isNaN(y));
+    return (
+      sign * (column.options ? textOf(column, x).localeCompare(textOf(column, y)) : x - y || 0)
+    );
+  });
+}
+
 export class DesignTable {
   /** @type {import("../messages.js").Design | null} */
   hovered = null;
@@ -104,17 +119,7 @@ export class DesignTable {
   #sort(designs, columns) {
     const by = this.#link.text("sort");
     if (designs !== this.#sorted.from || by !== this.#sorted.by) {
-      const column = columns.get(by.replace("-", ""));
-      const sign = by.startsWith("-") ? -1 : 1;
-      const compare = (a, b) => {
-        const [x, y] = [column.of(a), column.of(b)];
-        if (Number.isNaN(x) || Number.isNaN(y))
-          return Number(Number.isNaN(x)) - Number(Number.isNaN(y));
-        return (
-          sign * (column.options ? textOf(column, x).localeCompare(textOf(column, y)) : x - y || 0)
-        );
-      };
-      const rows = column ? designs.toSorted(compare) : sign < 0 ? designs.toReversed() : designs;
+      const rows = sortedBy(by, columns, designs);
       this.#sorted = { from: designs, by, rows };
     }
     return this.#sorted.rows;
@@ -128,7 +133,8 @@ export class DesignTable {
       const className = name.length > 24 ? "long" : "";
       return element("th", { scope: "col", className, ariaSort: order ?? null }, button);
     };
-    const number = { key: "n", name: this.#shown[0]?.id ? "Evaluation" : "Design", note: "" };
+    const { id, noun = "Evaluation" } = this.#shown[0] ?? {};
+    const number = { key: "n", name: id ? noun : "Design", note: "" };
     const error = errors
       ? [element("th", { scope: "col", className: "error" }, "Error", element("small"))]
       : [];

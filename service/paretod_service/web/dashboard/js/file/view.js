@@ -1,29 +1,34 @@
 // A front from another tool's file. The server reads it, as `paretod select` would, and keeps nothing.
 
-import { call } from "../api.js";
+import { callPatiently } from "../api.js";
 import {
   byId,
   element,
   mount,
   notice,
+  replaceControls,
   setChildren,
-  setMessage,
   setText,
   setTitle,
 } from "../dom.js";
 import { Explorer } from "../explore/explorer.js";
+import { contentOf, onFiles } from "../files.js";
 import { counted } from "../format.js";
-import { readFront } from "../messages.js";
+import { Link } from "../link.js";
+import { frontMessage, readFront, readNotices } from "../messages.js";
 import { coalesced } from "../pacing.js";
+import { reporter } from "../trouble.js";
+import { carriedOver } from "./choices.js";
 
-const MOST_BYTES = 16 * 2 ** 20;
 const ROLES = [
   ["", "Not an objective"],
   ["minimize", "Minimise"],
   ["maximize", "Maximise"],
 ];
 
-let upload = null; // Kept while the tab is open, so that Back returns to it.
+// These are kept while the tab is open, so that Back returns to them.
+let upload = null;
+let explored = null; // The upload's last front, and the link with what was chosen on it.
 
 export function showFile(signal) {
   mount("file-view", "Open a front");
@@ -33,45 +38,33 @@ export function showFile(signal) {
 class FileView {
   #signal;
   #exploring = new AbortController();
+  #report = reporter(byId("trouble"), inPageTerms);
 
   constructor(signal) {
     this.#signal = signal;
     signal.addEventListener("abort", () => this.#exploring.abort());
-    const open = (file) => file && this.#open(file).catch(this.#report);
-    for (const id of ["open", "choose"])
-      byId(id).addEventListener("click", () => byId("file").click());
-    byId("file").addEventListener("change", ({ target }) => {
-      open(target.files[0]);
-      target.value = ""; // So that the same file can be opened again.
-    });
-    for (const type of ["dragover", "drop"]) {
-      const take = (event) => {
-        event.preventDefault();
-        if (type === "drop") open(event.dataTransfer.files[0]);
-      };
-      byId("view").addEventListener(type, take, { signal });
-    }
+    const open = ([file]) => this.#open(file).catch(this.#report);
+    onFiles([byId("open"), byId("choose")], open, signal);
     byId("reading").addEventListener("change", ({ target }) => this.#changed(target));
+    byId("directions").addEventListener("change", () => this.#directed());
+    byId("minimise-all").addEventListener("click", () => {
+      for (const radio of byId("directions").querySelectorAll("[value=minimize]")) radio.click();
+    });
     if (upload) this.#read();
   }
 
-  #report = (error) => {
-    if (!this.#signal.aborted) setMessage(byId("trouble"), inPageTerms(error?.message ?? ""));
-  };
-
   async #open(file) {
-    if (file.size > MOST_BYTES)
-      throw new Error(`${file.name} is over 16 MiB. Use paretod select for a file this large.`);
-    const content = await new Promise((resolve, reject) => {
-      const reader = new FileReader();
-      reader.onload = () => resolve(String(reader.result).split(",")[1] ?? "");
-      reader.onerror = () => reject(reader.error);
-      reader.readAsDataURL(file.slice());
-    });
-    // Choices in the link name columns by their places, which another file does not share.
-    if (upload) history.replaceState(null, "", "#/file");
-    upload = { name: file.name, content };
+    [upload, explored] = [{ name: file.name, content: await contentOf(file) }, null];
     await this.#read();
+  }
+
+  /** Takes the direction of each objective that the file left open, once all are answered. */
+  #directed() {
+    const open = [...byId("direction-list").querySelectorAll("fieldset")];
+    const answers = open.map((set) => [set.name, set.querySelector(":checked")?.value]);
+    if (!answers.every(([, role]) => role)) return;
+    for (const [number, role] of answers) byId(`role-${number}`).value = role;
+    this.#changed(byId("roles"));
   }
 
   #changed(control) {
@@ -90,13 +83,12 @@ class FileView {
       const spans = (...roles) =>
         selects.filter(({ value }) => roles.includes(value)).map(({ name: n }) => `${n}-${n}`);
       columns = {
-        objectives: spans("minimize", "maximize"),
+        objectives: spans("minimize", "maximize", "open"),
         minimize: spans("minimize"),
         maximize: spans("maximize"),
       };
     }
     upload = { name, content, ...options, ...columns };
-    history.replaceState(null, "", "#/file");
     this.#read();
   }
 
@@ -105,9 +97,12 @@ class FileView {
     setText(byId("about"), `Reading ${asked.name}…`);
     let [answer, front, fault] = [null, null, null];
     try {
-      answer = await call("ParseFrontFile", asked, this.#signal);
+      answer = await callPatiently("ParseFrontFile", asked, this.#signal);
       if (answer.fault) throw new Error(answer.fault);
-      front = await withDominated(readFront(answer.front), this.#signal);
+      // A wrong direction gives a wrong pick that looks right, so nothing is shown on a guess.
+      if (!answer.columns.some(({ directionAssumed }) => directionAssumed)) {
+        front = await withDominated(readFront(answer.front), this.#signal);
+      }
     } catch (error) {
       fault = error;
     }
@@ -116,11 +111,20 @@ class FileView {
     this.#describe(answer ?? {}, front);
     this.#exploring.abort();
     byId("explored").replaceChildren();
-    byId("export").hidden = byId("report").hidden = true;
+    byId("export").hidden = byId("report").hidden = byId("downloads-note").hidden = true;
     if (front) this.#explore(front);
   });
 
-  #describe({ columns = [], warnings = [] }, front) {
+  #describe(answer, front) {
+    const { columns = [] } = answer;
+    const warnings = readNotices(answer)
+      .filter(({ code }) => code !== "direction_assumed")
+      .map(({ message }) => message);
+    const open = columns.flatMap((column, i) =>
+      column.directionAssumed ? directionControl(column.name, i + 1) : [],
+    );
+    byId("directions").hidden = !open.length;
+    byId("direction-list").replaceChildren(...open);
     setTitle(upload.name);
     setText(byId("name"), upload.name);
     const sizes = front && [
@@ -139,11 +143,10 @@ class FileView {
     byId("decimal").value = upload.decimal ?? "";
     byId("header").value = { true: "yes", false: "no" }[upload.header] ?? "";
     byId("all-rows").checked = Boolean(upload.allRows);
-    const focused = document.activeElement.id;
-    byId("roles").replaceChildren(
-      ...columns.flatMap((column, i) => (column.numeric ? roleControl(column, i + 1) : [])),
+    replaceControls(
+      byId("roles"),
+      columns.flatMap((column, i) => (column.numeric ? roleControl(column, i + 1) : [])),
     );
-    if (focused) byId(focused)?.focus();
   }
 
   #explore(front) {
@@ -158,12 +161,35 @@ class FileView {
       header !== undefined && (header ? "--header" : "--no-header"),
       allRows && "--all-rows",
     ].filter(Boolean);
-    const explorer = new Explorer(this.#exploring.signal, () => {}, this.#report);
-    explorer.show({ front, total: front.solutions.length, title: name, lasting: true, fileFlags });
+    const { signal } = this.#exploring;
+    const link = new Link(
+      signal,
+      explored ? carriedOver(explored.link, explored.front, front) : "",
+    );
+    explored = { link, front };
+    new Explorer(link, signal).show({
+      front,
+      total: front.solutions.length,
+      title: `${name.replace(/\.\w+$/, "")} chosen`,
+      reported: () => ({ front: frontMessage(front), fileName: name, fileFlags }),
+      lasting: true,
+    });
   }
 }
 
-function roleControl({ name, objective, maximize }, number) {
+function directionControl(name, number) {
+  const choice = (value, words) =>
+    element("label", {}, element("input", { type: "radio", name: `way-${number}`, value }), words);
+  return element(
+    "fieldset",
+    { name: String(number) },
+    element("legend", {}, name),
+    choice("minimize", "Lower is better"),
+    choice("maximize", "Higher is better"),
+  );
+}
+
+function roleControl({ name, objective, maximize, directionAssumed }, number) {
   const [id, span] = [`role-${number}`, `${number}-${number}`];
   const select = element(
     "select",
@@ -173,6 +199,7 @@ function roleControl({ name, objective, maximize }, number) {
   // Until two are chosen there is no front, and the server's answer marks none.
   const asked = ["maximize", "minimize"].find((role) => upload[role]?.includes(span)) ?? "";
   select.value = objective ? (maximize ? "maximize" : "minimize") : asked;
+  if (directionAssumed) select.append(new Option("Which way?", "open", true, true));
   return element("div", {}, element("label", { htmlFor: id }, name), select);
 }
 
@@ -183,9 +210,9 @@ async function withDominated(front, signal) {
     front: { maximize: front.maximize, solutions },
     preference: { dispersion: 1, wmm: {} },
   };
-  const { region, warnings = [] } = await call("SelectSolution", request, signal);
-  if (warnings.some((warning) => warning.includes("thinned"))) return front;
-  const best = new Set(region.map(({ index }) => index));
+  const answer = await callPatiently("SelectSolution", request, signal);
+  if (readNotices(answer).some(({ code }) => code === "region_thinned")) return front;
+  const best = new Set(answer.region.map(({ index }) => index));
   for (const design of front.solutions) if (!best.has(design.index)) design.status = "dominated";
   return front;
 }

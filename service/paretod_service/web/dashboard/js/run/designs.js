@@ -9,6 +9,8 @@ const MOST_EVALUATIONS = 20_000;
 const LEAST_REST_MILLISECONDS = 500;
 // Reading takes at most a fifth of the time, so that a live run keeps the server to itself.
 const REST_PER_WORK = 4;
+// A reading that waited for a server that was away was no work.
+const LONGEST_REST_MILLISECONDS = 5000;
 
 export class RunDesigns {
   /** @type {{front: import("../messages.js").Front, sequence: number} | null} */
@@ -28,14 +30,17 @@ export class RunDesigns {
         const whole =
           wanted.front || wanted.evaluations ? await readWholeFront(runId, signal) : null;
         if (wanted.evaluations) await this.#readEvaluations(runId, signal, whole?.front);
-        if (whole?.sequence !== this.whole?.sequence) this.whole = whole;
+        // A run that has just been taken up after a restart has no front for a moment.
+        if (!whole?.front.solutions.length) this.whole = null;
+        else if (whole.sequence !== this.whole?.sequence) this.whole = whole;
         this.names = whole?.front ?? this.names;
         onChange();
       } catch (error) {
         // While the run is live, the next reading may well succeed.
         if (!wanted.live && error.code !== "not_found") onError(error);
       }
-      const rest = Math.max(LEAST_REST_MILLISECONDS, REST_PER_WORK * (performance.now() - started));
+      const due = Math.max(LEAST_REST_MILLISECONDS, REST_PER_WORK * (performance.now() - started));
+      const rest = Math.min(due, LONGEST_REST_MILLISECONDS);
       if (wanted.live) await sleep(wanted.evaluations ? 2 * rest : rest, signal);
       // Designs are handed out between snapshots too.
       if (wanted.live && wanted.evaluations && !signal.aborted) this.#read();

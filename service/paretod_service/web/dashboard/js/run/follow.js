@@ -56,10 +56,13 @@ export class Follower {
   /** Returns how long to wait before looking again. */
   async #catchUp(signal) {
     const runId = this.#runId;
+    const started = performance.now();
     const run = readRun(await callPatiently("GetRun", { runId }, signal));
     this.#listener.onRun(run);
     const before = this.#sequence;
-    if (!isLive(run.state) && before >= run.latest.sequence) return ENDED_MILLISECONDS;
+    // A record with a large model in it takes long to send, and is asked for less often.
+    const rest = Math.min(10, 1 + (performance.now() - started) / 200) * ENDED_MILLISECONDS;
+    if (!isLive(run.state) && before >= run.latest.sequence) return rest;
     for await (const message of stream("WatchRun", { runId, afterSequence: before }, signal)) {
       signal.throwIfAborted(); // Snapshots that had already arrived outlast an abort.
       const snapshot = readSnapshot(message);

@@ -5,6 +5,7 @@ import {
   definitions,
   element,
   notice,
+  setBadge,
   setChildren,
   setMessage,
   setText,
@@ -13,13 +14,8 @@ import {
 import { ALGORITHMS, STATES, count, duration, percent, runTitle } from "../format.js";
 import { isLive } from "../messages.js";
 import { runLink } from "../routes.js";
+import { guidanceNote } from "./steer.js";
 
-const GUARANTEES = {
-  none: { label: "None", tone: "plain" },
-  probabilistic: { label: "Probable", tone: "live" },
-  exhaustive: { label: "Whole grid searched", tone: "good" },
-  proved: { label: "Proved", tone: "good" },
-};
 const EARLY_STOPS = {
   max_evaluations: "Stopped at its limit of evaluations.",
   max_seconds: "Stopped at its time limit.",
@@ -29,16 +25,12 @@ const EARLY_STOPS = {
   archive_full: "Stopped because the front reached the server's size limit.",
 };
 
-function setBadge(node, { label, tone }) {
-  setText(node, label);
-  node.className = `badge ${tone}`;
-}
-
 export function showHeading(run) {
   const seed = run.spec?.seed === undefined ? [] : [`seed ${run.spec.seed}`];
   const about = [ALGORITHMS[run.algorithm] ?? run.algorithm, ...seed, `run ${run.id}`];
-  const { certify, nsga2, bayesian } = run.spec ?? {};
-  const parent = certify?.runId ?? nsga2?.continueFrom ?? bayesian?.continueFrom;
+  if (run.owner) about.push(`by ${run.owner}`);
+  const { certify, nsga2, bayesian, linear } = run.spec ?? {};
+  const parent = certify?.runId ?? (nsga2 ?? bayesian ?? linear)?.continueFrom;
   const line = element("span", {}, about.join(" · "));
   if (parent)
     line.append(
@@ -64,11 +56,15 @@ export function showProgress(run, snapshot) {
   ];
   setChildren(byId("figures"), definitions(figures));
   byId("progress").value = snapshot.progress;
-  setText(byId("front-title"), front.noneFeasible ? "Nothing feasible found" : "Front");
+  setText(
+    byId("front-title"),
+    front.noneFeasible ? "Nothing feasible found" : run.preference ? "Steered front" : "Front",
+  );
   setText(byId("front-empty"), front.solutions.length ? "" : whyEmpty(run, snapshot));
 }
 
 function whyEmpty(run, snapshot) {
+  if (snapshot.conflict.length) return "No design is feasible.";
   if (snapshot.totalSolutions) return "Loading…";
   if (snapshot.sequence < run.latest.sequence) return "No designs yet.";
   if (run.state === "queued") return "Waiting for its turn on the server.";
@@ -76,8 +72,10 @@ function whyEmpty(run, snapshot) {
 }
 
 /** From the newest snapshot even during a replay, so that the page does not jump. */
-export function showNotes(run, { warnings, stopReason }, evaluationsCut) {
-  const notes = warnings.map((warning) => notice("warn", warning));
+export function showNotes(run, { notices, stopReason, conflict, front }, evaluationsCut) {
+  const notes = notices.map(({ message }) => notice("warn", message));
+  if (conflict.length) notes.unshift(conflictNote(conflict));
+  if (run.preference) notes.unshift(notice("live", guidanceNote(run, front.objectiveNames)));
   if (stopReason in EARLY_STOPS) notes.push(notice("plain", EARLY_STOPS[stopReason]));
   if (evaluationsCut)
     notes.push(notice("plain", "Only the first 20,000 evaluations are shown beside the front."));
@@ -88,7 +86,9 @@ export function showNotes(run, { warnings, stopReason }, evaluationsCut) {
   setChildren(byId("notes"), notes);
 }
 
-export function showGuarantee({ kind, statement }) {
-  setBadge(byId("guarantee-kind"), GUARANTEES[kind]);
-  setText(byId("guarantee"), statement || "Nothing is promised yet.");
+function conflictNote(conflict) {
+  const words = "These cannot all hold together. Without any one of them, the rest can:";
+  const items = conflict.map((name) => element("li", {}, name));
+  const list = element("ul", { className: "chips" }, ...items);
+  return element("div", { id: "conflict", className: "notice bad" }, words, list);
 }

@@ -2,20 +2,21 @@
 
 import { call, createRun } from "../api.js";
 import { HypervolumeChart } from "../charts/hypervolume.js";
-import { byId, mount, onPress, setMessage, setText } from "../dom.js";
-import { canPickFrom } from "../explore/chooser.js";
-import { columnsOf, rangeOf } from "../explore/columns.js";
+import { byId, mount, onPress, setText } from "../dom.js";
 import { Explorer } from "../explore/explorer.js";
-import { METHODS } from "../explore/preference.js";
-import { count } from "../format.js";
-import { isLive, readSnapshot } from "../messages.js";
+import { MOST_COLUMNS } from "../explore/pages.js";
+import { objectivesOnly } from "../explore/wide.js";
+import { Link } from "../link.js";
+import { isLive, isOutside, readSnapshot } from "../messages.js";
 import { copyLink, runLink } from "../routes.js";
-import { refreshRunList } from "../run-list.js";
+import { listedRuns, refreshRunList } from "../run-list.js";
+import { reporter } from "../trouble.js";
 import { RunDesigns } from "./designs.js";
 import { Follower } from "./follow.js";
+import { canBeProved, readProofs, showGuarantee } from "./guarantee.js";
 import { Replay } from "./replay.js";
-import { refine, steering } from "./steer.js";
-import { showGuarantee, showHeading, showNotes, showProgress } from "./summary.js";
+import { searchNear, steering, steeringPreference } from "./steer.js";
+import { showHeading, showNotes, showProgress } from "./summary.js";
 
 export function showRun(signal, runId) {
   mount("run-view", "Run");
@@ -25,10 +26,10 @@ export function showRun(signal, runId) {
   new RunView(runId, signal);
 }
 
-const isOutside = ({ spec }) => Boolean(spec?.problem?.clientEvaluated || spec?.problem?.plugin);
-
-const canCertify = (run, { front, guarantee }) =>
-  canPickFrom(front) && guarantee.kind !== "proved" && !isOutside(run);
+/** The server leaves the variables' names out of a snapshot where there are very many. */
+const isWide = ({ front, totalSolutions, detailCount }) =>
+  totalSolutions > 0 &&
+  (!front.variableNames.length || front.variableNames.length + detailCount > MOST_COLUMNS);
 
 /** Whether a snapshot lacks designs, or values of them, that GetFront has. */
 const isPartial = ({ front: { solutions }, totalSolutions, detailCount }) =>
@@ -40,7 +41,11 @@ class RunView {
   #signal;
   #run = null;
   #newest = readSnapshot();
-  #steered = "";
+  #proofs = [];
+  #proofsListed = null;
+  #front = null;
+  #link;
+  #report = reporter(byId("trouble"));
   #watchFailed = false;
   #explorer;
   #hypervolume;
@@ -51,20 +56,35 @@ class RunView {
   constructor(runId, signal) {
     this.#runId = runId;
     this.#signal = signal;
-    this.#explorer = new Explorer(signal, () => this.#run && this.#draw(), this.#report);
+    this.#link = new Link(signal);
+    this.#explorer = new Explorer(this.#link, signal, () => this.#run && this.#draw());
     this.#hypervolume = new HypervolumeChart(signal);
-    this.#replay = new Replay(runId, signal, this.#changed, this.#report);
+    this.#replay = new Replay(runId, signal, this.#changed, reporter(byId("replay-trouble")));
     this.#designs = new RunDesigns(runId, signal, this.#changed, this.#report);
     this.#follower = new Follower(runId, this, signal);
     this.#wireButtons();
+    addEventListener("runs-listed", () => this.#listed(), { signal });
+    this.#listed();
+  }
+
+  /** A stream tells nothing of steering or of proofs, so the sidebar's polling is the cue. */
+  async #listed() {
+    const runs = listedRuns();
+    const { preference } = runs.find(({ id }) => id === this.#runId) ?? {};
+    if (this.#run && preference) this.onRun({ ...this.#run, preference });
+    const proofs = runs.filter(({ algorithm }) => algorithm === "certify");
+    const seen = String(proofs.map(({ id, latest }) => [id, latest.sequence]));
+    if (this.#proofsListed === (this.#proofsListed = seen)) return;
+    this.#proofs = await readProofs(this.#runId, this.#signal).catch(() => []);
+    this.#changed();
   }
 
   onRun(run) {
-    const changed = run.state !== this.#run?.state;
+    const before = this.#run;
     this.#run = run;
-    if (!changed) return;
-    this.#changed();
-    refreshRunList();
+    const steered = JSON.stringify(run.preference) !== JSON.stringify(before?.preference);
+    if (steered || run.state !== before?.state) this.#changed();
+    if (run.state !== before?.state) refreshRunList();
   }
 
   onSnapshot(snapshot) {
@@ -76,7 +96,11 @@ class RunView {
       this.onRun({ ...this.#run, state: snapshot.state, latest: snapshot });
     }
     const live = isLive(this.#run.state);
-    this.#designs.update({ front: isPartial(snapshot), evaluations: isOutside(this.#run), live });
+    this.#designs.update({
+      front: isPartial(snapshot) && !isWide(snapshot),
+      evaluations: isOutside(this.#run),
+      live,
+    });
     this.#changed();
   }
 
@@ -92,33 +116,35 @@ class RunView {
     this.#watchFailed = Boolean(error);
   }
 
-  #report = (error) => {
-    if (!this.#signal.aborted) setMessage(byId("trouble"), error?.message ?? "");
-  };
-
   #changed = () => {
     const [run, newest, past] = [this.#run, this.#newest, this.#replay.frame];
     if (!run || this.#signal.aborted) return;
     const { whole, names, others } = this.#designs;
     const live = isLive(run.state);
     const current = whole && (live || whole.sequence >= newest.sequence);
-    const { front, totalSolutions, guarantee } = past ?? newest;
+    const { front, totalSolutions, guarantee, withoutTolerances } = past ?? newest;
+    const wide = isWide(newest);
+    this.#front = wide ? objectivesOnly(front) : current && !past ? whole.front : front;
     byId("body").hidden = byId("actions").hidden = false;
     this.#explorer.show({
-      front: current && !past ? whole.front : front,
-      names: names ?? newest.front,
+      front: this.#front,
+      names: wide ? this.#front : (names ?? newest.front),
       total: current && !past ? whole.front.solutions.length : totalSolutions,
-      title: run.name,
+      title: `${run.name} ${this.#runId}`,
+      reported: () => ({ runId: this.#runId }),
       ownId: this.#runId,
       // By its id the server picks from the whole front, even where a thinned one is drawn.
-      runId: past ? undefined : this.#runId,
+      runId: past || (wide && front.solutions.length === totalSolutions) ? undefined : this.#runId,
+      wide,
+      past: Boolean(past),
       live,
-      lasting: !live && !past && totalSolutions > 0 && (current || !isPartial(newest)),
+      lasting: !live && !past && totalSolutions > 0 && (current || wide || !isPartial(newest)),
       details: Boolean(run.spec?.problem?.outputs?.length),
       evaluations: newest.evaluations,
       others: past ? {} : others,
       counterexamples: guarantee.counterexamples,
-      preference: run.spec?.nsga2?.preference ?? run.spec?.bayesian?.preference,
+      withoutTolerances,
+      preference: run.preference,
     });
   };
 
@@ -132,19 +158,17 @@ class RunView {
 
     byId("cancel").hidden = !live;
     byId("resume").hidden = live || run.state === "succeeded";
-    byId("certify").hidden = live || !canCertify(run, newest);
+    byId("certify").hidden = !canBeProved(run, newest);
     showHeading(run);
     showNotes(run, newest, this.#designs.cut);
     showProgress(run, shown);
-    showGuarantee(shown.guarantee);
+    showGuarantee(shown, this.#replay.frame ? [] : this.#proofs);
     this.#hypervolume.draw(shown);
-    if (!canPickFrom(newest.front)) return;
 
     const { label, hint, possible } = steering(run);
     setText(byId("steer"), label);
-    setText(byId("steer-hint"), (live && this.#steered) || hint);
-    byId("steer").disabled =
-      !possible || Boolean(this.#explorer.controls.fault || this.#replay.frame);
+    setText(byId("steer-hint"), this.#explorer.obstacle || hint);
+    byId("steer").disabled = !possible || !this.#explorer.pick || Boolean(this.#explorer.obstacle);
   }
 
   #wireButtons() {
@@ -155,16 +179,13 @@ class RunView {
       // The pressed button is about to go, and the focus must not go with it.
       byId("view").focus({ preventScroll: true });
     };
-    const actions = {
-      cancel: change("CancelRun"),
-      resume: change("ResumeRun"),
-      delete: () => this.#delete(),
-      certify: async () => this.#goTo(runLink(await createRun({ certify: { runId } }))),
-      steer: () => (isLive(this.#run.state) ? this.#steer() : this.#refine()),
-    };
-    for (const [id, action] of Object.entries(actions)) {
-      onPress(byId(id), () => action().then(() => this.#report(null)), this.#report);
-    }
+    const prove = async () => this.#goTo(runLink(await createRun({ certify: { runId } })));
+    const steer = () => (isLive(this.#run.state) ? this.#steer() : this.#searchNear());
+    onPress(byId("cancel"), change("CancelRun"), this.#report);
+    onPress(byId("resume"), change("ResumeRun"), this.#report);
+    onPress(byId("delete"), () => this.#delete(), this.#report);
+    onPress(byId("certify"), prove, reporter(byId("certify-trouble")));
+    onPress(byId("steer"), steer, reporter(byId("steer-trouble")));
     byId("copy").href = copyLink(runId);
   }
 
@@ -181,19 +202,18 @@ class RunView {
   }
 
   async #steer() {
-    const { label } = METHODS[this.#explorer.controls.method];
-    await call("SteerRun", { runId: this.#runId, preference: this.#explorer.preference });
-    this.#steered =
-      `Steered by ${label} from generation ${count(this.#newest.generation)}. ` +
-      "To move on, steer again: the search applies the weights to the whole front.";
-    this.#changed();
+    const request = { runId: this.#runId, preference: steeringPreference(this.#explorer) };
+    const { preference } = await call("SteerRun", request);
+    this.onRun({ ...this.#run, preference });
   }
 
-  async #refine() {
-    const { front } = this.#newest;
-    const objectives = [...columnsOf(front).values()].filter(({ kind }) => kind === "objective");
-    const ranges = objectives.map((column) => rangeOf(front.solutions, column));
-    this.#goTo(runLink(await refine(this.#run, this.#explorer.preference, ranges, front.maximize)));
+  async #searchNear() {
+    const { controls, preference } = this.#explorer;
+    // On its parent's scale, weights give the same place. The knee of a small part is elsewhere.
+    const method = ["wsfm", "wmm"].includes(controls.method) ? controls.method : "rp";
+    const dropped = { point: undefined, pin: undefined, zoom: undefined };
+    const query = this.#link.query({ ...dropped, method, weights: preference.weights });
+    this.#goTo(`${runLink(await searchNear(this.#run, this.#explorer, this.#front))}?${query}`);
   }
 
   #goTo(link) {
