@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 FILE_KEYS = ("file", "column", "encoding", "decimal", "sheet", "header")
 _MAX_DIMENSIONS = 3
 
+# Where data files are: a folder that their paths start from, or their contents by name.
+Folder = Path | Mapping[str, bytes]
+
 
 def entries_of(data: Any) -> Any:
     """`data` may also map each name to its values, or to the rest of its entry."""
@@ -84,10 +87,14 @@ def _size(values: Any) -> str:
 
 
 class DataFiles:
-    """Reads each file once. With no `folder` it reads none: a server must not open such paths."""
+    """Reads each file once, from a folder or from contents by name.
 
-    def __init__(self, folder: Path | None) -> None:
-        self._folder = folder
+    A server gives no folder, since it must not open the paths that it is sent.
+    """
+
+    def __init__(self, folder: Folder | None) -> None:
+        self._folder = {} if folder is None else folder
+        self._paths: dict[str, str] = {}
         self._open: dict[tuple[Any, ...], DataFile] = {}
 
     def read(
@@ -101,26 +108,36 @@ class DataFiles:
             name, (key, _) = next(iter(given.items()))
             raise refuse(f"{path}.{name}", "is about a file; give file as well", key)
         key, file = given["file"]
-        if self._folder is None:
-            raise refuse(
-                f"{path}.file",
-                "names a file, and the server opens no path that it is sent; give the numbers "
-                "under values, or start the run with `paretod run` or the Python client",
-                key,
-            )
         options = {name: _option(name, *given[name], path) for name in given}
         columns = options.pop("column", [])
-        source = Path(options.pop("file"))
-        source = self._folder / (source.expanduser() if source.parts[:1] == ("~",) else source)
-        if "\\" in str(file) and not source.exists():  # A path written on Windows.
-            source = self._folder / str(file).replace("\\", "/")
+        source, content = self._find(options.pop("file"), f"{path}.file", key)
         try:
             known = (source, *sorted(options.items()))
             if known not in self._open:
-                self._open[known] = DataFile(source, **options)
+                self._open[known] = DataFile(source, content, **options)
             return self._open[known].labelled(columns)
         except FileError as error:
             raise refuse(f"{path}.file", str(error), key) from None
+
+    def _find(self, file: str, path: str, key: object) -> tuple[Path, bytes | None]:
+        """A file that was sent may go by its name alone, which is all that a browser tells."""
+        with_slashes = file.replace("\\", "/")  # For a path written on Windows.
+        if isinstance(self._folder, Path):
+            source = Path(file)
+            source = self._folder / (source.expanduser() if source.parts[:1] == ("~",) else source)
+            moved = "\\" in file and not source.exists()
+            return self._folder / with_slashes if moved else source, None
+        name = file if file in self._folder else with_slashes.rpartition("/")[2]
+        if name not in self._folder:
+            cause = (
+                f"is {shown(file)}, which did not come with the run file, and the server opens no "
+                "path; add that file, give the numbers under values, or use `paretod run`"
+            )
+            raise refuse(path, cause, key)
+        if self._paths.setdefault(name, with_slashes) != with_slashes:
+            cause = f"is {shown(file)}, and another file has that name too; rename one of them"
+            raise refuse(path, cause, key)
+        return Path(name), self._folder[name]
 
 
 def _option(name: str, key: object, value: Any, path: str) -> Any:

@@ -6,7 +6,6 @@ The field's type decides what a value means, so "1e-3" is a number where a numbe
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
 from google.protobuf.descriptor import EnumDescriptor, FieldDescriptor
@@ -34,7 +33,7 @@ def to_message(
     value: AnyMessage | Fields,
     path: str = "",
     *,
-    folder: Path | None = None,
+    folder: _data.Folder | None = None,
 ) -> AnyMessage:
     """Raises one MappingError that lists all the faults.
 
@@ -42,7 +41,7 @@ def to_message(
         kind: The type of the message.
         value: Its fields, or the message itself.
         path: Where it stands in its request, for errors.
-        folder: Where the paths of data files start from. With None, no file is opened.
+        folder: Where data files are. With None, no file is opened.
     """
     if isinstance(value, kind):
         return value
@@ -74,7 +73,7 @@ class _EnoughError(Exception):
 
 
 class _Filler:
-    def __init__(self, folder: Path | None) -> None:
+    def __init__(self, folder: _data.Folder | None) -> None:
         self.errors: list[MappingError] = []
         self._files = _data.DataFiles(folder)
         self._labelled: dict[str, Labelled] = {}

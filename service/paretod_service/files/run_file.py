@@ -3,9 +3,9 @@
 import contextlib
 import json
 import re
-from pathlib import Path
 from typing import Any
 
+from paretod.common.data import Folder
 from paretod.common.mapping import to_message
 from paretod.common.scalars import MappingError
 from paretod.common.tables.text import plain_lines
@@ -23,10 +23,10 @@ from paretod_service.files.yaml_tree import (
 )
 
 
-def parse_run_text(text: str, folder: Path | None = None) -> RunSpec:
+def parse_run_text(text: str, folder: Folder | None = None) -> RunSpec:
     """Raises InputError, with the path as its field and the line in its cause.
 
-    Data files are read from `folder`. A server gives none, and so opens no file.
+    Data files are read from `folder`. A server gives only the contents that it was sent.
     """
     tree = run_tree(text)
     try:

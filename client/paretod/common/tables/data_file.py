@@ -40,6 +40,7 @@ class DataFile:
 
     Args:
         path: Delimited text, or an Excel workbook.
+        content: Its bytes, if it is not to be opened.
         encoding: The code page of text that is not Unicode.
         decimal: The decimal mark, where the numbers do not show it.
         sheet: A workbook's sheet, by name or by number from 1.
@@ -49,6 +50,7 @@ class DataFile:
     def __init__(
         self,
         path: Path,
+        content: bytes | None = None,
         *,
         encoding: str | None = None,
         decimal: DecimalMark | None = None,
@@ -60,7 +62,8 @@ class DataFile:
         self._text, self._rows = "", dict[str | None, tuple[list[Row], str]]()
         self._tables: dict[str, Table] = {}
         # A relative path, so that a file called "-" is not standard input.
-        self._bytes = read_bytes(f"./{path}" if str(path) == "-" else str(path))
+        source = f"./{path}" if str(path) == "-" else str(path)
+        self._bytes = read_bytes(source) if content is None else content
 
     def numbers(self, columns: Sequence[str] = ()) -> NDArray[np.float64]:
         """The columns with these names or numbers, or else all. One row or column is a vector."""

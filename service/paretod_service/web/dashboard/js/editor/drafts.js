@@ -37,5 +37,6 @@ export function keepEdit(earlier, draft) {
   setAtRisk("drafts", !keep("drafts", drafts) && !keep("drafts", bare));
 }
 
+/** @param {Draft} draft */
 export const draftName = ({ text, model }) =>
   model?.name ?? /^ {1,4}name: *(.{1,40})/m.exec(text)?.[1] ?? text.trim().slice(0, 30);

@@ -159,11 +159,13 @@ class Editor {
     } else this.#edit({ files: all });
   }
 
-  /** The spec, and the guesses that were made about its data files. */
+  /**
+   * The spec, and the guesses that were made about its data files.
+   * @param {import("./drafts.js").Draft} draft
+   */
   async #parse({ text, files = {}, model }) {
     const problem = await this.#model.problemOf(model);
-    const request = { text, dataFiles: { contents: files } };
-    const { spec = {}, warnings = [] } = await callPatiently("ParseRunFile", request, this.#signal);
+    const { spec = {}, warnings = [] } = await callPatiently("ParseRunFile", { text, files }, this.#signal);
     if (problem && spec.problem) {
       throw new Error(`The text has a problem, and so has ${model.name}. Remove one of them.`);
     }

@@ -117,12 +117,13 @@ class FileView {
 
   #describe(answer, front) {
     const { columns = [] } = answer;
-    const warnings = readNotices(answer)
-      .filter(({ code }) => code !== "direction_assumed")
-      .map(({ message }) => message);
     const open = columns.flatMap((column, i) =>
       column.directionAssumed ? directionControl(column.name, i + 1) : [],
     );
+    // While the page asks for directions, warnings about them would say the same again.
+    const warnings = readNotices(answer)
+      .filter(({ code }) => !(open.length && code.startsWith("direction_")))
+      .map(({ message }) => message);
     byId("directions").hidden = !open.length;
     byId("direction-list").replaceChildren(...open);
     setTitle(upload.name);
