@@ -23,5 +23,6 @@ class Guarantee:
     statement: str
     kind: GuaranteeKind = GuaranteeKind.NONE
     epsilon: tuple[float, ...] = ()
+    asked: tuple[float, ...] = ()  # The epsilon that a proof set out to reach.
     confidence: float = 0.0
     counterexamples: Designs | None = None

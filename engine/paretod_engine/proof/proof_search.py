@@ -260,7 +260,7 @@ class ProofSearch(Search):
         if not (self._tree.has_front and np.isfinite(epsilon).all()):
             reason = "the objectives have no known bound in part of the design space"
             return statements.unproved(reason, counterexamples)
-        return statements.proved(self.problem, epsilon, counterexamples)
+        return statements.proved(self.problem, epsilon, self._epsilon, counterexamples)
 
     def _archive_is_as_evaluated(self) -> bool:
         """A proof reads the graph and a run evaluates a program, which must agree exactly."""

@@ -53,10 +53,13 @@ def _amounts(problem: Problem, epsilon: Floats, digits: int) -> str:
     return f"{', '.join(most)} and {last}"
 
 
-def proved(problem: Problem, epsilon: Floats, counterexamples: Designs | None = None) -> Guarantee:
+def proved(
+    problem: Problem, epsilon: Floats, asked: Floats, counterexamples: Designs | None = None
+) -> Guarantee:
     return Guarantee(
         kind=GuaranteeKind.PROVED,
         epsilon=tuple(epsilon.tolist()),
+        asked=tuple(asked.tolist()),
         confidence=1.0,
         statement=f"Interval arithmetic proves, {_ASSUMING}, that for every feasible design this "
         f"front holds one that is worse by at most {_amounts(problem, epsilon, 3)}.",

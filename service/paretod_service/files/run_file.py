@@ -8,10 +8,11 @@ from typing import Any
 from paretod.common.data import Folder
 from paretod.common.mapping import to_message
 from paretod.common.scalars import MappingError
+from paretod.common.tables.notices import collecting
 from paretod.common.tables.text import plain_lines
-from paretod.v1 import RunSpec
+from paretod.v1 import ParseRunFileRequest, ParseRunFileResponse, RunSpec
 from paretod_engine.errors import InputError, together
-from paretod_engine.limits import MAX_DATA_VALUES
+from paretod_engine.limits import MAX_DATA_VALUES, check_limit
 from paretod_service.files.number_lists import has_comma_doubt
 from paretod_service.files.yaml_tree import (
     MAX_CHARACTERS,
@@ -21,6 +22,7 @@ from paretod_service.files.yaml_tree import (
     refuse,
     too_long,
 )
+from paretod_service.limits import MAX_UPLOAD_BYTES
 
 
 def parse_run_text(text: str, folder: Folder | None = None) -> RunSpec:
@@ -41,6 +43,14 @@ def parse_run_text(text: str, folder: Folder | None = None) -> RunSpec:
             found = error
     errors = [refuse(it.field, it.cause, getattr(it.culprit, "line", None)) for it in found.parts]
     raise together(errors + _errors_elsewhere(found))
+
+
+def parse_sent(request: ParseRunFileRequest) -> ParseRunFileResponse:
+    files = dict(request.files)
+    check_limit("files", sum(map(len, files.values())), MAX_UPLOAD_BYTES, "bytes")
+    with collecting() as notices:
+        spec = parse_run_text(request.text, files)
+    return ParseRunFileResponse(spec=spec, notices=notices, warnings=[n.message for n in notices])
 
 
 def run_tree(text: str) -> dict[str, Any]:

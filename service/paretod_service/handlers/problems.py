@@ -12,13 +12,12 @@ class ProblemHandlers(Handlers):
         return v1.ListProblemsResponse(problems=builtin_problems(), plugins=plugins)
 
     async def parse_run_file(self, request: v1.ParseRunFileRequest) -> v1.ParseRunFileResponse:
-        from paretod_service.files.run_file import parse_run_text, run_text_as_json
+        from paretod_service.files.run_file import parse_sent, run_text_as_json
 
         if request.as_json:
             tree = await self._context.request_pool(run_text_as_json, request.text)
             return v1.ParseRunFileResponse(json=tree)
-        spec = await self._context.request_pool(parse_run_text, request.text)
-        return v1.ParseRunFileResponse(spec=spec)
+        return await self._context.request_pool(parse_sent, request)
 
     async def parse_model_file(
         self, request: v1.ParseModelFileRequest
