@@ -70,7 +70,7 @@ class Solution(_message.Message):
     def __init__(self, variables: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[float]] = ..., violation: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., outputs: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Guarantee(_message.Message):
-    __slots__ = ("kind", "epsilon", "confidence", "statement", "counterexamples", "tolerances", "gap", "complete")
+    __slots__ = ("kind", "epsilon", "confidence", "statement", "counterexamples", "tolerances", "gap", "complete", "asked_epsilon")
     KIND_FIELD_NUMBER: _ClassVar[int]
     EPSILON_FIELD_NUMBER: _ClassVar[int]
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
@@ -79,6 +79,7 @@ class Guarantee(_message.Message):
     TOLERANCES_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
     COMPLETE_FIELD_NUMBER: _ClassVar[int]
+    ASKED_EPSILON_FIELD_NUMBER: _ClassVar[int]
     kind: GuaranteeKind
     epsilon: _containers.RepeatedScalarFieldContainer[float]
     confidence: float
@@ -87,7 +88,8 @@ class Guarantee(_message.Message):
     tolerances: ToleranceCheck
     gap: float
     complete: bool
-    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., tolerances: _Optional[_Union[ToleranceCheck, _Mapping]] = ..., gap: _Optional[float] = ..., complete: bool = ...) -> None: ...
+    asked_epsilon: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., tolerances: _Optional[_Union[ToleranceCheck, _Mapping]] = ..., gap: _Optional[float] = ..., complete: bool = ..., asked_epsilon: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ToleranceCheck(_message.Message):
     __slots__ = ("proved", "sampled")

@@ -2,6 +2,7 @@ from paretod.v1 import decision_pb2 as _decision_pb2
 from paretod.v1 import evaluation_pb2 as _evaluation_pb2
 from paretod.v1 import evaluation_record_pb2 as _evaluation_record_pb2
 from paretod.v1 import front_pb2 as _front_pb2
+from paretod.v1 import notice_pb2 as _notice_pb2
 from paretod.v1 import preference_pb2 as _preference_pb2
 from paretod.v1 import problem_pb2 as _problem_pb2
 from paretod.v1 import run_pb2 as _run_pb2
@@ -40,20 +41,33 @@ class ListProblemsResponse(_message.Message):
     def __init__(self, problems: _Optional[_Iterable[_Union[_problem_pb2.Problem, _Mapping]]] = ..., plugins: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ParseRunFileRequest(_message.Message):
-    __slots__ = ("text", "as_json")
+    __slots__ = ("text", "as_json", "files")
+    class FilesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: bytes
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[bytes] = ...) -> None: ...
     TEXT_FIELD_NUMBER: _ClassVar[int]
     AS_JSON_FIELD_NUMBER: _ClassVar[int]
+    FILES_FIELD_NUMBER: _ClassVar[int]
     text: str
     as_json: bool
-    def __init__(self, text: _Optional[str] = ..., as_json: bool = ...) -> None: ...
+    files: _containers.ScalarMap[str, bytes]
+    def __init__(self, text: _Optional[str] = ..., as_json: bool = ..., files: _Optional[_Mapping[str, bytes]] = ...) -> None: ...
 
 class ParseRunFileResponse(_message.Message):
-    __slots__ = ("spec", "json")
+    __slots__ = ("spec", "json", "warnings", "notices")
     SPEC_FIELD_NUMBER: _ClassVar[int]
     JSON_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     spec: _run_pb2.RunSpec
     json: str
-    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., json: _Optional[str] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., json: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class ParseModelFileRequest(_message.Message):
     __slots__ = ("content", "name", "objectives", "maximize", "minimize")

@@ -13,6 +13,7 @@ from paretod.common.tables.text import plain_lines
 from paretod.v1 import ParseRunFileRequest, ParseRunFileResponse, RunSpec
 from paretod_engine.errors import InputError, together
 from paretod_engine.limits import MAX_DATA_VALUES, check_limit
+from paretod_service.convert.notices import add_notices
 from paretod_service.files.number_lists import has_comma_doubt
 from paretod_service.files.yaml_tree import (
     MAX_CHARACTERS,
@@ -50,7 +51,9 @@ def parse_sent(request: ParseRunFileRequest) -> ParseRunFileResponse:
     check_limit("files", sum(map(len, files.values())), MAX_UPLOAD_BYTES, "bytes")
     with collecting() as notices:
         spec = parse_run_text(request.text, files)
-    return ParseRunFileResponse(spec=spec, notices=notices, warnings=[n.message for n in notices])
+    response = ParseRunFileResponse(spec=spec)
+    add_notices(response, notices)
+    return response
 
 
 def run_tree(text: str) -> dict[str, Any]:
