@@ -107,7 +107,7 @@ class DataFiles:
         if "file" not in given:
             name, (key, _) = next(iter(given.items()))
             raise refuse(f"{path}.{name}", "is about a file; give file as well", key)
-        key, file = given["file"]
+        key, _ = given["file"]
         options = {name: _option(name, *given[name], path) for name in given}
         columns = options.pop("column", [])
         source, content = self._find(options.pop("file"), f"{path}.file", key)
