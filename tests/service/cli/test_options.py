@@ -9,6 +9,7 @@ from paretod import ParetoFront, v1
 from paretod.common.tables.columns import table_designs
 from paretod.common.tables.errors import FileError
 from paretod.common.tables.layout import parse_table
+from paretod_engine.errors import InputError
 from paretod_service.convert.front import variables_of
 from paretod_service.convert.problem import to_problem
 from paretod_service.files.export import write_front
@@ -40,7 +41,7 @@ def test_choices_of_text_are_options_and_a_named_bound_is_data():
 
 @pytest.mark.parametrize("choices", ["[0.8, 1.O, 1.5]", '["0,5", "1,5"]', "[steel, 6061]"])
 def test_a_mistyped_number_does_not_make_options(choices):
-    with pytest.raises(FileError, match=r"choices\[\d\]: is .*give a number"):
+    with pytest.raises(InputError, match=r"choices\[\d\]: is .*give a number"):
         variable(f"choices: {choices}")
 
 
@@ -102,5 +103,5 @@ def test_designs_from_another_front_are_matched_by_option_name():
     )
     assert variables_of(front.solutions, problem, "start", front).tolist() == [[3, 0.3], [1, 0.1]]
     front.solutions[1].variables[1] = 2
-    with pytest.raises(FileError, match="metal = 'wood', which is not an option"):
+    with pytest.raises(InputError, match="metal = 'wood', which is not an option"):
         variables_of(front.solutions, problem, "start", front)
