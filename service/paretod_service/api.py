@@ -15,9 +15,11 @@ from grpc import StatusCode
 
 from paretod.v1 import Snapshot, service_pb2
 from paretod_service.access import Tokens
+from paretod_service.caller import Caller
 from paretod_service.errors import as_service_error
 from paretod_service.handlers.base import Handlers
-from paretod_service.runs.context import Context
+from paretod_service.runs.host import Host
+from paretod_service.runs.registry import Registry
 
 SERVICE = service_pb2.DESCRIPTOR.services_by_name["OptimizerService"]
 
@@ -25,44 +27,52 @@ SERVICE = service_pb2.DESCRIPTOR.services_by_name["OptimizerService"]
 class Api:
     """Its calls raise ServiceError and nothing else."""
 
-    def __init__(self, groups: Sequence[Handlers], tokens: Tokens, context: Context) -> None:
-        self.metrics = context.metrics
+    def __init__(self, groups: Sequence[type[Handlers]], tokens: Tokens, host: Host) -> None:
         self.serving = False
-        self._tokens = tokens
-        self._request_pool = context.request_pool
-        self._keepalive_seconds = context.settings.keepalive_seconds
-        self._handlers: dict[str, Any] = {}
+        self._tokens, self._host, self._context = tokens, host, host.context
+        self._metrics = host.context.metrics
+        self._handlers: dict[str, tuple[type[Handlers], str]] = {}
         for method in SERVICE.methods:
             name = re.sub("(?<=.)([A-Z])", r"_\1", method.name).lower()
-            (handler,) = (getattr(group, name) for group in groups if hasattr(group, name))
-            self._handlers[method.name] = handler
+            (group,) = (group for group in groups if hasattr(group, name))
+            self._handlers[method.name] = group, name
             # Prometheus sees no rise in a series that first appears at 1.
-            self.metrics.rpc_seconds.labels(method.name, StatusCode.RESOURCE_EXHAUSTED.name)
+            self._metrics.rpc_seconds.labels(method.name, StatusCode.RESOURCE_EXHAUSTED.name)
 
-    def authenticate(self, authorization: str | None) -> None:
-        self._tokens.check(authorization)
+    def authenticate(self, authorization: str | None) -> Caller:
+        return self._tokens.caller(authorization)
 
-    def admit(self, method: str, authorization: str | None) -> None:
+    def admit(self, method: str, authorization: str | None) -> Caller:
         with self._call(method, last_step=False):
-            self.authenticate(authorization)
+            return self.authenticate(authorization)
+
+    async def render_metrics(self) -> bytes:
+        await self._host.count_runs()
+        return self._metrics.render()
 
     async def parse(self, method: str, parser: Callable[[], Message], *, large: bool) -> Message:
         with self._call(method, last_step=False):
-            return await self._request_pool(parser) if large else parser()
+            return await self._context.request_pool(parser) if large else parser()
 
-    async def unary(self, method: str, request: Message) -> Message:
+    async def unary(self, method: str, request: Message, caller: Caller) -> Message:
         with self._call(method):
-            response: Message = await self._handlers[method](request)
+            response: Message = await self._handler(method, caller)(request)
             return response
 
-    async def stream(self, method: str, request: Any) -> AsyncGenerator[Message]:
+    async def stream(self, method: str, request: Any, caller: Caller) -> AsyncGenerator[Message]:
         with self._call(method):
-            responses = self._handlers[method](request)
+            responses = self._handler(method, caller)(request)
             if request.heartbeats:
-                responses = _with_heartbeats(responses, self._keepalive_seconds)
+                responses = _with_heartbeats(responses, self._context.settings.keepalive_seconds)
             async with aclosing(responses):
                 async for response in responses:
+                    self._tokens.check_again(caller)
                     yield response
+
+    def _handler(self, method: str, caller: Caller) -> Any:
+        group, name = self._handlers[method]
+        registry, campaigns = Registry(self._host, caller), self._host.store.campaigns(caller)
+        return getattr(group(caller, registry, campaigns, self._context), name)
 
     @contextmanager
     def _call(self, method: str, *, last_step: bool = True) -> Iterator[None]:
@@ -78,7 +88,7 @@ class Api:
         finally:
             if last_step or code != "OK":
                 seconds = time.perf_counter() - started
-                self.metrics.rpc_seconds.labels(method, code).observe(seconds)
+                self._metrics.rpc_seconds.labels(method, code).observe(seconds)
 
 
 async def _with_heartbeats(

@@ -23,9 +23,9 @@ from paretod_service.pools import Pool
 from paretod_service.request_pool import RequestPool
 from paretod_service.rpc.port import GrpcPort, address
 from paretod_service.runs.context import Context
-from paretod_service.runs.registry import Registry
+from paretod_service.runs.host import Host
 from paretod_service.settings import Settings
-from paretod_service.store.database import Database
+from paretod_service.store.store import open_store
 
 _log = logging.getLogger(__name__)
 
@@ -40,6 +40,7 @@ class Server:
     http_address: str | None
     _api: Api
     _port: GrpcPort
+    tokens: Tokens
 
     async def set_serving(self, serving: bool) -> None:
         self._api.serving = serving
@@ -49,24 +50,24 @@ class Server:
 @asynccontextmanager
 async def _running(settings: Settings) -> AsyncIterator[Server]:
     check_access_settings(settings)
+    tokens = Tokens(settings)
     async with AsyncExitStack() as parts:
-        database = Database(settings.data_dir)
-        parts.callback(database.close)
+        store = open_store(settings)
+        parts.callback(store.close)
         compute, request_pool = Pool("compute", settings.threads), RequestPool()
         parts.callback(compute.close, wait=False)
         parts.callback(request_pool.close, wait=False)
         backend = Backend(settings, compute.executor)
-        context = Context(settings, database, compute, request_pool, backend, Metrics())
+        context = Context(settings, compute, request_pool, backend, Metrics())
         parts.push_async_callback(context.backend.close)
-        registry = Registry(context)
-        groups = [group(registry, context) for group in HANDLER_GROUPS]
-        api = Api(groups, Tokens(settings.tokens), context)
+        host = Host(store, context)
+        api = Api(HANDLER_GROUPS, tokens, host)
 
         port = GrpcPort(api, settings)
         parts.push_async_callback(port.stop, _GRACE_SECONDS)
         # Before any call is taken, so that an unfinished run is never seen without its live part.
-        await registry.recover()
-        parts.push_async_callback(registry.scheduler.suspend_all)
+        await host.recover()
+        parts.push_async_callback(host.scheduler.suspend_all)
         await port.start()
         http_address = None
         if settings.http_port is not None:
@@ -77,16 +78,16 @@ async def _running(settings: Settings) -> AsyncIterator[Server]:
             http_address = address(settings.host, web.port)
         if settings.retention_days is not None:
             parts.callback(
-                asyncio.create_task(registry.enforce_retention(settings.retention_days)).cancel
+                asyncio.create_task(host.enforce_retention(settings.retention_days)).cancel
             )
 
-        server = Server(address(settings.host, port.port), http_address, api, port)
+        server = Server(address(settings.host, port.port), http_address, api, port, tokens)
         try:
             yield server
         finally:
             # Runs first, so that their watchers learn why the stream ends.
             await server.set_serving(False)
-            await registry.scheduler.suspend_all()
+            await host.scheduler.suspend_all()
 
 
 def serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:
@@ -99,6 +100,8 @@ async def _serve(settings: Settings, on_ready: Callable[[Server], None]) -> None
     stop = asyncio.Event()
     _on_stop_signals(stop.set)
     async with _running(settings) as server:
+        if settings.user_file and hasattr(signal, "SIGHUP"):
+            asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, server.tokens.reread)
         stopped: asyncio.Future[Any] = asyncio.ensure_future(stop.wait())
         warm = asyncio.wrap_future(_in_background(_get_ready))
         await asyncio.wait({stopped, warm}, return_when=asyncio.FIRST_COMPLETED)

@@ -20,8 +20,12 @@ class Settings:
     http_port: int | None = 8080  # 0 takes any free port, and None serves no HTTP.
     data_dir: Path = field(default_factory=lambda: platformdirs.user_data_path("paretod"))
     retention_days: float | None = None  # None keeps finished runs for ever.
+    database_url: str | None = field(default=None, repr=False)  # It takes the place of data_dir.
+    advertise: str | None = None
+    replica_lease: float = 10.0  # Seconds.
 
     tokens: tuple[str, ...] = field(default=(), repr=False)
+    user_file: Path | None = None
     allow_unauthenticated: bool = False  # Lets a server without tokens listen beyond loopback.
     tls_cert: Path | None = None
     tls_key: Path | None = None
@@ -40,3 +44,7 @@ class Settings:
     plugin_workers: int = field(default_factory=usable_cores)
     plugin_timeout: float = 3600.0
     dask_scheduler: str | None = None
+
+    @property
+    def has_tokens(self) -> bool:
+        return bool(self.tokens or self.user_file)

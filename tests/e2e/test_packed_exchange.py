@@ -10,7 +10,7 @@ import pytest
 import paretod
 from paretod import v1
 from paretod._transport import Transport
-from paretod_service.store import database, digests, evaluations
+from paretod_service.store import batches, digests, sqlite
 from support.calls import ask, cancel, create, evaluate_all, refused, tell, watch
 from support.servers import own_server
 
@@ -97,7 +97,7 @@ def test_the_first_result_counts_and_values_that_are_not_finite_fail(stub):
 @pytest.mark.parametrize("generations", [0, 1])
 def test_a_tell_that_asks_is_flushed_before_it_returns(tmp_path, monkeypatch, generations):
     """With no generation to follow, no write of designs flushes the results in passing."""
-    flushed, transact = [0], database._transact
+    flushed, transact = [0], sqlite._transact
 
     def noting(db, begin, work):
         result = transact(db, begin, work)
@@ -105,7 +105,7 @@ def test_a_tell_that_asks_is_flushed_before_it_returns(tmp_path, monkeypatch, ge
             flushed.append(db.execute("SELECT sum(told) FROM runs").fetchone()[0])
         return result
 
-    monkeypatch.setattr(database, "_transact", noting)
+    monkeypatch.setattr(sqlite, "_transact", noting)
     spec = SPEC | {"nsga2": {"population_size": 10, "generations": generations}}
     with own_server(tmp_path) as stub:
         stream = stub.Optimize(v1.OptimizeRequest(spec=spec))  # Its end is not flushed.
@@ -128,7 +128,7 @@ def test_designs_are_found_again_across_batches_the_index_and_a_restart(tmp_path
     with own_server(tmp_path / "usual") as stub:
         ids, *expected = finish(stub, create(stub, **spec))
     monkeypatch.setattr(digests, "_MOST_UNINDEXED", 7)
-    monkeypatch.setattr(evaluations, "_BATCH_VALUES", 20)
+    monkeypatch.setattr(batches, "_BATCH_VALUES", 20)
     with own_server(tmp_path) as stub:
         run_id, told = create(stub, **spec), 0
         while told < 25:

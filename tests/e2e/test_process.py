@@ -97,7 +97,8 @@ def test_a_full_disk_refuses_what_it_cannot_keep_and_loses_nothing(tmp_path):
             create(stub, **ENDLESS)
         with refused(StatusCode.RESOURCE_EXHAUSTED, saying="free disk space"):
             tell(stub, waiting, result)
-        cancel(stub, running)
+        with refused(StatusCode.RESOURCE_EXHAUSTED, saying="would go on after a restart"):
+            cancel(stub, running)
         unstored = watch(stub, running)[-1]
         assert "not yet safely stored" in unstored.warnings[-1]
         assert watch(stub, earlier.run_id)[-1] == earlier

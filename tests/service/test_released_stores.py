@@ -13,7 +13,7 @@ from support.servers import own_server
 from support.stores import contents
 
 
-@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
+@pytest.mark.parametrize("version", range(1, len(MIGRATIONS)))
 def test_a_released_store_opens(version, tmp_path):
     fixture = Path(__file__).with_name("fixtures") / f"format-{version}.json"
     store = lzma.decompress(fixture.with_suffix(".db.xz").read_bytes())

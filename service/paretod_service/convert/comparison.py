@@ -12,7 +12,7 @@ from paretod_engine.cancellation import poll
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.limits import MAX_OBJECTIVES
-from paretod_service.runs.hypervolume import quick_hypervolume, reference_beyond
+from paretod_service.convert.hypervolume import quick_hypervolume, reference_beyond
 
 # An estimate costs designs times samples. These keep each front's to about a second.
 _SAMPLE_WORK, _LEAST_SAMPLES, _MOST_SAMPLES = 50_000_000, 256, 65_536

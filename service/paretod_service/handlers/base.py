@@ -1,10 +1,18 @@
 """What every group of handlers works with."""
 
+from paretod_service.caller import Caller
 from paretod_service.runs.context import Context
 from paretod_service.runs.registry import Registry
+from paretod_service.store.campaigns import Campaigns
 
 
 class Handlers:
-    def __init__(self, registry: Registry, context: Context) -> None:
+    """Made for each call. `_registry` and `_campaigns` reach only what the caller may see."""
+
+    def __init__(
+        self, caller: Caller, registry: Registry, campaigns: Campaigns, context: Context
+    ) -> None:
+        self._caller = caller
         self._registry = registry
+        self._campaigns = campaigns
         self._context = context

@@ -1,7 +1,6 @@
 """RPCs for runs that a client evaluates."""
 
 from functools import partial
-from itertools import islice
 
 from paretod import v1
 from paretod_engine.errors import InputError
@@ -13,9 +12,10 @@ from paretod_service.handlers.base import Handlers
 from paretod_service.limits import MAX_LEASE_SECONDS, PAYLOAD_BYTES
 from paretod_service.paging import fitting, page_token, read_page_token
 from paretod_service.runs.external_run import ExternalRun
-from paretod_service.runs.ledger import Ledger
+from paretod_service.runs.ledger import Leased, Ledger
+from paretod_service.runs.live import LiveRun
 from paretod_service.runs.signal import Signal
-from paretod_service.store.evaluations import pending, told_after
+from paretod_service.store.database import StoreError
 
 _LEASE_SECONDS = 60.0
 _FEW = 1000  # Candidates that can be copied into a response without holding up other calls.
@@ -38,7 +38,7 @@ class EvaluationHandlers(Handlers):
         seconds: float,
     ) -> v1.AskResponse:
         count = min(request.max_count or 1, PAYLOAD_BYTES // (8 * problem.variable_count + 24))
-        leased = await run.ask(count, seconds) if run else {}
+        leased = await _lease(run, count, seconds) if run else {}
         state = await self._state(run_id)
         if run and run.ended.is_set() and state == v1.RUN_STATE_RUNNING:
             raise stopping()
@@ -56,17 +56,17 @@ class EvaluationHandlers(Handlers):
         if request.ask.run_id not in ("", run_id):
             raise InputError("ask.run_id", "is not the run of these results; leave it empty")
         problem, _ = await self._client_evaluated(run_id)
-        checked = await self._ledger(run_id).check(request, problem)
+        checked = await (await self._ledger(run_id)).check(request, problem)
         # Looked up again: a run that was resumed during the check has a new ledger.
-        run = self._live(run_id)
+        ledger, run = await self._ledger(run_id), self._live(run_id)
         # Where new designs are about to be stored, their flush serves for these results too.
         shares_flush = asks and run is not None and run.posts_after(len(checked.ids))
-        accepted = await self._ledger(run_id).record(checked, sync=not shares_flush)
+        accepted = await ledger.record(checked, sync=not shares_flush)
         if not asks:
             return v1.TellResponse(accepted=accepted, state=await self._state(run_id))
         asked = await self._ask(run_id, self._live(run_id), problem, request.ask, seconds)
         if shares_flush:
-            await self._context.database.flush()
+            await ledger.stored.flush()
         return v1.TellResponse(accepted=accepted, state=asked.state, ask=asked)
 
     async def renew_leases(self, request: v1.RenewLeasesRequest) -> v1.RenewLeasesResponse:
@@ -74,6 +74,7 @@ class EvaluationHandlers(Handlers):
         _, run = await self._client_evaluated(request.run_id)
         if run:
             run.renew(request.ids[:], seconds)
+            await run.ledger.keep_leases()
         return v1.RenewLeasesResponse(state=await self._state(request.run_id))
 
     async def list_evaluations(
@@ -96,21 +97,19 @@ class EvaluationHandlers(Handlers):
             constraint_names=problem.constraint_names,
             output_names=problem.output_names,
         )
-        budget, read = PAYLOAD_BYTES - response.ByteSize(), self._context.database.read
+        budget = PAYLOAD_BYTES - response.ByteSize()
+        stored = (await self._registry.stored(run_id)).evaluations
         if request.pending and not token:
-            response.pending.extend(
-                await read(lambda db: fitting(pending(db, run_id), budget // 2))
-            )
+            response.pending.extend(await stored.pending(budget // 2))
             budget = PAYLOAD_BYTES - response.ByteSize()
-        told = partial(told_after, run_id=run_id, parts=problem.measured)
-        page = await read(lambda db: fitting(islice(told(db, after=after), size), budget))
+        page = await stored.results_after(after, problem.measured, size, budget)
         if problem.mixed or problem.output_names:
             width = sum(len(problem.names_of(part)) for part in problem.measured._fields)
             page = page[: budget // (8 * width) + 1]
             await self._context.request_pool(complete, page, problem)
             page = fitting(page, budget)
         response.evaluations.extend(page)
-        if page and await read(lambda db: list(islice(told(db, after=page[-1].id), 1))):
+        if page and await stored.results_after(page[-1].id, problem.measured):
             response.next_page_token = page_token(run_id, page[-1].id)
         return response
 
@@ -129,14 +128,26 @@ class EvaluationHandlers(Handlers):
         run = self._registry.live(run_id)
         return run if isinstance(run, ExternalRun) else None
 
-    def _ledger(self, run_id: str) -> Ledger:
+    async def _ledger(self, run_id: str) -> Ledger:
         """That of the live run, or else one that only stores."""
-        run = self._live(run_id)
-        return run.ledger if run else Ledger(run_id, self._context, Signal())
+        if run := self._live(run_id):
+            return run.ledger
+        stored = await self._registry.stored(run_id)
+        return Ledger(stored.evaluations, {}, self._context, Signal())
 
     async def _state(self, run_id: str) -> v1.RunState:
-        run = self._live(run_id)
-        return run.journal.state if run else (await self._registry.record(run_id)).state
+        run = await self._registry.live_or_ended(run_id)
+        return run.journal.state if isinstance(run, LiveRun) else run.record.state
+
+
+async def _lease(run: ExternalRun, count: int, seconds: float) -> Leased:
+    if leased := await run.ask(count, seconds):
+        try:
+            await run.ledger.keep_leases()
+        except StoreError:
+            run.renew(list(leased), 0)
+            raise
+    return leased
 
 
 def _ask_seconds(request: v1.AskRequest, prefix: str = "") -> float:

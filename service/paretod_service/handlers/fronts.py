@@ -51,7 +51,7 @@ class FrontHandlers(Handlers):
             return stop
 
         if (stop := await self._context.request_pool(write_page)) < total:
-            self._registry.fronts.put(request.run_id, front)  # A live run's front will move on.
+            self._registry.keep_front(request.run_id, front)
             response.next_page_token = page_token(request.run_id, front.sequence, stop)
         return response
 
@@ -60,7 +60,7 @@ class FrontHandlers(Handlers):
         if not request.page_token:
             return await registry.front(run_id), 0
         sequence, start = read_page_token(request.page_token, run_id, 2)
-        front = registry.fronts.get(run_id, sequence) or await registry.front(run_id)
+        front = await registry.front(run_id, sequence)
         if front.sequence != sequence:
             cause = "the front has moved on since the first page; start again without a token"
             raise ServiceError(StatusCode.ABORTED, "FRONT_CHANGED", cause, "page_token")

@@ -13,6 +13,7 @@ from google.rpc import status_pb2
 from grpc_status import rpc_status
 
 from paretod_service.api import SERVICE, Api
+from paretod_service.caller import Caller
 from paretod_service.errors import ServiceError
 from paretod_service.parsed_size import SMALL_WIRE_BYTES, check_wire
 
@@ -73,13 +74,16 @@ def _parse(wire: bytes, kind: Descriptor) -> Message:
 
 
 def _handler(api: Api, method: MethodDescriptor) -> Any:
+    def caller(call: Call) -> Caller:
+        return api.authenticate(authorization(call.invocation_metadata()))
+
     async def parse(wire: bytes) -> Message:
         parser = partial(_parse, wire, method.input_type)
         return await api.parse(method.name, parser, large=len(wire) > SMALL_WIRE_BYTES)
 
     async def unary(wire: bytes, call: Call) -> bytes:
         try:
-            response = await api.unary(method.name, await parse(wire))
+            response = await api.unary(method.name, await parse(wire), caller(call))
         except ServiceError as error:
             await refuse(call, error)
         return response.SerializeToString()
@@ -88,7 +92,8 @@ def _handler(api: Api, method: MethodDescriptor) -> Any:
         # Until the headers have come, pings do not hold off nginx's time-out.
         await call.send_initial_metadata(())
         try:
-            async with aclosing(api.stream(method.name, await parse(wire))) as source:
+            request = await parse(wire)
+            async with aclosing(api.stream(method.name, request, caller(call))) as source:
                 async for response in source:
                     await call.write(response.SerializeToString())
         except ServiceError as error:

@@ -7,15 +7,16 @@ from paretod_service.metrics import Metrics
 from paretod_service.pools import Pool
 from paretod_service.request_pool import RequestPool
 from paretod_service.settings import Settings
-from paretod_service.store.database import Database
 
 
 @dataclass(frozen=True)
 class Context:
-    """`compute` does the runs' slices. `request_pool` does callers' work, which cannot wait."""
+    """`compute` does the runs' slices. `request_pool` does callers' work, which cannot wait.
+
+    Every handler has it, so it must hold nothing that leads to a user's runs or campaigns.
+    """
 
     settings: Settings
-    database: Database
     compute: Pool
     request_pool: RequestPool
     backend: Backend

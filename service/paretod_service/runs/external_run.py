@@ -17,7 +17,7 @@ from paretod_service.runs.ledger import Leased, Ledger
 from paretod_service.runs.live import LiveRun
 from paretod_service.runs.plugin_calls import PluginCalls
 from paretod_service.store.database import StoreError
-from paretod_service.store.runs import SavedRun
+from paretod_service.store.run import SavedRun
 
 _ASK_WAIT_SECONDS = 1.0
 _RETRY_SECONDS = 1.0
@@ -30,7 +30,7 @@ class ExternalRun(LiveRun):
 
     def __init__(self, saved: SavedRun, search: Search | None, context: Context) -> None:
         super().__init__(saved, search, context)
-        self.ledger = Ledger(self.run_id, context, self._changed)
+        self.ledger = Ledger(saved.stored.evaluations, saved.design_leases, context, self._changed)
         self.ledger.last_id = int(saved.checkpoint.get("ledger.last_id", 0))
         self._exchange: Exchange | None = None
         self._asks: list[int] = []  # How many designs each waiting worker has asked for.
@@ -83,7 +83,7 @@ class ExternalRun(LiveRun):
 
     async def _catch_up(self, exchange: Exchange, search: AsynchronousSearch) -> None:
         """Posts again what was out at the checkpoint, and what was handed out after it."""
-        later = await self.ledger.designs_after(self.ledger.last_id)
+        later = await self.ledger.stored.designs_after(self.ledger.last_id)
         async with self._turn:
             await self._post(search, await self._context.compute(exchange.catch_up, search, later))
 

@@ -12,8 +12,8 @@ class FrontCache:
     def __init__(self) -> None:
         self._fronts: dict[tuple[str, int], WholeFront] = {}
 
-    def get(self, run_id: str, sequence: int) -> WholeFront | None:
-        return self._fronts.get((run_id, sequence))
+    def get(self, run_id: str, sequence: int | None) -> WholeFront | None:
+        return None if sequence is None else self._fronts.get((run_id, sequence))
 
     def put(self, run_id: str, front: WholeFront) -> None:
         fronts = self._fronts

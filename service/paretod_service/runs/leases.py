@@ -3,13 +3,16 @@
 import itertools
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 class Leases:
-    """Held in memory alone: after a restart every design is free until its worker renews it."""
+    """`inherited` gives the seconds left on leases from before a takeover."""
 
-    def __init__(self) -> None:
+    def __init__(self, inherited: Mapping[int, float]) -> None:
+        now = time.monotonic()
+        # Leases on designs that the search, replaying, has not yet offered again.
+        self._inherited = {design_id: now + left for design_id, left in inherited.items()}
         self._free: dict[int, None] = {}
         self._ends: dict[int, float] = {}
         self._first_end = math.inf  # No lease ends sooner, which spares most searches for them.
@@ -25,8 +28,15 @@ class Leases:
             self._first_end = min(self._ends.values(), default=math.inf)
         return bool(self._free)
 
-    def offer(self, ids: Iterable[int]) -> None:
+    def offer(self, ids: list[int]) -> None:
+        for design_id in self._inherited.keys() & ids:
+            end = self._ends[design_id] = self._inherited.pop(design_id)
+            self._first_end = min(self._first_end, end)
         self._free.update({i: None for i in ids if i not in self._ends})
+
+    def seconds_left(self) -> dict[int, float]:
+        now = time.monotonic()
+        return {i: end - now for i, end in (self._inherited | self._ends).items() if end > now}
 
     def take(self, count: int, seconds: float) -> list[int]:
         taken = list(itertools.islice(self._free, count)) if self.any_free() else []
@@ -41,6 +51,8 @@ class Leases:
             if design_id in self._free:
                 del self._free[design_id]
             elif design_id not in self._ends:
+                if design_id in self._inherited:
+                    self._inherited[design_id] = end
                 continue
             self._ends[design_id] = end
 

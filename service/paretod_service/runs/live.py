@@ -7,6 +7,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
+import numpy as np
 from grpc import StatusCode
 
 from paretod import v1
@@ -14,11 +15,11 @@ from paretod_engine.arrays import State
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, Search
 from paretod_engine.search.stall import StallWatch
-from paretod_engine.selection import Preference
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.table import algorithm_of, those_with
 from paretod_service.convert.notices import add_notices
 from paretod_service.convert.problem import to_problem
+from paretod_service.convert.selection import to_preference
 from paretod_service.convert.whole_front import WholeFront
 from paretod_service.errors import ServiceError, as_service_error, stopping, wrong_run
 from paretod_service.runs.context import Context
@@ -27,11 +28,12 @@ from paretod_service.runs.journal import Journal
 from paretod_service.runs.memory import memory_needed
 from paretod_service.runs.signal import Signal
 from paretod_service.runs.snapshots import Frame, Reporter
-from paretod_service.store.runs import SavedRun
+from paretod_service.store.run import SavedRun
 
 _log = logging.getLogger(__name__)
 
 _SUSPENDED = "suspended"
+_STEER_DUE = "steer_due"  # In a checkpoint from just before the search was steered.
 _END_STATES = {"cancelled": v1.RUN_STATE_CANCELLED, "failed": v1.RUN_STATE_FAILED}
 
 
@@ -42,13 +44,13 @@ class LiveRun(ABC):
     """
 
     def __init__(self, saved: SavedRun, search: Search | None, context: Context) -> None:
-        self.run_id, self.spec = saved.record.run_id, saved.spec
-        self.journal = Journal(saved, context.database)
+        self.run_id, self.owner, self.spec = saved.record.run_id, saved.record.owner, saved.spec
+        self.journal = Journal(saved)
         self.front: WholeFront | None = None
         self.failure: ServiceError | None = None
         self.ended = asyncio.Event()
         self.memory = saved.memory
-        self.results = StoredResults(self.run_id, saved.start.known, context.database)
+        self.results = StoredResults(saved.start.known, saved.stored.evaluations)
         self._start, self._checkpoint = saved.start, saved.checkpoint
         self._search, self._context = search, context
         self._reporter = Reporter(self.run_id, saved.spec, saved.record.latest, self.results)
@@ -95,14 +97,18 @@ class LiveRun(ABC):
         self._stop_reason = self._stop_reason or reason
         self._changed.fire()
 
-    async def steer(self, preference: Preference) -> None:
+    async def steer(self, message: v1.Preference) -> None:
+        """The search is steered only once the store has the preference, so a failure is whole."""
+        preference = to_preference(message)
         async with self._turn:
             search = self._search
             if self.ended.is_set() or search is None or not algorithm_of(self.spec).steering:
                 able = those_with("steering")
                 raise wrong_run(f"only a running {able} run can be steered, and this is not one")
+            preference.for_search(search.problem, "preference")
+            before = await self._context.compute(self._state, search) | {_STEER_DUE: np.array(True)}
+            await self.journal.save(before, sync=True, preference=message)
             await self._context.compute(search.steer, preference)
-            await self.journal.save(await self._context.compute(self._state, search), sync=True)
 
     async def live(self) -> None:
         """Returns when the run has ended, or is suspended."""
@@ -112,11 +118,13 @@ class LiveRun(ABC):
             reason = _SUSPENDED if self._stop_reason == _SUSPENDED else await self._run()
         except Exception as error:
             self.failure, reason = as_service_error(error), "failed"
+            self.journal.note_failure(self.failure)
         async with self._turn:
             try:
                 await (self._leave() if reason == _SUSPENDED else self._end(reason))
             except Exception as error:
                 self.failure, self._search = as_service_error(error), None
+                self.journal.note_failure(self.failure)
                 await self._end("failed")
             self._search = None  # A stalled caller may keep this run in memory for a long time.
             self.ended.set()
@@ -145,6 +153,8 @@ class LiveRun(ABC):
         if self._checkpoint:
             search.load(self._checkpoint)
             self._stall.load(self._checkpoint)
+            if _STEER_DUE in self._checkpoint:
+                search.steer(to_preference(self.journal.preference))
         self._checkpoint = {}
         return search
 

@@ -8,7 +8,9 @@ from typing import Any
 from paretod import v1
 from paretod_engine.problem import Problem
 from paretod_service.backends import Backend
+from paretod_service.runs.journal import RETRY_SECONDS
 from paretod_service.runs.ledger import Leased, Ledger
+from paretod_service.store.database import StoreUnavailable
 
 _MOST_CALLS = 512  # Handed to the backend at once.
 _RECOUNT_SECONDS = 1.0  # A cluster's workers come and go.
@@ -69,9 +71,17 @@ class PluginCalls:
     async def _call(self, batch: list[v1.Candidate]) -> None:
         try:
             results = await self._evaluate(batch)
-            told = v1.TellRequest(results=results)
-            await self._ledger.record(await self._ledger.check(told, self._problem))
+            await self._record(v1.TellRequest(results=results))
             await asyncio.gather(*(self._call([one]) for one in batch[len(results) :]))
         except Exception as error:
             self._failed = True
             self._on_error(error)
+
+    async def _record(self, told: v1.TellRequest) -> None:
+        """The results were paid for, so they wait for a store that is down."""
+        while True:
+            try:
+                await self._ledger.record(await self._ledger.check(told, self._problem))
+                return
+            except StoreUnavailable:
+                await asyncio.sleep(RETRY_SECONDS)

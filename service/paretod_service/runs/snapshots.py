@@ -11,10 +11,10 @@ from paretod import v1
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.problem.equalities import loose_equality_warnings
 from paretod_engine.search import UNLIMITED, Search
+from paretod_service.convert.hypervolume import quick_hypervolume, reference_beyond
 from paretod_service.convert.notices import add_notices
 from paretod_service.convert.whole_front import MeasuredSource, WholeFront
 from paretod_service.limits import PAYLOAD_BYTES
-from paretod_service.runs.hypervolume import quick_hypervolume, reference_beyond
 
 _DEFAULT_INTERVAL = 0.1
 _WORK_PER_SNAPSHOT = 8  # By default a run works at least this many times as long as it reports.

@@ -1,11 +1,11 @@
-"""A run's large values, in parts, since SQLite caps one value at a gigabyte."""
+"""A run's large values, in parts, since both databases cap one value at a gigabyte."""
 
 import io
-from sqlite3 import Connection
 
 import numpy as np
 
 from paretod_engine.arrays import State
+from paretod_service.store.database import Connection
 
 _PART_BYTES = 8 << 20
 
@@ -24,7 +24,7 @@ def get_bytes(db: Connection, run_id: str, name: str) -> bytes:
 
 
 def put_arrays(db: Connection, run_id: str, name: str, arrays: State) -> None:
-    """As .npz, whose checksums catch damage that SQLite's own checks cannot see."""
+    """As .npz, whose checksums catch damage that a database's own checks cannot see."""
     packed = io.BytesIO()
     if arrays:
         np.savez(packed, allow_pickle=False, **arrays)

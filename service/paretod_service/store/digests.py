@@ -7,10 +7,10 @@ newest are therefore read from their batches into memory, and go into the index 
 import hashlib
 import itertools
 from collections.abc import Sequence
-from sqlite3 import Connection
 
 from paretod.common.packing import split
 from paretod_service.errors import run_not_found
+from paretod_service.store.database import Connection
 
 _DIGEST_BYTES = 16
 _MOST_UNINDEXED = 16_384  # They take about 2 MB of memory.

@@ -1,232 +1,112 @@
-"""The ledger of designs given to a client or a plug-in, and of what came back.
+"""The designs that one run gave to a client or a plug-in, and what came back.
 
 A design gets its id on disk before anyone sees it. So an id means the same design after a crash,
 and a search that repeats itself, or is replayed from a checkpoint, finds its answers here.
-Designs that get their ids together share a row, which has room for their results.
+Variables and told values that are bytes are packed rows of doubles.
 """
 
-import bisect
-import itertools
-import math
-import struct
-from collections.abc import Iterable, Iterator
-from sqlite3 import Connection
-from typing import Any, NamedTuple
+import asyncio
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
 
 import numpy as np
 
 from paretod import v1
-from paretod.common.packing import numbers, pack, split, unpack
-from paretod.common.values import Counts
 from paretod_engine.arrays import Floats
-from paretod_engine.errors import InputError
 from paretod_engine.formula.measured import Measured
 from paretod_service.convert.results import Checked
-from paretod_service.errors import run_not_found
-from paretod_service.store.digests import DigestIndex, digests_of
-
-_MAX_ID = 2**63 - 1  # SQLite's largest integer.
-_BATCH_VALUES = 8192  # A row is read and written whole, even for a single result.
-_NAN = struct.pack("<d", math.nan)
-
-
-class Tally(NamedTuple):
-    told: int = 0
-    failed: int = 0
+from paretod_service.paging import fitting
+from paretod_service.store import batches
+from paretod_service.store.batches import Recorded, Tally
+from paretod_service.store.database import Connection
+from paretod_service.store.digests import DigestIndex
+from paretod_service.store.run_access import RunAccess
 
 
-def tally(db: Connection, run_id: str) -> Tally:
-    row = db.execute("SELECT told, told_failed FROM runs WHERE run_id = ?", (run_id,)).fetchone()
-    if row is None:
-        raise run_not_found(run_id)
-    return Tally(*row)
+class StoredEvaluations:
+    """The methods whose names end in `_now` block, so call them off the event loop."""
 
+    def __init__(self, access: RunAccess) -> None:
+        self._run_id, self._write, self._database = access.run_id, access.write, access.database
+        self._index = DigestIndex(access.run_id)  # Used only by this run's writes, so in turn.
 
-def _batches_with(
-    db: Connection, run_id: str, ids: Iterable[int], column: str
-) -> Iterator[tuple[int, bytes, bytes, list[int]]]:
-    """The first id, `answered` and `column` of each batch that has some of `ids`, and those ids."""
-    query = (
-        f"SELECT first_id, answered, {column} FROM batches "
-        "WHERE run_id = ? AND first_id <= ? ORDER BY first_id DESC LIMIT 1"
-    )
-    ordered = sorted(ids)
-    stop = len(ordered)
-    while stop:
-        if not (row := db.execute(query, (run_id, min(ordered[stop - 1], _MAX_ID))).fetchone()):
-            return
-        first_id, answered, values = row
-        start = bisect.bisect_left(ordered, first_id)
-        end = bisect.bisect_left(ordered, first_id + len(answered))
-        yield first_id, answered, values, ordered[start:end]
-        stop = start
+    async def register(
+        self, designs: Floats, width: int, max_designs: int
+    ) -> tuple[list[int | None], dict[int, bytes]]:
+        """Each design's id, or None where a new one would pass `max_designs`, and their results.
 
-
-def _batches_after(db: Connection, run_id: str, after: int, columns: str) -> Iterable[Any]:
-    """In order, from the batch that holds the id `after`, if there is one."""
-    return db.execute(
-        f"SELECT first_id, answered, {columns} FROM batches WHERE run_id = :run AND first_id >= "
-        "(SELECT coalesce(max(first_id), 0) FROM batches WHERE run_id = :run AND first_id <= :id) "
-        "ORDER BY first_id",
-        {"run": run_id, "id": after},
-    )
-
-
-def _told_rows(told: bytes, count: int, width: int) -> list[bytes]:
-    return split(told, count) if told else [_NAN * width] * count
-
-
-def _results(db: Connection, run_id: str, ids: Iterable[int], width: int) -> dict[int, bytes]:
-    """The told values of those ids that have a result."""
-    found = {}
-    for first_id, answered, told, some in _batches_with(db, run_id, ids, "told"):
-        rows = _told_rows(told, len(answered), width)
-        found.update({i: rows[i - first_id] for i in some if answered[i - first_id]})
-    return found
-
-
-def register(
-    db: Connection, index: DigestIndex, designs: Floats, width: int, max_designs: int
-) -> tuple[list[int | None], dict[int, bytes]]:
-    """Each design's id, or None where a new one would pass `max_designs`, and the results known.
-
-    `width` is how many values a result has.
-    """
-    index.refresh(db)
-    index.write_if_due(db)
-    digests = digests_of(variables := pack(designs + 0.0))
-    ids = index.find(db, digests)
-    known = _results(db, index.run_id, ids.values(), width)
-    by_digest = dict(zip(digests, variables, strict=True))
-    room = max(index.retired_ids + max_designs - index.last_id, 0)
-    new = [digest for digest in by_digest if digest not in ids][:room]
-    ids.update(zip(new, itertools.count(index.last_id + 1)))
-    size = max(_BATCH_VALUES // (designs.shape[1] + width), 1)
-    for start in range(0, len(new), size):
-        some = new[start : start + size]
-        empty = bytes(len(some)), _NAN * (width * len(some))
-        filled = b"".join(some), b"".join([by_digest[digest] for digest in some])
-        row = index.run_id, ids[some[0]], *empty, *filled
-        db.execute("INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?)", row)
-    return list(map(ids.get, digests)), known
-
-
-def told_values(db: Connection, run_id: str, designs: Floats, width: int) -> Floats:
-    """A row for each design, which is NaN if its evaluation failed or it has no result."""
-    index, digests = DigestIndex(run_id), digests_of(pack(designs + 0.0))
-    index.refresh(db)
-    ids = index.find(db, digests)
-    known, missing = _results(db, run_id, ids.values(), width), _NAN * width
-    return unpack([known.get(ids.get(digest, 0), missing) for digest in digests], width)
-
-
-def designs(db: Connection, run_id: str, ids: Iterable[int]) -> dict[int, bytes]:
-    """The variables of those ids that exist."""
-    found = {}
-    for first_id, answered, variables, some in _batches_with(db, run_id, ids, "variables"):
-        rows = split(variables, len(answered))
-        found.update({i: rows[i - first_id] for i in some})
-    return found
-
-
-def designs_after(db: Connection, run_id: str, after: int) -> list[Floats]:
-    return [
-        np.frombuffer(design, "<f8")
-        for first_id, answered, variables in _batches_after(db, run_id, after, "variables")
-        for design in split(variables, len(answered))[max(after + 1 - first_id, 0) :]
-    ]
-
-
-def pending(db: Connection, run_id: str) -> Iterator[v1.Candidate]:
-    query = (
-        "SELECT first_id, answered, variables FROM batches "
-        "WHERE run_id = ? AND instr(answered, x'00') ORDER BY first_id"
-    )
-    for first_id, answered, variables in db.execute(query, (run_id,)):
-        for row, design in enumerate(split(variables, len(answered))):
-            if not answered[row]:
-                yield v1.Candidate(id=first_id + row, variables=numbers(design))
-
-
-def record_results(db: Connection, run_id: str, results: Checked) -> tuple[dict[int, bytes], Tally]:
-    """Keeps the first result for each id, and returns the told values of those that were new."""
-    query = "SELECT told, told_failed, retired_ids FROM runs WHERE run_id = ?"
-    if (counts := db.execute(query, (run_id,)).fetchone()) is None:
-        raise run_not_found(run_id)
-    told_before, failed_before, retired = counts
-    first_rows = dict(zip(reversed(results.ids), reversed(range(len(results.ids))), strict=True))
-    unknown, values = set(first_rows), pack(results.told)
-    fresh: dict[int, bytes] = {}
-    for first_id, answered, told, some in _batches_with(db, run_id, first_rows, "told"):
-        unknown.difference_update(some)
-        flags, rows = bytearray(answered), _told_rows(told, len(answered), results.told.shape[1])
-        for design_id in some:
-            if not flags[row := design_id - first_id]:
-                flags[row] = 1
-                rows[row] = fresh[design_id] = values[first_rows[design_id]]
-        db.execute(
-            "UPDATE batches SET answered = ?, told = ? WHERE run_id = ? AND first_id = ?",
-            (flags, b"".join(rows), run_id, first_id),
+        A design that was registered before keeps its id. `width` is how many values a result has.
+        """
+        return await self._write(
+            lambda db: batches.register(db, self._index, designs, width, max_designs)
         )
-    if wrong := [first_rows[i] for i in unknown if not 0 < i <= retired]:
-        raise InputError(
-            results.id_field(min(wrong)),
-            f"{results.ids[min(wrong)]} is unknown in this run; "
-            "quote the id of a candidate from Ask",
-        )
-    failures = [
-        (run_id, failure.id, failure.SerializeToString())
-        for row, failure in results.failures.items()
-        if failure.id in fresh and first_rows[failure.id] == row
-    ]
-    if failures:
-        db.executemany("INSERT INTO failures VALUES (?, ?, ?)", failures)
-    after = Tally(told_before + len(fresh), failed_before + len(failures))
-    db.execute("UPDATE runs SET told = ?, told_failed = ? WHERE run_id = ?", (*after, run_id))
-    # In the order in which they were told, on which an asynchronous search depends.
-    return {i: fresh[i] for i in results.ids if i in fresh}, after
 
+    def record(self, results: Checked, *, sync: bool = True) -> asyncio.Future[Recorded]:
+        """Keeps the first result for each id. One unknown id refuses them all."""
+        return self._write(lambda db: batches.record_results(db, self._run_id, results), sync=sync)
 
-def forget_if_all_failed(db: Connection, run_id: str) -> bool:
-    """Empties a ledger that holds failures and no success. Returns whether it did."""
-    told, failed = tally(db, run_id)
-    if not 0 < told == failed:
-        return False
-    index = DigestIndex(run_id)
-    index.refresh(db)
-    db.execute(
-        "UPDATE runs SET told = 0, told_failed = 0, retired_ids = :id, indexed_ids = :id "
-        "WHERE run_id = :run",
-        {"run": run_id, "id": index.last_id},
-    )
-    for table in ("batches", "digests", "failures"):
-        db.execute(f"DELETE FROM {table} WHERE run_id = ?", (run_id,))
-    return True
+    async def flush(self) -> None:
+        """Completes a `record` that was made without `sync`."""
+        await self._database.flush()
 
+    async def keep_leases(self, seconds_left: Callable[[], Mapping[int, float]]) -> None:
+        """Replaces the leases on designs, for a replica that takes the run over.
 
-def told_after(db: Connection, run_id: str, after: int, parts: Measured) -> Iterator[v1.Evaluation]:
-    """By id, with only the values that were told."""
-    counts = Counts(*map(len, parts))
-    query = "SELECT id, result FROM failures WHERE run_id = ? AND id >= ? AND id < ?"
-    for first_id, answered, told, variables in _batches_after(db, run_id, after, "told, variables"):
-        count = len(answered)
-        failures = dict(db.execute(query, (run_id, first_id, first_id + count)))
-        rows = zip(answered, _told_rows(told, count, 0), split(variables, count), strict=True)
-        for design_id, (has_result, result, design) in enumerate(rows, first_id):
-            if design_id <= after or not has_result:
-                continue
-            if design_id in failures:
-                failure = v1.Result.FromString(failures[design_id])
-                f, g, outputs = failure.objectives[:], failure.constraints[:], failure.outputs[:]
-                error = failure.error
-            else:
-                f, g, outputs = counts.split(numbers(result))
-                error = ""
-            yield v1.Evaluation(
-                id=design_id,
-                variables=numbers(design),
-                objectives=f,
-                constraints=g,
-                outputs=outputs,
-                error=error,
+        A server with a store of its own keeps none: after a restart every design is free until its
+        worker renews it.
+        """
+        if self._database.shared:
+            leases = np.array(list(seconds_left().items()), "<f8").tobytes()
+            query = (
+                "INSERT INTO design_leases VALUES (?, unix_time(), ?) ON CONFLICT (run_id) "
+                "DO UPDATE SET time = excluded.time, leases = excluded.leases"
             )
+            await self._write(lambda db: db.execute(query, (self._run_id, leases)).rowcount)
+
+    async def tally(self) -> Tally:
+        return await self._database.read(lambda db: batches.tally(db, self._run_id))
+
+    async def designs(self, ids: Iterable[int]) -> dict[int, bytes]:
+        """The variables of those ids that exist."""
+        return await self._database.read(lambda db: batches.designs(db, self._run_id, ids))
+
+    async def designs_after(self, last_id: int) -> list[Floats]:
+        return await self._database.read(
+            lambda db: batches.designs_after(db, self._run_id, last_id)
+        )
+
+    async def pending(self, budget: int) -> list[v1.Candidate]:
+        """The first designs without a result, up to `budget` bytes of them."""
+        return await self._database.read(
+            lambda db: fitting(batches.pending(db, self._run_id), budget)
+        )
+
+    async def results_after(
+        self, last_id: int, parts: Measured, count: int = 1, budget: int = 0
+    ) -> list[v1.Evaluation]:
+        """By id, with only the values that were told. At least one comes, whatever the `budget`."""
+
+        def page(db: Connection) -> list[v1.Evaluation]:
+            told = batches.told_after(db, self._run_id, last_id, parts)
+            return fitting(islice(told, count), budget)
+
+        return await self._database.read(page)
+
+    def first_results_now(self, parts: Measured, count: int) -> list[v1.Evaluation]:
+        return self._database.read_now(
+            lambda db: list(islice(batches.told_after(db, self._run_id, 0, parts), count))
+        )
+
+    def told_now(self, designs: Floats, width: int) -> Floats:
+        """A row for each design, which is NaN if its evaluation failed or it has no result."""
+        return self._database.read_now(
+            lambda db: batches.told_values(db, self._run_id, designs, width)
+        )
+
+
+def kept_leases(db: Connection, run_id: str) -> dict[int, float]:
+    """The seconds that each lease on a design still has."""
+    query = "SELECT unix_time() - time, leases FROM design_leases WHERE run_id = ?"
+    passed, leases = db.execute(query, (run_id,)).fetchone() or (0, b"")
+    rows = np.frombuffer(leases, "<f8").reshape(-1, 2).tolist()
+    return {int(design_id): left - passed for design_id, left in rows if left > passed}

@@ -1,175 +1,117 @@
-"""Queries on runs. Each function is the body of one transaction."""
+"""The stored runs that one caller may reach."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from sqlite3 import Connection
+from typing import NamedTuple
+
+from grpc import StatusCode
 
 from paretod import v1
-from paretod_engine.arrays import State
-from paretod_engine.fronts.designs import Designs
-from paretod_engine.search.warm_start import Known, WarmStart
-from paretod_service.errors import run_not_found
-from paretod_service.store import blobs
+from paretod_engine.errors import quoted
+from paretod_engine.search.warm_start import WarmStart
+from paretod_service.caller import Caller
+from paretod_service.errors import ServiceError, run_not_found
+from paretod_service.store.database import Connection, Database
+from paretod_service.store.owned import insert_numbered, select_owned
+from paretod_service.store.run import UNFINISHED, SavedRun, StoredRun, put_beginning, to_record
+from paretod_service.store.run_access import RunAccess
 
 
-@dataclass(frozen=True)
-class SavedRun:
-    """All that a run needs in order to start, or to go on."""
+class Request(NamedTuple):
+    """A request id is its user's own, and goes with the digest of one spec."""
 
+    request_id: str = ""
+    digest: bytes = b""
+
+
+class Found(NamedTuple):
+    stored: StoredRun
     record: v1.Run
-    spec: v1.RunSpec
-    # Copied from the run that the spec names, which may be deleted.
-    start: WarmStart = field(default_factory=WarmStart)
-    memory: int = 0
-    checkpoint: State = field(default_factory=dict)
-    history: Sequence[v1.Snapshot] = ()
+    holder: str | None  # The replica that computes it, or last did.
 
 
-def insert(db: Connection, run: SavedRun, request_id: str, request_digest: bytes) -> None:
-    run_id = run.record.run_id
-    db.execute(
-        "INSERT INTO runs (run_id, request_id, request_digest, state, record, memory) "
-        "VALUES (?, ?, ?, ?, ?, ?)",
-        (
-            run_id,
-            request_id or None,
-            request_digest,
-            run.record.state,
-            run.record.SerializeToString(),
-            run.memory,
-        ),
-    )
-    blobs.put_bytes(db, run_id, "spec", run.spec.SerializeToString())
-    if run.start.front is not None:
-        blobs.put_arrays(db, run_id, "designs", {"variables": run.start.front})
-    if len(given := run.start.known):
-        blobs.put_arrays(db, run_id, "known", {"variables": given.variables, "told": given.told})
+class Runs:
+    def __init__(self, database: Database, caller: Caller) -> None:
+        self._database, self._caller = database, caller
 
+    async def create(
+        self,
+        record: v1.Run,
+        spec: v1.RunSpec,
+        start: WarmStart,
+        memory: int,
+        request: Request,
+        holder: str | None = None,
+    ) -> SavedRun | str:
+        """Stores a run of the caller's, or gives the id of the one that the request made."""
+        run_id, record.owner = record.run_id, self._caller.name
+        row = {
+            "run_id": run_id,
+            "owner": record.owner,
+            "request_id": request.request_id.encode() or None,
+            "request_digest": request.digest,
+            "proves": spec.certify.run_id or None,
+            "state": record.state,
+            "memory": memory,
+            "holder": holder,
+            "record": record.SerializeToString(),
+        }
 
-def update(
-    db: Connection,
-    record: v1.Run,
-    *,
-    history: Sequence[v1.Snapshot] | None = None,
-    checkpoint: State | None = None,
-    front: Designs | None = None,
-) -> None:
-    """Whatever is None stays as it was."""
-    run_id = record.run_id
-    end_time = record.end_time.ToMilliseconds() / 1000 if record.HasField("end_time") else None
-    db.execute(
-        "UPDATE runs SET state = ?, end_time = ?, record = ? WHERE run_id = ?",
-        (record.state, end_time, record.SerializeToString(), run_id),
-    )
-    if history is not None:
-        _replace_history(db, run_id, history)
-    if checkpoint is not None:
-        blobs.put_arrays(db, run_id, "checkpoint", checkpoint)
-    if front is not None:
-        blobs.put_arrays(db, run_id, "front", vars(front))
+        def insert(db: Connection) -> str | None:
+            while not insert_numbered(db, "runs", row):
+                if earlier := self._made_by(db, request):
+                    return earlier
+            put_beginning(db, run_id, spec, start)
+            return None
 
+        if earlier := await self._database.write(insert, key=run_id, sync=record.durable):
+            return earlier
+        stored = StoredRun(RunAccess(self._database, run_id, epoch=0))
+        return SavedRun(stored, record, spec, start, memory)
 
-def _replace_history(db: Connection, run_id: str, history: Sequence[v1.Snapshot]) -> None:
-    rows = db.execute("SELECT sequence FROM snapshots WHERE run_id = ?", (run_id,))
-    stored = {sequence for (sequence,) in rows}
-    dropped = stored - {snapshot.sequence for snapshot in history}
-    db.executemany(
-        "DELETE FROM snapshots WHERE run_id = ? AND sequence = ?", [(run_id, s) for s in dropped]
-    )
-    db.executemany(
-        "INSERT INTO snapshots VALUES (?, ?, ?)",
-        ((run_id, s.sequence, s.SerializeToString()) for s in history if s.sequence not in stored),
-    )
+    async def made_by(self, request: Request) -> str | None:
+        """The id of the run that this request made before."""
+        return await self._database.read(lambda db: self._made_by(db, request))
 
+    def _made_by(self, db: Connection, request: Request) -> str | None:
+        query = "SELECT run_id, request_digest FROM runs WHERE owner = ? AND request_id = ?"
+        row = db.execute(query, (self._caller.name, request.request_id.encode())).fetchone()
+        if row and row[1] != request.digest:
+            cause = f"{quoted(request.request_id)} made run {row[0]} from another spec"
+            raise ServiceError(
+                StatusCode.ALREADY_EXISTS,
+                "REQUEST_ID_REUSED",
+                f"{cause}; use a new id",
+                "request_id",
+            )
+        return str(row[0]) if row else None
 
-def delete(db: Connection, run_id: str) -> v1.Run:
-    deleted = record(db, run_id)
-    db.execute("DELETE FROM runs WHERE run_id = ?", (run_id,))
-    return deleted
+    async def find(self, run_id: str, field: str = "run_id") -> Found:
+        def found(db: Connection) -> Found:
+            select = "SELECT record, holder FROM runs"
+            row = select_owned(db, self._caller, select, {"run_id = ?": run_id}).fetchone()
+            if row is None:
+                raise run_not_found(run_id, field)
+            return Found(StoredRun(RunAccess(self._database, run_id)), to_record(row[0]), row[1])
 
+        return await self._database.read(found)
 
-def record(db: Connection, run_id: str, field: str = "run_id") -> v1.Run:
-    row = db.execute("SELECT record FROM runs WHERE run_id = ?", (run_id,)).fetchone()
-    if row is None:
-        raise run_not_found(run_id, field)
-    return v1.Run.FromString(row[0])
+    async def newest(
+        self, before: int, count: int, state: int = 0, proofs_of: str = ""
+    ) -> list[tuple[int, v1.Run]]:
+        """Runs with their numbers, which are below `before`. An empty filter lets all through."""
+        filters = {"state = ?": state, "proves = ?": proofs_of}
+        conditions = {"number < ?": before} | {test: it for test, it in filters.items() if it}
 
+        def page(db: Connection) -> list[tuple[int, v1.Run]]:
+            select, tail = "SELECT number, record FROM runs", f"ORDER BY number DESC LIMIT {count}"
+            rows = select_owned(db, self._caller, select, conditions, tail)
+            return [(number, to_record(record)) for number, record in rows]
 
-def spec(db: Connection, run_id: str, field: str = "run_id") -> v1.RunSpec:
-    if not (stored := blobs.get_bytes(db, run_id, "spec")):
-        raise run_not_found(run_id, field)
-    return v1.RunSpec.FromString(stored)
+        return await self._database.read(page)
 
-
-def front(db: Connection, run_id: str) -> Designs | None:
-    arrays = blobs.get_arrays(db, run_id, "front")
-    return Designs(**arrays) if arrays else None
-
-
-def known(db: Connection, run_id: str) -> Known:
-    return Known(**blobs.get_arrays(db, run_id, "known"))
-
-
-def memory(db: Connection, run_id: str) -> int:
-    return int(db.execute("SELECT memory FROM runs WHERE run_id = ?", (run_id,)).fetchone()[0])
-
-
-def next_snapshot(db: Connection, run_id: str, after: int) -> v1.Snapshot | None:
-    row = db.execute(
-        "SELECT snapshot FROM snapshots WHERE run_id = ? AND sequence > ? "
-        "ORDER BY sequence LIMIT 1",
-        (run_id, min(after, 2**63 - 1)),
-    ).fetchone()
-    return v1.Snapshot.FromString(row[0]) if row else None
-
-
-def running_snapshots(db: Connection, run_id: str) -> list[v1.Snapshot]:
-    """Its history, without the snapshot that ended it."""
-    rows = db.execute(
-        "SELECT snapshot FROM snapshots WHERE run_id = ? ORDER BY sequence", (run_id,)
-    )
-    snapshots = [v1.Snapshot.FromString(snapshot) for (snapshot,) in rows]
-    return [snapshot for snapshot in snapshots if snapshot.state == v1.RUN_STATE_RUNNING]
-
-
-def load(db: Connection, run_id: str) -> SavedRun:
-    return SavedRun(
-        record(db, run_id),
-        spec(db, run_id),
-        WarmStart(blobs.get_arrays(db, run_id, "designs").get("variables"), known(db, run_id)),
-        memory(db, run_id),
-        blobs.get_arrays(db, run_id, "checkpoint"),
-        running_snapshots(db, run_id),
-    )
-
-
-def by_request(db: Connection, request_id: str) -> tuple[str, bytes] | None:
-    """The run that a request id made, and the digest of the spec that it came with."""
-    query = "SELECT run_id, request_digest FROM runs WHERE request_id = ?"
-    row = db.execute(query, (request_id,)).fetchone()
-    return (row[0], row[1]) if row else None
-
-
-def newest(db: Connection, before: int, state: int, count: int) -> list[tuple[int, v1.Run]]:
-    """Runs with their numbers. State 0 means any."""
-    rows = db.execute(
-        "SELECT number, record FROM runs WHERE number < ? AND ? IN (0, state) "
-        "ORDER BY number DESC LIMIT ?",
-        (before, state, count),
-    )
-    return [(number, v1.Run.FromString(stored)) for number, stored in rows]
-
-
-def unfinished(db: Connection) -> list[str]:
-    query = "SELECT run_id FROM runs WHERE state IN (?, ?) ORDER BY number"
-    return [run_id for (run_id,) in db.execute(query, (v1.RUN_STATE_QUEUED, v1.RUN_STATE_RUNNING))]
-
-
-def ended_before(db: Connection, time: float) -> list[str]:
-    return [
-        run_id for (run_id,) in db.execute("SELECT run_id FROM runs WHERE end_time < ?", (time,))
-    ]
-
-
-def count_by_state(db: Connection) -> dict[int, int]:
-    return dict(db.execute("SELECT state, count(*) FROM runs GROUP BY state").fetchall())
+    async def count_unfinished(self) -> int:
+        """Of those that the caller owns, even if it sees more."""
+        # The `||` keeps the database from going through all that the caller has ever run.
+        query = f"SELECT count(*) FROM runs WHERE {UNFINISHED} AND owner || '' = ?"
+        return await self._database.read(
+            lambda db: int(db.execute(query, (self._caller.name,)).fetchone()[0])
+        )

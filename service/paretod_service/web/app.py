@@ -1,6 +1,7 @@
 """Admits each HTTP request and routes it."""
 
 import difflib
+from collections.abc import Awaitable, Callable
 from http import HTTPStatus
 
 from connectrpc.code import Code
@@ -37,6 +38,8 @@ _ON_EVERY_RESPONSE = {
 _GRPC_WEB_STATUS_HEADERS = "grpc-status, grpc-message, grpc-status-details-bin"
 _TEXT = {"content-type": "text/plain; charset=utf-8"}
 
+_Application = Callable[[Event, Receive, Send], Awaitable[None]]
+
 
 class WebApp:
     def __init__(self, api: Api, settings: Settings) -> None:
@@ -70,7 +73,7 @@ class WebApp:
             message = f"Origin {origin!r} may not call this server; add it with --allow-origin"
         return refusal(HTTPStatus.FORBIDDEN, Code.PERMISSION_DENIED, message)
 
-    def _route(self, verb: str, path: str, headers: dict[str, str]) -> Reply | Rpcs:
+    def _route(self, verb: str, path: str, headers: dict[str, str]) -> _Application:
         if verb == "OPTIONS" and "origin" in headers:
             return _preflight(headers)
         if path in METHODS:
@@ -83,7 +86,7 @@ class WebApp:
         if path == "/healthz":
             return self._health()
         if path == "/metrics":
-            return self._metrics(headers.get("authorization"))
+            return self._metrics
         return asset_reply(self._assets[path], headers.get("if-none-match"))
 
     def _health(self) -> Reply:
@@ -91,13 +94,22 @@ class WebApp:
             return Reply(HTTPStatus.OK, b"SERVING\n", _TEXT)
         return Reply(HTTPStatus.SERVICE_UNAVAILABLE, b"NOT_SERVING\n", _TEXT)
 
-    def _metrics(self, authorization: str | None) -> Reply:
+    async def _metrics(self, scope: Event, receive: Receive, send: Send) -> None:
+        reply = await self._metrics_for(request_headers(scope).get("authorization"))
+        await reply(scope, receive, send)
+
+    async def _metrics_for(self, authorization: str | None) -> Reply:
         try:
-            self._api.authenticate(authorization)
+            caller = self._api.authenticate(authorization)
         except ServiceError as error:
             status = HTTPStatus.UNAUTHORIZED
             return refusal(status, Code.UNAUTHENTICATED, error.message, www_authenticate="Bearer")
-        body = self._api.metrics.render()
+        if not caller.sees_all:
+            message = (
+                "the metrics count every user's work; send a token that was given with --token"
+            )
+            return refusal(HTTPStatus.FORBIDDEN, Code.PERMISSION_DENIED, message)
+        body = await self._api.render_metrics()
         return Reply(HTTPStatus.OK, body, {"content-type": CONTENT_TYPE_PLAIN_0_0_4})
 
 

@@ -27,7 +27,7 @@ class Gate:
         if self._on_every_address:
             self._hosts.add(socket.gethostname().lower())
         self._origins = set(map(_listed_origin, settings.allow_origins))
-        if ANY in self._origins and not settings.tokens:
+        if ANY in self._origins and not settings.has_tokens:
             raise StartError(
                 "--allow-origin: '*' would let every web page use this server; "
                 "list the origins, or set --token"

@@ -19,6 +19,7 @@ from google.protobuf.message import Message
 from grpc import StatusCode
 
 from paretod_service.api import SERVICE, Api
+from paretod_service.caller import Caller
 from paretod_service.errors import ServiceError
 from paretod_service.limits import MAX_REQUEST_BYTES
 from paretod_service.parsed_size import SMALL_WIRE_BYTES
@@ -152,27 +153,27 @@ class _Handler:
 
     async def _unary(self, payload: Payload, context: Context) -> bytes:
         with _connect_errors():
-            response = await self.api.unary(self.method.name, await self._parse(payload, context))
+            response = await self.api.unary(self.method.name, *await self._parse(payload, context))
             if _is_slow(payload, response):
                 return await asyncio.to_thread(payload.answer, response)
             return payload.answer(response)
 
     async def _stream(self, payload: Payload, context: Context) -> AsyncIterator[bytes]:
         with _connect_errors():
-            request = await self._parse(payload, context)
-            async with aclosing(self.api.stream(self.method.name, request)) as stream:
+            request, caller = await self._parse(payload, context)
+            async with aclosing(self.api.stream(self.method.name, request, caller)) as stream:
                 async for response in stream:
                     if _is_slow(payload, response):
                         yield await self.pacer.answer(payload, response)
                     else:
                         yield payload.answer(response)
 
-    async def _parse(self, payload: Payload, context: Context) -> Message:
+    async def _parse(self, payload: Payload, context: Context) -> tuple[Message, Caller]:
         name = self.method.name
-        self.api.admit(name, context.request_headers.get("authorization"))
+        caller = self.api.admit(name, context.request_headers.get("authorization"))
         large = len(payload.data) > (_SMALL_BYTES if payload.is_json else SMALL_WIRE_BYTES)
         parser = partial(payload.parse, self.method.input_type)
-        return await self.api.parse(name, parser, large=large)
+        return await self.api.parse(name, parser, large=large), caller
 
 
 def _with_empty_body(scope: Event, receive: Receive) -> tuple[Event, Receive]:

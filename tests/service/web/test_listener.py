@@ -32,7 +32,7 @@ class EndlessApi:
     async def parse(self, method, parser, *, large):
         return parser()
 
-    async def stream(self, method, request):
+    async def stream(self, method, request, caller):
         try:
             while True:
                 self.sent += 1

@@ -1,0 +1,16 @@
+"""Who makes a call."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Caller:
+    """Without a name it is an operator: one who has a plain token, or anyone if none is set."""
+
+    name: str = ""
+    # The header that it came with, which another replica checks for itself.
+    authorization: str | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def sees_all(self) -> bool:
+        return not self.name
