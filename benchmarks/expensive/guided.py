@@ -6,7 +6,9 @@ from scipy.optimize import minimize
 
 from benchmarks.expensive.problems import PROBLEMS, BlackBox
 from paretod_engine.selection import Preference
-from paretod_engine.selection.judge import Judge, halved
+from paretod_engine.selection.judge import Judge
+from paretod_engine.selection.losses import Extent, halved
+from paretod_engine.selection.methods import wsfm
 
 WEIGHTS = {2: (0.7, 0.3), 3: (0.5, 0.3, 0.2)}
 _STARTS = 12
@@ -18,7 +20,8 @@ def preference_for(box: BlackBox) -> Preference:
 
 def _judge(box: BlackBox, low: np.ndarray, high: np.ndarray) -> Judge:
     signs = [1.0] * box.objective_count
-    return Judge(preference_for(box), signs, (low / 2).tolist(), (high / 2).tolist())
+    ends = halved(np.array([low, high]))
+    return Judge(preference_for(box), signs, Extent.of(ends), ends)
 
 
 def true_pick(name: str) -> np.ndarray:
@@ -34,7 +37,7 @@ def true_pick(name: str) -> np.ndarray:
     def values(unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         row = box.evaluate((lower + unknowns[:-1].clip(0, 1) * (upper - lower))[np.newaxis])[0]
         scaled = (row[:count] - box.ideal) / np.subtract(box.nadir, box.ideal)
-        stresses = np.ravel(judge.stresses(halved(scaled[np.newaxis])))
+        stresses = np.ravel(wsfm.stresses(judge.losses, halved(scaled[np.newaxis])))
         return scaled, np.concatenate([unknowns[-1] - stresses, -(row / sizes)[count:]])
 
     def solve(start: np.ndarray, bounds: list[tuple[float, float]]) -> np.ndarray:

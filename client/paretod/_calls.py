@@ -87,6 +87,7 @@ class Calls(RunCalls):
         weights: Weights | None = None,
         method: str | None = None,
         require: str | Iterable[str] = (),
+        log: str | Iterable[str] = (),
         trades: bool = False,
         objectives: Columns = None,
         maximize: Columns = None,
@@ -98,10 +99,11 @@ class Calls(RunCalls):
         Args:
             source: A result or a run's id; a front; an array of objectives to minimise; or a
                 DataFrame, which is read as `paretod select` reads a file.
-            preference: A Preference, or a dict with its keys. The next three are laid over it.
+            preference: A Preference, or a dict with its keys. The next four are laid over it.
             weights: One for each objective, in order or in a dict by name. Larger matters more.
             method: "wsfm" (the default), "wmm", "rp", or "knee", which needs no weights.
             require: What the pick must meet, such as "mass <= 0.1" or ["material = steel"].
+            log: The name of an objective to judge by ratios and not differences, or several.
             trades: Also say what the pick's neighbours gain and lose.
             objectives: A DataFrame's columns that are objectives, by name. None guesses them.
             maximize, minimize: Its objectives in which larger, or smaller, is better.
@@ -109,7 +111,7 @@ class Calls(RunCalls):
         """
         designs = Designs(source, objectives, maximize, minimize, all_rows=all_rows)
         request = v1.SelectSolutionRequest(**designs.fields, trades=trades, names=True)
-        given = await self._preference(request, preference, weights, method, require)
+        given = await self._preference(request, preference, weights, method, require, log)
         request.preference.CopyFrom(given)
         designs.complete(request)
         response: v1.SelectSolutionResponse = await self._transport.call("SelectSolution", request)
@@ -124,6 +126,7 @@ class Calls(RunCalls):
         weights: Weights | None = None,
         method: str | None = None,
         require: str | Iterable[str] = (),
+        log: str | Iterable[str] = (),
         file_name: str = "",
         file_flags: Sequence[str] = (),
         objectives: Columns = None,
@@ -134,7 +137,7 @@ class Calls(RunCalls):
         """The HTML of one offline page with the problem, the front, the pick and the guarantee.
 
         Args:
-            source, preference, weights, method, require: As for `select`.
+            source, preference, weights, method, require, log: As for `select`.
             objectives, maximize, minimize, all_rows: For a DataFrame, as for `select`.
             file_name: For a front, the file that it came from. It is the page's title.
             file_flags: Further flags that `paretod select` needs to read that file.
@@ -143,7 +146,7 @@ class Calls(RunCalls):
         request = v1.RenderReportRequest(
             **designs.fields, file_name=file_name, file_flags=file_flags
         )
-        given = await self._preference(request, preference, weights, method, require)
+        given = await self._preference(request, preference, weights, method, require, log)
         request.preference.CopyFrom(given)
         designs.complete(request)
         response: v1.RenderReportResponse = await self._transport.call("RenderReport", request)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from paretod import v1
 from paretod._frames import Columns, frame_front
 from paretod.common.mapping import Fields, to_message
+from paretod.common.methods import METHOD_FIELDS
 from paretod.common.requirements import parse_requirement
 from paretod.common.tables.errors import suggestion
 from paretod.common.tables.frames import is_frame
@@ -26,7 +27,6 @@ Priorities = v1.Preference | Fields
 Weights = ArrayLike | Mapping[str, float]
 
 _BY_OBJECTIVE = "weights", "ideal", "nadir"
-_METHODS = {"wsfm": "wsfm", "wmm": "wmm", "rp": "reference_point", "knee": "knee"}
 
 
 class Designs:
@@ -98,6 +98,7 @@ def to_preference(
     weights: Weights | None = None,
     method: str | None = None,
     require: str | Iterable[str] = (),
+    log: str | Iterable[str] = (),
 ) -> v1.Preference:
     """A new message: `preference`, with the other arguments laid over it."""
     if isinstance(preference, Mapping):
@@ -111,14 +112,21 @@ def to_preference(
         given = {"weights": _in_order(weights, objectives, "weights")}
         message.weights[:] = to_message(v1.Preference, given, "preference").weights
     if method is not None:
-        if method not in _METHODS:
-            raise _refusal("method", f"is {method!r}; choose from {', '.join(_METHODS)}")
-        getattr(message, _METHODS[method]).SetInParent()
-    texts: list[Any] = [require] if isinstance(require, str | Mapping) else list(require)
-    if not all(isinstance(text, str) for text in texts):
-        raise _refusal("require", 'give text, such as "mass <= 0.1", or a list of such texts')
+        if method not in METHOD_FIELDS:
+            raise _refusal("method", f"is {method!r}; choose from {', '.join(METHOD_FIELDS)}")
+        getattr(message, METHOD_FIELDS[method]).SetInParent()
+    texts = _texts(require, "require", 'text, such as "mass <= 0.1", or a list of such texts')
+    message.log.extend(_texts(log, "log", "an objective's name, or a list of names"))
     message.requirements.extend(parse_requirement(text, "require") for text in texts)
     return message
+
+
+def _texts(given: object, field: str, wanted: str) -> list[str]:
+    several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    texts = list(given) if several else [given]  # type: ignore[call-overload]
+    if not all(isinstance(text, str) for text in texts):
+        raise _refusal(field, f"give {wanted}")
+    return texts
 
 
 def _by_name(values: Any) -> bool:

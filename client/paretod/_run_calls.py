@@ -145,6 +145,7 @@ class RunCalls:
         weights: Weights | None = None,
         method: str | None = None,
         require: str | Iterable[str] = (),
+        log: str | Iterable[str] = (),
     ) -> v1.Preference:
         """`request` has the run or the front whose objectives may be meant by name."""
         names: tuple[str, ...] = ()
@@ -155,7 +156,9 @@ class RunCalls:
                 front = (await self._transport.call("GetFront", first)).front
             count = len(front.solutions[0].objectives) if front.solutions else 0
             names = numbered(front.objective_names, "f", count)
-        return to_preference(preference, names, weights=weights, method=method, require=require)
+        return to_preference(
+            preference, names, weights=weights, method=method, require=require, log=log
+        )
 
     async def _get_run(self, send: Send, run_id: str) -> v1.Run:
         run: v1.Run = await send("GetRun", v1.GetRunRequest(run_id=run_id, whole_spec=True))

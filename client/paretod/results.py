@@ -1,8 +1,10 @@
 """Fronts as NumPy arrays, and what a finished run gives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from paretod._display import front_view, result_view
 from paretod._frames import to_frame
@@ -30,6 +32,8 @@ class ParetoFront(FrontArrays):
         outputs: A column for each of `output_names`.
         binding_margins: A constraint binds where its margin is at most its entry here.
         variable_options: The names of the options, for each variable that has them.
+        log: For each objective, whether picks use its logarithm. Empty means that none does.
+        log_axes: For each objective, whether plots give it a logarithmic axis.
     """
 
     def design(self, row: int) -> dict[str, float | str]:
@@ -106,6 +110,27 @@ class RunResult:
     @property
     def run_id(self) -> str:
         return self.snapshot.run_id
+
+    def with_missing(self) -> ParetoFront:
+        """A proof's front with the designs that it found missing, less those that they dominate."""
+        front, found = self.front, self.snapshot.guarantee.counterexamples
+        if not found:
+            return front
+        message = front.to_message()
+        for design in found:
+            added = message.solutions.add(variables=design.variables, objectives=design.objectives)
+            # Earlier versions stored these designs without their details.
+            added.constraints.extend(design.constraints or [np.nan] * front.constraints.shape[1])
+            added.outputs.extend(design.outputs or [np.nan] * front.outputs.shape[1])
+        both = ParetoFront.from_message(message)
+        values = np.where(front.maximize, -both.objectives, both.objectives)
+        kept = both.violation == 0
+        for new in values[len(front) :]:
+            kept &= ~((new <= values).all(axis=1) & (new < values).any(axis=1))
+        rows = [row for row in np.lexsort(both.objectives.T[::-1]).tolist() if kept[row]]
+        parts = "variables", "objectives", "violation", "constraints", "outputs"
+        arrays = {name: getattr(both, name)[rows] for name in parts}
+        return replace(both, **arrays, none_feasible=False)
 
     def to_pandas(self, *, directions: bool = False) -> "DataFrame":
         """The front as a table. See `ParetoFront.to_pandas`."""

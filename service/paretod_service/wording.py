@@ -19,7 +19,7 @@ def duration(seconds: float) -> str:
 
 
 def counting_from_one(text: str, places: Sequence[int] = ()) -> str:
-    """A pick's warning or refusal with "design 1" for "index 0", or for the row in `places`."""
+    """A pick's refusal with "design 1" for "index 0", or for the row in `places`."""
 
     def design(found: re.Match[str]) -> str:
         return f"design {(places[int(found[1])] if places else int(found[1])) + 1}"
@@ -29,18 +29,14 @@ def counting_from_one(text: str, places: Sequence[int] = ()) -> str:
 
 def describe_method(preference: v1.Preference) -> str:
     """As in "WSFM with weights 0.8, 0.2"."""
-    match preference.WhichOneof("method"):
-        case "knee":
-            return "the knee"
-        case "wmm":
-            norm = f"p = {number(preference.wmm.p)}" if preference.wmm.p else "Chebyshev"
-            method = f"WMM ({norm}{', raw' * preference.wmm.raw})"
-        case "reference_point":
-            method = "reference point"
-        case _:
-            method = "WSFM" + " (minimax)" * preference.wsfm.minimax
+    from paretod_service.convert.selection import to_preference  # Late, as it loads the engine.
+
+    method = to_preference(preference).method
+    logs = f", judging {' and '.join(preference.log)} by ratios" * bool(preference.log)
+    if not method.takes_weights:
+        return method.label + logs
     weights = ", ".join(map(number, preference.weights)) * (len(set(preference.weights)) > 1)
-    return f"{method} with {f'weights {weights}' if weights else 'equal weights'}"
+    return f"{method.label} with {f'weights {weights}' if weights else 'equal weights'}{logs}"
 
 
 def describe_requirements(preference: v1.Preference) -> list[str]:

@@ -78,7 +78,8 @@ def test_indices_are_the_callers_rows_with_dominated_and_repeated_ones_among_the
 def test_each_option_of_a_method_reaches_the_engine(stub):
     gapped = [(0, 1), (0.083, 0.670), (0.183, 0.668), (0.258, 0.242), (0.852, -0.773)]
     balanced = select(stub, gapped, weights=(8, 2))
-    assert balanced.index == 2 and "minimax the pick is index 1" in balanced.warnings[0]
+    assert balanced.index == 2 and [it.code for it in balanced.notices] == ["front_gap"]
+    assert "the design at ({:g}, {:g}),".format(*gapped[1]) in balanced.warnings[0]
     assert select(stub, gapped, weights=(8, 2), wsfm={"minimax": True}).index == 1
 
     rows = [(0, 1000), (0.6, 600), (1, 0)]

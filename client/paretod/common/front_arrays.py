@@ -32,6 +32,8 @@ class FrontArrays:
     constraint_tolerances: tuple[float, ...] = ()
     binding_margins: tuple[float, ...] = ()
     variable_options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    log: tuple[bool, ...] = ()
+    log_axes: tuple[bool, ...] = ()
 
     def __post_init__(self) -> None:
         for part in ("constraints", "outputs"):
@@ -76,4 +78,6 @@ _LISTS = (
     "output_names",
     "constraint_tolerances",
     "binding_margins",
+    "log",
+    "log_axes",
 )

@@ -14,7 +14,8 @@ from paretod_engine.bayesian import sampling
 from paretod_engine.bayesian.goals import Goal, Standing, worst_of
 from paretod_engine.bayesian.surrogate import Models
 from paretod_engine.selection import Preference
-from paretod_engine.selection.judge import Judge, halved, region_radius
+from paretod_engine.selection.judge import Judge, region_radius
+from paretod_engine.selection.losses import Axes, Extent
 from paretod_engine.space.cube import Cube
 
 _DISPERSION = 0.1  # The default, as in a guided NSGA-II.
@@ -41,6 +42,8 @@ class Focus:
             tried = sampling.near(cube, parents, _PREDICTIONS, rng)
             tried = tried[cube.allows(tried)]
             values, feasible = models.cautious(tried)
+            for i in self.preference.logged:  # A model may predict a value that has no logarithm.
+                feasible = feasible & (self._signs[i] * values[:, i] > 0)
             points, front = (
                 np.vstack([points, tried[feasible]]),
                 np.vstack([front, values[feasible]]),
@@ -57,8 +60,12 @@ class Focus:
     def _pick(self, front: Floats, ranges: Floats, which: float) -> tuple[Floats, Floats]:
         """The preferred row of `front`, and the ranges on which it was judged."""
         low, high = front.min(axis=0), worst_of(front, ranges)
-        judge = Judge(self.preference, self._signs, (low / 2).tolist(), (high / 2).tolist())
-        points = halved(front)
+        axes = Axes(self._signs, self.preference.logged)
+        points, extent = axes.points(front), Extent.of(axes.points(np.array([low, high])))
+        judge = Judge(self.preference, self._signs, extent, points)
         scores = list(judge.scores(points))
         pick = judge.best(points, scores[int(which * len(scores))])
-        return front[pick], np.where(high > low, high - low, ranges)
+        spans = high - low
+        for i in axes.logged:  # What the range of the logarithm comes to, near the pick.
+            spans[i] = 2 * extent.ranges[i] * abs(front[pick, i])
+        return front[pick], np.where(spans > 0, spans, ranges)

@@ -19,9 +19,10 @@ from paretod_engine.evolution.sorting import Sorter
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.thinning import extremes
 from paretod_engine.problem import Problem
-from paretod_engine.selection import Preference, ReferencePoint
+from paretod_engine.selection import Preference
 from paretod_engine.selection.equations import decision_fitness
-from paretod_engine.selection.judge import Judge, halved
+from paretod_engine.selection.judge import Judge, unbeaten_columns
+from paretod_engine.selection.losses import Axes, Extent
 from paretod_engine.selection.stored import load_preference, save_preference
 
 DEFAULT_DISPERSION = 0.1
@@ -35,12 +36,13 @@ class Guide:
 
     def __init__(self, problem: Problem, preference: Preference, field: str) -> None:
         preference = preference.for_search(problem, field)
-        self.from_start = isinstance(preference.method, ReferencePoint)
+        self.from_start = preference.method.guides_from_start
         self._preference = preference
         self._signs = problem.signs.tolist()
+        self._points = Axes(self._signs, preference.logged).points
         given = preference.dispersion
         self._dispersion = DEFAULT_DISPERSION if given is None else given
-        # The designs that span the best front seen, halved. They outlast a tiny population.
+        # The designs that span the best front seen, as points. They outlast a tiny population.
         self._corners = np.empty((problem.objective_count, 0))
 
     @property
@@ -50,13 +52,13 @@ class Guide:
     def fix_scale(self, front: Designs) -> None:
         """Takes the extent from a whole front. Only better or wider-flung designs change it."""
         if len(feasible := front.objectives[front.violation == 0]):
-            self._survey(halved(feasible))
+            self._survey(self._points(feasible))
 
     def narrow(self, front: Designs) -> Designs:
         """The part of a front that lies in the preferred region. Changes nothing in the guide."""
         if len(front) == 0 or front.none_feasible or not self.has_scale:
             return front
-        judge, points = self._judge(), halved(front.objectives)
+        judge, points = self._judge(), self._points(front.objectives)
         picks = [judge.best(points, scores) for scores in judge.scores(points)]
         return front[judge.region(points, picks, self._dispersion)]
 
@@ -65,7 +67,7 @@ class Guide:
         fitness = rank.astype(np.float64)
         feasible = np.flatnonzero(candidates.violation == 0)
         if len(feasible):
-            points = halved(candidates.objectives[feasible])
+            points = self._points(candidates.objectives[feasible])
             fitness[feasible] = self._fitness(points, rank[feasible], count)
         rows = np.argsort(fitness, kind="stable")[:count]
         return rows, fitness[rows]
@@ -109,13 +111,19 @@ class Guide:
         ranges = offsets.max(axis=1, keepdims=True)
         scaled = offsets / np.where(ranges > 0, ranges, 1.0)
         fair: Bools = moocore.is_nondominated((scaled + _LEAST_TRADE * scaled.sum(axis=0)).T)
-        known = known[:, fair]
-        self._corners = known[:, extremes(known)]
+        self._corners = known[:, fair][:, extremes(known[:, fair])]
+        weights = self._preference.weights
+        if len(weighted := np.flatnonzero(weights).tolist()) < len(weights):
+            # The objectives that have a weight take their scale from a front of their own.
+            own = scaled[weighted] + _LEAST_TRADE * scaled[weighted].sum(axis=0)
+            columns = unbeaten_columns(own, list(range(len(own))))
+            ends = columns[extremes(own[:, columns])]
+            self._corners = np.hstack([self._corners, known[:, ends]])
+            fair[ends] = True
         return fair[: front.shape[1]]
 
     def _judge(self) -> Judge:
-        low, high = self._corners.min(axis=1).tolist(), self._corners.max(axis=1).tolist()
-        return Judge(self._preference, self._signs, low, high)
+        return Judge(self._preference, self._signs, Extent.of(self._corners), self._corners)
 
     def save(self) -> State:
         return {"guide.corners": self._corners.copy()} | save_preference(self._preference, "guide")

@@ -1,30 +1,19 @@
 """A preference applied to one front's extent. Selection and guided search share it."""
 
 import math
-import sys
 from collections.abc import Iterator, Sequence
 
+import moocore
 import numpy as np
 
-from paretod_engine.arrays import Bools, Floats
-from paretod_engine.selection import equations
-from paretod_engine.selection.knee import LEAST_BULGE, knee_scores
-from paretod_engine.selection.preference import Knee, Preference, ReferencePoint, Wmm, Wsfm
+from paretod_engine.arrays import Bools, Floats, Ints
+from paretod_engine.selection.losses import FAR, Axes, Extent, Losses
+from paretod_engine.selection.methods.base import TIE
+from paretod_engine.selection.preference import Preference
 from paretod_engine.selection.requirements import shortfall
 
 WHOLE_FRONT = 0.6  # The dispersion from which a region is everything.
-_ROUNDING = 1e-15  # An objective whose range is this share of its size is constant.
-_TIE = 1e-12
-_FAR = 1e100  # Scaled values stop here, so that their squares are finite.
 _RULED_OUT = 1e200  # Above the score of any design that meets the requirements.
-
-
-def halved(objectives: Floats) -> Floats:
-    """Minimised designs as a Judge takes them: a column each, and halved.
-
-    The difference of two halves cannot overflow.
-    """
-    return np.multiply(objectives.T, 0.5, order="C")
 
 
 def region_radius(dispersion: float) -> float:
@@ -35,54 +24,99 @@ def region_radius(dispersion: float) -> float:
     return (dispersion / WHOLE_FRONT) ** 2 if dispersion < WHOLE_FRONT else math.inf
 
 
-class Judge:
-    """Scores `halved` designs by a checked preference, for a front that spans `low` to `high`.
+def unbeaten_columns(points: Floats, objectives: Sequence[int]) -> Ints:
+    """The designs that no other dominates in these objectives alone."""
+    if len(objectives) == 1:
+        return np.flatnonzero(points[objectives[0]] == points[objectives[0]].min())
+    return np.flatnonzero(moocore.is_nondominated(points[objectives].T, keep_weakly=True))
 
-    An objective that is constant over the front cannot tell designs apart. It is left out, and the
-    other weights are scaled up. Vectors are lists, which are quicker than arrays at these lengths.
+
+class Judge:
+    """Scores points by a checked preference.
+
+    An objective that is constant over the front cannot tell designs apart, and is left out. One
+    with a weight of 0 only breaks ties: the pick, and the scale of the other objectives, are those
+    of the front that they have by themselves.
+
+    Args:
+        preference: With its `bounds` and `logged` filled in.
+        signs: -1 for each objective that is maximised, and 1 for the others.
+        extent: That of the whole front.
+        front: Its designs, or at least the ends of the front of the objectives that have a weight.
+        left: The designs that meet the requirements, if there are any.
     """
 
     def __init__(
-        self, preference: Preference, signs: Sequence[float], low: list[float], high: list[float]
+        self,
+        preference: Preference,
+        signs: Sequence[float],
+        extent: Extent,
+        front: Floats,
+        left: Floats | None = None,
     ) -> None:
-        self._method = preference.method
-        self._signs = signs
+        self._method, axes = preference.method, Axes(signs, preference.logged)
         self._bounds = [
-            (i, *sorted((0.5 * signs[i] * least, 0.5 * signs[i] * most)))
+            (i, *sorted((axes.coordinate(i, least), axes.coordinate(i, most))))
             for i, least, most in preference.bounds
         ]
-        ranges = [b - a for a, b in zip(low, high, strict=True)]
-        self._varying = [i for i, size in enumerate(ranges) if size > _ROUNDING * abs(low[i])]
-        self._low, self._ranges = low, ranges
-        self._given_scale = bool(len(preference.ideal) or len(preference.nadir))
-        self._ideal = self._halve(preference.ideal) if len(preference.ideal) else low
-        self._nadir = self._halve(preference.nadir) if len(preference.nadir) else high
+        extent = extent if left is None else extent.spread_by(left)
+        self._low, self._ranges, self._varying = extent.low, extent.ranges, extent.varying
         # Of a single point, the score says how it stands against whatever the caller gave.
-        self._used = self._varying or list(range(len(low)))
-        given = () if isinstance(self._method, Knee) else preference.weights
-        weights = [given[i] if len(given) else 1.0 for i in self._used]
-        self.weights_ignored = not any(weights)
-        largest = max(weights)
-        weights = [weight / largest if largest else 1.0 for weight in weights]
-        total = sum(weights)
-        self._weights = {i: weight / total for i, weight in zip(self._used, weights, strict=True)}
-        self._weighted = [i for i in self._used if self._weights[i] > 0]
+        used = self._varying or list(range(len(signs)))
+        weights = self._relative_weights(preference, used)
+        self._weighted = [i for i in used if weights[i]]
+        self._tie_breakers = [i for i in used if not weights[i]]
+        # A target in a single objective is a value to hit, and not a direction in which to go.
+        self._aims = len(self._weighted) == 1 and bool(self._method.targets)
+        self._eligible: tuple[Floats | None, Ints] = None, np.empty(0, np.int64)
+        counted = self._weighted
+        if self._tie_breakers:
+            own = Extent.of(self.unbeaten(front))
+            own = own if left is None else own.spread_by(self.unbeaten(left))
+            if varying := [i for i in own.varying if i in counted]:
+                counted, extent = varying, own
+        total = sum(weights[i] for i in counted)
+        self.losses = Losses(
+            axes,
+            counted,
+            [weights[i] / total for i in counted],
+            axes.point(preference.ideal) if len(preference.ideal) else extent.low,
+            axes.point(preference.nadir) if len(preference.nadir) else extent.high,
+            extent.ranges,
+            given_scale=bool(len(preference.ideal) or len(preference.nadir)),
+        )
+
+    def _relative_weights(self, preference: Preference, used: list[int]) -> dict[int, float]:
+        weights = {i: preference.weights[i] if len(preference.weights) else 1.0 for i in used}
+        largest = max(weights.values())
+        self.weights_ignored = not largest
+        if not (largest and self._method.takes_weights):
+            return {i: float(weight > 0 or not largest) for i, weight in weights.items()}
+        return {i: weight / largest for i, weight in weights.items()}
 
     def unmeasurable(self) -> list[int]:
         """The objectives whose ideal and nadir are the wrong way round, or all but equal."""
-        units = {i: self._nadir[i] - self._ideal[i] for i in self._varying if self._given_scale}
-        return [i for i, unit in units.items() if unit * _FAR <= self._ranges[i]]
+        losses = self.losses
+        checked = [i for i in losses.objectives if losses.given_scale and i in self._varying]
+        return [i for i in checked if (losses.nadir[i] - losses.ideal[i]) * FAR <= losses.ranges[i]]
+
+    def unbeaten(self, front: Floats) -> Floats:
+        """The part of a front that is still one without the objectives that only break ties."""
+        if not self._tie_breakers or self._aims:
+            return front
+        return front.take(self._eligible_columns(front), axis=1)
 
     def scores(self, points: Floats) -> Iterator[Floats]:
         """Every design's score, lower being better: once, or once for each reference point.
 
         Designs outside the preference's bounds come last, in the order of their shortfalls.
         """
+        each = self._method.scores(self.losses, points)
         if not self._bounds:
-            return self._scores(points)
+            return each
         miss = self.shortfalls(points)
         last = _RULED_OUT * (1 + miss)
-        return (np.where(miss > 0, last, scores) for scores in self._scores(points))
+        return (np.where(miss > 0, last, scores) for scores in each)
 
     def shortfalls(self, points: Floats) -> Floats:
         """How far each design lies outside the preference's bounds, in shares of the ranges."""
@@ -90,57 +124,30 @@ class Judge:
         with np.errstate(over="ignore"):
             for i, least, most in self._bounds:
                 total += shortfall(points[int(i)], least, most) / (self._ranges[int(i)] or 0.5)
-        return np.minimum(total, _FAR)
-
-    def knee(self, points: Floats) -> tuple[Floats, bool]:
-        """Scores by the knee, and whether these designs have one."""
-        losses = np.array([self._scaled(points, i, self._ideal) for i in self._used])
-        # On a given scale the designs may be a small part of the front, with a small bulge.
-        return knee_scores(losses, _TIE if self._given_scale else LEAST_BULGE)
-
-    def _scores(self, points: Floats) -> Iterator[Floats]:
-        method = self._method
-        if isinstance(method, Knee):
-            yield self.knee(points)[0]
-            return
-        if isinstance(method, Wsfm):
-            yield self.stress_score(self.stresses(points))
-            return
-        weights = [self._weights[i] for i in self._weighted]
-        if isinstance(method, ReferencePoint):
-            for target in [self._halve(point) for point in method.points] or [self._ideal]:
-                offsets = np.array([self._scaled(points, i, target) for i in self._weighted])
-                yield equations.reference_distance(offsets, weights)
-        else:
-            yield self._metric(points, weights, method)
-
-    def stresses(self, points: Floats, *, within_front: bool = False) -> list[Floats]:
-        """`within_front` promises that no point lies outside the front's extent."""
-        bounded = within_front and not self._given_scale
-        stress = equations.stress if bounded else equations.extended_stress
-        return [
-            stress(self._scaled(points, i, self._ideal, bounded=bounded), weight)
-            for i, weight in self._weights.items()
-        ]
-
-    def stress_score(self, stresses: list[Floats]) -> Floats:
-        if len(stresses) == 1 or (isinstance(self._method, Wsfm) and self._method.minimax):
-            return equations.largest_stress(stresses)
-        return equations.stress_imbalance(stresses)
+        return np.minimum(total, FAR)
 
     def best(self, points: Floats, scores: Floats) -> int:
-        """The first design whose score is least, rounding aside."""
-        alone = len(self._weighted) == 1 and not self._bounds
-        if alone and not isinstance(self._method, ReferencePoint):
-            return int(points[self._weighted[0]].argmin())  # Scores would blur tiny differences.
-        least = scores.item(scores.argmin())
-        return int((scores <= least + _TIE * abs(least)).argmax())
+        """The design whose score is least, rounding aside. Ties go to the first."""
+        # With one objective to go by, scores would blur tiny differences.
+        if self._aims or not (self._tie_breakers or len(self._weighted) == 1):
+            tied = _least(scores)
+        else:
+            columns = self._eligible_columns(points, bounded=True)
+            tied = columns[_least(scores[columns])]
+        if len(tied) == 1 or not self._tie_breakers:
+            return int(tied[0])
+        worst = self.shares(points.take(tied, axis=1))[self._tie_breakers].max(axis=0)
+        return int(tied[worst.argmin()])
 
-    def gains(self, points: Floats, old: int, new: int) -> list[float]:
-        """What moving between two designs gains in each objective, as a share of its range."""
-        return [
-            (points.item(i, old) - points.item(i, new)) / self._ranges[i] for i in self._varying
-        ]
+    def _eligible_columns(self, points: Floats, *, bounded: bool = False) -> Ints:
+        """With `bounded`, only the designs that come nearest to the bounds compete."""
+        if bounded and self._bounds:
+            miss = self.shortfalls(points)
+            nearest = np.flatnonzero(miss == miss.min())
+            return nearest[unbeaten_columns(points.take(nearest, axis=1), self._weighted)]
+        if self._eligible[0] is not points:  # It is asked again for each reference point.
+            self._eligible = points, unbeaten_columns(points, self._weighted)
+        return self._eligible[1]
 
     def region(self, points: Floats, picks: list[int], dispersion: float) -> Bools:
         """Which designs lie within the dispersion's radius of any pick."""
@@ -159,34 +166,9 @@ class Judge:
         ranges = np.array([size or 1.0 for size in self._ranges])[:, np.newaxis]
         with np.errstate(over="ignore"):
             scaled: Floats = (points - np.array(self._low)[:, np.newaxis]) / ranges
-        return scaled.clip(-_FAR, _FAR)
+        return scaled.clip(-FAR, FAR)
 
-    def _metric(self, points: Floats, weights: list[float], method: Wmm) -> Floats:
-        if method.raw:
-            losses = np.array([points[i] - self._ideal[i] for i in self._weighted])
-        else:
-            losses = np.array([self._scaled(points, i, self._ideal) for i in self._weighted])
-        with np.errstate(over="ignore", under="ignore"):
-            if method.p is None or method.p == math.inf:
-                scores = equations.chebyshev(losses, weights)
-            else:
-                scores = equations.weighted_metric(losses, weights, method.p)
-        largest = sys.float_info.max / 4
-        return 2 * scores.clip(-largest, largest) if method.raw else scores
 
-    def _scaled(
-        self, points: Floats, i: int, origin: list[float], *, bounded: bool = False
-    ) -> Floats:
-        """Objective i, measured from `origin` in units of nadir minus ideal."""
-        unit = self._nadir[i] - self._ideal[i]
-        if unit <= 0:  # The front is one point, or has yet to cross the one bound that was given.
-            unit = self._ranges[i] or 0.5
-        offsets: Floats = points[i] - origin[i]
-        if bounded:
-            offsets /= unit
-            return offsets
-        reach = min(_FAR * unit, sys.float_info.max)
-        return np.minimum(np.maximum(offsets, -reach), reach) / unit
-
-    def _halve(self, values: Sequence[float]) -> list[float]:
-        return [0.5 * sign * float(v) for sign, v in zip(self._signs, values, strict=True)]
+def _least(scores: Floats) -> Ints:
+    least = scores.item(scores.argmin())
+    return (scores <= least + TIE * abs(least)).nonzero()[0]

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from paretod_engine.errors import InputError, quoted
-from paretod_engine.limits import MAX_REFERENCE_POINTS, check_limit
+from paretod_engine.limits import MAX_OBJECTIVES, check_limit
+from paretod_engine.selection.methods.base import Method
+from paretod_engine.selection.methods.wsfm import Wsfm
 from paretod_engine.selection.requirements import MAX_REQUIREMENTS, Requirement, locate
 
 if TYPE_CHECKING:
@@ -14,47 +16,23 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wsfm:
-    """The weighted stress function method."""
-
-    minimax: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class Wmm:
-    """The weighted metrics method. No `p`, or an infinite one, means Chebyshev."""
-
-    p: float | None = None
-    raw: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReferencePoint:
-    """The design nearest to a target. No points means the ideal point."""
-
-    points: Sequence[Sequence[float]] = ()
-
-
-@dataclass(frozen=True)
-class Knee:
-    """The design where the front bends most towards the ideal. It needs no weights."""
-
-
-@dataclass(frozen=True, kw_only=True)
 class Preference:
     """Empty weights are equal, and an empty ideal or nadir is taken from the front.
 
     `bounds` are requirements as a search takes them: an objective's place, and its least and
-    greatest value. `for_search` fills them in.
+    greatest value. `logged` holds the places of the objectives that `log`, or the problem, puts on
+    a logarithmic scale. `for_search` fills both in.
     """
 
     weights: Sequence[float] = ()
     dispersion: float | None = None
     ideal: Sequence[float] = ()
     nadir: Sequence[float] = ()
-    method: Wsfm | Wmm | ReferencePoint | Knee = Wsfm()
+    method: Method = Wsfm()  # noqa: RUF009  It is frozen.
     requirements: Sequence[Requirement] = ()
     bounds: Sequence[tuple[int, float, float]] = ()
+    log: Sequence[str] = ()
+    logged: Sequence[int] = ()
 
     def for_search(self, problem: "Problem", field: str) -> Self:
         """The checked preference that a Judge takes. A search can aim only at objectives."""
@@ -76,7 +54,38 @@ class Preference:
                     f"{kind} {quoted(each.name)}; make it a constraint, or require it at the pick",
                 )
             bounds.append((column, each.low, each.high))
-        return replace(self, requirements=(), bounds=tuple(bounds))
+        declared = [column for column, log in enumerate(problem.log) if log]
+        logged = self.with_logs(problem.objective_names, declared, field)
+        return replace(logged, requirements=(), bounds=tuple(bounds))
+
+    def with_logs(self, names: Sequence[str], declared: Sequence[int], field: str) -> Self:
+        """Moves the objectives that `log` names, and the `declared` ones, into `logged`."""
+        if not (self.log or declared):
+            return self
+        logged = sorted({*self.logged, *declared, *self.log_places(names, field)})
+        for path, values in self._vectors().items():
+            for column in logged:
+                if values[column] <= 0 and path != "weights":
+                    raise InputError(
+                        f"{field}.{path}[{column}]",
+                        f"is {values[column]}, and {quoted(names[column])} is on a log scale; "
+                        "give a value above 0",
+                    )
+        return replace(self, log=(), logged=tuple(logged))
+
+    def log_places(self, names: Sequence[str], field: str) -> list[int]:
+        """The places of the objectives that `log` names."""
+        check_limit(f"{field}.log", len(self.log), MAX_OBJECTIVES, "names")
+        return [
+            locate(name, {"objective": names}, f"{field}.log[{place}]")[1]
+            for place, name in enumerate(self.log)
+        ]
+
+    def _vectors(self) -> dict[str, Sequence[float]]:
+        """Whatever was given with a value for each objective, by its path."""
+        own = {name: getattr(self, name) for name in ("weights", "ideal", "nadir")}
+        given = {name: values for name, values in own.items() if len(values)}
+        return given | {f"{self.method.name}.{path}": v for path, v in self.method.targets.items()}
 
     def check(self, maximize: Sequence[bool], field: str) -> None:
         """As `check_for_pick`, for a search that takes no requirements."""
@@ -93,9 +102,9 @@ class Preference:
             check_limit(path, len(self.requirements), MAX_REQUIREMENTS, "requirements")
             for place, requirement in enumerate(self.requirements):
                 requirement.check(f"{path}[{place}]")
-        for name in ("weights", "ideal", "nadir"):
-            if len(values := getattr(self, name)):
-                _check_vector(values, count, f"{field}.{name}")
+        self.method.check(f"{field}.{self.method.name}")
+        for path, values in self._vectors().items():
+            _check_vector(values, count, f"{field}.{path}")
         for column, weight in enumerate(self.weights):
             if weight < 0:
                 raise InputError(
@@ -116,16 +125,6 @@ class Preference:
                     f"{best} is not better than the nadir, {worst}; this objective is {sense}, "
                     f"so give an ideal {side} the nadir",
                 )
-        method = self.method
-        if isinstance(method, Wmm) and method.p is not None and not method.p >= 1:
-            raise InputError(
-                f"{field}.wmm.p", f"is {method.p}; give at least 1, or leave it out for Chebyshev"
-            )
-        if isinstance(method, ReferencePoint):
-            path = f"{field}.reference_point.points"
-            check_limit(path, len(method.points), MAX_REFERENCE_POINTS, "reference points")
-            for row, point in enumerate(method.points):
-                _check_vector(point, count, f"{path}[{row}].values")
 
 
 def _check_vector(values: Sequence[float], count: int, field: str) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.errors import InputError, NoSolutionError, quoted, suggestion
+from paretod_engine.notices import Notice
 
 MAX_REQUIREMENTS = 100
 _ROUNDING = 1e-15  # As a share of the limit, so that 3 * 0.1 is at most 0.3.
@@ -112,7 +113,8 @@ def locate(name: str, names: Mapping[str, Sequence[str]], path: str) -> tuple[st
     texts = [text for _, _, text in every]
     listed = ", ".join(map(quoted, texts[:12])) + ", ..." * (len(texts) > 12)
     fix = suggestion(name, texts) or f"; the names are {listed}"
-    raise InputError(path, f"no objective, variable or output is called {quoted(name)}{fix}")
+    kinds = "objective, variable or output" if len(names) > 1 else next(iter(names))
+    raise InputError(path, f"no {kinds} is called {quoted(name)}{fix}")
 
 
 def shortfall(values: Floats, low: float, high: float) -> Floats:
@@ -125,7 +127,7 @@ def shortfall(values: Floats, low: float, high: float) -> Floats:
 
 def meeting(
     requirements: Sequence[Requirement], columns: Sequence[Columns], feasible: Bools
-) -> tuple[Bools, list[str]]:
+) -> tuple[Bools, list[Notice]]:
     """Which feasible designs meet every requirement, and any warnings.
 
     If none does, the error says which requirement is nearest to being met.
@@ -141,8 +143,12 @@ def meeting(
         raise _none_left(applied, feasible)
     # Someone who writes "stress <= 200" means the stress, which a constraint's value is not.
     return met, [
-        f"{quoted(each.name)} is a constraint, so the requirement limits the amount by which it is "
-        "missed, which is 0 or less where it holds. To limit a quantity, make that an output."
+        Notice(
+            "requirement_on_constraint",
+            f"{quoted(each.name)} is a constraint, so the requirement limits the amount by which "
+            "it is missed, which is 0 or less where it holds. To limit a quantity, make that an "
+            "output.",
+        )
         for each in applied
         if each.kind == "constraint" and not each.requirement.name.startswith("constraint:")
     ]

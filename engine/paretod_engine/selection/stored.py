@@ -1,47 +1,52 @@
-"""A preference as plain arrays. The keys are a stored format."""
+"""A preference within a search's saved state. This is a stored format."""
 
+import dataclasses
+import json
 import math
+from typing import Any
 
 import numpy as np
 
 from paretod_engine.arrays import State
-from paretod_engine.selection.preference import Knee, Preference, ReferencePoint, Wmm, Wsfm
-
-_VECTORS = ("weights", "ideal", "nadir")
+from paretod_engine.selection.methods import METHODS
+from paretod_engine.selection.preference import Preference
+from paretod_engine.selection.requirements import Requirement
 
 
 def save_preference(preference: Preference, prefix: str) -> State:
-    """Each method has keys of its own. NaN stands for a number that is not set."""
-    values = {name: getattr(preference, name) for name in (*_VECTORS, "dispersion")}
-    match preference.method:
-        case Wsfm(minimax=minimax):
-            values["minimax"] = minimax
-        case Wmm(p=p, raw=raw):
-            values |= {"p": p, "raw": raw}
-        case ReferencePoint(points=points):
-            values["points"] = points
-        case Knee():
-            values["knee"] = True
-    if preference.bounds:
-        values["bounds"] = preference.bounds
-    return {f"{prefix}.{name}": np.array(value, np.float64) for name, value in values.items()}
+    """As JSON, so that a new method needs no keys of its own."""
+    fields = dataclasses.asdict(preference) | {"method_name": preference.method.name}
+    text = json.dumps(fields, default=lambda array: array.tolist())
+    return {f"{prefix}.json": np.frombuffer(text.encode(), np.uint8).copy()}
 
 
 def load_preference(state: State, prefix: str) -> Preference:
-    def number(name: str) -> float | None:
-        value = float(state[f"{prefix}.{name}"])
-        return None if math.isnan(value) else value
-
-    method: Wsfm | Wmm | ReferencePoint | Knee
-    if f"{prefix}.minimax" in state:
-        method = Wsfm(minimax=bool(number("minimax")))
-    elif f"{prefix}.raw" in state:
-        method = Wmm(p=number("p"), raw=bool(number("raw")))
-    elif f"{prefix}.knee" in state:
-        method = Knee()
+    if (stored := state.get(f"{prefix}.json")) is None:
+        fields = _from_arrays(state, f"{prefix}.")
     else:
-        method = ReferencePoint(points=state[f"{prefix}.points"].tolist())
-    vectors = {name: state[f"{prefix}.{name}"].tolist() for name in _VECTORS}
-    saved = state[f"{prefix}.bounds"].tolist() if f"{prefix}.bounds" in state else []
-    bounds = tuple((int(column), low, high) for column, low, high in saved)
-    return Preference(dispersion=number("dispersion"), method=method, bounds=bounds, **vectors)
+        fields = json.loads(stored.tobytes())
+    fields["method"] = METHODS[fields.pop("method_name")](**fields["method"])
+    fields["requirements"] = tuple(Requirement(**each) for each in fields.get("requirements", ()))
+    fields["bounds"] = tuple((int(column), low, high) for column, low, high in fields["bounds"])
+    return Preference(**fields)
+
+
+def _from_arrays(state: State, start: str) -> dict[str, Any]:
+    """The earlier format, in which each method had keys of its own and NaN meant unset."""
+    saved = {key.removeprefix(start): it for key, it in state.items() if key.startswith(start)}
+
+    def number(name: str) -> float | None:
+        return None if math.isnan(value := float(saved[name])) else value
+
+    method: dict[str, Any]
+    if "minimax" in saved:
+        name, method = "wsfm", {"minimax": bool(number("minimax"))}
+    elif "raw" in saved:
+        name, method = "wmm", {"p": number("p"), "raw": bool(number("raw"))}
+    elif "knee" in saved:
+        name, method = "knee", {}
+    else:
+        name, method = "reference_point", {"points": saved["points"].tolist()}
+    fields = {key: saved[key].tolist() for key in ("weights", "ideal", "nadir")}
+    fields["bounds"] = saved["bounds"].tolist() if "bounds" in saved else []
+    return fields | {"dispersion": number("dispersion"), "method_name": name, "method": method}

@@ -14,9 +14,9 @@ from paretod.common.tables.text import read_bytes
 from paretod_engine.errors import InputError
 from paretod_service.cli import display
 from paretod_service.cli.connection import Connection
-from paretod_service.cli.console import note, say
+from paretod_service.cli.console import counted, note, say
 from paretod_service.cli.options import Decimal, Encoding, Json, numbers
-from paretod_service.cli.outputs import save_report
+from paretod_service.cli.outputs import check_outputs, save_front, save_report
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.specs import checked_problem, load_spec
 from paretod_service.files.known import checked_designs
@@ -60,13 +60,21 @@ def prove(
     as_json: bool,
     page: Path | None = None,
     preference: v1.Preference | None = None,
+    *,
+    out: Path | None = None,
+    details: bool = False,
 ) -> None:
     """Ends with the sentence that the proof supports, also when Ctrl-C cuts it short.
 
     The report at `page`, about the pick by `preference`, is written again with the proof in it.
+    `out` gets the front together with the designs that the proof finds missing.
     """
     progress = Progress(as_json)
     result = progress.follow(client, lambda: client.optimize(spec, on_snapshot=progress))
+    missing = len(result.snapshot.guarantee.counterexamples)
+    if out:
+        remark = f", with {counted(missing, 'design')} that the proof found" * bool(missing)
+        save_front(out, result.with_missing(), remark, details=details)
     if page:
         save_report(page, client.report(result, preference), " again, with the proof")
     (note if as_json else say)(*display.guarantee_lines(result.snapshot.guarantee, result.front))
@@ -87,6 +95,12 @@ def certify(
         str | None,
         typer.Option(metavar="COLUMNS", help="The variables' columns, if their names differ."),
     ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write the designs, with any that the proof finds missing."
+        ),
+    ] = None,
     as_json: Json = False,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -94,6 +108,7 @@ def certify(
 ) -> None:
     """Prove how close a run's front, or any designs, come to the best."""
     spec = v1.RunSpec(certify=proof.settings())
+    check_outputs(out)
     if designs is not None:
         stated = load_spec(source, encoding)
         require_formulas(stated.problem)
@@ -111,7 +126,7 @@ def certify(
     else:
         spec.certify.run_id = source
     with connection.open(stored_runs=designs is None) as client:
-        prove(client, spec, as_json)
+        prove(client, spec, as_json, out=out)
 
 
 def _names_a_problem(source: str) -> bool:

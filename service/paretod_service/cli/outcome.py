@@ -1,11 +1,10 @@
 """Showing what a run found, for every command that follows one."""
 
 from paretod import Client, ParetoFront, RunResult, v1
-from paretod_engine.errors import NoSolutionError
+from paretod_engine.errors import InputError, NoSolutionError
 from paretod_service.cli import display, priorities
 from paretod_service.cli.console import counted, note, say, warn
-from paretod_service.cli.outputs import Outputs, save_plot, save_report, table_output
-from paretod_service.files.export import write_front
+from paretod_service.cli.outputs import Outputs, save_front, save_plot, save_report
 from paretod_service.wording import describe_method
 
 
@@ -26,16 +25,14 @@ def present(
     """Files come first: a reader of stdout that has left must not cost the user the front."""
     front, name = result.front, run_name(spec)
     if outputs.out:
-        with table_output(outputs.out) as (file, delimiter):
-            details = outputs.details or bool(spec.problem.outputs)
-            write_front(file, front, delimiter, details=details)
+        save_front(outputs.out, front, details=outputs.details or bool(spec.problem.outputs))
     pick, refusal = None, None
     try:
         if len(front) and not front.none_feasible:
             pick = priorities.choose(client, result, preference, front.objective_names)
-    except NoSolutionError as error:  # The front is still worth showing.
+    except (InputError, NoSolutionError) as error:  # The front is still worth showing.
         refusal = error
-    if outputs.page:
+    if outputs.page and (refusal is None or isinstance(refusal, NoSolutionError)):
         save_report(outputs.page, client.report(result, preference))
     if outputs.plot and len(front):
         save_plot(outputs.plot, front, name or "Pareto front", pick)

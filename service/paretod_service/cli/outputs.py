@@ -14,6 +14,7 @@ import typer
 from paretod import ParetoFront, v1
 from paretod_engine.errors import InputError
 from paretod_service.cli.console import note
+from paretod_service.files.export import write_front
 
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .csv or .tsv file.")]
 Details = Annotated[
@@ -72,7 +73,7 @@ def check_outputs(out: Path | None, plot: Path | None = None, report: Path | Non
 
 
 @contextlib.contextmanager
-def table_output(out: Path | None) -> Iterator[tuple[TextIO, str]]:
+def table_output(out: Path | None, remark: str = "") -> Iterator[tuple[TextIO, str]]:
     """A file and its delimiter. Without a path, stdout."""
     if out is None:
         yield sys.stdout, ","
@@ -80,7 +81,12 @@ def table_output(out: Path | None) -> Iterator[tuple[TextIO, str]]:
         return
     with _naming(out), out.open("w", encoding="utf-8", newline="") as file:
         yield file, "\t" if out.suffix.lower() == ".tsv" else ","
-    note(f"Wrote {out}")
+    note(f"Wrote {out}{remark}")
+
+
+def save_front(path: Path, front: ParetoFront, remark: str = "", *, details: bool) -> None:
+    with table_output(path, remark) as (file, delimiter):
+        write_front(file, front, delimiter, details=details)
 
 
 def save_plot(

@@ -1,10 +1,11 @@
 """The flags that state a preference, and the pick that it gives."""
 
 import contextlib
+import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +17,8 @@ from paretod import (
     RunResult,
     v1,
 )
+from paretod.common.mapping import to_message
+from paretod.common.methods import METHOD_FIELDS, SETTING_FLAGS
 from paretod.common.requirements import parse_requirement
 from paretod_engine.errors import InputError, NoSolutionError, quoted
 from paretod_service.cli.console import counted
@@ -44,10 +47,15 @@ class Priorities:
         str | None, _list("One for each objective, in order or as cost=2; larger matters more.")
     ] = None
     method: Annotated[
-        Literal["wsfm", "wmm", "rp", "knee"] | None,
+        str | None,
         typer.Option(
-            case_sensitive=False, help="How to pick. The default is wsfm; knee needs no weights."
+            metavar=f"[{'|'.join(METHOD_FIELDS)}]",
+            help="How to pick. The default is wsfm; knee needs no weights.",
         ),
+    ] = None
+    log: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Judge this objective by ratios. Repeatable."),
     ] = None
     require: Annotated[
         list[str] | None,
@@ -83,34 +91,46 @@ class Priorities:
         if self.dispersion is not None:
             preference.dispersion = self.dispersion
         preference.requirements.extend(map(parse_requirement, self.require or ()))
-        match self._method():
-            case "knee":
-                preference.knee.SetInParent()
-            case "wsfm":
-                preference.wsfm.CopyFrom(v1.Wsfm(minimax=self.minimax))
-            case "wmm":
-                preference.wmm.CopyFrom(v1.Wmm(p=self.p, raw=self.raw))
-            case "rp":
-                points = [
-                    v1.Point(values=_by_objective("--reference", text, objectives))
-                    for text in self.reference or ()
-                ]
-                preference.reference_point.CopyFrom(v1.ReferencePoint(points=points))
+        preference.log.extend(self.log or ())
+        field, settings = self._method(objectives)
+        if field:
+            given = to_message(v1.Preference, {field: settings}, "--method")
+            getattr(preference, field).CopyFrom(getattr(given, field))
+            getattr(preference, field).SetInParent()
         return preference
 
-    def _method(self) -> str | None:
-        """A flag that belongs to one method chooses it."""
-        method: str | None = self.method
-        for flag, given, owner in (
-            ("--minimax", self.minimax, "wsfm"),
-            ("--p", self.p is not None, "wmm"),
-            ("--raw", self.raw, "wmm"),
-            ("--reference", self.reference, "rp"),
-        ):
-            if given and method not in (None, owner):
-                raise InputError(flag, f"belongs to the method {owner}, not {method}; remove one")
-            method = owner if given else method
-        return method
+    def _method(self, objectives: Sequence[str]) -> tuple[str | None, dict[str, Any]]:
+        """Its field and its settings. A flag that belongs to one method chooses it."""
+        field, settings = _named_method(self.method) if self.method is not None else (None, {})
+        texts = self.reference or ()
+        points = [{"values": _by_objective("--reference", text, objectives)} for text in texts]
+        given = {
+            "minimax": self.minimax or None,
+            "p": self.p,
+            "raw": self.raw or None,
+            "points": points or None,
+        }
+        for path, flag in SETTING_FLAGS.items():
+            owner, key = path.split(".")
+            if given[key] is None:
+                continue
+            if field not in (None, owner):
+                names = {it: name for name, it in METHOD_FIELDS.items()}
+                cause = f"belongs to the method {names[owner]}, not {names[field]}; remove one"
+                raise InputError(flag, cause)
+            field, settings[key] = owner, given[key]
+        return field, settings
+
+
+def _named_method(text: str) -> tuple[str, dict[str, Any]]:
+    """Reads "wmm", or a name with settings in JSON, as in 'wmm{"p": 2}'."""
+    name, brace, rest = text.partition("{")
+    if (field := METHOD_FIELDS.get(name.strip().lower())) is None:
+        raise InputError("--method", f"is {quoted(name)}; choose from {', '.join(METHOD_FIELDS)}")
+    try:
+        return field, json.loads(brace + rest) if brace else {}
+    except ValueError:
+        raise InputError("--method", 'has settings that are not JSON, as wmm{"p": 2} is') from None
 
 
 def _by_objective(flag: str, text: str | None, objectives: Sequence[str]) -> list[float]:
@@ -147,8 +167,9 @@ def check_preference(
 
     Requirements are judged only with the `problem`, which has the names that they may use.
     """
-    front = v1.Front(objective_names=names, maximize=maximize)
-    design = front.solutions.add(objectives=[0.0] * len(names))
+    log = map(bool, problem.log) if problem else ()
+    front = v1.Front(objective_names=names, maximize=maximize, log=log)
+    design = front.solutions.add(objectives=[1.0] * len(names))
     trial = v1.Preference()
     trial.CopyFrom(preference)
     if problem is None:
@@ -163,7 +184,8 @@ def check_preference(
         # With one end of the scale given, the other comes from the front: put it on the right side.
         given, towards = (preference.ideal, 1) if preference.ideal else (preference.nadir, -1)
         for place, (value, larger) in enumerate(zip(given, maximize, strict=False)):
-            step = (abs(value) + 1) * towards * (-1 if larger else 1)
+            # A value above 0 stays so, in case its objective is on a log scale.
+            step = (value / 2 if value > 0 else 1 - value) * towards * (-1 if larger else 1)
             design.objectives[place] = value + step
     with contextlib.suppress(NoSolutionError):  # The made-up design need not meet requirements.
         choose(client, front, trial, names)
@@ -176,12 +198,12 @@ def choose(
     names: Sequence[str],
     places: Sequence[int] = (),
 ) -> v1.SelectSolutionResponse:
-    """The pick and its trades. Refusals and warnings speak of flags, and count designs from 1.
+    """The pick and its trades. Refusals speak of flags, and count designs from 1.
 
     `names` are the objectives'. `places` are the designs' rows in a file, if some were not sent.
     """
     try:
-        pick = client.select(source, preference, trades=True)
+        return client.select(source, preference, trades=True)
     except (InvalidArgumentError, FailedPreconditionError) as error:
         if not error.field.startswith("preference."):
             raise
@@ -193,9 +215,6 @@ def choose(
             raise InputError("--require", cause) from None
         flag = "--reference" if "reference_point" in path else f"--{path[-1]}"
         raise InputError(flag, f"{cause} (the objectives are {', '.join(names)})") from None
-    flagged = [warning.replace("wsfm.minimax", "--minimax") for warning in pick.warnings]
-    pick.warnings[:] = [counting_from_one(warning, places) for warning in flagged]
-    return pick
 
 
 def requirement_lines(preference: v1.Preference, pick: v1.SelectSolutionResponse) -> list[str]:

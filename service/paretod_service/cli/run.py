@@ -63,6 +63,9 @@ def run(
     certify: Annotated[
         bool, typer.Option("--certify", help="Then prove how good the front is.")
     ] = False,
+    add_missing: Annotated[
+        bool, typer.Option("--add-missing", help="Add the designs that the proof finds to --out.")
+    ] = False,
     proof: Proof,
     detach: Annotated[
         bool, typer.Option("--detach", help="Start a durable run on --server and print its id.")
@@ -74,6 +77,8 @@ def run(
     spec = flags.spec(source, program)
     if proof != Proof() and not certify:
         raise InputError("--epsilon and --max-boxes", "set up a proof; add --certify")
+    if add_missing and not (certify and outputs.out):
+        raise InputError("--add-missing", "writes what a proof finds; add --certify and --out")
     if detach:
         has_more = priorities.given or outputs.given or certify or program.given
         _detach(spec, connection, as_json=as_json, has_other_flags=has_more)
@@ -95,7 +100,15 @@ def run(
         progress.exit_if_cut_short(result)
         if proving:
             (note if as_json else say)("")
-            prove(client, _proof_spec(result, proof), as_json, outputs.page, preference)
+            prove(
+                client,
+                _proof_spec(result, proof),
+                as_json,
+                outputs.page,
+                preference,
+                out=outputs.out if add_missing else None,
+                details=outputs.details or bool(spec.problem.outputs),
+            )
         elif not as_json and _could_be_proved(_problem_of(client, spec), result):
             say("To prove how good this front is, add --certify.")
 

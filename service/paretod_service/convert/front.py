@@ -27,6 +27,8 @@ def inline_front(front: v1.Front) -> WholeFront:
     designs, details = Designs(*arrays), Details(constraints, outputs)
     for name, part, values in (
         ("maximize", "objectives", designs.objectives),
+        ("log", "objectives", designs.objectives),
+        ("log_axes", "objectives", designs.objectives),
         ("objective_names", "objectives", designs.objectives),
         ("constraint_names", "constraints", constraints),
         ("constraint_tolerances", "constraints", constraints),
@@ -46,6 +48,8 @@ def inline_front(front: v1.Front) -> WholeFront:
         variable_names=front.variable_names,
         objective_names=front.objective_names,
         maximize=front.maximize,
+        log=front.log,
+        log_axes=front.log_axes,
         variable_options=front.variable_options,
     )
     zeros = [0.0] * constraints.shape[1]

@@ -9,19 +9,13 @@ import numpy as np
 from paretod import v1
 from paretod.results import margins_of
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.fronts.thinning import thin
-from paretod_engine.selection import (
-    Columns,
-    Knee,
-    Preference,
-    ReferencePoint,
-    Requirement,
-    Wmm,
-    Wsfm,
-    select,
-)
+from paretod_engine.fronts.axes import log_scaled
+from paretod_engine.notices import Notice
+from paretod_engine.selection import Columns, Preference, Requirement, select
+from paretod_engine.selection.methods import METHODS
 from paretod_service.convert.fields import set_fields
-from paretod_service.convert.whole_front import WholeFront
+from paretod_service.convert.notices import add_notices
+from paretod_service.convert.whole_front import WholeFront, mark_log_scales, spread
 from paretod_service.limits import PAYLOAD_BYTES
 
 _REGION_MEMBER_BYTES = 20
@@ -29,18 +23,18 @@ _REGION_MEMBER_BYTES = 20
 
 def to_preference(message: v1.Preference) -> Preference:
     fields = set_fields(message)
-    if "wsfm" in fields:
-        fields["method"] = Wsfm(**set_fields(fields.pop("wsfm")))
-    elif "wmm" in fields:
-        fields["method"] = Wmm(**set_fields(fields.pop("wmm")))
-    elif "reference_point" in fields:
-        points = fields.pop("reference_point").points
-        fields["method"] = ReferencePoint(points=tuple(tuple(point.values) for point in points))
-    elif fields.pop("knee", None) is not None:
-        fields["method"] = Knee()
+    if name := message.WhichOneof("method"):
+        settings = set_fields(fields.pop(name))
+        fields["method"] = METHODS[name](**{key: _plain(it) for key, it in settings.items()})
     if "requirements" in fields:
         fields["requirements"] = tuple(map(to_requirement, message.requirements))
     return Preference(**fields)
+
+
+def _plain(setting: Any) -> Any:
+    if isinstance(setting, v1.Point):
+        return tuple(setting.values)
+    return tuple(map(_plain, setting)) if isinstance(setting, tuple) else setting
 
 
 def to_requirement(message: v1.Requirement) -> Requirement:
@@ -59,15 +53,18 @@ def pick(front: WholeFront, request: v1.SelectSolutionRequest) -> v1.SelectSolut
         preference,
         columns=_columns(front) if preference.requirements else (),
         trades=request.trades,
+        names=header.objective_names,
+        log=front.log,
     )
     (member,) = _members(front, np.array([chosen.index]), np.array([chosen.score]))
-    response = v1.SelectSolutionResponse(
-        **member, warnings=chosen.warnings, output_names=named.output_names
-    )
+    response = v1.SelectSolutionResponse(**member, output_names=named.output_names)
+    add_notices(response, chosen.warnings)
     response.margins.extend(margins_of(named, response.solution.constraints))
+    logs = [True if i in chosen.logged else log for i, log in enumerate(front.log)]
     if request.names:
         response.names.MergeFrom(header)
         response.names.SetInParent()
+        mark_log_scales(response.names, designs, logs)
     if preference.requirements:
         response.remaining = chosen.remaining
     for objective, row in chosen.neighbours:
@@ -79,12 +76,10 @@ def pick(front: WholeFront, request: v1.SelectSolutionRequest) -> v1.SelectSolut
         return response
     each = front.solution_bytes(details=True) + _REGION_MEMBER_BYTES
     if len(rows) > (room := max((PAYLOAD_BYTES - response.ByteSize()) // each, 1)):
-        response.warnings.append(
-            f"The region has {len(rows):,} designs and was thinned evenly to fit in a message."
-        )
-        kept = np.union1d(
-            thin(designs.objectives[rows], room), np.flatnonzero(rows == chosen.index)
-        )
+        text = f"The region has {len(rows):,} designs and was thinned evenly to fit in a message."
+        add_notices(response, [Notice("region_thinned", text)])
+        some = spread(designs.objectives[rows], log_scaled(designs.objectives, logs).tolist(), room)
+        kept = np.union1d(some, np.flatnonzero(rows == chosen.index))
         rows, scores = rows[kept], scores[kept]
     for member in _members(front, rows, scores):
         response.region.add(**member)
@@ -115,6 +110,11 @@ def _columns(front: WholeFront) -> list[Columns]:
         Columns("variable", variables, lambda: designs.variables, options),
         Columns("output", named.output_names, lambda: details().outputs),
         Columns("constraint", named.constraint_names, lambda: details().constraints),
+        Columns(
+            "margin",
+            [f"{name} (margin)" for name in named.constraint_names],
+            lambda: np.array(named.constraint_tolerances) - details().constraints,
+        ),
     ]
 
 

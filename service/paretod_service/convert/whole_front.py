@@ -1,5 +1,6 @@
 """A front as callers see it, and how it is written into messages that fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, Self
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 
 from paretod import v1
 from paretod.arrays import add_solutions, solution_bytes
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Floats, Ints
+from paretod_engine.fronts.axes import log_scaled, on_axes
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem, margins
@@ -84,6 +86,18 @@ class GivenDetails:
         return Details(self.values.constraints[rows], self.values.outputs[rows])
 
 
+def mark_log_scales(header: v1.Front, designs: Designs, log: Sequence[bool | None]) -> None:
+    """Fills in `log` and `log_axes`. A `log` of false travels as an axis that is false."""
+    axes = log_scaled(designs.objectives, log).tolist()
+    header.log[:] = map(bool, log) if any(log) else ()
+    header.log_axes[:] = axes if any(axes) or False in log else ()
+
+
+def spread(objectives: Floats, log_axes: Sequence[bool], count: int) -> Ints:
+    """`count` rows that look evenly spread on these axes."""
+    return thin(on_axes(objectives, np.array(log_axes, np.bool_)), count)
+
+
 @dataclass(frozen=True)
 class WholeFront:
     """`header` has the names of variables and objectives, and no solutions."""
@@ -110,8 +124,18 @@ class WholeFront:
                 for column, options in problem.variable_options.items()
             ],
         )
+        mark_log_scales(header, reported, problem.log)
         size = reported.variables.nbytes + reported.objectives.nbytes + problem.memory_bytes
         return cls(header, reported, ComputedDetails(problem, results), sequence, size)
+
+    @cached_property
+    def log(self) -> list[bool | None]:
+        """Each objective's `log`, as far as the header keeps it."""
+        count = self.designs.objectives.shape[1]
+        pairs = zip(
+            self.header.log or [False] * count, self.header.log_axes or [True] * count, strict=True
+        )
+        return [log or (None if axis else False) for log, axis in pairs]
 
     @cached_property
     def _kept_details(self) -> Details | None:
@@ -157,4 +181,8 @@ class WholeFront:
 
     def evenly(self, count: int) -> Rows:
         """At most `count` rows, spread over the front."""
-        return thin(self.designs.objectives, count) if len(self.designs) > count else slice(None)
+        return (
+            spread(self.designs.objectives, self.header.log_axes, count)
+            if len(self.designs) > count
+            else slice(None)
+        )

@@ -10,6 +10,7 @@ from paretod.common.tables.notices import collecting
 from paretod.common.tables.numerals import DecimalMark
 from paretod.common.tables.reading import read_table
 from paretod_engine.errors import InputError, quoted
+from paretod_engine.fronts.axes import log_scaled
 from paretod_engine.limits import MAX_VARIABLES, check_limit
 from paretod_service.convert.notices import add_notices
 from paretod_service.limits import MAX_UPLOAD_BYTES
@@ -39,6 +40,8 @@ def parse_upload(request: v1.ParseFrontFileRequest) -> v1.ParseFrontFileResponse
             response.fault = str(error)
         else:
             response.front.CopyFrom(front_message(read))
+            if (axes := log_scaled(read.front.objectives)).any():
+                response.front.log_axes.extend(axes.tolist())
             for column, up in zip(read.columns, read.front.maximize, strict=True):
                 described = response.columns[column]
                 described.objective, described.maximize = True, up

@@ -3,6 +3,7 @@
 import numpy as np
 
 from paretod import v1
+from paretod_service.convert.selection import to_preference
 from paretod_service.report.markup import Markup, cut_note, joined, table, tag
 from paretod_service.report.plots import front_figure
 from paretod_service.report.subject import Subject
@@ -17,12 +18,6 @@ from paretod_service.wording import (
 
 MOST_VALUES = 200  # Of one kind, for the pick.
 _MOST_DESIGNS, _MOST_TABLE_VARIABLES = 20, 6
-_METHODS = {
-    "wsfm": "WSFM picks the design at which the objectives' weighted shortfalls are in balance.",
-    "wmm": "WMM picks the design whose weighted shortfall from the best values is least.",
-    "reference_point": "It is the design nearest to the target.",
-    "knee": "The knee is where a small gain in one objective begins to cost much in another.",
-}
 
 
 def pick_section(subject: Subject) -> Markup:
@@ -33,14 +28,15 @@ def pick_section(subject: Subject) -> Markup:
         return tag("section", tag("h2", "No pick"), tag("p.notice", subject.refusal), *requirements)
     total = len(subject.designs)
     among = f"{pick.remaining:,} that meet the requirements" if required else f"{total:,}"
-    targets = ("; ".join(map(number, each.values)) for each in preference.reference_point.points)
+    method = to_preference(preference).method
+    targets = ("; ".join(map(number, values)) for values in method.targets.values())
     return tag(
         "section",
         tag("h2", f"The pick: design {pick.index + 1}"),
         tag(
             "p",
             f"It was chosen from {among}, by {describe_method(preference)}. ",
-            _METHODS[preference.WhichOneof("method") or "wsfm"],
+            method.explanation,
             *(f" The target is ({target})." for target in targets),
         ),
         *(tag("p.notice", warning) for warning in pick.warnings),
@@ -58,8 +54,9 @@ def _objectives(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
         zip(subject.objectives, pick.solution.objectives, strict=True)
     ):
         low, high = float(feasible[:, i].min()), float(feasible[:, i].max())
-        size = high / 2 - low / 2
-        share = (value / 2 - low / 2) / size if size else 0.5
+        marks = np.array([low, value, high])
+        start, mark, end = np.log(marks) if subject.log_axes[i] else marks / 2
+        share = (mark - start) / (end - start) if end > start else 0.5
         ends = [f"best {_rounded(low)}", f"worst {_rounded(high)}"]
         if subject.maximize[i]:
             share, ends = 1 - share, [f"best {_rounded(high)}", f"worst {_rounded(low)}"]

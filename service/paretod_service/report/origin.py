@@ -1,9 +1,13 @@
 """The report's account of the problem, of the guarantee, and of what repeats the run."""
 
+import json
 import shlex
 from collections.abc import Sequence
 
+from google.protobuf import json_format
+
 from paretod import v1
+from paretod.common.methods import SETTING_FLAGS, method_name
 from paretod.common.tables.numerals import exact
 from paretod_service.convert.problem import builtin_problems
 from paretod_service.files.spec_text import spec_yaml
@@ -111,6 +115,8 @@ def repeat_section(subject: Subject) -> Markup:
         smaller = [name for name in subject.objectives if name not in larger]
         words = ["select", subject.file_name or "front.csv", *subject.file_flags]
         words += ["--objectives", ",".join(subject.objectives)]
+        logs = zip(subject.objectives, subject.header.log, strict=False)
+        flags += [f"--log={name}" for name, log in logs if log]
         for flag, names in (("--maximize", larger), ("--minimize", smaller)):
             words += [flag, ",".join(names)] if names else []
         return tag("section", heading, _command([*words, *flags]))
@@ -155,13 +161,13 @@ def _listed(flag: str, values: Sequence[float]) -> list[str]:
 
 def preference_flags(preference: v1.Preference) -> list[str]:
     """The command line's words for a preference."""
-    method = preference.WhichOneof("method") or "wsfm"
-    flags = [f"--method={'rp' if method == 'reference_point' else method}"]
+    flags = [f"--method={method_name(preference)}{_other_settings(preference)}"]
     for name in ("weights", "ideal", "nadir"):
         flags += _listed(f"--{name}", getattr(preference, name))
     flags += ["--minimax"] * preference.wsfm.minimax + ["--raw"] * preference.wmm.raw
     flags += _listed("--p", [preference.wmm.p] * preference.wmm.HasField("p"))
     flags += _listed("--dispersion", [preference.dispersion] * preference.HasField("dispersion"))
+    flags += [f"--log={name}" for name in preference.log]
     for point in preference.reference_point.points:
         flags += _listed("--reference", point.values)
     for each in preference.requirements:
@@ -173,3 +179,11 @@ def preference_flags(preference: v1.Preference) -> list[str]:
         for limit in limits:
             flags += ["--require", f"{name} {limit}"]
     return flags
+
+
+def _other_settings(preference: v1.Preference) -> str:
+    """Those of the method that have no flag of their own, as they follow its name."""
+    field = preference.WhichOneof("method") or "wsfm"
+    given = json_format.MessageToDict(getattr(preference, field), preserving_proto_field_name=True)
+    others = {key: it for key, it in given.items() if f"{field}.{key}" not in SETTING_FLAGS}
+    return json.dumps(others) if others else ""

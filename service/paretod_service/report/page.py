@@ -51,12 +51,12 @@ def report_on(
     )
     if not len(front.designs):
         return _render(subject)
+    asked = v1.SelectSolutionRequest(preference=request.preference, trades=True, names=True)
     try:
-        chosen = pick(front, v1.SelectSolutionRequest(preference=request.preference, trades=True))
+        chosen = pick(front, asked)
     except NoSolutionError as error:
         cause = counting_from_one(error.cause)
         return _render(dataclasses.replace(subject, refusal=f"{cause[0].upper()}{cause[1:]}."))
-    chosen.warnings[:] = [counting_from_one(warning) for warning in chosen.warnings]
     remaining = remaining_rows(front, request.preference).tolist()
     return _render(dataclasses.replace(subject, pick=chosen, remaining=remaining))
 

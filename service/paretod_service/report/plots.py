@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.fronts.thinning import thin
+from paretod_service.convert.whole_front import spread
 from paretod_service.report.markup import Markup, joined, tag
 from paretod_service.report.subject import Subject
 
@@ -43,6 +43,35 @@ class _Axis:
             yield float(self.place(np.array(count * step))), f"{count * step + 0.0:.13g}"
 
 
+class _LogAxis(_Axis):
+    """Its ticks are powers of ten, or their usual multiples where those would be too few."""
+
+    def __init__(self, values: Floats) -> None:
+        super().__init__(np.log10(values))
+        self._linear = _Axis(values)
+
+    def place(self, values: Floats) -> Floats:
+        return super().place(np.log10(values))
+
+    def ticks(self) -> Iterator[tuple[float, str]]:
+        low, decades = 2 * self._low, 2 * self._size
+        if decades < 1:
+            values = [float(text) for _, text in self._linear.ticks()]
+        else:
+            stride = math.ceil(decades / 6)
+            powers = range(math.floor(low / stride) * stride, math.floor(low + decades) + 2, stride)
+            factors = (1,) if decades > 2.5 else (1, 2, 5)
+            values = [float(f"{factor}e{power}") for power in powers for factor in factors]
+        for value in values:
+            if 0 < value < math.inf and 0 <= (at := float(self.place(np.array(value)))) <= 100:
+                yield at, f"{value:.13g}" if 1e-4 <= value < 1e6 else f"{value:.4g}"
+
+
+def _axis(subject: Subject, objective: int) -> _Axis:
+    values = subject.designs.objectives[:, objective]
+    return _LogAxis(values) if subject.log_axes[objective] else _Axis(values)
+
+
 def front_figure(subject: Subject) -> Markup:
     """Scatter plots for two or three objectives, and parallel coordinates for more."""
     count = len(subject.objectives)
@@ -64,9 +93,9 @@ def _layers(subject: Subject, most: int) -> list[_Layer]:
 
     def layer(style: str, label: str, rows: object) -> _Layer:
         some = np.array(rows, np.int64)
-        return _Layer(
-            style, label, some[thin(designs.objectives[some], most)] if len(some) > most else some
-        )
+        if len(some) > most:
+            some = some[spread(designs.objectives[some], subject.log_axes, most)]
+        return _Layer(style, label, some)
 
     others = np.setdiff1d(np.arange(len(designs)), subject.remaining)
     reasons = ["ruled out"] * bool(subject.preference.requirements)
@@ -91,7 +120,7 @@ def _name(subject: Subject, objective: int) -> Markup:
 
 def _scatter(subject: Subject, layers: list[_Layer], x: int, y: int) -> Markup:
     values = subject.designs.objectives
-    across, up = _Axis(values[:, x]), _Axis(values[:, y])
+    across, up = _axis(subject, x), _axis(subject, y)
     parts = []
     for at, text in across.ticks():
         parts.append(tag("line.grid", x1=f"{at:.2f}%", x2=f"{at:.2f}%", y1=0, y2="100%"))
@@ -119,7 +148,7 @@ def _scatter(subject: Subject, layers: list[_Layer], x: int, y: int) -> Markup:
 def _parallel(subject: Subject, layers: list[_Layer]) -> Markup:
     """The axes lie one below another, which leaves each a whole line for its name."""
     values = subject.designs.objectives
-    axes = [_Axis(column) for column in values.T]
+    axes = [_axis(subject, i) for i in range(values.shape[1])]
     places = np.column_stack([axis.place(v) for axis, v in zip(axes, values.T, strict=True)])
     groups = []
     for style, _, rows in layers:

@@ -57,11 +57,18 @@ class Subject:
         return list(self.header.maximize) or [False] * len(self.objectives)
 
     @cached_property
+    def log_axes(self) -> list[bool]:
+        header = self.pick.names if self.pick else self.header
+        wanted = list(header.log_axes) or [False] * len(self.objectives)
+        return [bool(log) for log in wanted & (self.designs.objectives > 0).all(axis=0)]
+
+    @cached_property
     def _options(self) -> dict[str, Sequence[str]]:
         return {each.variable: each.options for each in self.header.variable_options}
 
     def direction(self, objective: int) -> str:
-        return "maximise" if self.maximize[objective] else "minimise"
+        scale = ", log scale" * self.log_axes[objective]
+        return ("maximise" if self.maximize[objective] else "minimise") + scale
 
     def variable_text(self, column: int, value: float) -> str:
         """An option's name, or else the number."""

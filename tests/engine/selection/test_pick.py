@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 import math
 import subprocess
@@ -11,9 +12,11 @@ from hypothesis.extra.numpy import arrays
 
 from benchmarks.papers.expected import METHODS
 from benchmarks.papers.true_fronts import true_front
+from paretod import v1
 from paretod_engine.errors import InputError, NoSolutionError
-from paretod_engine.selection import Preference, ReferencePoint, Wmm, Wsfm, select
+from paretod_engine.selection import Knee, Preference, ReferencePoint, Wmm, Wsfm, select
 from paretod_engine.selection.equations import stress
+from paretod_engine.selection.methods import METHODS as TABLE
 
 NAN, INF = math.nan, math.inf
 PLAIN = dict(zip(METHODS, (Wsfm(), Wmm(), ReferencePoint()), strict=True))
@@ -35,13 +38,14 @@ def test_a_gap_draws_a_warning_that_names_the_minimax_pick():
     minimax = choose(front, weights=(0.8, 0.2), method=Wsfm(minimax=True))
     assert front[balanced.index] == pytest.approx([0.182, 0.670], abs=1e-3)
     assert front[minimax.index] == pytest.approx([0.083, 0.670], abs=1e-3)
-    assert f"minimax the pick is index {minimax.index}," in balanced.warnings[0]
+    assert balanced.warnings[0].code == "front_gap"
+    assert f"the design at ({front[minimax.index][0]:.6g}, " in balanced.warnings[0]
     assert minimax.warnings == []
 
 
 def test_a_gap_in_a_sparse_front_draws_the_warning_too():
     front = [(0, 1), (0.083, 0.670), (0.183, 0.668), (0.258, 0.242), (0.852, -0.773)]
-    assert "index 1," in choose(front, weights=(0.8, 0.2)).warnings[0]
+    assert "at (0.083, 0.67)," in choose(front, weights=(0.8, 0.2)).warnings[0]
 
 
 @pytest.mark.parametrize("problem", ["zdt1", "zdt2"])
@@ -293,3 +297,80 @@ def test_selecting_and_measuring_load_no_compiler():
     modules = "paretod_engine.selection, paretod_engine.fronts.thinning, paretod_engine.indicators"
     code = f"import sys, {modules}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_table_of_methods_matches_the_protos():
+    fields = v1.Preference.DESCRIPTOR.oneofs_by_name["method"].fields
+    assert {name: {it.name for it in dataclasses.fields(row)} for name, row in TABLE.items()} == {
+        field.name: set(field.message_type.fields_by_name) for field in fields
+    }
+
+
+@pytest.mark.parametrize("method", [*EVERY_METHOD, Knee()], ids=repr)
+def test_a_weight_of_zero_gives_the_pick_that_the_other_objectives_give_alone(method):
+    rng = np.random.default_rng(4)
+    for count in [3, 4, 5] * 10:
+        table = np.abs(rng.normal(size=(60, count)))
+        table /= np.linalg.norm(table, rng.choice([0.5, 2]), axis=1, keepdims=True)
+        weights = rng.dirichlet(np.ones(count - 1))
+        alone = choose(table[:, 1:], weights=weights, method=method, dispersion=1)
+        both = choose(table, weights=[0, *weights], method=method)
+        assert both.index in alone.region[alone.region_scores == alone.score]
+        assert both.score == pytest.approx(alone.score)
+
+
+@pytest.mark.parametrize("method", [*EVERY_METHOD, Knee()], ids=repr)
+def test_a_weight_of_zero_breaks_ties(method):
+    mirrored = [(0, 10, 9), (2, 3, 5), (3, 2, 1), (10, 0, 9)]
+    assert choose(mirrored, weights=(1, 1, 0), method=method).index == 2
+    level = [(1, 9, 0), (1, 4, 4), (1, 0, 9), (2, -1, -1)]
+    assert choose(level, weights=(1, 0, 0), method=method).index == 1
+
+
+def test_a_target_in_the_one_weighted_objective_is_hit():
+    assert choose(KNEE, weights=(1, 0), method=ReferencePoint(points=[(5, 0)])).index == 1
+
+
+WIDE = np.c_[np.linspace(1, 9, 81), np.logspace(5, -3, 81)]
+
+
+@pytest.mark.parametrize("method", [*EVERY_METHOD, Knee()], ids=repr)
+@pytest.mark.parametrize("larger", [False, True])
+def test_log_picks_as_from_a_table_of_logarithms(method, larger):
+    table = np.c_[WIDE[:, 0] ** 2, 1 / WIDE[:, 1] if larger else WIDE[:, 1]]
+    options = {"weights": (2, 1), "method": method, "dispersion": 0.2, "maximize": [False, larger]}
+    plain = choose(np.c_[table[:, 0], np.log(table[:, 1])], **options)
+    logged = choose(table, log=["f2"], **options)
+    assert (logged.index, logged.region.tolist()) == (plain.index, plain.region.tolist())
+
+
+def test_targets_and_scales_stay_in_the_objectives_own_units():
+    target = ReferencePoint(points=[WIDE[70]])
+    chosen = choose(WIDE, log=["F2"], method=target, ideal=(0, 1e-4), nadir=(10, 1e6))
+    assert (chosen.index, chosen.score) == (70, 0)
+    with pytest.raises(InputError, match=r"ideal\[1\]: is 0, and 'f2' is on a log scale"):
+        choose(WIDE, log=["f2"], ideal=(0, 0))
+
+
+@pytest.mark.parametrize(
+    ("table", "log", "codes", "logged"),
+    [
+        (WIDE, None, ["log_suggested"], []),
+        (WIDE, False, [], []),
+        (WIDE, True, [], [1]),
+        (WIDE - [0, 1], True, ["log_not_positive"], []),
+        (WIDE[:20], None, [], []),
+    ],
+)
+def test_an_objectives_log_decides_the_scale_and_the_warning(table, log, codes, logged):
+    preference = Preference(method=Wmm())
+    chosen = select(table, np.zeros(len(table)), (), preference, log=[None, log])
+    assert ([it.code for it in chosen.warnings], list(chosen.logged)) == (codes, logged)
+
+
+def test_log_needs_a_name_and_values_above_zero_on_the_front():
+    assert choose([*WIDE, (99, 0)], violation=[0] * 81 + [1], log=["f2"]).index == 40
+    with pytest.raises(InputError, match=r"log\[0\]: 'f2' goes down to 0"):
+        choose([*WIDE, (99, 0)], log=["f2"])
+    with pytest.raises(InputError, match="no objective is called 'sag'"):
+        choose(WIDE, log=["sag"])

@@ -94,8 +94,8 @@ def test_select_carries_labels_into_the_answer(paretod, flags, model):
 def test_the_warning_of_a_gap_names_the_design_that_minimax_picks(paretod):
     Path("gap.csv").write_text("0,1\n0.083,0.671\n0.182,0.670\n0.25,0.25\n0.85,-0.77\n")
     flags = ("select", "gap.csv", "--weights", "0.8,0.2")
-    other = picked(paretod(*flags, "--minimax"))
-    assert f"--minimax the pick is design {other}," in paretod(*flags).err
+    assert "Pick: design 2 " in paretod(*flags, "--minimax").out
+    assert "minimax the pick is the design at (0.083, 0.671)," in paretod(*flags).err
 
 
 def test_plan_gives_the_grid_and_the_cheaper_choice(paretod):
