@@ -23,8 +23,9 @@ UNBOUNDED = 1e200
 MAX_GAP = 1e150
 
 # A box is left alone once its gap is this share of the largest, so that the epsilon proved falls
-# steadily and no box is examined often.
-_PROGRESS = 0.3
+# steadily and no box is examined often. The work grows as a power of the gap, one less than the
+# number of objectives, so from four on a level of the first share would seldom be finished.
+_PROGRESS, _PROGRESS_FROM_FOUR = 0.3, 0.75
 # Moves a key just ahead of its equals, or just behind them.
 _NUDGE = 2.0**-50
 
@@ -46,6 +47,7 @@ def work_through(
     """
     counts, box, row = tally[0], work.box, work.row
     max_work, max_boxes, max_evaluations, crowded = limits
+    progress = _PROGRESS if model.objective_count < 4 else _PROGRESS_FROM_FOUR
     while queue.size[0] and queue.keys[0] > counts["goal"] and counts["work"] < max_work:
         if counts["boxes"] >= max_boxes:
             break
@@ -54,7 +56,7 @@ def work_through(
         key = queue.keys[0]
         pop(queue, row)
         diving = work.promise[0] != NO_PROMISE
-        target = max(counts["goal"], work.promise[0] if diving else _PROGRESS * key)
+        target = max(counts["goal"], work.promise[0] if diving else progress * key)
         target = min(target, MAX_GAP)
         gap = examine(model, work, target, incumbents, tally)
         if gap <= counts["shown"]:

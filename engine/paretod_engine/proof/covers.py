@@ -99,6 +99,28 @@ def nearest(covers: Covers, y: Floats) -> tuple[float, int]:
     return gap, best
 
 
+@kernel
+def ceiling(covers: Covers, low: Floats, objective: int) -> float:
+    """The value of `objective` from which a point dominates every vector at or above `low`."""
+    least, stack, best = covers.least, covers.stack, np.inf
+    stack[0], depth = 0, min(covers.size[0], 1)
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        promising, dominates = least[node, objective] < best, True
+        for i in range(len(low)):
+            promising &= i == objective or least[node, i] <= low[i]
+            dominates &= i == objective or covers.points[node, i] <= low[i]
+        if not promising:
+            continue
+        if dominates:
+            best = min(best, covers.points[node, objective])
+        for side in range(2):
+            if covers.children[node, side] != NO_ROW:
+                stack[depth], depth = covers.children[node, side], depth + 1
+    return best
+
+
 def gaps(covers: Covers, vectors: Floats) -> Floats:
     return nearest_rows(covers, vectors)[0]
 

@@ -21,6 +21,7 @@ from paretod_engine.proof.branching import middle_of, seed_blame, spread_blame
 from paretod_engine.proof.covers import NO_ROW, nearest
 from paretod_engine.proof.model import Model
 from paretod_engine.proof.monotonicity import fix_monotone_sides
+from paretod_engine.proof.range_reduction import reduce_ranges
 from paretod_engine.proof.regions import Cells, begin_region, new_cells, region_gap
 from paretod_engine.proof.relaxed_point import (
     RelaxedPoint,
@@ -35,6 +36,7 @@ from paretod_engine.proof.supporting_planes import (
     linearise,
     new_box_program,
     plane_level,
+    take_multipliers,
 )
 from paretod_engine.proof.tally import QUERY_WORK, Tally
 from paretod_engine.proof.trials import (
@@ -51,7 +53,8 @@ from paretod_engine.proof.trials import (
 MAX_TRIALS_PER_BOX = 2 + MAX_STEPS
 NO_PROMISE = -1.0
 
-_NOTHING_LEFT = -np.inf
+# The gaps of a box with no feasible design, and of one whose designs the front all dominates.
+_NOTHING_LEFT, _DOMINATED = -np.inf, 0.0
 # A side cut to less than this share is worth enclosing the box again, up to so many times. A box
 # that has become a single design always is, since that decides it.
 _SHRUNK, _MAX_ROUNDS = 0.75, 4
@@ -140,13 +143,20 @@ def examine(
             if merit < np.inf:
                 goal, lp = work.uncovered, program.lp
                 merit = descend(model, box, found, rows, goal, merit, trial, lp, incumbents, tally)
+                if rows > model.objective_count and take_multipliers(
+                    program, model.objective_count, rows
+                ):
+                    gap = _cut_by_lagrangian(model, work, rows, target, incumbents, tally)
+                    break
             if merit == before:
                 if incumbents.found.size[0] > size:
                     gap = _gap(work, target, incumbents, tally)
                 break
         gap = _relax(model, work, rows, target, incumbents, tally)
         if gap <= target:
-            return gap
+            break
+    if gap <= target:
+        return gap
 
     counts["work"] += len(work.due)
     multipliers = program.multipliers[:rows]
@@ -255,6 +265,8 @@ def _relax(
             lift -= program.multipliers[i] * point[i]
         if weight == 0 and level > 0:
             return _NOTHING_LEFT
+        if not reduce_ranges(model, program, level, low, incumbents.front, box):
+            return _DOMINATED
         if turn < 0:
             if weight > 0:
                 low[objective] = max(low[objective], level)
@@ -270,3 +282,29 @@ def _relax(
         if gap <= target or work.cells.points_left[0] == 0:
             break
     return gap
+
+
+@kernel(expand=True)
+def _cut_by_lagrangian(
+    model: Model, work: Workspace, rows: int, target: float, incumbents: Incumbents, tally: Tally
+) -> float:
+    """Adds the plane of `program.multipliers` as the first, which the box's halves inherit.
+
+    Returns the gap.
+    """
+    objectives, program, planes = model.objective_count, work.program, work.planes
+    lift = level = plane_level(model, work.analysis, rows, work.box, program, tally)
+    for i in range(objectives):
+        lift -= program.multipliers[i] * work.uncovered[i]
+    if lift > 0:
+        if planes[0, objectives] > -np.inf:
+            spare = min(work.plane_count[0], len(planes) - 1)
+            for i in range(objectives + 1):
+                planes[spare, i] = planes[0, i]
+            work.plane_count[0] = spare + 1
+        for i in range(objectives):
+            planes[0, i] = program.multipliers[i]
+        planes[0, objectives] = level
+    if not reduce_ranges(model, program, level, work.low, incumbents.front, work.box):
+        return _DOMINATED
+    return _gap(work, target, incumbents, tally)

@@ -109,6 +109,25 @@ def find_multipliers(
 
 
 @kernel
+def take_multipliers(program: BoxProgram, objectives: int, rows: int) -> bool:
+    """Takes those of the local step that `lp` last solved. False if it could not be feasible.
+
+    `find_multipliers` relaxes each output alone, so terms that cancel in the Lagrangian distort
+    its answer. That is worst for equalities, whose terms are relaxed from both sides.
+    """
+    total = 0.0
+    for i in range(objectives):
+        total += program.lp.multipliers[i]
+    if not 0 < total < np.inf:
+        return False
+    for row in range(rows):
+        share = program.lp.multipliers[row] / total
+        program.multipliers[row] = share if share < _HUGE else 0.0
+    forget_planes(program.relaxation)  # The step may have moved the reference design.
+    return True
+
+
+@kernel
 def plane_level(
     model: Model, found: Analysis, rows: int, box: Floats, program: BoxProgram, tally: Tally
 ) -> float:
