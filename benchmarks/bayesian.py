@@ -24,6 +24,7 @@ from benchmarks.timing import duration, print_table
 from paretod import v1
 from paretod_engine.bayesian.algorithm import Bayesian
 from paretod_engine.bayesian.settings import BayesianSettings
+from paretod_engine.search.warm_start import Known
 
 SEEDS = range(1, 6)
 FEW_SEEDS = range(1, 4)
@@ -91,7 +92,7 @@ def _suggestions_at_500(name: str) -> list[str]:
     box, seconds = PROBLEMS[name], []
     problem = ours.problem_of(box)
     designs = problem.space.from_unit(np.random.default_rng(1).random((500, len(box.bounds))))
-    known = problem.from_told(designs, box.evaluate(designs))
+    known = Known(designs, box.evaluate(designs))
     search = Bayesian(problem, BayesianSettings(), 1, known=known)
     for _ in range(17):
         started = time.process_time()

@@ -84,7 +84,6 @@ def test_of_formulas_only_the_known_variables_are_read(stub):
 @pytest.mark.parametrize(
     ("row", "field"),
     [
-        ({"variables": [41], "objectives": [1, 2]}, "known[0].variables[0]"),
         ({"variables": [1, 2], "objectives": [1, 2]}, "known[0].variables"),
         ({"variables": [1], "objectives": [1]}, "known[0].objectives"),
     ],

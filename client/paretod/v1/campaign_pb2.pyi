@@ -291,7 +291,7 @@ class Effect(_message.Message):
     def __init__(self, variable: _Optional[str] = ..., settings: _Optional[_Iterable[float]] = ..., options: _Optional[_Iterable[str]] = ..., values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Campaign(_message.Message):
-    __slots__ = ("campaign_id", "problem", "experiments", "revision", "owner", "create_time", "update_time", "history")
+    __slots__ = ("campaign_id", "problem", "experiments", "revision", "owner", "create_time", "update_time", "history", "noisy", "experiment_count")
     CAMPAIGN_ID_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     EXPERIMENTS_FIELD_NUMBER: _ClassVar[int]
@@ -300,6 +300,8 @@ class Campaign(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     UPDATE_TIME_FIELD_NUMBER: _ClassVar[int]
     HISTORY_FIELD_NUMBER: _ClassVar[int]
+    NOISY_FIELD_NUMBER: _ClassVar[int]
+    EXPERIMENT_COUNT_FIELD_NUMBER: _ClassVar[int]
     campaign_id: str
     problem: _problem_pb2.Problem
     experiments: _containers.RepeatedCompositeFieldContainer[Experiment]
@@ -308,7 +310,9 @@ class Campaign(_message.Message):
     create_time: _timestamp_pb2.Timestamp
     update_time: _timestamp_pb2.Timestamp
     history: _containers.RepeatedCompositeFieldContainer[Revision]
-    def __init__(self, campaign_id: _Optional[str] = ..., problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., revision: _Optional[int] = ..., owner: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Revision, _Mapping]]] = ...) -> None: ...
+    noisy: bool
+    experiment_count: int
+    def __init__(self, campaign_id: _Optional[str] = ..., problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., revision: _Optional[int] = ..., owner: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Revision, _Mapping]]] = ..., noisy: bool = ..., experiment_count: _Optional[int] = ...) -> None: ...
 
 class Revision(_message.Message):
     __slots__ = ("revision", "author", "time", "summary")

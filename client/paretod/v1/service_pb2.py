@@ -22,6 +22,7 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from paretod.v1 import campaign_pb2 as paretod_dot_v1_dot_campaign__pb2
 from paretod.v1 import decision_pb2 as paretod_dot_v1_dot_decision__pb2
 from paretod.v1 import evaluation_pb2 as paretod_dot_v1_dot_evaluation__pb2
 try:
@@ -36,7 +37,7 @@ from paretod.v1 import run_pb2 as paretod_dot_v1_dot_run__pb2
 from paretod.v1 import selection_pb2 as paretod_dot_v1_dot_selection__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18paretod/v1/service.proto\x12\nparetod.v1\x1a\x19paretod/v1/decision.proto\x1a\x1bparetod/v1/evaluation.proto\x1a\x16paretod/v1/front.proto\x1a\x17paretod/v1/notice.proto\x1a\x1bparetod/v1/preference.proto\x1a\x18paretod/v1/problem.proto\x1a\x14paretod/v1/run.proto\x1a\x1aparetod/v1/selection.proto\"H\n\x0fOptimizeRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x12\n\nheartbeats\x18\x02 \x01(\x08\"3\n\x0ePlanRunRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\"\x15\n\x13ListProblemsRequest\"N\n\x14ListProblemsResponse\x12%\n\x08problems\x18\x01 \x03(\x0b\x32\x13.paretod.v1.Problem\x12\x0f\n\x07plugins\x18\x02 \x03(\t\"\x9d\x01\n\x13ParseRunFileRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07\x61s_json\x18\x02 \x01(\x08\x12\x39\n\x05\x66iles\x18\x03 \x03(\x0b\x32*.paretod.v1.ParseRunFileRequest.FilesEntry\x1a,\n\nFilesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x0c:\x02\x38\x01\"~\n\x14ParseRunFileResponse\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x0c\n\x04json\x18\x02 \x01(\t\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12#\n\x07notices\x18\x04 \x03(\x0b\x32\x12.paretod.v1.Notice\"n\n\x15ParseModelFileRequest\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x12\n\nobjectives\x18\x03 \x03(\t\x12\x10\n\x08maximize\x18\x04 \x03(\t\x12\x10\n\x08minimize\x18\x05 \x03(\t\"M\n\x16ParseModelFileResponse\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x10\n\x08warnings\x18\x02 \x03(\t\"I\n\x10\x43reateRunRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"M\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04\x12\x12\n\nheartbeats\x18\x03 \x01(\x08\"3\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x12\n\nwhole_spec\x18\x02 \x01(\x08\"p\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\x12#\n\x05state\x18\x03 \x01(\x0e\x32\x14.paretod.v1.RunState\x12\x11\n\tproofs_of\x18\x04 \x01(\t\"X\n\x10ListRunsResponse\x12\x1d\n\x04runs\x18\x01 \x03(\x0b\x32\x0f.paretod.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x0c\n\x04user\x18\x03 \x01(\t\"Y\n\x0fGetFrontRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x64\x65tails\x18\x04 \x01(\x08\"x\n\x10GetFrontResponse\x12 \n\x05\x66ront\x18\x01 \x01(\x0b\x32\x11.paretod.v1.Front\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x17\n\x0ftotal_solutions\x18\x03 \x01(\x04\x12\x10\n\x08sequence\x18\x04 \x01(\x04\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10ResumeRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse\"M\n\x0fSteerRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12*\n\npreference\x18\x02 \x01(\x0b\x32\x16.paretod.v1.Preference2\xc2\x0c\n\x10OptimizerService\x12?\n\x08Optimize\x12\x1b.paretod.v1.OptimizeRequest\x1a\x14.paretod.v1.Snapshot0\x01\x12W\n\x0eSelectSolution\x12!.paretod.v1.SelectSolutionRequest\x1a\".paretod.v1.SelectSolutionResponse\x12\x37\n\x07PlanRun\x12\x1a.paretod.v1.PlanRunRequest\x1a\x10.paretod.v1.Plan\x12Q\n\x0cListProblems\x12\x1f.paretod.v1.ListProblemsRequest\x1a .paretod.v1.ListProblemsResponse\x12Q\n\x0cParseRunFile\x12\x1f.paretod.v1.ParseRunFileRequest\x1a .paretod.v1.ParseRunFileResponse\x12W\n\x0eParseModelFile\x12!.paretod.v1.ParseModelFileRequest\x1a\".paretod.v1.ParseModelFileResponse\x12W\n\x0eParseFrontFile\x12!.paretod.v1.ParseFrontFileRequest\x1a\".paretod.v1.ParseFrontFileResponse\x12T\n\rCompareFronts\x12 .paretod.v1.CompareFrontsRequest\x1a!.paretod.v1.CompareFrontsResponse\x12Q\n\x0cRenderReport\x12\x1f.paretod.v1.RenderReportRequest\x1a .paretod.v1.RenderReportResponse\x12:\n\tCreateRun\x12\x1c.paretod.v1.CreateRunRequest\x1a\x0f.paretod.v1.Run\x12?\n\x08WatchRun\x12\x1b.paretod.v1.WatchRunRequest\x1a\x14.paretod.v1.Snapshot0\x01\x12\x34\n\x06GetRun\x12\x19.paretod.v1.GetRunRequest\x1a\x0f.paretod.v1.Run\x12\x45\n\x08ListRuns\x12\x1b.paretod.v1.ListRunsRequest\x1a\x1c.paretod.v1.ListRunsResponse\x12\x45\n\x08GetFront\x12\x1b.paretod.v1.GetFrontRequest\x1a\x1c.paretod.v1.GetFrontResponse\x12:\n\tCancelRun\x12\x1c.paretod.v1.CancelRunRequest\x1a\x0f.paretod.v1.Run\x12:\n\tResumeRun\x12\x1c.paretod.v1.ResumeRunRequest\x1a\x0f.paretod.v1.Run\x12H\n\tDeleteRun\x12\x1c.paretod.v1.DeleteRunRequest\x1a\x1d.paretod.v1.DeleteRunResponse\x12\x38\n\x08SteerRun\x12\x1b.paretod.v1.SteerRunRequest\x1a\x0f.paretod.v1.Run\x12\x36\n\x03\x41sk\x12\x16.paretod.v1.AskRequest\x1a\x17.paretod.v1.AskResponse\x12\x39\n\x04Tell\x12\x17.paretod.v1.TellRequest\x1a\x18.paretod.v1.TellResponse\x12N\n\x0bRenewLeases\x12\x1e.paretod.v1.RenewLeasesRequest\x1a\x1f.paretod.v1.RenewLeasesResponse\x12Z\n\x0fListEvaluations\x12\".paretod.v1.ListEvaluationsRequest\x1a#.paretod.v1.ListEvaluationsResponseBO\n\x0e\x64\x65v.paretod.v1B\x0cServiceProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18paretod/v1/service.proto\x12\nparetod.v1\x1a\x19paretod/v1/campaign.proto\x1a\x19paretod/v1/decision.proto\x1a\x1bparetod/v1/evaluation.proto\x1a\x16paretod/v1/front.proto\x1a\x17paretod/v1/notice.proto\x1a\x1bparetod/v1/preference.proto\x1a\x18paretod/v1/problem.proto\x1a\x14paretod/v1/run.proto\x1a\x1aparetod/v1/selection.proto\"H\n\x0fOptimizeRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x12\n\nheartbeats\x18\x02 \x01(\x08\"3\n\x0ePlanRunRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\"\x15\n\x13ListProblemsRequest\"N\n\x14ListProblemsResponse\x12%\n\x08problems\x18\x01 \x03(\x0b\x32\x13.paretod.v1.Problem\x12\x0f\n\x07plugins\x18\x02 \x03(\t\"\x9d\x01\n\x13ParseRunFileRequest\x12\x0c\n\x04text\x18\x01 \x01(\t\x12\x0f\n\x07\x61s_json\x18\x02 \x01(\x08\x12\x39\n\x05\x66iles\x18\x03 \x03(\x0b\x32*.paretod.v1.ParseRunFileRequest.FilesEntry\x1a,\n\nFilesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x0c:\x02\x38\x01\"~\n\x14ParseRunFileResponse\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x0c\n\x04json\x18\x02 \x01(\t\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12#\n\x07notices\x18\x04 \x03(\x0b\x32\x12.paretod.v1.Notice\"n\n\x15ParseModelFileRequest\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x12\n\nobjectives\x18\x03 \x03(\t\x12\x10\n\x08maximize\x18\x04 \x03(\t\x12\x10\n\x08minimize\x18\x05 \x03(\t\"M\n\x16ParseModelFileResponse\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x10\n\x08warnings\x18\x02 \x03(\t\"I\n\x10\x43reateRunRequest\x12!\n\x04spec\x18\x01 \x01(\x0b\x32\x13.paretod.v1.RunSpec\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"M\n\x0fWatchRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04\x12\x12\n\nheartbeats\x18\x03 \x01(\x08\"3\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x12\n\nwhole_spec\x18\x02 \x01(\x08\"p\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\x12#\n\x05state\x18\x03 \x01(\x0e\x32\x14.paretod.v1.RunState\x12\x11\n\tproofs_of\x18\x04 \x01(\t\"X\n\x10ListRunsResponse\x12\x1d\n\x04runs\x18\x01 \x03(\x0b\x32\x0f.paretod.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x0c\n\x04user\x18\x03 \x01(\t\"Y\n\x0fGetFrontRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x64\x65tails\x18\x04 \x01(\x08\"x\n\x10GetFrontResponse\x12 \n\x05\x66ront\x18\x01 \x01(\x0b\x32\x11.paretod.v1.Front\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x17\n\x0ftotal_solutions\x18\x03 \x01(\x04\x12\x10\n\x08sequence\x18\x04 \x01(\x04\"\"\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10ResumeRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\"\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse\"M\n\x0fSteerRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12*\n\npreference\x18\x02 \x01(\x0b\x32\x16.paretod.v1.Preference2\xe7\x11\n\x10OptimizerService\x12?\n\x08Optimize\x12\x1b.paretod.v1.OptimizeRequest\x1a\x14.paretod.v1.Snapshot0\x01\x12W\n\x0eSelectSolution\x12!.paretod.v1.SelectSolutionRequest\x1a\".paretod.v1.SelectSolutionResponse\x12\x37\n\x07PlanRun\x12\x1a.paretod.v1.PlanRunRequest\x1a\x10.paretod.v1.Plan\x12Q\n\x0cListProblems\x12\x1f.paretod.v1.ListProblemsRequest\x1a .paretod.v1.ListProblemsResponse\x12Q\n\x0cParseRunFile\x12\x1f.paretod.v1.ParseRunFileRequest\x1a .paretod.v1.ParseRunFileResponse\x12W\n\x0eParseModelFile\x12!.paretod.v1.ParseModelFileRequest\x1a\".paretod.v1.ParseModelFileResponse\x12W\n\x0eParseFrontFile\x12!.paretod.v1.ParseFrontFileRequest\x1a\".paretod.v1.ParseFrontFileResponse\x12T\n\rCompareFronts\x12 .paretod.v1.CompareFrontsRequest\x1a!.paretod.v1.CompareFrontsResponse\x12Q\n\x0cRenderReport\x12\x1f.paretod.v1.RenderReportRequest\x1a .paretod.v1.RenderReportResponse\x12:\n\tCreateRun\x12\x1c.paretod.v1.CreateRunRequest\x1a\x0f.paretod.v1.Run\x12?\n\x08WatchRun\x12\x1b.paretod.v1.WatchRunRequest\x1a\x14.paretod.v1.Snapshot0\x01\x12\x34\n\x06GetRun\x12\x19.paretod.v1.GetRunRequest\x1a\x0f.paretod.v1.Run\x12\x45\n\x08ListRuns\x12\x1b.paretod.v1.ListRunsRequest\x1a\x1c.paretod.v1.ListRunsResponse\x12\x45\n\x08GetFront\x12\x1b.paretod.v1.GetFrontRequest\x1a\x1c.paretod.v1.GetFrontResponse\x12:\n\tCancelRun\x12\x1c.paretod.v1.CancelRunRequest\x1a\x0f.paretod.v1.Run\x12:\n\tResumeRun\x12\x1c.paretod.v1.ResumeRunRequest\x1a\x0f.paretod.v1.Run\x12H\n\tDeleteRun\x12\x1c.paretod.v1.DeleteRunRequest\x1a\x1d.paretod.v1.DeleteRunResponse\x12\x38\n\x08SteerRun\x12\x1b.paretod.v1.SteerRunRequest\x1a\x0f.paretod.v1.Run\x12\x36\n\x03\x41sk\x12\x16.paretod.v1.AskRequest\x1a\x17.paretod.v1.AskResponse\x12\x39\n\x04Tell\x12\x17.paretod.v1.TellRequest\x1a\x18.paretod.v1.TellResponse\x12N\n\x0bRenewLeases\x12\x1e.paretod.v1.RenewLeasesRequest\x1a\x1f.paretod.v1.RenewLeasesResponse\x12Z\n\x0fListEvaluations\x12\".paretod.v1.ListEvaluationsRequest\x1a#.paretod.v1.ListEvaluationsResponse\x12\x42\n\x07Suggest\x12\x1a.paretod.v1.SuggestRequest\x1a\x1b.paretod.v1.SuggestResponse\x12M\n\x11ReviewExperiments\x12$.paretod.v1.ReviewExperimentsRequest\x1a\x12.paretod.v1.Review\x12\x42\n\x07Predict\x12\x1a.paretod.v1.PredictRequest\x1a\x1b.paretod.v1.PredictResponse\x12\x42\n\x07\x45xplain\x12\x1a.paretod.v1.ExplainRequest\x1a\x1b.paretod.v1.ExplainResponse\x12I\n\x0e\x43reateCampaign\x12!.paretod.v1.CreateCampaignRequest\x1a\x14.paretod.v1.Campaign\x12\x43\n\x0bGetCampaign\x12\x1e.paretod.v1.GetCampaignRequest\x1a\x14.paretod.v1.Campaign\x12I\n\x0eUpdateCampaign\x12!.paretod.v1.UpdateCampaignRequest\x1a\x14.paretod.v1.Campaign\x12T\n\rListCampaigns\x12 .paretod.v1.ListCampaignsRequest\x1a!.paretod.v1.ListCampaignsResponse\x12W\n\x0e\x44\x65leteCampaign\x12!.paretod.v1.DeleteCampaignRequest\x1a\".paretod.v1.DeleteCampaignResponseBO\n\x0e\x64\x65v.paretod.v1B\x0cServiceProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,48 +47,48 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._serialized_options = b'\n\016dev.paretod.v1B\014ServiceProtoP\001Z paretod/gen/paretod/v1;paretodv1\252\002\nParetod.V1'
   _globals['_PARSERUNFILEREQUEST_FILESENTRY']._loaded_options = None
   _globals['_PARSERUNFILEREQUEST_FILESENTRY']._serialized_options = b'8\001'
-  _globals['_OPTIMIZEREQUEST']._serialized_start=250
-  _globals['_OPTIMIZEREQUEST']._serialized_end=322
-  _globals['_PLANRUNREQUEST']._serialized_start=324
-  _globals['_PLANRUNREQUEST']._serialized_end=375
-  _globals['_LISTPROBLEMSREQUEST']._serialized_start=377
-  _globals['_LISTPROBLEMSREQUEST']._serialized_end=398
-  _globals['_LISTPROBLEMSRESPONSE']._serialized_start=400
-  _globals['_LISTPROBLEMSRESPONSE']._serialized_end=478
-  _globals['_PARSERUNFILEREQUEST']._serialized_start=481
-  _globals['_PARSERUNFILEREQUEST']._serialized_end=638
-  _globals['_PARSERUNFILEREQUEST_FILESENTRY']._serialized_start=594
-  _globals['_PARSERUNFILEREQUEST_FILESENTRY']._serialized_end=638
-  _globals['_PARSERUNFILERESPONSE']._serialized_start=640
-  _globals['_PARSERUNFILERESPONSE']._serialized_end=766
-  _globals['_PARSEMODELFILEREQUEST']._serialized_start=768
-  _globals['_PARSEMODELFILEREQUEST']._serialized_end=878
-  _globals['_PARSEMODELFILERESPONSE']._serialized_start=880
-  _globals['_PARSEMODELFILERESPONSE']._serialized_end=957
-  _globals['_CREATERUNREQUEST']._serialized_start=959
-  _globals['_CREATERUNREQUEST']._serialized_end=1032
-  _globals['_WATCHRUNREQUEST']._serialized_start=1034
-  _globals['_WATCHRUNREQUEST']._serialized_end=1111
-  _globals['_GETRUNREQUEST']._serialized_start=1113
-  _globals['_GETRUNREQUEST']._serialized_end=1164
-  _globals['_LISTRUNSREQUEST']._serialized_start=1166
-  _globals['_LISTRUNSREQUEST']._serialized_end=1278
-  _globals['_LISTRUNSRESPONSE']._serialized_start=1280
-  _globals['_LISTRUNSRESPONSE']._serialized_end=1368
-  _globals['_GETFRONTREQUEST']._serialized_start=1370
-  _globals['_GETFRONTREQUEST']._serialized_end=1459
-  _globals['_GETFRONTRESPONSE']._serialized_start=1461
-  _globals['_GETFRONTRESPONSE']._serialized_end=1581
-  _globals['_CANCELRUNREQUEST']._serialized_start=1583
-  _globals['_CANCELRUNREQUEST']._serialized_end=1617
-  _globals['_RESUMERUNREQUEST']._serialized_start=1619
-  _globals['_RESUMERUNREQUEST']._serialized_end=1653
-  _globals['_DELETERUNREQUEST']._serialized_start=1655
-  _globals['_DELETERUNREQUEST']._serialized_end=1689
-  _globals['_DELETERUNRESPONSE']._serialized_start=1691
-  _globals['_DELETERUNRESPONSE']._serialized_end=1710
-  _globals['_STEERRUNREQUEST']._serialized_start=1712
-  _globals['_STEERRUNREQUEST']._serialized_end=1789
-  _globals['_OPTIMIZERSERVICE']._serialized_start=1792
-  _globals['_OPTIMIZERSERVICE']._serialized_end=3394
+  _globals['_OPTIMIZEREQUEST']._serialized_start=277
+  _globals['_OPTIMIZEREQUEST']._serialized_end=349
+  _globals['_PLANRUNREQUEST']._serialized_start=351
+  _globals['_PLANRUNREQUEST']._serialized_end=402
+  _globals['_LISTPROBLEMSREQUEST']._serialized_start=404
+  _globals['_LISTPROBLEMSREQUEST']._serialized_end=425
+  _globals['_LISTPROBLEMSRESPONSE']._serialized_start=427
+  _globals['_LISTPROBLEMSRESPONSE']._serialized_end=505
+  _globals['_PARSERUNFILEREQUEST']._serialized_start=508
+  _globals['_PARSERUNFILEREQUEST']._serialized_end=665
+  _globals['_PARSERUNFILEREQUEST_FILESENTRY']._serialized_start=621
+  _globals['_PARSERUNFILEREQUEST_FILESENTRY']._serialized_end=665
+  _globals['_PARSERUNFILERESPONSE']._serialized_start=667
+  _globals['_PARSERUNFILERESPONSE']._serialized_end=793
+  _globals['_PARSEMODELFILEREQUEST']._serialized_start=795
+  _globals['_PARSEMODELFILEREQUEST']._serialized_end=905
+  _globals['_PARSEMODELFILERESPONSE']._serialized_start=907
+  _globals['_PARSEMODELFILERESPONSE']._serialized_end=984
+  _globals['_CREATERUNREQUEST']._serialized_start=986
+  _globals['_CREATERUNREQUEST']._serialized_end=1059
+  _globals['_WATCHRUNREQUEST']._serialized_start=1061
+  _globals['_WATCHRUNREQUEST']._serialized_end=1138
+  _globals['_GETRUNREQUEST']._serialized_start=1140
+  _globals['_GETRUNREQUEST']._serialized_end=1191
+  _globals['_LISTRUNSREQUEST']._serialized_start=1193
+  _globals['_LISTRUNSREQUEST']._serialized_end=1305
+  _globals['_LISTRUNSRESPONSE']._serialized_start=1307
+  _globals['_LISTRUNSRESPONSE']._serialized_end=1395
+  _globals['_GETFRONTREQUEST']._serialized_start=1397
+  _globals['_GETFRONTREQUEST']._serialized_end=1486
+  _globals['_GETFRONTRESPONSE']._serialized_start=1488
+  _globals['_GETFRONTRESPONSE']._serialized_end=1608
+  _globals['_CANCELRUNREQUEST']._serialized_start=1610
+  _globals['_CANCELRUNREQUEST']._serialized_end=1644
+  _globals['_RESUMERUNREQUEST']._serialized_start=1646
+  _globals['_RESUMERUNREQUEST']._serialized_end=1680
+  _globals['_DELETERUNREQUEST']._serialized_start=1682
+  _globals['_DELETERUNREQUEST']._serialized_end=1716
+  _globals['_DELETERUNRESPONSE']._serialized_start=1718
+  _globals['_DELETERUNRESPONSE']._serialized_end=1737
+  _globals['_STEERRUNREQUEST']._serialized_start=1739
+  _globals['_STEERRUNREQUEST']._serialized_end=1816
+  _globals['_OPTIMIZERSERVICE']._serialized_start=1819
+  _globals['_OPTIMIZERSERVICE']._serialized_end=4098
 # @@protoc_insertion_point(module_scope)

@@ -1,3 +1,4 @@
+from paretod.v1 import campaign_pb2 as _campaign_pb2
 from paretod.v1 import decision_pb2 as _decision_pb2
 from paretod.v1 import evaluation_pb2 as _evaluation_pb2
 from paretod.v1 import evaluation_record_pb2 as _evaluation_record_pb2

@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from paretod.v1 import campaign_pb2 as paretod_dot_v1_dot_campaign__pb2
 from paretod.v1 import decision_pb2 as paretod_dot_v1_dot_decision__pb2
 from paretod.v1 import evaluation_pb2 as paretod_dot_v1_dot_evaluation__pb2
 from paretod.v1 import run_pb2 as paretod_dot_v1_dot_run__pb2
@@ -149,6 +150,51 @@ class OptimizerServiceStub(object):
                 '/paretod.v1.OptimizerService/ListEvaluations',
                 request_serializer=paretod_dot_v1_dot_evaluation__pb2.ListEvaluationsRequest.SerializeToString,
                 response_deserializer=paretod_dot_v1_dot_evaluation__pb2.ListEvaluationsResponse.FromString,
+                _registered_method=True)
+        self.Suggest = channel.unary_unary(
+                '/paretod.v1.OptimizerService/Suggest',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.SuggestRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.SuggestResponse.FromString,
+                _registered_method=True)
+        self.ReviewExperiments = channel.unary_unary(
+                '/paretod.v1.OptimizerService/ReviewExperiments',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.ReviewExperimentsRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.Review.FromString,
+                _registered_method=True)
+        self.Predict = channel.unary_unary(
+                '/paretod.v1.OptimizerService/Predict',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.PredictRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.PredictResponse.FromString,
+                _registered_method=True)
+        self.Explain = channel.unary_unary(
+                '/paretod.v1.OptimizerService/Explain',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.ExplainRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.ExplainResponse.FromString,
+                _registered_method=True)
+        self.CreateCampaign = channel.unary_unary(
+                '/paretod.v1.OptimizerService/CreateCampaign',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.CreateCampaignRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.Campaign.FromString,
+                _registered_method=True)
+        self.GetCampaign = channel.unary_unary(
+                '/paretod.v1.OptimizerService/GetCampaign',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.GetCampaignRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.Campaign.FromString,
+                _registered_method=True)
+        self.UpdateCampaign = channel.unary_unary(
+                '/paretod.v1.OptimizerService/UpdateCampaign',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.UpdateCampaignRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.Campaign.FromString,
+                _registered_method=True)
+        self.ListCampaigns = channel.unary_unary(
+                '/paretod.v1.OptimizerService/ListCampaigns',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.ListCampaignsRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.ListCampaignsResponse.FromString,
+                _registered_method=True)
+        self.DeleteCampaign = channel.unary_unary(
+                '/paretod.v1.OptimizerService/DeleteCampaign',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.DeleteCampaignRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.DeleteCampaignResponse.FromString,
                 _registered_method=True)
 
 
@@ -312,6 +358,69 @@ class OptimizerServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Suggest(self, request, context):
+        """Chooses the next experiments from a table of earlier ones.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReviewExperiments(self, request, context):
+        """Gives a table's front, and says what each row is used for.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Predict(self, request, context):
+        """Says what designs would give, and how sure that is.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Explain(self, request, context):
+        """Says which variables matter, how good the models are, and which rows look like typing errors.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateCampaign(self, request, context):
+        """Stores a problem with a table of experiments.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetCampaign(self, request, context):
+        """Returns a campaign, as it is or as it was.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateCampaign(self, request, context):
+        """Changes a campaign, or undoes a change, and returns its latest revision.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCampaigns(self, request, context):
+        """Lists campaigns, newest first.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteCampaign(self, request, context):
+        """Removes a campaign for good.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_OptimizerServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -424,6 +533,51 @@ def add_OptimizerServiceServicer_to_server(servicer, server):
                     servicer.ListEvaluations,
                     request_deserializer=paretod_dot_v1_dot_evaluation__pb2.ListEvaluationsRequest.FromString,
                     response_serializer=paretod_dot_v1_dot_evaluation__pb2.ListEvaluationsResponse.SerializeToString,
+            ),
+            'Suggest': grpc.unary_unary_rpc_method_handler(
+                    servicer.Suggest,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.SuggestRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.SuggestResponse.SerializeToString,
+            ),
+            'ReviewExperiments': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReviewExperiments,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.ReviewExperimentsRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.Review.SerializeToString,
+            ),
+            'Predict': grpc.unary_unary_rpc_method_handler(
+                    servicer.Predict,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.PredictRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.PredictResponse.SerializeToString,
+            ),
+            'Explain': grpc.unary_unary_rpc_method_handler(
+                    servicer.Explain,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.ExplainRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.ExplainResponse.SerializeToString,
+            ),
+            'CreateCampaign': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateCampaign,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.CreateCampaignRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.Campaign.SerializeToString,
+            ),
+            'GetCampaign': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetCampaign,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.GetCampaignRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.Campaign.SerializeToString,
+            ),
+            'UpdateCampaign': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateCampaign,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.UpdateCampaignRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.Campaign.SerializeToString,
+            ),
+            'ListCampaigns': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCampaigns,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.ListCampaignsRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.ListCampaignsResponse.SerializeToString,
+            ),
+            'DeleteCampaign': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteCampaign,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.DeleteCampaignRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.DeleteCampaignResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -1022,6 +1176,249 @@ class OptimizerService(object):
             '/paretod.v1.OptimizerService/ListEvaluations',
             paretod_dot_v1_dot_evaluation__pb2.ListEvaluationsRequest.SerializeToString,
             paretod_dot_v1_dot_evaluation__pb2.ListEvaluationsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Suggest(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/Suggest',
+            paretod_dot_v1_dot_campaign__pb2.SuggestRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.SuggestResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReviewExperiments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/ReviewExperiments',
+            paretod_dot_v1_dot_campaign__pb2.ReviewExperimentsRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.Review.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Predict(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/Predict',
+            paretod_dot_v1_dot_campaign__pb2.PredictRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.PredictResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Explain(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/Explain',
+            paretod_dot_v1_dot_campaign__pb2.ExplainRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.ExplainResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateCampaign(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/CreateCampaign',
+            paretod_dot_v1_dot_campaign__pb2.CreateCampaignRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.Campaign.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetCampaign(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/GetCampaign',
+            paretod_dot_v1_dot_campaign__pb2.GetCampaignRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.Campaign.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateCampaign(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/UpdateCampaign',
+            paretod_dot_v1_dot_campaign__pb2.UpdateCampaignRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.Campaign.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCampaigns(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/ListCampaigns',
+            paretod_dot_v1_dot_campaign__pb2.ListCampaignsRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.ListCampaignsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteCampaign(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/DeleteCampaign',
+            paretod_dot_v1_dot_campaign__pb2.DeleteCampaignRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.DeleteCampaignResponse.FromString,
             options,
             channel_credentials,
             insecure,

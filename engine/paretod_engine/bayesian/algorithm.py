@@ -1,21 +1,26 @@
 """Bayesian optimisation as an asynchronous search."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from paretod_engine.arrays import Floats, State
+from paretod_engine.arrays import Bools, Floats, State
 from paretod_engine.bayesian import noise, proposal, starts
 from paretod_engine.bayesian.focus import Focus
+from paretod_engine.bayesian.history import History, repeats_differ
 from paretod_engine.bayesian.rules import Rules, rule_columns
 from paretod_engine.bayesian.settings import BayesianSettings, check_problem
-from paretod_engine.bayesian.surrogate import History, Models, Surrogate
+from paretod_engine.bayesian.surrogate import Models, Surrogate
+from paretod_engine.cancellation import poll
 from paretod_engine.fronts.designs import FAILED, Designs, Results, front_of
 from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.kernels import blas
 from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
+from paretod_engine.scale.objectives import ranges
 from paretod_engine.search import UNLIMITED, AsynchronousSearch, Plan
+from paretod_engine.search.earlier import Earlier, Use
+from paretod_engine.search.warm_start import Known
 from paretod_engine.selection import Preference
 from paretod_engine.selection.stored import load_preference, save_preference
 from paretod_engine.space.cube import Cube
@@ -24,6 +29,8 @@ from paretod_engine.space.cube import Cube
 # others' results. One who has more workers than this asks again.
 _MOST_AT_ONCE = 8
 _MOST_INITIAL = 64  # These need no results, and are quick to choose.
+_MOST_AWAITED = 200  # Known designs without results that the models allow for.
+_FLAT_UNTIL = 32  # Until so many results, an objective that has not varied stops the models.
 _WORK_AT_ONCE = 8000  # Designs times results times models: about half a second.
 _SAME = 1e-7  # Designs that are this near in every variable, as shares of its range, are one.
 
@@ -33,7 +40,7 @@ class Bayesian(AsynchronousSearch):
 
     `known` are results that are already paid for. `continued` holds the variables of an earlier
     front, of which a sample is evaluated first unless it is known. `limit` is the run's
-    `max_evaluations`, which the search plans for.
+    `max_evaluations`, which the search plans for. `rounding` changes each design that is offered.
     """
 
     def __init__(
@@ -42,33 +49,45 @@ class Bayesian(AsynchronousSearch):
         settings: BayesianSettings,
         seed: int,
         *,
-        known: Results | None = None,
+        known: Known | None = None,
         continued: Floats | None = None,
         limit: int = UNLIMITED,
+        rounding: Callable[[Floats], Floats] | None = None,
     ) -> None:
         check_problem(problem)
         super().__init__(problem, budget=min(settings.evaluations, limit))
         self._limit, self._planned = limit, self.budget
-        self._seed, self._noisy = seed, settings.noisy
+        self._seed, self._noisy, self._rounding = seed, settings.noisy, rounding
         self._computed = rule_columns(problem)
-        self._cube = Cube(problem.space, Rules(problem, self._computed) if self._computed else None)
-        self._listed = starts.every_design(problem.space)
+        space = problem.tight_space
+        self._cube = Cube(space, Rules(problem, self._computed) if self._computed else None)
+        self._listed = starts.every_design(space)
         sizes = problem.variable_count, problem.objective_count, len(problem.constraint_names)
         self._told = Results.none(*sizes)
-        self._known = self._told if known is None else known
-        self._learnt = starts.modelled(self._known, np.random.default_rng(seed))
+        self._take_in(Earlier(problem, known or Known()))
         self._initial = settings.initial_count(self._cube.dimensions, self.budget)
         self._continued = np.empty((0, problem.variable_count))
         if continued is not None:
-            self._continued = starts.evenly(continued, max(self.budget // 5, 1))
+            self._continued = space.nearest(starts.evenly(continued, max(self.budget // 5, 1)))
         self._focus: Focus | None = None
         self._focused_from = UNLIMITED
         if settings.preference is not None:
             # The first third of the run finds the front's extent, which gives weights a meaning.
-            self._aim(
-                settings.preference, "bayesian.preference", self.budget // 3 - len(self._learnt)
-            )
+            start = self.budget // 3 - len(self._learnt.points)
+            self.aim(settings.preference, "bayesian.preference", start)
         self._restart_models()
+
+    def _take_in(self, earlier: Earlier) -> None:
+        known, cube = earlier.known, self._cube
+        self._known = known.results(self.problem)
+        self._taken = cube.locate(known.variables[earlier.uses != Use.UNUSED])
+        self._awaited = cube.locate(known.variables[earlier.uses == Use.PENDING][-_MOST_AWAITED:])
+        rows = np.flatnonzero(earlier.teaching)
+        results = self.problem.from_told(known.variables[rows], known.told[rows])
+        chosen = starts.modelled(results, np.random.default_rng(self._seed))
+        self._learnt = self._history_of(results[chosen], earlier.valued[rows[chosen]])
+        points, values, worked, _ = self._learnt
+        self._repeats_differ = any(repeats_differ(points[worked], it) for it in values[worked].T)
 
     def _restart_models(self) -> None:
         count = self.problem.objective_count
@@ -83,9 +102,10 @@ class Bayesian(AsynchronousSearch):
         return Plan(evaluations=self.budget)
 
     def steer(self, preference: Preference) -> None:
-        self._aim(preference, "preference", 0)
+        self.aim(preference, "preference", 0)
 
-    def _aim(self, preference: Preference, field: str, start: int) -> None:
+    def aim(self, preference: Preference, field: str, start: int) -> None:
+        """Surveys the front's ends until `start` designs are issued, and then focuses."""
         self._focus = Focus(preference.for_search(self.problem, field), self.problem.signs.tolist())
         self._focused_from = start
 
@@ -94,8 +114,9 @@ class Bayesian(AsynchronousSearch):
 
     def _propose(self, count: int) -> Floats:
         history, out = self._history(), self.pending
+        started = len(history.points) + len(self._awaited) + len(out)
         most = np.clip(_WORK_AT_ONCE // max(history.values.size, 1), 1, _MOST_AT_ONCE)
-        most = max(most, min(self._initial - len(history.points) - len(out), _MOST_INITIAL))
+        most = max(most, min(self._initial - started, _MOST_INITIAL))
         with blas.one_thread(), np.errstate(all="ignore"):
             for _ in range(min(count, most)):
                 if (design := self._next(history, out)) is None:
@@ -106,11 +127,14 @@ class Bayesian(AsynchronousSearch):
 
     def _next(self, history: History, out: Floats) -> Floats | None:
         """The first design on offer that is new."""
-        taken = self._cube.encode(np.vstack([self._known.variables, self._told.variables, out]))
-        for designs in self._offers(history, self._cube.encode(out)):
-            for design, point in zip(designs, self._cube.encode(designs), strict=True):
-                gaps = np.abs(taken - point)
-                if np.where(self._cube.discrete, gaps > 0, gaps > _SAME).any(axis=1).all():
+        cube, pending = self._cube, np.vstack([self._awaited, self._cube.encode(out)])
+        taken = np.vstack([self._taken, cube.encode(self._told.variables), pending])
+        for designs in self._offers(history, pending):
+            for offered in designs:
+                poll()
+                design = self._rounding(offered) if self._rounding else offered
+                gaps = np.abs(taken - cube.encode(design[np.newaxis]))
+                if np.where(cube.discrete, gaps > 0, gaps > _SAME).any(axis=1).all():
                     return np.asarray(design)
         return None
 
@@ -119,11 +143,9 @@ class Bayesian(AsynchronousSearch):
         cube, issued = self._cube, self.evaluations + len(pending)
         rng = np.random.default_rng([self._seed, issued, 0])
         yield self._continued[cube.allows(cube.encode(self._continued))]
-        # With many workers, the first free one does not wait for all the initial designs.
-        begun = len(self._learnt) + issued >= self._initial
-        if begun and cube.dimensions and history.worked.sum() >= max(min(self._initial // 2, 5), 2):
+        if self._models_choose(history, len(history.points) + len(pending)):
             models = self._surrogate.models(history, pending)
-            if self._noisy:
+            if self._noisy or self._repeats_differ:
                 history = noise.denoised(history, models)
             turns, focus = proposal.SURVEYING if self._focus else proposal.UNGUIDED, None
             if issued >= self._focused_from:
@@ -139,20 +161,37 @@ class Bayesian(AsynchronousSearch):
         if len(taken) == 0:  # So that the run can say which constraint no design meets.
             yield cube.decode(rng.random((1, cube.dimensions)))
 
-    def _history(self) -> History:
-        results = Results.join(self._learnt, self._told)
+    def _models_choose(self, history: History, started: int) -> bool:
+        """Otherwise the next design is spread over the space."""
+        # With many workers, the first free one does not wait for all the initial designs.
+        least = max(min(self._initial // 2, 5), 2)
+        if started < self._initial or not self._cube.dimensions or history.learnable < least:
+            return False
+        # On a plateau the models see no hill, and would leave most of the space unvisited.
+        objectives = history.values[history.worked, : self.problem.objective_count]
+        extremes = np.array([np.nanmin(objectives, axis=0), np.nanmax(objectives, axis=0)])
+        flat = not ranges(extremes, 0.0).all()
+        return not flat or (started >= _FLAT_UNTIL and started % 2 == 0)
+
+    def _history_of(self, results: Results, worked: Bools | None = None) -> History:
         constraints = np.delete(results.constraints, self._computed, axis=1)
         values = np.hstack([results.objectives, constraints]).clip(-1e300, 1e300)
-        broken = np.asarray((results.constraints[:, self._computed] > 0).any(axis=1))
-        points = self._cube.encode(results.variables)
-        return History(points, values, results.violation < FAILED, ~broken)
+        broken = (results.constraints[:, self._computed] > 0).any(axis=1)
+        illegal = self.problem.space.illegal(results.variables).any(axis=1)
+        worked = results.violation < FAILED if worked is None else worked
+        return History(self._cube.locate(results.variables), values, worked, ~(broken | illegal))
+
+    def _history(self) -> History:
+        history = History.join(self._learnt, self._history_of(self._told))
+        return history.without_penalties(self.problem.objective_count)
 
     def front(self) -> Designs:
         if not (self._noisy and (models := self._report_models())):
             return front_of(Designs.join(self._known, self._told))
-        results, count = Results.join(self._learnt, self._told), self.problem.objective_count
+        known = self._known[starts.modelled(self._known, np.random.default_rng(self._seed))]
+        results, count = Results.join(known, self._told), self.problem.objective_count
         with blas.one_thread(), np.errstate(all="ignore"):
-            history = noise.denoised(self._history(), models)
+            history = noise.denoised(self._history_of(results).without_penalties(count), models)
         excess = np.hstack([history.values[:, count:], results.constraints[:, self._computed]])
         violation = np.where(history.worked, np.maximum(excess, 0).sum(axis=1), FAILED)
         return front_of(Designs(results.variables, history.values[:, :count].copy(), violation))
@@ -189,7 +228,7 @@ class Bayesian(AsynchronousSearch):
         """The models of the results alone, if there are enough to tell noise from shape."""
         if self._reported[0] != len(self._told):
             history, models = self._history(), None
-            if history.worked.sum() >= noise.LEAST_RESULTS:
+            if history.learnable >= noise.LEAST_RESULTS:
                 with blas.one_thread(), np.errstate(all="ignore"):
                     models = self._surrogate.models(history, history.points[:0])
             self._reported = len(self._told), models
@@ -211,5 +250,5 @@ class Bayesian(AsynchronousSearch):
         self._told, self.budget = Results.load(state, "told"), int(state["budget"])
         self._focus, self._focused_from = None, UNLIMITED
         if "focused_from" in state:
-            self._aim(load_preference(state, "focus"), "preference", int(state["focused_from"]))
+            self.aim(load_preference(state, "focus"), "preference", int(state["focused_from"]))
         self._restart_models()

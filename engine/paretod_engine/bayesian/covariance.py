@@ -1,7 +1,8 @@
 """The covariance: Matern 5/2 (Rasmussen and Williams 2006, eq. 4.17), plus a trend.
 
 The trend is a line and a parabola in each variable, with random coefficients. It takes the broad
-shape, which a few results reveal, and leaves the length scales free to follow the detail.
+shape, which a few results reveal, and leaves the length scales free to follow the detail. For named
+options, the line's place is taken by a main effect: an offset for each option.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,8 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.bayesian.warps import bend
+
+MAIN_EFFECT = 0.25  # An offset's variance, as a share of a slope's.
 
 
 class Hyperparameters(NamedTuple):
@@ -34,6 +37,7 @@ class Features(NamedTuple):
     terms: Floats
     options: Floats
     option_weights: Floats
+    main_effect: Floats
 
 
 def features(points: Floats, unordered: Bools, given: Hyperparameters) -> Features:
@@ -48,6 +52,7 @@ def features(points: Floats, unordered: Bools, given: Hyperparameters) -> Featur
         np.concatenate(terms, axis=-1),
         points[:, unordered],
         given.rates[..., unordered] ** 2,
+        MAIN_EFFECT * given.trend[..., 0, np.newaxis, np.newaxis],
     )
 
 
@@ -60,12 +65,14 @@ def between(first: Features, second: Features, distance: Floats | None = None) -
     value += 1
     value *= np.exp(-distance)
     value += first.terms @ second.terms.swapaxes(-1, -2)
+    if first.options.size:
+        value += first.main_effect * shared_options(first, second)
     return value
 
 
 def variances(points: Features) -> Floats:
     total: Floats = 1 + (points.terms * points.terms).sum(axis=-1)
-    return total
+    return total + points.main_effect[..., 0] * points.options.shape[1]
 
 
 def distances(first: Features, second: Features) -> Floats:
@@ -82,6 +89,12 @@ def mismatches(first: Features, second: Features) -> Floats:
     """For each variable with options, 1 for each pair of points that differ in it."""
     differ = first.options.T[:, :, np.newaxis] != second.options.T[:, np.newaxis, :]
     return np.asarray(differ, np.float64)
+
+
+def shared_options(first: Features, second: Features) -> Floats:
+    """In how many variables each pair of points has the same option."""
+    shared: Floats = first.options.shape[1] - mismatches(first, second).sum(axis=0)
+    return shared
 
 
 def matern_slope(distance: Floats) -> Floats:

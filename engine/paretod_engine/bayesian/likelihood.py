@@ -32,21 +32,28 @@ _LEAST_NUGGET = math.log(1e-10)
 _SUSPECT_NUGGET = 1e-3  # Above it, a second start is tried. ZDT3 showed the need.
 _RIPPLE = math.log(8)  # A length scale of an eighth of the range.
 _MOST_EVALUATIONS = 40  # A cap on time.
+MOST_FITTED = 200  # Callers fit a sample of this many results, since the cost is cubic.
 
 
 class Observations:
     """One output's values, centred and scaled, under each warp that might suit them."""
 
-    def __init__(self, values: Floats, *, threshold: bool) -> None:
-        """With `threshold`, every warp must be defined at 0, where a constraint starts to hold."""
+    def __init__(self, values: Floats, *, threshold: bool, warping: bool = True) -> None:
+        """`rows` are those of `values` that are not NaN, and the only ones that it holds.
+
+        With `threshold`, every warp must be defined at 0, where a constraint starts to hold.
+        """
+        self.count, self.rows = len(values), np.flatnonzero(~np.isnan(values))
+        values = values[self.rows]
         self.centre = float(np.median(values))
         offsets = values - self.centre
-        spread = float(np.abs(offsets).max())
-        self.scale = (
-            max(float(np.median(np.abs(offsets))), 1e-9 * spread) or abs(self.centre) or 1.0
-        )
-        scaled = offsets / self.scale
-        self.curvatures = output_curvatures(scaled, -self.centre / self.scale if threshold else 0.0)
+        sizes = np.abs(offsets)
+        # On a plateau most values tie, and only the others say how large a change can be.
+        typical = np.median(sizes) or (np.median(sizes[sizes > 0]) if sizes.any() else 0.0)
+        self.scale = float(max(typical, 1e-9 * sizes.max())) or abs(self.centre) or 1.0
+        self.scaled = scaled = offsets / self.scale
+        curvatures = output_curvatures(scaled, -self.centre / self.scale if threshold else 0.0)
+        self.curvatures = curvatures if warping else curvatures[:1]
         self.warped = warp(scaled[:, np.newaxis], self.curvatures)
         # The log of each warp's Jacobian makes the likelihoods comparable. Values that tie at one
         # end would reward a pole there without limit, so they gain only once.
@@ -116,6 +123,9 @@ def log_likelihood(
     by_nugget = 0.5 * given.nugget * by_entry.trace()
     by_term = by_entry @ seen.terms
     by_trend = 0.5 * (by_term * seen.terms).sum(axis=0).reshape(2, -1).sum(axis=1)
+    if unordered.any():
+        shared = covariance.shared_options(seen, seen)
+        by_trend[0] += 0.5 * seen.main_effect.item() * (by_entry * shared).sum()
 
     by_entry *= covariance.matern_slope(distance)
     by_scaled = 2 * (by_entry.sum(axis=1)[:, np.newaxis] * seen.scaled - by_entry @ seen.scaled)
@@ -135,6 +145,7 @@ def fit(
     points: Floats, unordered: Bools, observed: Observations, *, noisy: bool
 ) -> Hyperparameters:
     """Always starts from the same place, so the result depends on the data alone."""
+    points = points[observed.rows]
     count, size = points.shape
     groups = [
         (-_LENGTH[0] - math.log(size) / 2, _LENGTH[1], math.log(1e-3), math.log(50)),

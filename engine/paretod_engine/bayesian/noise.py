@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from paretod_engine.arrays import Floats
-from paretod_engine.bayesian.surrogate import History, Models
+from paretod_engine.bayesian.history import History
+from paretod_engine.bayesian.surrogate import Models
 from paretod_engine.errors import quoted
 from paretod_engine.notices import Notice
 
@@ -20,7 +21,8 @@ def denoised(history: History, models: Models) -> History:
     expected = models.expected(history.points[history.worked], noise=True)
     values = history.values.copy()
     noisy = models.outputs.noise[:, 0] > _EXACT
-    values[history.worked] = np.where(noisy, expected, values[history.worked])
+    told = values[history.worked]
+    values[history.worked] = np.where(noisy & ~np.isnan(told), expected, told)
     return history._replace(values=values)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Bools, Floats
+from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.bayesian import covariance
 from paretod_engine.bayesian.covariance import Hyperparameters
 from paretod_engine.bayesian.likelihood import Observations, inverse_factor, profile
@@ -23,9 +23,9 @@ class Prediction(NamedTuple):
 
 
 class Posterior:
-    """The first rows of `points` have the observed values, and the rest have none.
+    """The first rows of `points` have the observed values, though an output may lack some.
 
-    Those count as having been measured at their predicted values: the kriging believer of
+    The rest count as having been measured at their predicted values: the kriging believer of
     Ginsbourger, Le Riche and Carraro (2010). That leaves the mean alone and removes their doubt.
     """
 
@@ -36,17 +36,21 @@ class Posterior:
         outputs: Sequence[Observations],
         fitted: Sequence[Hyperparameters],
     ) -> None:
-        self._unordered, self._told = unordered, len(outputs[0].warped)
+        self.unordered, self._told = unordered, outputs[0].count
         self._fitted = Hyperparameters(*(np.array(part) for part in zip(*fitted, strict=True)))
         self._seen = covariance.features(points, unordered, self._fitted)
-        self._inverses = np.empty((len(outputs), len(points), len(points)))
+        self._inverses = np.zeros((len(outputs), len(points), len(points)))
         self._residuals = np.zeros((len(outputs), len(points), 1))
-        constants, told = [], self._told
+        self._observed = np.zeros((len(outputs), len(points)))
+        constants = []
         for row, (observed, given) in enumerate(zip(outputs, fitted, strict=True)):
-            seen = covariance.features(points, unordered, given)
+            rows = np.append(observed.rows, np.arange(self._told, len(points)))
+            seen, told = covariance.features(points[rows], unordered, given), len(observed.rows)
             inverse = inverse_factor(covariance.between(seen, seen), float(given.nugget))
             best = profile(inverse[:told, :told], observed)
-            self._inverses[row], self._residuals[row, :told, 0] = inverse.T, best.residuals
+            self._inverses[row][np.ix_(rows, rows)] = inverse.T
+            self._residuals[row, observed.rows, 0] = best.residuals
+            self._observed[row, observed.rows] = warp(observed.scaled, np.array(best.curvature))
             constants.append([observed.centre, observed.scale, *best[:3]])
         columns = np.array(constants).T[:, :, np.newaxis]
         self.centre, self.scale, self.curvature, self._mean, self._variance = columns
@@ -57,6 +61,38 @@ class Posterior:
         noise: Floats = np.sqrt(self._variance * self._fitted.nugget[:, np.newaxis])
         return noise
 
+    def noise_levels(self, points: Floats) -> Floats:
+        """Each output's noise in its own units: the root mean square over these points.
+
+        A warp makes the noise grow with the value, and at the median it would seem too small.
+        """
+        slopes = np.exp(self.curvature * self.predict(points).mean)
+        levels: Floats = (self.noise * self.scale)[:, 0] * np.sqrt((slopes**2).mean(axis=1))
+        return levels
+
+    def left_out(self, designs: Ints) -> Prediction:
+        """Each measurement as the other designs predict it, for outputs that lack no value.
+
+        Rows with the same number in `designs` are left out together. The formulas are those of
+        Dubrule (1983), which also estimate the mean afresh. So is the variance here.
+        """
+        means, deviations = np.empty((2, *self._observed.shape))
+        for row, (inverse, observed) in enumerate(zip(self._inverses, self._observed, strict=True)):
+            ones = inverse.sum(axis=0)
+            centred = inverse - np.outer(inverse @ ones, ones / (ones @ ones))
+            weights, total = (
+                inverse @ self._residuals[row, :, 0],
+                self._variance[row, 0] * len(ones),
+            )
+            for design in range(designs.max() + 1):
+                out = np.flatnonzero(designs == design)
+                spread = np.linalg.pinv(centred[out] @ centred[out].T, hermitian=True)
+                errors = spread @ weights[out]
+                variance = max(total - errors @ weights[out], 1e-9 * total) / (len(ones) - len(out))
+                means[row, out] = observed[out] - errors
+                deviations[row, out] = np.sqrt(variance * spread.diagonal())
+        return Prediction(means, deviations)
+
     def predict(self, points: Floats, *, believing: bool = True) -> Prediction:
         """Without `believing`, only the observed values remove doubt."""
         rows = max(_BLOCK // self._residuals.size, 64)
@@ -64,7 +100,7 @@ class Posterior:
             blocks = np.split(points, range(rows, len(points), rows))
             parts = [self.predict(block, believing=believing) for block in blocks]
             return Prediction(*(np.hstack(part) for part in zip(*parts, strict=True)))
-        asked = covariance.features(points, self._unordered, self._fitted)
+        asked = covariance.features(points, self.unordered, self._fitted)
         whitened = covariance.between(asked, self._seen) @ self._inverses
         # The factors are triangular, so the first columns depend on the first points alone.
         telling = whitened if believing else whitened[:, :, : self._told]

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.bayesian import sampling
 from paretod_engine.bayesian.acquisition import Acquisition
 from paretod_engine.bayesian.ends import better_end
 from paretod_engine.bayesian.focus import Focus
 from paretod_engine.bayesian.goals import Standing
+from paretod_engine.bayesian.history import History
 from paretod_engine.bayesian.maximisation import ranked_points
-from paretod_engine.bayesian.surrogate import History, Models
+from paretod_engine.bayesian.surrogate import Models
 from paretod_engine.space.cube import Cube
 from paretod_engine.space.repair import repaired
 
@@ -58,10 +59,10 @@ def improving(
 ) -> Iterator[Floats]:
     """Lists of allowed points, the most promising first."""
     count = models.objective_count
-    points = np.vstack([history.points[history.worked], pending])
-    told = history.values[history.worked]
+    points, told, allowed = _standing_results(cube, models, history)
+    points = np.vstack([points, pending])
     missed = (np.maximum(told[:, count:], 0) / models.outputs.scale[count:, 0]).sum(axis=1)
-    missed[~history.allowed[history.worked]] = np.inf
+    missed[~allowed] = np.inf
     violation = np.concatenate([missed, models.violation(pending)])
     feasible = np.flatnonzero(violation == 0)
     if len(feasible) == 0:
@@ -80,3 +81,16 @@ def improving(
     else:
         goal = focus.goal(standing, models, cube, rng) if focus else standing.fill()
     yield ranked_points(Acquisition(models, goal, rng), cube, goal.parents, rng)
+
+
+def _standing_results(cube: Cube, models: Models, history: History) -> tuple[Floats, Floats, Bools]:
+    """The points and values that a new design has to beat, and which of them count.
+
+    If no result is both allowed and whole, the nearest allowed points stand in, as predicted.
+    """
+    points, told, _, allowed = (part[history.worked] for part in history)
+    allowed = allowed & ~np.isnan(told).any(axis=1)
+    if not allowed.any():
+        points = repaired(cube, cube.snap(points))
+        told, allowed = models.expected(points), cube.allows(points)
+    return points, told, allowed

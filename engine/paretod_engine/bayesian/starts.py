@@ -5,7 +5,7 @@ import itertools
 import moocore
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Floats, Ints
 from paretod_engine.fronts.designs import Results
 from paretod_engine.space import Space
 
@@ -13,11 +13,12 @@ _MOST_KNOWN = 500  # More would make every suggestion slow. The rest still count
 _MOST_LISTED = 5000
 
 
-def modelled(known: Results, rng: np.random.Generator) -> Results:
-    """The known results to learn from. Of too many, half are the best and half a random sample."""
+def modelled(known: Results, rng: np.random.Generator) -> Ints:
+    """The rows to learn from. Of too many, half are the best and half a random sample."""
     if len(known) <= _MOST_KNOWN:
-        return known
-    known = known[rng.permutation(len(known))]
+        return np.arange(len(known))
+    order = rng.permutation(len(known))
+    known = known[order]
     feasible = known.violation == 0
     ranks = np.zeros(len(known))
     if feasible.any():
@@ -25,7 +26,7 @@ def modelled(known: Results, rng: np.random.Generator) -> Results:
     chosen = np.zeros(len(known), np.bool_)
     chosen[np.lexsort((ranks, known.violation))[: _MOST_KNOWN // 2]] = True
     chosen[np.flatnonzero(~chosen)[: _MOST_KNOWN // 2]] = True
-    return known[chosen]
+    return order[chosen]
 
 
 def evenly(designs: Floats, count: int) -> Floats:

@@ -8,23 +8,12 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.bayesian.covariance import Hyperparameters
 from paretod_engine.bayesian.failure import FailureLimit
-from paretod_engine.bayesian.likelihood import Observations, fit
+from paretod_engine.bayesian.history import History, repeats_differ, without_copies
+from paretod_engine.bayesian.likelihood import MOST_FITTED, Observations, fit
 from paretod_engine.bayesian.posterior import Posterior, Prediction
+from paretod_engine.cancellation import poll
 
 _GROWTH = 1.15  # Hyperparameters are fitted again when the results have grown by this factor.
-_MOST_FITTED = 200  # They are fitted to a sample of this many results, since the cost is cubic.
-
-
-class History(NamedTuple):
-    """Results in the order they came. `values` has the objectives, and then the constraints.
-
-    Those that are computed and not learnt are left out, and a design that meets them is `allowed`.
-    """
-
-    points: Floats
-    values: Floats
-    worked: Bools
-    allowed: Bools
 
 
 class Models(NamedTuple):
@@ -85,8 +74,9 @@ class Surrogate:
         self._fitted: dict[int, tuple[int, Hyperparameters]] = {}
 
     def models(self, history: History, pending: Floats) -> Models:
-        """Needs two results that worked. Failed and pending designs hold no more to learn."""
-        points, values = history.points[history.worked], history.values[history.worked]
+        """Needs two values of each output. Failed and pending designs hold no more to learn."""
+        points, told = history.points[history.worked], history.values[history.worked]
+        values = np.column_stack([without_copies(points, column) for column in told.T])
         columns = range(values.shape[1])
         outputs = Posterior(
             np.vstack([points, history.points[~history.worked], pending]),
@@ -94,26 +84,30 @@ class Surrogate:
             [self._observations(values[:, column], column) for column in columns],
             [self._fit(points, values[:, c], c, c / len(columns)) for c in columns],
         )
-        constraints = values[:, self._objective_count :]
+        constraints = told[:, self._objective_count :]
         graded = np.array([_is_graded(column) for column in constraints.T], np.bool_)
         passed = history.worked.copy()
-        passed[history.worked] = (constraints[:, ~graded] <= 0).all(axis=1)
+        passed[history.worked] = ~(constraints[:, ~graded] > 0).any(axis=1)
         failure = None
         if passed.any() and not passed.all():
             failure = FailureLimit(history.points, passed, self._unordered)
         return Models(outputs, graded | ~passed.any(), failure, self._objective_count)
 
     def _observations(self, values: Floats, column: int) -> Observations:
-        return Observations(values, threshold=column >= self._objective_count)
+        threshold = column >= self._objective_count
+        return Observations(values, threshold=threshold, warping=not self._unordered.all())
 
     def _fit(self, points: Floats, values: Floats, column: int, phase: float) -> Hyperparameters:
         """Outputs take turns by their phase, so that no one suggestion pays for all the fits."""
+        poll()
+        points, values = points[~np.isnan(values)], values[~np.isnan(values)]
         turn = math.floor(math.log(len(points), _GROWTH) - phase) + phase
         count = min(max(math.ceil(_GROWTH**turn), 2), len(points))
         if column not in self._fitted or self._fitted[column][0] != count:
-            rows = np.random.default_rng([self._seed, count]).permutation(count)[:_MOST_FITTED]
+            rows = np.random.default_rng([self._seed, count]).permutation(count)[:MOST_FITTED]
             observed = self._observations(values[rows], column)
-            found = fit(points[rows], self._unordered, observed, noisy=self._noisy)
+            noisy = self._noisy or repeats_differ(points[rows], values[rows])
+            found = fit(points[rows], self._unordered, observed, noisy=noisy)
             self._fitted[column] = count, found
         return self._fitted[column][1]
 

@@ -31,14 +31,17 @@ def output_curvatures(values: Floats, must_reach: float) -> Floats:
 
 
 def bend(unit: Floats, bends: Floats) -> Floats:
-    """Maps 0..1 onto itself. A bend of log(upper / lower) gives a variable a log scale."""
-    bends = _off_zero(bends)
-    return np.log1p(np.expm1(bends) * unit) / bends
+    """Maps 0..1 onto itself. A bend of log(upper / lower) gives a variable a log scale.
+
+    Beyond that range, where the logarithm has its pole, nothing is bent.
+    """
+    bends, inside = _off_zero(bends), unit.clip(0.0, 1.0)
+    return np.log1p(np.expm1(bends) * inside) / bends + (unit - inside)
 
 
 def bend_slope(unit: Floats, bends: Floats) -> Floats:
     """The derivative of `bend` by the bends."""
-    bends = _off_zero(bends)
+    bends, unit = _off_zero(bends), unit.clip(0.0, 1.0)
     return (np.exp(bends) * unit / (1 + np.expm1(bends) * unit) - bend(unit, bends)) / bends
 
 

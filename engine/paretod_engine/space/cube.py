@@ -25,6 +25,23 @@ class Cube:
     def encode(self, designs: Floats) -> Floats:
         return np.ascontiguousarray(self._space.to_unit(designs)[:, self._free])
 
+    def locate(self, designs: Floats) -> Floats:
+        """Like `encode`, but a design may lie between the steps or outside the bounds.
+
+        Distances beyond the cube grow as logarithms, so that no far design outweighs the rest.
+        """
+        space, positions = self._space, np.array(designs, np.float64)
+        for column in np.flatnonzero(space.listed & space.free).tolist():
+            choices, values = space.choices_of(column), positions[:, column]
+            beyond = (values - values.clip(choices[0], choices[-1])) / np.diff(choices).mean()
+            positions[:, column] = np.interp(values, choices, np.arange(len(choices))) + beyond
+        np.log(positions, out=positions, where=space.log)
+        low, high = (ends[self._free] for ends in space.position_range())
+        unit = (positions[:, self._free] - low) / (high - low)
+        inside = unit.clip(0.0, 1.0)
+        points: Floats = np.ascontiguousarray(inside + np.arcsinh(unit - inside))
+        return points
+
     def decode(self, points: Floats) -> Floats:
         """The legal design nearest to each point."""
         unit = np.full((len(points), len(self._space.lower)), 0.5)

@@ -11,7 +11,7 @@ def build(inputs: Inputs) -> Search:
         inputs.problem,
         BayesianSettings(**inputs.settings()),
         inputs.spec.seed,
-        known=inputs.known(),
+        known=inputs.start.known,
         continued=inputs.start.front,
         limit=inputs.spec.limits.max_evaluations or UNLIMITED,
     )

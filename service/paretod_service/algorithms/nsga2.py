@@ -20,7 +20,9 @@ def build(inputs: Inputs) -> Search:
         size = fields.get("population_size", Nsga2Settings.population_size)
         continued = best_designs(inputs.known(), size)
         if (front := inputs.start.front) is not None:
-            continued = np.concatenate([continued, front[inputs.start.known.find(front) < 0]])
+            continued = np.concatenate(
+                [continued, front[inputs.start.known.settled(problem).find(front) < 0]]
+            )
     asynchronous, refine = fields.pop("asynchronous", False), fields.pop("refine", False)
     settings = Nsga2Settings(**fields, continued=continued)
     limit = inputs.spec.limits.max_evaluations or UNLIMITED

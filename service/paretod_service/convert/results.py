@@ -1,6 +1,6 @@
 """What a client or a plug-in reports about designs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,12 @@ from paretod_engine.arrays import Floats
 from paretod_engine.cancellation import poll
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.fronts.designs import FAILED
+from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 from paretod_engine.search.warm_start import Known
 from paretod_service.limits import MAX_ERROR_LENGTH
+
+_LISTED = 5  # Ids that a notice names.
 
 
 class Checked(NamedTuple):
@@ -65,6 +68,25 @@ def checked_results(request: v1.TellRequest, problem: Problem) -> Checked:
     return checked
 
 
+def contradictions(checked: Checked, kept: Mapping[int, bytes]) -> list[Notice]:
+    """Names the results that were ignored, since their designs already had other results."""
+    rows = [row for row, design_id in enumerate(checked.ids) if design_id in kept]
+    first, told = (
+        unpack([kept[checked.ids[row]] for row in rows], checked.told.shape[1]),
+        checked.told[rows],
+    )
+    differs = ((first != told) & ~(np.isnan(first) & np.isnan(told))).any(axis=1)
+    if not (ids := [str(checked.ids[rows[place]]) for place in np.flatnonzero(differs).tolist()]):
+        return []
+    more = f" and {len(ids) - _LISTED:,} more" if len(ids) > _LISTED else ""
+    text = (
+        f"Ignored the result for design {', '.join(ids[:_LISTED])}{more}: another was told before, "
+        "and the first counts. To correct one, export the results, edit them, and give them to a "
+        "new run as known."
+    )
+    return [Notice("result_ignored", text)]
+
+
 def _refuse_counts(result: v1.Result, problem: Problem, field: str) -> None:
     for part, rows in problem.measured._asdict().items():
         if (count := len(getattr(result, part))) != len(rows):
@@ -97,10 +119,11 @@ def mark_failed_formulas(checked: Checked, designs: dict[int, bytes], problem: P
 
 
 def known_from(stored: Sequence[v1.Evaluation], problem: Problem) -> Known:
-    """The stored evaluations that succeeded."""
-    stored = [evaluation for evaluation in stored if not evaluation.error]
     variables = np.array([evaluation.variables[:] for evaluation in stored], np.float64)
-    told = np.array([it.objectives[:] + it.constraints[:] + it.outputs[:] for it in stored])
+    failed = [np.nan] * problem.measured.width
+    told = np.array(
+        [failed if it.error else [*it.objectives, *it.constraints, *it.outputs] for it in stored]
+    )
     return Known(
         variables.reshape(len(stored), problem.variable_count),
         told.reshape(len(stored), problem.measured.width),

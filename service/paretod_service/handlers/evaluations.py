@@ -5,8 +5,9 @@ from functools import partial
 from paretod import v1
 from paretod_engine.errors import InputError
 from paretod_engine.problem import Problem
+from paretod_service.convert.notices import add_notices
 from paretod_service.convert.problem import to_problem
-from paretod_service.convert.results import complete
+from paretod_service.convert.results import complete, contradictions
 from paretod_service.errors import stopping, wrong_run
 from paretod_service.handlers.base import Handlers
 from paretod_service.limits import MAX_LEASE_SECONDS, PAYLOAD_BYTES
@@ -61,13 +62,23 @@ class EvaluationHandlers(Handlers):
         ledger, run = await self._ledger(run_id), self._live(run_id)
         # Where new designs are about to be stored, their flush serves for these results too.
         shares_flush = asks and run is not None and run.posts_after(len(checked.ids))
-        accepted = await ledger.record(checked, sync=not shares_flush)
+        kept, accepted, _ = await ledger.record(checked, sync=not shares_flush)
+        response = v1.TellResponse(accepted=accepted)
+        if accepted < len(checked.ids):
+            add_notices(response, await self._context.request_pool(contradictions, checked, kept))
         if not asks:
-            return v1.TellResponse(accepted=accepted, state=await self._state(run_id))
+            response.state = await self._state(run_id)
+            return response
         asked = await self._ask(run_id, self._live(run_id), problem, request.ask, seconds)
         if shares_flush:
             await ledger.stored.flush()
-        return v1.TellResponse(accepted=accepted, state=asked.state, ask=asked)
+        return v1.TellResponse(
+            accepted=accepted,
+            state=asked.state,
+            ask=asked,
+            warnings=response.warnings,
+            notices=response.notices,
+        )
 
     async def renew_leases(self, request: v1.RenewLeasesRequest) -> v1.RenewLeasesResponse:
         seconds = _lease_seconds(request)

@@ -10,7 +10,9 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.problem import Problem
+from paretod_engine.search import UNLIMITED
 from paretod_engine.search.warm_start import Known
+from paretod_service.convert.known import KnownResults
 from paretod_service.convert.results import known_from
 from paretod_service.store.evaluations import StoredEvaluations
 
@@ -24,11 +26,17 @@ class StoredResults:
 
     def told(self, problem: Problem, variables: Floats) -> Floats:
         told = self.stored.told_now(variables, problem.measured.width)
-        self.known.fill(told, self.known.find(variables))
+        unpaid = np.isnan(told).all(axis=1)
+        told[unpaid] = KnownResults(self.known).told(problem, variables[unpaid])
         return told
 
     def first(self, problem: Problem, count: int) -> Known:
-        stored = self.stored.first_results_now(problem.measured, count)
-        rows = np.arange(min(len(self.known), count))
-        earlier = Known(self.known.variables[rows], self.known.told[rows])
-        return Known.join(earlier, known_from(stored, problem))
+        """Results that succeeded."""
+        stored = known_from(self.stored.first_results_now(problem.measured, count), problem)
+        return Known.join(KnownResults(self.known).first(problem, count), stored[~stored.failed])
+
+    def everything(self, problem: Problem) -> tuple[Known, list[str]]:
+        """With their ids. Those that the run started from are "known 1", "known 2" and so on."""
+        stored = self.stored.first_results_now(problem.measured, UNLIMITED)
+        ids = [f"known {row + 1}" for row in range(len(self.known))] + [str(it.id) for it in stored]
+        return Known.join(self.known, known_from(stored, problem)), ids

@@ -22,7 +22,7 @@ class Exchange:
         self.search = search
         self.asynchronous = isinstance(search, AsynchronousSearch)
         self.refusal = ""  # Why the first design that was screened out could not be handed out.
-        self._known, self._screen = known, Screen(search.problem)
+        self._known, self._screen = known.settled(search.problem), Screen(search.problem)
 
     @property
     def exhausted(self) -> bool:

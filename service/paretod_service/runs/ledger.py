@@ -90,8 +90,8 @@ class Ledger:
             await self._request_pool(mark_failed_formulas, checked, designs, problem)
         return checked
 
-    async def record(self, checked: Checked, *, sync: bool = True) -> int:
-        """Returns how many results were new, once they are on disk.
+    async def record(self, checked: Checked, *, sync: bool = True) -> Recorded:
+        """Returns once the results are on disk.
 
         Without `sync`, the caller must flush the store before it acknowledges them.
         """
@@ -100,7 +100,7 @@ class Ledger:
         # The shield comes first, so that a caller who goes on to ask does so before the run wakes.
         written = asyncio.shield(writing)
         writing.add_done_callback(self._take_in)
-        return (await written).fresh
+        return await written
 
     def _take_in(self, writing: asyncio.Future[Recorded]) -> None:
         if writing.cancelled() or writing.exception():

@@ -168,7 +168,12 @@ def put_beginning(db: Connection, run_id: str, spec: v1.RunSpec, start: WarmStar
     if start.front is not None:
         blobs.put_arrays(db, run_id, "designs", {"variables": start.front})
     if len(given := start.known):
-        blobs.put_arrays(db, run_id, "known", {"variables": given.variables, "told": given.told})
+        blobs.put_arrays(
+            db,
+            run_id,
+            "known",
+            {"variables": given.variables, "told": given.told, "pending": given.pending},
+        )
 
 
 def new_epoch(db: Connection, run_id: str, holder: str | None) -> int:

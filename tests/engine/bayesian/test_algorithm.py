@@ -12,6 +12,7 @@ from paretod_engine.errors import InputError
 from paretod_engine.fronts.designs import front_of
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED
+from paretod_engine.search.warm_start import Known
 from paretod_engine.selection import Preference, Wmm
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Objective, Statement
@@ -203,7 +204,7 @@ def test_odd_values_neither_stop_it_nor_repeat_a_design(change):
 def test_known_results_replace_the_initial_designs_and_stay_on_the_front(count):
     stated, given = simulated(), np.random.default_rng(0).random((count, 3))
     given[0] = [0.5, 0.3, 0.3]
-    designs = evaluated(search := new(stated, 3, known=stated.from_told(given, curve(given))))
+    designs = evaluated(search := new(stated, 3, known=Known(given, curve(given))))
     assert np.median(designs[:, 1:]) == pytest.approx(0.3, abs=0.03)
     assert given[0].tolist() in search.front().variables.tolist()
     assert search.evaluations == 3

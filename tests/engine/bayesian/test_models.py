@@ -30,6 +30,7 @@ def plain_covariance(a, b):
         square += (rate * (u - v)) ** 2
         trend += GIVEN.trend[0] * u * v + GIVEN.trend[1] * (u * u - 1 / 12) * (v * v - 1 / 12)
     r = np.sqrt(5 * square)
+    trend += GIVEN.trend[0] / 4 * (a == b)[UNORDERED].sum()
     return (1 + r + r * r / 3) * np.exp(-r) + trend
 
 
