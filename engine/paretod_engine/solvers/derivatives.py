@@ -111,11 +111,19 @@ def find_partials(tape: Tape, sweep: Sweep) -> None:
             partials[node, 0] = partials[node, 1] = 1.0
         elif op == ops.SELECT:
             partials[node, 1], partials[node, 2] = a, 1.0 - a
-        elif ops.ARITY[op] == 2:
-            by_a, by_b = _binary_partials(op, a, b, values[node])
-            partials[node, 0], partials[node, 1] = _finite(by_a), _finite(by_b)
-        elif ops.ARITY[op] == 1:
-            partials[node, 0] = _finite(_unary_partial(op, tape.value[node], a, values[node]))
+        elif ops.ARITY[op] > 0:
+            partials[node, 0], partials[node, 1] = partials_of(
+                op, tape.value[node], a, b, values[node]
+            )
+
+
+@kernel(inline=True)
+def partials_of(op: int, n: float, a: float, b: float, y: float) -> tuple[float, float]:
+    """The finite derivatives of y = op(a, b) by both arguments. `n` is the node's own value."""
+    if ops.ARITY[op] == 1:
+        return _finite(_unary_partial(op, n, a, y)), 0.0
+    by_a, by_b = _binary_partials(op, a, b, y)
+    return _finite(by_a), _finite(by_b)
 
 
 @kernel(inline=True)
