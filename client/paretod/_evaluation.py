@@ -6,9 +6,10 @@ import math
 import time
 from collections.abc import Sequence
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from google.protobuf.message import Message
 
 from paretod._function import Function
 from paretod._transport import Job, Transport, log
@@ -40,6 +41,7 @@ _TELL_BYTES = 900_000  # Within the megabyte that nginx lets through by default.
 _DEFAULT_POPULATION = 100
 _MAX_ERROR_LENGTH = 1000
 _MAX_WARNINGS = 5
+_FULL_DISK_SECONDS = 1.0
 
 _evaluation_id: ContextVar[int] = ContextVar("evaluation_id")
 
@@ -85,6 +87,7 @@ class WorkerPool:
         self._server_packs = False  # A server of version 0.1.0 does not.
         self._leased_at = 0.0
         self._failures = 0
+        self._disk_is_full = False
         self.first_failure: Exception | None = None
         self.dismissed = False
 
@@ -115,7 +118,23 @@ class WorkerPool:
                 batch = int(max(1, min(fitting, 2 * batch, self._largest_batch)))
             if not await self._tell(then_ask=batch) and not (self._unstarted or self.dismissed):
                 in_hand = self._started.copy()
-                await self._accept(await self._transport.insist("Ask", self._ask(batch)), in_hand)
+                await self._accept(await self._insist("Ask", self._ask(batch)), in_hand)
+
+    async def _insist(self, method: str, request: Message) -> Any:
+        """Waits out a full disk too, however long that takes: results may have cost days."""
+        while True:
+            try:
+                response = await self._transport.insist(method, request)
+            except ParetodError as error:
+                if error.reason != "STORE_UNWRITABLE" or self.dismissed:
+                    raise
+                if not self._disk_is_full:
+                    log.warning("%s. The results are kept here, and will be sent again", error)
+                self._disk_is_full = True
+                await self._transport.sleep(_FULL_DISK_SECONDS)
+            else:
+                self._disk_is_full &= method != "Tell"
+                return response
 
     def _ask(self, count: int) -> AskRequest:
         return AskRequest(
@@ -149,7 +168,7 @@ class WorkerPool:
             idle = not (self._unstarted or self._untold or self.dismissed)
             if asks := bool(then_ask and idle and self._server_packs):
                 request.ask.CopyFrom(self._ask(then_ask))
-            send = self._transport.call if self.dismissed else self._transport.insist
+            send = self._transport.call if self.dismissed else self._insist
             response = await send("Tell", request)
             told = [design_id for design_id, _ in outcomes]
             self._held.difference_update(told)
@@ -229,13 +248,13 @@ class WorkerPool:
             if self._held and time.monotonic() - renewed_at > LEASE_SECONDS / 6:
                 renewed_at = time.monotonic()
                 renewal = self._renewal(list(self._held), LEASE_SECONDS)
-                await self._transport.insist("RenewLeases", renewal)
+                await self._insist("RenewLeases", renewal)
 
     async def _end_overdue_batch(self) -> None:
         """Evaluations have turned slow, so the rest of a batch must not wait behind one."""
         if ids := [design_id for design_id, _ in _take(self._unstarted, len(self._unstarted))]:
             self._held.difference_update(ids)
-            await self._transport.insist("RenewLeases", self._renewal(ids, 0))
+            await self._insist("RenewLeases", self._renewal(ids, 0))
         await self._tell()
 
     def _renewal(self, ids: list[int], seconds: float) -> RenewLeasesRequest:

@@ -38,7 +38,10 @@ class LocalClient(Client):
         # Loopback is open to every user of this machine, so even this server has a token.
         self.token = secrets.token_urlsafe()
         pipe = subprocess.PIPE
-        process = subprocess.Popen(_SERVER, stdin=pipe, stdout=pipe, stderr=pipe, encoding="utf-8")
+        # With close_fds Python may fork, and gRPC's handlers can abort the child of a fork.
+        process = subprocess.Popen(
+            _SERVER, stdin=pipe, stdout=pipe, stderr=pipe, encoding="utf-8", close_fds=False
+        )
         self._stop = weakref.finalize(self, _stop, process, os.getpid())
         try:
             self.address, http = _start(process, self.token, data_dir)

@@ -15,6 +15,7 @@ class ParetodError(Exception):
     """`code` is the gRPC status. `field` is the path at fault, as in a run file, or empty."""
 
     code = grpc.StatusCode.UNKNOWN
+    reason = ""  # The server's stable word for the cause, such as STORE_UNWRITABLE.
     in_transit = False  # The call or its answer was lost, so the server may not have refused it.
 
     def __init__(
@@ -93,7 +94,7 @@ def run_failed(snapshot: Snapshot, code: grpc.StatusCode | None = None) -> RunFa
     return error
 
 
-def _field_at_fault(status: bytes) -> str:
+def _detail(status: bytes, kind: str, *path: int) -> str:
     """Reads a google.rpc.Status by its field numbers, which spares this package a dependency."""
 
     def parts(message: bytes, number: int) -> list[bytes]:
@@ -101,9 +102,11 @@ def _field_at_fault(status: bytes) -> str:
         return [field.data for field in fields if field.field_number == number]
 
     for detail in map(AnyMessage.FromString, parts(status, 3)):
-        if detail.type_url.endswith("/google.rpc.BadRequest"):
-            for violation in parts(detail.value, 1):
-                return b"".join(parts(violation, 1)).decode()
+        if detail.type_url.endswith(f"/google.rpc.{kind}"):
+            value = detail.value
+            for number in path:
+                value = next(iter(parts(value, number)), b"")
+            return value.decode()
     return ""
 
 
@@ -112,7 +115,7 @@ def from_rpc_error(error: grpc.RpcError, address: str) -> ParetodError:
     trailers: Any = error.trailing_metadata() or ()
     status = next((value for key, value in trailers if key == "grpc-status-details-bin"), b"")
     from_server = bool(status)  # Its errors all carry details. Those of gRPC and of proxies do not.
-    field = _field_at_fault(status)
+    field = _detail(status, "BadRequest", 1, 1)
     if code is grpc.StatusCode.UNAVAILABLE:
         message = (
             f"the server at {address} is unavailable; check that `paretod serve` runs there and "
@@ -122,5 +125,6 @@ def from_rpc_error(error: grpc.RpcError, address: str) -> ParetodError:
         code = grpc.StatusCode.RESOURCE_EXHAUSTED
         message = f"a proxy refused the request as too large; raise its limit to 64 MiB ({message})"
     raised = _BY_CODE.get(code, ParetodError)(message or code.name, field=field, code=code)
+    raised.reason = _detail(status, "ErrorInfo", 1)
     raised.in_transit = code in _LOST or (code in _RESET and not from_server)
     return raised

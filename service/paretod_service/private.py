@@ -12,9 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from paretod_service.errors import StartError
-from paretod_service.kernels.compiling import announce_compiling
-from paretod_service.settings import Settings
+from paretod_service.children import switch_off_fork_support, take_stdin
 
 
 def main() -> None:
@@ -22,8 +20,13 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     logging.basicConfig(level=logging.WARNING, format="%(message)s")
-    wanted = json.loads(sys.stdin.readline())
+    owner = take_stdin()
+    wanted = json.loads(owner.readline())
+    switch_off_fork_support()
+    from paretod_service.errors import StartError
+    from paretod_service.kernels.compiling import announce_compiling
     from paretod_service.server import embedded
+    from paretod_service.settings import Settings
 
     announce_compiling(logging.warning)
     sys.setswitchinterval(0.001)
@@ -40,7 +43,7 @@ def main() -> None:
             print(json.dumps({"error": str(error)}), flush=True)
             return
         print(json.dumps({"grpc": server.address, "http": server.http_address}), flush=True)
-        sys.stdin.readline()
+        owner.readline()
 
 
 if __name__ == "__main__":

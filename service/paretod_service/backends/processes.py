@@ -18,6 +18,7 @@ from typing import IO, Any, NamedTuple
 
 from paretod import EvaluationError
 from paretod.common.values import Counts
+from paretod_service.children import users_environment
 
 _POLL_SECONDS = 0.05
 _IMPORT_SECONDS = 300.0
@@ -75,7 +76,7 @@ class _Process:
                     stderr=subprocess.STDOUT,
                     pass_fds=[theirs.fileno()],
                     process_group=self._group,
-                    env={k: v for k, v in os.environ.items() if k != "PARETOD_TOKEN"},
+                    env=users_environment(),
                 )
             self._parts = parts.pop_all()
         self._reader = threading.Thread(

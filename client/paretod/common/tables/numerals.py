@@ -65,3 +65,15 @@ def proven_marks(cells: Iterable[dict[DecimalMark, float]]) -> set[DecimalMark]:
 def exact(value: float) -> str:
     """The shortest text that reads back as the same double. Whole numbers have no fraction."""
     return repr(value).removesuffix(".0")
+
+
+def short(value: float) -> str:
+    """As `exact`, in at most 20 characters: Abaqus and CalculiX cut a longer field without a word.
+
+    That keeps at least 13 digits.
+    """
+    text, digits = exact(value), 17
+    while len(text) > 20:
+        digits -= 1
+        text = exact(float(f"{value:.{digits}g}"))
+    return text

@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from paretod import v1
-from paretod.common.tables.numerals import exact
+from paretod.common.tables.numerals import exact, short
 from paretod_engine.errors import InputError, quoted, suggestion
 
 # Only braces around a name count, so C's {{1, 2}} and JSON are left alone.
@@ -52,7 +52,9 @@ class Inputs:
         def filled(found: re.Match[str]) -> str:
             if found["escape"]:
                 return found[0].replace("!", "", 1)
-            return " ".join(_text(values[j], found["form"]) for j in self._columns[found["name"]])
+            return " ".join(
+                _text(values[j], found["form"], short) for j in self._columns[found["name"]]
+            )
 
         return _PLACEHOLDER.sub(filled, template)
 
@@ -98,9 +100,9 @@ def has_placeholder(text: str) -> bool:
     return bool(_PLACEHOLDER.search(text))
 
 
-def _text(value: Value, form: str | None) -> str:
+def _text(value: Value, form: str | None, plain: Callable[[float], str] = exact) -> str:
     if isinstance(value, str):
         return format(value, form or "")
     if not form:
-        return exact(value)
+        return plain(value)
     return format(int(value) if form.endswith("d") and value % 1 == 0 else value, form)

@@ -1,23 +1,30 @@
-"""Runs copies of a program, and sees that none of their processes is left behind."""
+"""Runs copies of a program through the launcher, which leaves none of their processes behind."""
 
 import contextlib
-import os
+import itertools
+import json
+import re
 import signal
 import subprocess
-import tempfile
+import sys
 import threading
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import Any, NamedTuple
 
 from paretod import EvaluationError
+from paretod_engine.errors import quoted
+from paretod_service.children import users_environment
 from paretod_service.cli.console import number
+from paretod_service.launcher.leftovers import end_processes, remove_folders
 
-_KEPT_BYTES = 1 << 20
-_DRAIN_SECONDS = 2.0
+_LAUNCHER = (sys.executable, "-P", "-m", "paretod_service.launcher")
+# Windows runs a batch file through cmd.exe, which acts on these even within an argument.
+_ACTIVE_IN_BATCH = re.compile(r'[&|<>^%!"\r\n]')
 
 
-class CannotStart(BaseException):
+class StopWorking(BaseException):
     """Its arguments are a field and a cause.
 
     It is not an Exception, which would count as the design's failure and use up the run.
@@ -33,103 +40,88 @@ class Ended(NamedTuple):
 
 
 class Processes:
-    def __init__(self, timeout: float) -> None:
+    """`root` holds the designs' folders. Those that are not kept go when this closes, or we die."""
+
+    def __init__(self, root: Path, timeout: float) -> None:
         self.closed = False
-        self._timeout = timeout
-        self._lock = threading.Lock()
-        self._running: set[subprocess.Popen[bytes]] = set()
-        self._environment = {k: v for k, v in os.environ.items() if k != "PARETOD_TOKEN"}
+        self._root, self._timeout = root, timeout
+        self._lock, self._writing = threading.Lock(), threading.Lock()
+        self._ids = itertools.count()
+        self._waiting: dict[int, Future[dict[str, Any] | None]] | None = {}
+        self._launcher = subprocess.Popen(
+            [*_LAUNCHER, str(root), repr(timeout)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=users_environment(),
+            encoding="utf-8",
+            close_fds=False,  # This lets Python spawn it without a fork, which gRPC may not survive.
+        )
+        threading.Thread(target=self._take_answers, name="launcher", daemon=True).start()
 
     def run(
         self, command: Sequence[str], line: str, folder: Path | None, settings: Mapping[str, str]
     ) -> Ended:
         """Waits for the program, which has `line` on stdin and `settings` in its environment."""
-        process = self._start(command, line, folder, settings)
-        assert process.stdout and process.stderr
-        output, complaints = _Tail(process.stdout), _Tail(process.stderr)
-        timed_out = threading.Event()
-
-        def expire() -> None:
-            timed_out.set()
-            _kill_group(process)
-
-        timer = threading.Timer(min(self._timeout, threading.TIMEOUT_MAX / 2), expire)
-        timer.daemon = True
-        timer.start()
-        status = process.wait()
-        timer.cancel()
-        _kill_group(process)  # What it left behind would hold its pipes open.
-        with self._lock:
-            self._running.discard(process)
-        if status == 0:
-            fault = ""
-        elif timed_out.is_set():
+        job = {"command": command, "line": line, "cwd": folder and str(folder)}
+        if (answer := self._ask(job | {"settings": settings})) is None:
+            if self.closed:
+                raise EvaluationError("the worker is stopping")
+            raise StopWorking(command[0], "the process that starts it was killed; start again")
+        if "error" in answer:
+            cause = (
+                f"cannot be started: {answer['error']}; a script needs a first line, such as "
+                "#!/bin/sh, that names an installed interpreter and has a Unix line end"
+            )
+            raise StopWorking(command[0], cause)
+        status = answer["status"]
+        if answer["timed_out"]:
             fault = f"was killed after {number(self._timeout)} s (--timeout)"
         elif status < 0:
             fault = f"died of signal {-status} ({signal.strsignal(-status)})"
         else:
-            fault = f"exited with status {status}"
-        return Ended(output.text(), complaints.text(), fault)
+            fault = f"exited with status {status}" if status else ""
+        return Ended(answer["stdout"], answer["stderr"], fault)
 
     def close(self) -> None:
+        self.closed = True
+        assert self._launcher.stdin
+        with self._writing, contextlib.suppress(OSError):
+            self._launcher.stdin.close()
+        if self._launcher.wait():  # It was killed before it could do this.
+            end_processes(self._root, set())
+            remove_folders(self._root)
+
+    def _ask(self, job: Mapping[str, object]) -> dict[str, Any] | None:
+        """None if the launcher ends first."""
         with self._lock:
-            self.closed = True
-            for process in self._running:
-                _kill_group(process)
+            if self._waiting is None:
+                return None
+            answer = self._waiting[job_id := next(self._ids)] = Future()
+        with self._writing, contextlib.suppress(OSError, ValueError):  # The pipe is closed.
+            print(json.dumps({"id": job_id, **job}), file=self._launcher.stdin, flush=True)
+        return answer.result()
 
-    def _start(
-        self, command: Sequence[str], line: str, folder: Path | None, settings: Mapping[str, str]
-    ) -> subprocess.Popen[bytes]:
-        try:
-            # A file, unlike a pipe, cannot fill up while the program is not reading.
-            with tempfile.TemporaryFile() as given, self._lock:
-                if self.closed:
-                    raise EvaluationError("the worker is stopping")
-                given.write(f"{line}\n".encode())
-                given.seek(0)
-                process = subprocess.Popen(
-                    command,
-                    stdin=given,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.PIPE,
-                    cwd=folder,
-                    env={**self._environment, **settings},
-                    start_new_session=True,
+    def _take_answers(self) -> None:
+        assert self._launcher.stdout and self._waiting is not None
+        waiting = self._waiting
+        with self._launcher.stdout as lines:
+            for line in lines:
+                # Anything else is cut short, or was printed by Python's own start-up.
+                if line.startswith('{"id"') and line.endswith("\n"):
+                    answer = json.loads(line)
+                    waiting.pop(answer["id"]).set_result(answer)
+        with self._lock:
+            self._waiting = None
+        for unanswered in waiting.values():
+            unanswered.set_result(None)
+
+
+def check_arguments(program: str, given: Sequence[str], filled: Sequence[str]) -> None:
+    """An option's name must not become a command. `filled` has the design's values in it."""
+    if sys.platform == "win32" and program.lower().endswith((".bat", ".cmd")):
+        for before, after in zip(given, filled, strict=True):
+            if _ACTIVE_IN_BATCH.findall(after) != _ACTIVE_IN_BATCH.findall(before):
+                cause = (
+                    f"cmd.exe would act on {quoted(after)}; put that value in a file of the case"
                 )
-                self._running.add(process)
-                return process
-        except OSError as error:
-            cause = (
-                f"cannot be started: {error.strerror}; a script needs a first line, such as "
-                "#!/bin/sh, that names an installed interpreter and has a Unix line end"
-            )
-            raise CannotStart(command[0], cause) from None
-
-
-class _Tail:
-    """Drains a pipe and keeps only its end, however much the program prints."""
-
-    def __init__(self, pipe: IO[bytes]) -> None:
-        self._kept = bytearray()
-        self._reader = threading.Thread(target=self._drain, args=(pipe,), daemon=True)
-        self._reader.start()
-
-    def _drain(self, pipe: IO[bytes]) -> None:
-        with pipe:
-            while chunk := os.read(pipe.fileno(), 1 << 16):
-                self._kept += chunk
-                del self._kept[:-_KEPT_BYTES]
-
-    def text(self) -> str:
-        self._reader.join(_DRAIN_SECONDS)
-        text = bytes(self._kept).decode("utf-8-sig", errors="replace")
-        # The first line of a full buffer may have lost its beginning.
-        return text.partition("\n")[2] if len(self._kept) >= _KEPT_BYTES else text
-
-
-def _kill_group(process: subprocess.Popen[bytes]) -> None:
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        else:
-            process.kill()
+                raise StopWorking(program, cause)

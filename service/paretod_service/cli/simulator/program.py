@@ -16,7 +16,7 @@ from paretod_service.cli.console import warn
 from paretod_service.cli.simulator.case import Case
 from paretod_service.cli.simulator.evaluation import Setup, Simulator
 from paretod_service.cli.simulator.inputs import Inputs, has_placeholder
-from paretod_service.cli.simulator.process import CannotStart
+from paretod_service.cli.simulator.process import StopWorking
 
 _SCRIPTS = (".py", ".sh", ".jl", ".r", ".m", ".pl", ".rb", ".js", ".tcl", ".lua", ".ps1")
 
@@ -31,7 +31,7 @@ class Program:
         int, typer.Option(metavar="N", min=1, max=1024, help="Copies of the program at once.")
     ] = 1
     timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Kill an evaluation after this long.")
+        float, typer.Option(metavar="SECONDS", help="End an evaluation after this long.")
     ] = 3600.0
     case: Annotated[
         Path | None,
@@ -46,6 +46,9 @@ class Program:
     ] = None
     keep_all: Annotated[
         bool, typer.Option("--keep-all", help="Keep the folders of designs that succeed, too.")
+    ] = False
+    keep_going: Annotated[
+        bool, typer.Option("--keep-going", help="Go on even if the first designs all fail alike.")
     ] = False
 
     @property
@@ -69,11 +72,13 @@ class Program:
             )
         if self.case and self.scratch and self.scratch.resolve() == self.case.resolve():
             raise InputError("--scratch", "is the case itself; give another folder")
-        _check_executable(self.command[0], self._in_case(self.command[0]))
+        self._found(self.command[0])
 
     def prepare(self, problem: v1.Problem) -> Setup:
         """Reads the case, so that a fault in it is refused before any design is taken."""
-        inputs, command, case = Inputs(problem.variables), list(self.command or []), None
+        assert self.command
+        inputs, case = Inputs(problem.variables), None
+        command = [self._found(self.command[0]), *self.command[1:]]
         if self.case:
             left_out = [self.scratch.resolve()] if self.scratch else []
             # Results of an earlier run would pass for a design's own if the program wrote none.
@@ -96,10 +101,11 @@ class Program:
             timeout=self.timeout,
             scratch=self.scratch,
             keep_all=self.keep_all,
+            keep_going=self.keep_going,
         )
         try:
             yield simulator
-        except CannotStart as fault:
+        except StopWorking as fault:
             raise InputError(*fault.args) from None
         finally:
             simulator.close()
@@ -110,28 +116,42 @@ class Program:
             return None
         return self.case / word if _is_file(self.case / word) else None
 
+    def _found(self, program: str) -> str:
+        """The program's absolute path or, if it is part of the case, its path within that.
+
+        Windows cannot start a .bat by a name without its ending, as `shutil.which` can find it.
+        """
+        if self.case and _has_folder(program) and not _leads_out(program):
+            if found := _which(self.case / program):
+                return str(Path(program).with_name(Path(found).name))
+            if self._in_case(program):
+                raise _not_executable(program, self.case / program)
+        if found := _which(Path(program)) if _has_folder(program) else shutil.which(program):
+            return str(Path(found).absolute())
+        raise _not_executable(program, self._in_case(program) or Path(program))
+
     def _from_any_folder(self, command: list[str]) -> list[str]:
-        """A program, or an interpreter's script, that is not in the case is found from here."""
+        """An interpreter's script that is not in the case is found from here."""
         program, *arguments = command
-        if _has_folder(program) and not self._in_case(program):
-            program = str(Path(program).absolute())
         for place, word in enumerate(arguments):
             if word.lower().endswith(_SCRIPTS) and _is_file(word) and not self._in_case(word):
                 arguments[place] = str(Path(word).absolute())
         return [program, *arguments]
 
 
-def _check_executable(program: str, in_case: Path | None) -> None:
-    path = in_case or Path(program)
-    if shutil.which(path.absolute() if in_case and _has_folder(program) else program):
-        return
+def _which(path: Path) -> str | None:
+    """Python 3.11 tries the endings of Windows only in a search along a PATH."""
+    return shutil.which(path.absolute()) or shutil.which(path.name, path=path.absolute().parent)
+
+
+def _not_executable(program: str, path: Path) -> InputError:
     if not _is_file(path):
         fix = "no such program; there is no shell, so give each argument as its own word"
     elif os.access(path, os.X_OK):
         fix = f"is not on the PATH; write ./{program}"
     else:
         fix = "is not executable; run chmod +x on it, or put its interpreter first"
-    raise InputError(program, fix)
+    return InputError(program, fix)
 
 
 def _has_folder(program: str) -> bool:

@@ -81,7 +81,7 @@ def from_file(names: Sequence[str], path: Path, shown: str) -> list[float]:
 
 
 def _by_name(names: Sequence[str], sources: Mapping[str, NamedValues]) -> list[float]:
-    values, missing = [], []
+    values, missing = list[float](), []
     for name in names:
         found = [(where, source.get(name)) for where, source in sources.items()]
         given = [(Path(where).name, value) for where, value in found if value is not None]

@@ -1,6 +1,7 @@
 """The values that a program wrote: a line of numbers, JSON, or `NAME = value` among other text."""
 
 import contextlib
+import csv
 import json
 import re
 import unicodedata
@@ -9,21 +10,26 @@ from collections.abc import Iterator
 from paretod import EvaluationError
 from paretod.common.tables.units import is_symbol
 from paretod_engine.errors import quoted
+from paretod_service.cli.simulator.quantities import Quantity, is_time, unit_after, unit_in
 
 # Fortran writes 1.0D-3, and drops the letter from an exponent of three digits: 1.0-103.
 _NUMBER = re.compile(r"(?i)[-+]?(?:\d+\.?\d*|\.\d+)(?:[edq][-+]?\d+)?")
 _BARE_EXPONENT = re.compile(r"(\.\d{1,40})([-+]\d{3})(?![\d.])")
+# XFOIL writes 0.447 e 6, and others 0.447 E+06.
+_SPACED_EXPONENT = re.compile(r"(?<=\d) +[eEdD](?: +(?=[-+]?\d)|(?=[-+]\d))([-+]?\d{1,3})(?![\w.])")
 # What makes the digits before it doubtful.
 _DOUBTFUL = re.compile(
     r"""(?ix)
       [.,:'_]\d | \s*[-+*/^x\u00d7]?\s*\.?\d             # 1,5 or 12:30 or 1 500 or 1/2 or 2 x 10^3
     | (?:[fpnu\u00b5\u03bcmkgt]|meg)(?![^\W\d])          # SPICE's 4.7k and 4k7
-    | [ed](?:[-+]?$|\ \d) | \.?\#                        # a broken exponent, or 1.#INF
+    | [ed][-+]?$ | \ *[ed]\ ?[-+]?\d+(?![\d.]*\ *[=:]) | \.?\#  # a broken exponent, or 1.#INF
     """
 )
 _NO_NUMBER = re.compile(r"(?i)[-+]?(?:nan|inf|\*)")
 _TERMINAL_CODE = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_UNIT = re.compile(r" *(?:\((?!\d+\))[^()]*\)|\[(?!\d+\])[^\[\]]*\])$")
+_UNIT = re.compile(r" *(?:\((?!\d+\))[^()]*\)|\[(?!\d+\])[^\[\]]*\]|:[^\s:]+)$")
+_COUNTER = re.compile(r"\d+ +")
+_SECOND_PART = re.compile(r" *[a-z]+,? *\d[\d.]*(.*)")
 _LONGEST_LABEL = 200
 
 
@@ -49,35 +55,48 @@ class NamedValues:
 
     def __init__(self, text: str) -> None:
         text = _TERMINAL_CODE.sub("", text).replace("\N{MINUS SIGN}", "-")
-        self._written: dict[str, str] = {}
+        pairs = list(_pairs(text))
+        # These readings could be wrong, so they serve only for a name that is not found otherwise.
+        looser = [(label[n.end() :], text) for label, text in pairs if (n := _COUNTER.match(label))]
+        self._readings = _Labels(pairs), _Labels([*looser, *_last_row_with_text(text)])
+
+    @property
+    def labels(self) -> list[str]:
+        return [label for label, text in self._readings[0].written.items() if _NUMBER.match(text)]
+
+    def get(self, name: str) -> Quantity | None:
+        """Converts it to the unit in the name, if that has one.
+
+        Raises EvaluationError where the value is there, but is doubtful or not a number.
+        """
+        for reading in self._readings:
+            labels = reading.matching(name)
+            values = {_value(label, reading.written[label]).to(unit_in(name)) for label in labels}
+            if len(values) > 1:
+                either = " or ".join(map(quoted, labels[:3]))
+                fix = "use one of them as its name"
+                raise EvaluationError(f"{quoted(name)} could be {either}; {fix}")
+            if values:
+                return values.pop()
+        return None
+
+
+class _Labels:
+    def __init__(self, pairs: list[tuple[str, str]]) -> None:
+        self.written = dict(pairs)
         self._spellings: dict[str, list[str]] = {}
         self._short: dict[str, list[str]] = {}
-        for label, written in _pairs(text):
-            self._written[label] = written
-        for label in self._written:
+        for label in self.written:
             self._spellings.setdefault(_folded(label), []).append(label)
             for short in {_UNIT.sub("", label), label.rpartition(".")[2]} - {label}:
                 self._short.setdefault(_folded(short), []).append(label)
 
-    @property
-    def labels(self) -> list[str]:
-        return [label for label, text in self._written.items() if _NUMBER.match(text)]
-
-    def get(self, name: str) -> float | None:
-        """Prefers the exact name, then any case, then the name without a unit or a JSON path.
-
-        Raises EvaluationError where the value is there, but is doubtful or not a number.
-        """
-        labels = [name] if name in self._written else None
+    def matching(self, name: str) -> list[str]:
+        """Prefers the exact name, then any case, then the name without a unit or a JSON path."""
+        labels = [name] if name in self.written else None
         for spelling in (_folded(name), _folded(_UNIT.sub("", name))):
             labels = labels or self._spellings.get(spelling) or self._short.get(spelling)
-        if not labels:
-            return None
-        values = {_value(label, self._written[label]) for label in labels}
-        if len(values) > 1:
-            either = " or ".join(map(quoted, labels[:3]))
-            raise EvaluationError(f"{quoted(name)} could be {either}; use one of them as its name")
-        return values.pop()
+        return labels or []
 
 
 def _folded(label: str) -> str:
@@ -85,11 +104,19 @@ def _folded(label: str) -> str:
     return re.sub(r"[\s_.-]+", "", label.casefold())
 
 
-def _value(label: str, written: str) -> float:
+def _value(label: str, written: str) -> Quantity:
     number = _NUMBER.match(plain := _in_python(written))
-    if not number or _DOUBTFUL.match(plain, number.end()):
+    rest = plain[number.end() :] if number else ""
+    if not number or _DOUBTFUL.match(rest) or _has_two_parts(rest):
         raise EvaluationError(f"{quoted(label)} is {quoted(written, 30)}, which is no plain number")
-    return float(number[0])
+    return Quantity(float(number[0]), unit_after(rest) or unit_in(label))
+
+
+def _has_two_parts(rest: str) -> bool:
+    """Whether the text after a number goes on as in "2 min 30 s"."""
+    second = _SECOND_PART.match(rest)
+    first = re.sub(r"\d.*", "", rest)
+    return bool(second and is_time(unit_after(first)) and is_time(unit_after(second[1])))
 
 
 def _pairs(text: str) -> Iterator[tuple[str, str]]:
@@ -118,6 +145,38 @@ def _last_row(text: str) -> Iterator[tuple[str, str]]:
             return
 
 
+def _last_row_with_text(text: str) -> Iterator[tuple[str, str]]:
+    """The same for a table in which some columns hold words, such as a step's status."""
+    lines = [line.strip("#%| ") for line in text.splitlines() if line.strip(" \t-=+|:")]
+    if len(lines) < 2 or "=" in lines[-1]:
+        return
+    for gap in ("\t", ";", "|", ",", "  ", " "):
+        last = _cells(lines[-1], gap)
+        numbers = sum(map(_starts_with_number, last))
+        # A sentence has a number here and there too.
+        if len(last) < 2 or not numbers or (gap == " " and 2 * numbers < len(last)):
+            continue
+        for cells in (_cells(line, gap) for line in reversed(lines[:-1])):
+            if len(cells) != len(last):
+                break
+            if not any(map(_starts_with_number, cells)):
+                yield from zip(cells, last, strict=True)
+                return
+
+
+def _cells(line: str, gap: str) -> list[str]:
+    if gap.startswith(" "):
+        return re.split(f"{gap}+", line)
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=gap), [])]
+    except csv.Error:
+        return []
+
+
+def _starts_with_number(cell: str) -> bool:
+    return bool(_NUMBER.match(cell))
+
+
 def _json_object(text: str) -> dict[str, object] | None:
     if text.lstrip().startswith("{"):
         with contextlib.suppress(ValueError, RecursionError):
@@ -143,7 +202,7 @@ def _leaves(node: object, path: str, depth: int = 0) -> Iterator[tuple[str, str]
 
 def _labelled(line: str) -> Iterator[tuple[str, str]]:
     """A label is all the words before its sign, so "allowed stress = 9" does not give `stress`."""
-    parts = re.split(r"(:?=>?|:)", line)
+    parts = re.split(r"(:?=>?|:)", _SPACED_EXPONENT.sub(r"e\1", line))
     for place in range(1, len(parts), 2):
         before, sign = parts[place - 1][-_LONGEST_LABEL:], parts[place]
         written = "".join(parts[place + 1 : place + 4])[:_LONGEST_LABEL].lstrip(" \t\"'")
@@ -152,6 +211,16 @@ def _labelled(line: str) -> Iterator[tuple[str, str]]:
             continue
         if label := _label(before, follows_sign=place > 1):
             yield label, written.rstrip()
+            # NAME:UNIT=value. After a space the second word is a label, as in "INFO: mass = 2".
+            name = parts[place - 3][-_LONGEST_LABEL:] if place > 1 else ""
+            is_unit = before == label and " " not in label
+            if (
+                sign != ":"
+                and name
+                and parts[place - 2] == ":"
+                and (is_unit or unit_in(f"({label})"))
+            ):
+                yield f"{_label(name, follows_sign=place > 3)}:{label}", written.rstrip()
 
 
 def _label(before: str, *, follows_sign: bool) -> str:
