@@ -11,7 +11,7 @@ from paretod._function import Function
 from paretod._picking import Designs, Priorities, Source, Weights
 from paretod._progress import OnSnapshot, showing_progress
 from paretod._run_calls import RunCalls
-from paretod._specs import Spec, to_spec
+from paretod._specs import Spec, given_options, to_spec
 from paretod.common.tables.notices import add_to
 from paretod.common.values import Evaluate
 from paretod.errors import InvalidArgumentError, ParetodError, run_failed
@@ -45,7 +45,7 @@ class Calls(RunCalls):
             progress: Show a progress bar. By default there is one in a notebook only.
             on_snapshot: Is called with each snapshot.
         """
-        spec = await to_spec(spec, self._transport)
+        given, spec = spec, await to_spec(spec, self._transport)
         if evaluate is None:
             if spec.problem.client_evaluated or vectorized or named:
                 raise InvalidArgumentError(
@@ -57,7 +57,9 @@ class Calls(RunCalls):
                 return await self._result(await _last(self.stream(spec), follow))
         check_workers(workers)
         spec = await self._evaluated_here(spec)
-        function = Function(spec.problem, evaluate, vectorized=vectorized, named=named)
+        function = Function(
+            spec.problem, evaluate, vectorized=vectorized, named=named, options=given_options(given)
+        )
         run = await self.create_run(spec)
         try:
             with showing_progress(progress, on_snapshot) as follow:

@@ -25,10 +25,19 @@ _ENOUGH_DESIGNS = 10
 
 
 class Function:
-    """Raises InvalidArgumentError if `evaluate` cannot serve the problem."""
+    """Raises InvalidArgumentError if `evaluate` cannot serve the problem.
+
+    `options` has the values that were given for variables' options, where they are known.
+    """
 
     def __init__(
-        self, problem: Problem, evaluate: Evaluate, *, vectorized: bool, named: bool
+        self,
+        problem: Problem,
+        evaluate: Evaluate,
+        *,
+        vectorized: bool,
+        named: bool,
+        options: Mapping[str, list[Any]] | None = None,
     ) -> None:
         if not callable(evaluate):
             raise InvalidArgumentError("evaluate: give a function of one design", field="evaluate")
@@ -39,6 +48,11 @@ class Function:
             )
         self.evaluate, self.vectorized = evaluate, vectorized
         self._variables = list(problem.variables) if named else None
+        self._options = {
+            it.name: _option_values(it, (options or {}).get(it.name, []))
+            for it in self._variables or ()
+            if it.options
+        }
         self._value_names = ValueNames.of(problem)
         self.counts = self._value_names.counts
         if problem.objectives and not any(self.counts):
@@ -62,7 +76,7 @@ class Function:
         """What to call it with. Unless it is vectorized, `designs` has one row."""
         if self._variables is None:
             return designs if self.vectorized else designs[0]
-        columns = _by_name(self._variables, designs)
+        columns = _by_name(self._variables, self._options, designs)
         if self.vectorized:
             return dict(columns)
         return {name: it[0] if it.ndim == 2 else it.item(0) for name, it in columns}
@@ -112,14 +126,30 @@ class Function:
             log.warning("%s", warning.message)
 
 
-def _by_name(variables: list[Variable], designs: Floats) -> Iterator[tuple[str, Any]]:
+class _FalseText(str):
+    """An option that a run file wrote as false. Plain text would be true in an `if`."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
+def _option_values(variable: Variable, given: list[Any]) -> Any:
+    values = [_FalseText(it) if it.casefold() == "false" else it for it in variable.options]
+    if len(given) != len(values) or all(isinstance(value, str) for value in given):
+        return np.array(values, object)
+    return np.array(given, None if len(set(map(type, given))) == 1 else object)
+
+
+def _by_name(
+    variables: list[Variable], options: Mapping[str, Any], designs: Floats
+) -> Iterator[tuple[str, Any]]:
     """Each variable's values in all the designs, in the type that its kind suggests."""
     start = 0
     for variable in variables:
         stop = start + (variable.count or 1)
         values: Any = designs[:, start:stop] if variable.HasField("count") else designs[:, start]
         if variable.options:
-            values = np.array(variable.options[:], object)[values.astype(int) - 1]
+            values = options[variable.name][values.astype(int) - 1]
         elif variable.integer or variable.permutation:
             values = values.astype(np.int64)
         yield variable.name, values

@@ -3,8 +3,11 @@
 import json
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from paretod import v1
 from paretod._transport import Transport
@@ -30,6 +33,18 @@ async def to_spec(spec: Spec, transport: Transport) -> v1.RunSpec:
         return await _parse(text, path.parent, transport)
     except InvalidArgumentError as error:
         raise InvalidArgumentError(f"{spec}: {error}", field=error.field) from None
+
+
+def given_options(spec: Spec) -> dict[str, list[Any]]:
+    """Each variable's options as a dict has them, such as True. A message holds only their text."""
+    problem = spec.get("problem") if isinstance(spec, Mapping) else None
+    variables = problem.get("variables") if isinstance(problem, Mapping) else None
+    return {
+        str(variable.get("name")).strip(): list(variable[key])
+        for variable in ([variables] if isinstance(variables, Mapping) else variables or ())
+        for key in ("choices", "options")
+        if isinstance(variable, Mapping) and np.ndim(variable.get(key)) == 1
+    }
 
 
 async def _parse(text: str, folder: Path, transport: Transport) -> v1.RunSpec:

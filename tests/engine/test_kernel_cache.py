@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import paretod_engine
+from paretod_engine.kernels import cache
 
 CALLER = """
 from paretod_engine.callee import ANSWER
@@ -136,3 +137,13 @@ def test_a_process_waits_for_the_kernel_that_another_is_compiling(engine):
         processes.append(subprocess.Popen(command, cwd=engine.parent, env=environment, **options))
         assert processes[-1].stdout.readline() == "\n"
     assert [it.communicate()[0].strip() for it in processes] == ["compiling 1", "1"]
+
+
+def test_a_folder_that_only_seems_writable_is_not_used(tmp_path, monkeypatch):
+    """On Windows, os.access calls every folder writable."""
+    (tmp_path / "__pycache__").touch()
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(cache, "_ENGINE", tmp_path)
+    assert not cache._folder.__wrapped__().is_relative_to(tmp_path)
+    (tmp_path / "__pycache__").unlink()
+    assert cache._folder.__wrapped__().is_relative_to(tmp_path)

@@ -39,9 +39,21 @@ compile_listeners: list[Callable[[], None]] = []
 def _folder() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen) / "paretod"
-    if os.access(_ENGINE, os.W_OK):
-        return _ENGINE / "__pycache__" / "kernels"
+    if _is_writable(own := _ENGINE / "__pycache__" / "kernels"):
+        return own
     return platformdirs.user_cache_path("paretod") / "kernels"
+
+
+def _is_writable(folder: Path) -> bool:
+    """By trying, since `os.access` calls every folder writable on Windows."""
+    probe = folder / f"{uuid.uuid4().hex}.tmp"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError:
+        return False
+    return True
 
 
 @functools.cache

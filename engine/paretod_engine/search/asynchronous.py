@@ -64,7 +64,7 @@ class AsynchronousSearch(BlackBoxSearch):
                 del self._to_repeat[design_id]
             return Candidates(np.array(ids, np.int64), self._rows(ids))
         count = 0 if self.stop_reason else min(count, self.budget - self.issued)
-        variables = self._propose(count) if count > 0 else self._rows([])
+        variables = self._legal(self._propose(count)) if count > 0 else self._rows([])
         return Candidates(self.adopt(variables), variables)
 
     def adopt(self, variables: Floats) -> Ints:

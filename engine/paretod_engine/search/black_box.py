@@ -42,6 +42,20 @@ class BlackBoxSearch(Search):
     def conclude(self) -> None:
         """Takes in the results that it was still holding back. It is asked for nothing more."""
 
+    def _legal(self, proposed: Floats) -> Floats:
+        """Every proposal passes here, so no search can hand out a design outside the space.
+
+        One that is outside, as an earlier problem's may be, becomes the nearest that is inside.
+        """
+        space = self.problem.space
+        if not (illegal := space.illegal(proposed).any(axis=1)).any():
+            return proposed
+        if not self.takes_repairs:
+            raise AssertionError(f"{type(self).__name__} proposed a design outside its space")
+        designs = proposed.copy()
+        designs[illegal] = space.nearest(np.nan_to_num(proposed[illegal]))
+        return designs
+
     def _count(self, results: Results) -> None:
         self.evaluations += len(results)
         failed = results.violation == FAILED

@@ -38,7 +38,7 @@ class PopulationSearch(BlackBoxSearch):
         It stays the same until `tell`.
         """
         if self._asked is None:
-            self._open(generation := self._propose())
+            self._open(generation := self._legal(self._propose()))
             return generation
         return self._asked
 

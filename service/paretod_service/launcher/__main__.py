@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from paretod_service.children import take_stdin
-from paretod_service.launcher.leftovers import SCRATCH_VARIABLE, end_processes, remove_folders
+from paretod_service.launcher.folders import SCRATCH_VARIABLE, remove_folders
+from paretod_service.launcher.tree import end_processes
 
 _KEPT_BYTES = 1 << 20
 _DRAIN_SECONDS = 2.0

@@ -50,6 +50,21 @@ VALUES = INPUTS.values([0.125, 2.0, 1.0, 2.0])
         ("mass = 1.5 +/- 0.1", 1.5),
         ("cost,mass (kg)\n4,3\n2,1.5\n", 1.5),
         ("solved\n# cost  mass\n-----\n2  1.5", 1.5),
+        (" Mach =   0.000     mass =     0.447 e 6     Ncrit =   9.000", 447_000),
+        ("Re = 0.447 e 6  mass = 1.5", 1.5),
+        ("mass = 0.15 E+01", 1.5),
+        ("mass = 1.5 E0= 3", 1.5),
+        ("MASS:KG=1.5", 1.5),
+        ("cost:EUR=4 mass:kg=1.5", 1.5),
+        ("mass : kg = 1.5", 1.5),
+        ("   1 mass= -.13E+02 E0= -.13E+02\n   2 mass= .15E+01 E0= -.14E+02  d E =-.1E+01", 1.5),
+        ("mass = 1.5\n2 mass = 3", 1.5),
+        ("step  status  mass\n1  running  3\n2  converged  1.5\n", 1.5),
+        ('part,mass,note\n"wing, left",1.5,not checked', 1.5),
+        ("| case | mass |\n|---|---|\n| load 1 | 1.5 |", 1.5),
+        ("mass = 1.5\nstep mass\ndone 3", 1.5),
+        ("computing mass matrix\ntook 3 seconds", None),
+        ("mass: allowed = 9", None),
         ("allowed mass = 9", None),
         ("cost = 4 allowed mass = 9", None),
         ("mass <= 9", None),
@@ -84,6 +99,7 @@ def test_other_spellings_of_a_name(name, text):
             for value in ("1,5", "1/2", "4.7k", "4k7", "1.2.3", "1.5 x 10^3", "1e")
         ),
         *(f"mass = {value}" for value in ("1 500", "1_000", "3 + 4", "10^3", "1.5E 03")),
+        *(f"mass = {value}" for value in ("2 min 30 s", "1h30min", "1.5 e 6.5", "1.5 e6")),
         '{"mass": null}',
         '{"wing": {"mass": 2}, "tail": {"mass": 1}}',
         "mass (kg) = 1\nmass (lb) = 2.2",
@@ -92,6 +108,33 @@ def test_other_spellings_of_a_name(name, text):
 def test_a_doubtful_value_fails_the_design(text):
     with pytest.raises(EvaluationError, match="mass"):
         NamedValues(text).get("mass")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value", "unit"),
+    [
+        ("time", "time = 800 ms", 800, "ms"),
+        ("time", "Time (ms): 800", 800, "ms"),
+        ("time", "time = 2 seconds, mass = 3 kg", 2, "s"),
+        ("time", "time = 2 h = 3", 2, ""),
+        ("time", "time = 2 converged", 2, ""),
+        ("time (s)", "time = 800ms", 0.8, "s"),
+        ("time (s)", "TIME:min=1.5", 90, "s"),
+        ("area [mm2]", "area = 3 cm^2", 300, "mm2"),
+        ("cost (min)", "cost = 3 EUR", 3, "EUR"),
+    ],
+)
+def test_a_value_keeps_its_unit_or_takes_that_of_its_name(name, text, value, unit):
+    found = NamedValues(text).get(name)
+    assert (found, found.unit) == (value, unit)
+
+
+@given(st.floats(-1e300, 1e300))
+def test_a_placeholder_fits_a_field_of_20_characters(value):
+    text = INPUTS.fill("{{b}}", [value])
+    assert len(text) <= 20
+    assert float(text) == pytest.approx(value, rel=1e-12, abs=0)
+    assert INPUTS.fill("{{b}}", [float(text)]) == text
 
 
 @given(st.lists(st.sampled_from([*"=:{}[]()\"',.-+eD\n 019", "mass", "nan", "\0"])).map("".join))

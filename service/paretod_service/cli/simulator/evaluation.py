@@ -21,7 +21,7 @@ from paretod_service.cli.simulator.quantities import SameUnits
 from paretod_service.cli.simulator.results import from_file, from_stdout
 from paretod_service.cli.simulator.values import last_line
 from paretod_service.cli.simulator.writes import SharedFolder, changed, stamps
-from paretod_service.launcher.leftovers import KEPT_STDOUT, SCRATCH_VARIABLE
+from paretod_service.launcher.folders import KEPT_STDOUT, SCRATCH_VARIABLE
 
 # A simulator that fails for ever must not fill the disk.
 MAX_FAILED_FOLDERS = 100

@@ -17,7 +17,7 @@ from paretod import EvaluationError
 from paretod_engine.errors import quoted
 from paretod_service.children import users_environment
 from paretod_service.cli.console import number
-from paretod_service.launcher.leftovers import end_processes, remove_folders
+from paretod_service.launcher.folders import remove_folders
 
 _LAUNCHER = (sys.executable, "-P", "-m", "paretod_service.launcher")
 # Windows runs a batch file through cmd.exe, which acts on these even within an argument.
@@ -54,7 +54,7 @@ class Processes:
             stdout=subprocess.PIPE,
             env=users_environment(),
             encoding="utf-8",
-            close_fds=False,  # This lets Python spawn it without a fork, which gRPC may not survive.
+            close_fds=False,  # Python then needs no fork, which gRPC's handlers may abort.
         )
         threading.Thread(target=self._take_answers, name="launcher", daemon=True).start()
 
@@ -88,6 +88,8 @@ class Processes:
         with self._writing, contextlib.suppress(OSError):
             self._launcher.stdin.close()
         if self._launcher.wait():  # It was killed before it could do this.
+            from paretod_service.launcher.tree import end_processes
+
             end_processes(self._root, set())
             remove_folders(self._root)
 

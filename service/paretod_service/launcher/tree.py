@@ -1,17 +1,14 @@
-"""Ending all that a simulator started, and removing its folder."""
+"""Ending every process that a simulator started."""
 
 import contextlib
 import os
-import shutil
 import time
 from pathlib import Path
 
 import psutil
 
-# Each design's folder, which also marks every process that inherits the program's environment.
-SCRATCH_VARIABLE = "PARETOD_SCRATCH"
-# A folder that holds this file is meant to be kept.
-KEPT_STDOUT = "paretod-stdout.txt"
+from paretod_service.launcher.folders import SCRATCH_VARIABLE
+
 # Time to release a licence, within the ten seconds that Docker gives the worker itself.
 GRACE_SECONDS = 5.0
 _KILL_SECONDS = 2.0
@@ -34,15 +31,6 @@ def end_processes(folder: Path, sessions: set[int]) -> None:
         tree = set(filter(_is_alive, tree))
         if not tree or time.monotonic() > deadline:
             tree = _tree(folder, sessions, tree)
-
-
-def remove_folders(root: Path) -> None:
-    """All but those that are kept, and then `root` itself if nothing is left."""
-    with contextlib.suppress(OSError):
-        for folder in root.iterdir():
-            if not (folder / KEPT_STDOUT).exists():
-                shutil.rmtree(folder, ignore_errors=True)
-        root.rmdir()
 
 
 def _tree(folder: Path, sessions: set[int], known: set[psutil.Process]) -> set[psutil.Process]:
