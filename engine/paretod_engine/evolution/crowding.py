@@ -1,8 +1,10 @@
 """The crowding rule of Deb, Pratap, Agarwal and Meyarivan (2002)."""
 
+import math
+
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.evolution.population import Rows
 from paretod_engine.evolution.sorting import Sorter, sort_rows
 from paretod_engine.kernels import kernel
@@ -11,10 +13,13 @@ DROPPED = -1.0
 
 
 @kernel
-def scale_front(front: Rows, objectives: Floats, points: Floats, spacing: Floats) -> None:
+def scale_front(
+    front: Rows, objectives: Floats, log: Bools, points: Floats, spacing: Floats
+) -> None:
     """Scales the front to 0..1 in `points`. Spacing is infinite at its extremes, and 0 elsewhere.
 
-    An objective that is constant over the front becomes 0 and has no extremes.
+    An objective that is constant over the front becomes 0 and has no extremes. One that is marked
+    `log` is scaled by its logarithm, if it keeps its sign.
     """
     for row in front:
         spacing[row] = 0.0
@@ -32,8 +37,15 @@ def scale_front(front: Rows, objectives: Floats, points: Floats, spacing: Floats
             spacing[best] = spacing[worst] = np.inf
         else:
             span = np.inf
+        start = log_span = 0.0
+        if log[column] and (low > 0 or high < 0):
+            start = math.log(abs(low))
+            log_span = math.log(abs(high)) - start
         for row in front:
-            points[row, column] = (0.5 * objectives[row, column] - 0.5 * low) / span
+            if log_span != 0.0:
+                points[row, column] = (math.log(abs(objectives[row, column])) - start) / log_span
+            else:
+                points[row, column] = (0.5 * objectives[row, column] - 0.5 * low) / span
 
 
 @kernel

@@ -93,8 +93,9 @@ def _mutate_gene(design: Floats, column: np.uint32, index: float, genes: Genes, 
         other = 1.0 + np.floor(next_unit(rng) * (upper - 1.0))
         design[column] = other + (other >= value)
     else:
-        position = position_of(genes, column, value)
         low, high = genes.low[column], genes.high[column]
+        # A parent may lie outside the part of the space that is searched.
+        position = min(max(position_of(genes, column, value), low), high)
         direction, step = _polynomial_step(position, low, high, index, next_unit(rng))
         if genes.discrete[column]:
             # It moves by at least one cell, and turns back at a bound.

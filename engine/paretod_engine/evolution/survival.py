@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.evolution.crowding import DROPPED, cut_by_crowding, scale_front
 from paretod_engine.evolution.population import Population, Rows, copy_design, new_rows
 from paretod_engine.evolution.pruning import Pruner, prune, spare_the_best
@@ -14,9 +14,10 @@ from paretod_engine.kernels import kernel
 
 
 class Survival(NamedTuple):
-    """The rule, and scratch space for one population."""
+    """The rule, the objectives that are spread by their logarithm, and scratch space."""
 
     classic: bool
+    log: Bools
     points: Floats
     by_front: Rows
     front_end: Rows
@@ -26,7 +27,8 @@ class Survival(NamedTuple):
     def allocate(cls, population: Population, *, classic: bool) -> Self:
         rows, width = population.objectives.shape
         points, pruner = np.zeros((rows, width)), Pruner.allocate(rows, width)
-        return cls(classic, points, new_rows(rows), new_rows(rows + 1), pruner)
+        log = np.zeros(width, np.bool_)
+        return cls(classic, log, points, new_rows(rows), new_rows(rows + 1), pruner)
 
 
 @kernel
@@ -39,7 +41,7 @@ def survive(
     sorter: Sorter,
 ) -> None:
     """Leaves the best `size` of `count` ranked rows in the first rows, ready to be parents."""
-    classic, points, by_front, front_end, pruner = survival
+    classic, log, points, by_front, front_end, pruner = survival
     rank, spacing = ranking.rank, population.spacing
     for i in range(count + 1):
         front_end[i] = 0
@@ -56,7 +58,7 @@ def survive(
     while taken < size:
         front = by_front[taken : front_end[rank[by_front[taken]]]]
         keep = min(len(front), size - taken)
-        scale_front(front, population.objectives, points, spacing)
+        scale_front(front, population.objectives, log, points, spacing)
         if classic:
             cut_by_crowding(front, keep, points, spacing, sorter)
         else:

@@ -9,6 +9,7 @@ from paretod_engine.nsga2.base import Nsga2Base
 from paretod_engine.nsga2.settings import Nsga2Settings
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, PopulationSearch
+from paretod_engine.space import Space
 
 
 class Nsga2(Nsga2Base, PopulationSearch):
@@ -51,6 +52,21 @@ class Nsga2(Nsga2Base, PopulationSearch):
                 self.evaluations += count * self._size
             else:
                 super().advance(1, max_evaluations)
+
+    @property
+    def space(self) -> Space:
+        """The part of the problem's space in which it breeds."""
+        return self._evolution.space
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    def move_to(self, space: Space) -> None:
+        """Breeds within these bounds from now on, and begins with random designs there."""
+        self._evolution.search_within(space)
+        self._evolution.relearn_violations()
+        self._open(self._evolution.random_designs(self._size, self._evolution.starts[:0]))
 
     def _propose(self) -> Floats:
         evolution = self._evolution

@@ -33,7 +33,7 @@ def new_breeder(problem: Problem, settings: Nsga2Settings, seed: int) -> Breeder
     line_share = settings.line_crossover_share or 0.0
     crossing = settings.crossover_probability, settings.crossover_index, line_share
     return Breeder(
-        Genes.of(problem.space),
+        Genes.of(problem.tight_space),
         Crossover.allocate(*crossing, width),
         Mutation.allocate(chance, settings.mutation_index, size, width),
         shuffled=new_rows(size),

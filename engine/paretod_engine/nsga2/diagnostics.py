@@ -7,13 +7,15 @@ from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.notices import Notice
 from paretod_engine.nsga2.history import History
 from paretod_engine.problem import Problem
+from paretod_engine.scale.objectives import normalised, ranges
 
 # With fewer generations than this, a search is little better than a random sample.
 _FEW_GENERATIONS = 5
 # The most evaluations that `bayesian` takes.
 _BAYESIAN_BUDGET = 1_000
 # The thresholds below were set so that converged runs of benchmarks/fronts draw no warning.
-# A front has collapsed if no variable spans this share of its range, or it has so few designs.
+# A front has collapsed if no variable spans this share of its range and no objective this share of
+# its size, or if it has so few designs.
 _LEAST_SPAN, _MOST_COLLAPSED = 1e-5, 2
 # The share of the objectives' ranges by which a front may still move at the end.
 _MOST_MOVEMENT = 0.01
@@ -52,7 +54,7 @@ def front_warnings(
     feasible, counted = history.tally.astype(int).tolist()
     if feasible < _LEAST_FEASIBLE_SHARE * counted:
         fix = "raise nsga2.generations, or give feasible designs as nsga2.initial_solutions"
-        if problem.equalities.any():
+        if problem.has_equalities:
             solve = "remove variables by" if problem.external else "set nsga2.refine, which solves"
             fix = f"{solve} the equalities, or widen their tolerance"
         found.append(
@@ -74,16 +76,28 @@ def front_warnings(
                 "that ended the run, or go on with nsga2.continue_from",
             )
         )
-    elif not guided and _has_collapsed(problem, front, len(population)):
-        found.append(
-            Notice(
-                "collapsed_front",
-                f"the front has collapsed to {'two designs' if len(front) == 2 else 'one point'}; "
-                "either the objectives hardly conflict, or the search is stuck, which another seed "
-                "or a larger nsga2.population_size would show",
-            )
-        )
+    elif not guided:
+        found += collapse_warnings(problem, front, len(population))
     return found
+
+
+def collapse_warnings(problem: Problem, front: Designs, size: int) -> list[Notice]:
+    """For a feasible front. A small population or a discrete problem may rightly have few."""
+    is_few = len(front) <= _MOST_COLLAPSED < size // 4 and problem.space.size == np.inf
+    spans = ranges(problem.tight_space.to_unit(front.variables), 0.0)
+    sizes = np.abs(front.objectives).max(axis=0)
+    is_level = (ranges(front.objectives, 0.0) <= _LEAST_SPAN * sizes).all()
+    is_point = spans.max() < _LEAST_SPAN and is_level
+    if not (is_few or is_point):
+        return []
+    return [
+        Notice(
+            "collapsed_front",
+            f"the front has collapsed to {'one point' if is_point else 'two designs'}; "
+            "either the objectives hardly conflict, or the search is stuck, which another seed "
+            "or a larger nsga2.population_size would show",
+        )
+    ]
 
 
 def _movement(earlier: Floats, front: Floats) -> float:
@@ -94,22 +108,10 @@ def _movement(earlier: Floats, front: Floats) -> float:
     earlier = earlier[np.isfinite(earlier).all(axis=1)]
     if len(earlier) == 0:
         return 0.0
-    # Halves, because the difference of two huge values can overflow.
-    earlier, front = earlier / 2, front[:: len(front) // _MOST_COMPARED + 1] / 2
-    ranges = np.ptp(front, axis=0)
-    if not (varies := ranges > 0).any():
+    if not (varies := ranges(front, 0.0) > 0).any():
         return 0.0
-    with np.errstate(over="ignore"):
-        gains = (earlier[:, np.newaxis, varies] - front[:, varies]) / ranges[varies]
+    some = front[:: len(front) // _MOST_COMPARED + 1]
+    before, after = (normalised(it, front)[:, varies] for it in (earlier, some))
+    gains = before[:, np.newaxis] - after
     is_best = ~np.array([((earlier < row).all(axis=1)).any() for row in earlier])
     return float(gains.min(axis=2).max(axis=1).clip(0, 1)[is_best].mean())
-
-
-def _has_collapsed(problem: Problem, front: Designs, size: int) -> bool:
-    """A small population or a discrete problem may rightly have only a few designs."""
-    if (
-        len(front) == 1
-        or np.ptp(problem.space.to_unit(front.variables), axis=0).max() < _LEAST_SPAN
-    ):
-        return True
-    return len(front) <= _MOST_COLLAPSED < size // 4 and problem.space.size == np.inf

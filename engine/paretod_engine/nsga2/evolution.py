@@ -1,9 +1,11 @@
 """The state of NSGA-II, for both the generational and the asynchronous search."""
 
+import math
+
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints, State
-from paretod_engine.evolution.genes import draw_uniformly
+from paretod_engine.evolution.genes import Genes, draw_uniformly
 from paretod_engine.evolution.mutation import mutate_repeats
 from paretod_engine.evolution.operator_mix import record
 from paretod_engine.evolution.ranking import rank_rows
@@ -22,9 +24,13 @@ from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.nsga2.history import remember
 from paretod_engine.nsga2.settings import Nsga2Settings, check_population, starting_designs
 from paretod_engine.problem import Problem
+from paretod_engine.search import UNLIMITED
+from paretod_engine.space import Space
 
 # The key of a checkpoint that only format 2 has.
 _TALLY = "history.tally"
+# The front's axes are chosen after the first generation, and whenever the run has grown this much.
+_AXES_GROWTH = 1.6
 
 
 class Evolution:
@@ -44,11 +50,28 @@ class Evolution:
         self._main = self._populations.parts[0].population
         self._selector = new_selector(settings, self._main)
         self._scales, self.history = self._populations.scales, self._populations.history
+        self.space = problem.tight_space  # Where children are bred.
+        # The count of evaluations at which the axes are next chosen. The paper's rule has none.
+        self._axes_due = UNLIMITED if settings.classic_crowding else self.size
 
     @property
     def population(self) -> Designs:
         """A view of the main population."""
         return self._main.designs(self.members)
+
+    def search_within(self, space: Space) -> None:
+        """Breeds within these bounds from now on."""
+        self.space, self.breeder = space, self.breeder._replace(genes=Genes.of(space))
+
+    def relearn_violations(self) -> None:
+        """Takes the constraints' typical sizes anew, from the next results."""
+        self._scales.root_sum[:] = self._scales.samples[:] = 0.0
+
+    def _choose_axes(self, evaluations: int) -> None:
+        if evaluations >= self._axes_due:
+            first = self.population[self._main.standing[: self.members] == 0]
+            self._selector.survival.log[:] = self._problem.log_axes(first)
+            self._axes_due = math.ceil(evaluations / self.size * _AXES_GROWTH) * self.size
 
     def random_designs(self, count: int, earlier: Floats) -> Floats:
         designs = np.tile(self._problem.space.lower, (count, 1))
@@ -76,8 +99,10 @@ class Evolution:
         if isinstance(told, Results):
             constraints = np.require(told.constraints, np.float64, ("C", "W"))
             violations = self._main.violation[members:], self._main.scaled_violation[members:]
-            scale_violations(constraints, *violations, self._scales, members < self.size)
+            learning = members < self.size or not self._scales.samples.any()
+            scale_violations(constraints, *violations, self._scales, learning)
         if guide is None:
+            self._choose_axes(evaluations)
             self._populations.made_by[: len(told)] = made_by
             self._run(SELECT, len(told), evaluations)
         else:
@@ -104,9 +129,14 @@ class Evolution:
     def evolve(self, generations: int, evaluations: int) -> int:
         """Runs unguided generations on the formulas, and returns how many evaluations failed."""
         formulas = new_formulas(self._problem, self._populations, self.size)
-        counts = generations, evaluations, self.size, self.size
-        parts = self._populations, self.breeder, self._selector
-        return evolve(BREED | EVALUATE | SELECT, *counts, formulas, *parts)
+        parts, failed = (self._populations, self.breeder, self._selector), 0
+        while generations:
+            self._choose_axes(evaluations)
+            count = min(generations, -(-(self._axes_due - evaluations) // self.size))
+            counts = count, evaluations, self.size, self.size
+            failed += evolve(BREED | EVALUATE | SELECT, *counts, formulas, *parts)
+            generations, evaluations = generations - count, evaluations + count * self.size
+        return failed
 
     def _run(self, phases: int, count: int, evaluations: int) -> None:
         parts = self._populations, self.breeder, self._selector
@@ -132,6 +162,9 @@ class Evolution:
     def save(self, evaluations: int, *, guided: bool) -> State:
         is_over = guided or self._populations.relaxation.is_over(evaluations / self.size)
         state = {key: array.copy() for key, array in self._arrays(relaxed=not is_over).items()}
+        state["bounds"] = np.array([self.space.lower, self.space.upper])
+        state["axes.log"] = self._selector.survival.log.copy()
+        state["axes.due"] = np.array(self._axes_due)
         return state if self.archive is None else state | self.archive.save()
 
     def load(self, state: State) -> None:
@@ -140,6 +173,12 @@ class Evolution:
             state = self._from_format_1(state)
         for key, array in self._arrays(relaxed="relaxed.widest" in state).items():
             array[:] = state[key]
+        # An older checkpoint goes on as it began, so that a replay proposes the same designs.
+        space = self._problem.space
+        lower, upper = state.get("bounds", np.array([space.lower, space.upper])).copy()
+        self.search_within(space._replace(lower=lower, upper=upper))
+        self._selector.survival.log[:] = state.get("axes.log", False)
+        self._axes_due = int(state.get("axes.due", UNLIMITED))
         if self.archive is not None:
             self.archive.load(state)
 

@@ -1,11 +1,14 @@
-"""Whether the default tolerance of an equality is small beside the values that it compares."""
+"""Whether the tolerance of an equality is small beside the values that it compares on a front.
+
+The default comes from the bounds and the constants, and loose bounds can still make it too wide.
+"""
 
 import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import quoted
 from paretod_engine.formula import ops
-from paretod_engine.formula.graph import Graph
+from paretod_engine.formula.graph import EXACT, Graph
 from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.formula.lowering import EQUALITY_TOLERANCE
 from paretod_engine.formula.program import assemble
@@ -27,10 +30,10 @@ def loose_equality_warnings(problem: Problem, variables: Floats) -> list[Notice]
         problem: Nothing is checked unless it is all formulas.
         variables: The feasible designs of a front, a row for each.
     """
-    rows = np.flatnonzero(problem.equalities & (problem.tolerances == EQUALITY_TOLERANCE))
-    graph = problem.evaluator.reported
+    rows, graph = np.flatnonzero(problem.equalities), problem.evaluator.reported
     if problem.external or graph is None or not len(rows) or not len(variables):
         return []
+    rows = rows[graph.value[graph.objectives[rows]] == EXACT]
     designs = np.ascontiguousarray(variables[:: -(-len(variables) // _MOST_DESIGNS)])
     misses = problem.details(designs).constraints.max(axis=0)
     rows = rows[misses[rows] > _ROUNDING][:_MOST_EQUALITIES]
@@ -50,7 +53,7 @@ def loose_equality_warnings(problem: Problem, variables: Floats) -> list[Notice]
                     "loose_equality",
                     f"Designs miss the equality {quoted(problem.constraint_names[row])} by up to "
                     f"{misses[row]:.2g}, though its terms are only about {sizes.min():.2g}. The "
-                    f"default tolerance of {EQUALITY_TOLERANCE:g} allows that. Give a smaller one, "
+                    f"tolerance of {problem.tolerances[row]:g} allows that. Give a smaller one, "
                     f"such as tolerance: {EQUALITY_TOLERANCE * sizes.min():.0e}.",
                 )
             ]

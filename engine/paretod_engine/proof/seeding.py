@@ -66,7 +66,7 @@ class Seeding:
         if solver:
             solver.load(state)
             known = self.front()
-            solver.rescale(known.variables[known.violation == 0])
+            solver.rescale(known)
         return solver
 
     def step(self, max_evaluations: int) -> bool:

@@ -3,18 +3,19 @@
 import moocore
 import numpy as np
 
-from paretod_engine.arrays import Floats, Ints
+from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.evolution.crowding import DROPPED
 from paretod_engine.evolution.population import Population
 from paretod_engine.evolution.pruning import Pruner, prune
 from paretod_engine.evolution.sorting import Sorter
+from paretod_engine.fronts.axes import on_axes
 from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.thinning import thin
+from paretod_engine.problem import Problem
+from paretod_engine.refine.coverage import covering
 from paretod_engine.refine.survey import distances
-from paretod_engine.space import Space
+from paretod_engine.scale.objectives import FrontScale, normalised, ranges, resolution
 
-# A design that gains less than this share of what it loses leads only by a solver's tolerance.
-_LEAST_TRADE = 1e-6
 # Hypervolume is computed up to so many objectives, and estimated beyond.
 _EXACT_OBJECTIVES = 4
 _DIRECTIONS = 1_000
@@ -28,24 +29,28 @@ def plain(designs: Designs) -> Designs:
     return Designs(designs.variables, designs.objectives, designs.violation)
 
 
-def _scaled(objectives: Floats, by: Floats) -> Floats:
-    """To 0..1 over `by`. Halves, because the difference of two huge values can overflow."""
-    low, span = by.min(axis=0) / 2, np.ptp(by / 2, axis=0)
-    scaled: Floats = (objectives / 2 - low) / np.where(span > 0, span, 1.0)
-    return scaled
+def _tilted(points: Floats, shares: Floats) -> Floats:
+    """Each objective with a little of all the others, so that a lead of that little is no lead."""
+    tilted: Floats = points + shares * points.sum(axis=1, keepdims=True)
+    return tilted
 
 
-def fair_front(designs: Designs, space: Space) -> Designs:
-    """The front, without designs that lead by a hair in one objective and lag far in another."""
+def fair_front(designs: Designs, problem: Problem, scale: FrontScale | None = None) -> Designs:
+    """The front, without designs that lead by noise in one objective and lag far in another.
+
+    What counts as noise is the resolution of `scale`, or else of this front itself.
+    """
     front = front_of(designs)
-    if len(front) < 2 or space.size < np.inf:
+    if len(front) < 2 or problem.space.size < np.inf:
         return front
-    points = _scaled(front.objectives, front.objectives)
-    points += _LEAST_TRADE * points.sum(axis=1, keepdims=True)
-    return front[moocore.is_nondominated(points, keep_weakly=True)]
+    if scale is None:
+        scale = FrontScale.of(front.objectives, problem.log_axes(front), np.ones(1))
+    points = scale.points(front.objectives)
+    shares = scale.resolution / np.maximum(ranges(points, np.inf), scale.span)
+    return front[moocore.is_nondominated(_tilted(normalised(points), shares), keep_weakly=True)]
 
 
-def best_sample(front: Designs, solved: Designs, given: Designs, size: int) -> Designs:
+def best_sample(front: Designs, solved: Designs, given: Designs, size: int, log: Bools) -> Designs:
     """At most `size` evenly spread designs of a front, with its ends, and no worse than `given`.
 
     Args:
@@ -54,22 +59,28 @@ def best_sample(front: Designs, solved: Designs, given: Designs, size: int) -> D
         given: no more than `size` designs, each matched or beaten by one of the front. If an even
             sample has less hypervolume, each of these is replaced by one that beats it instead.
         size: how many to choose.
+        log: the objectives that are spread by their logarithm.
     """
     if len(front) <= size * _ENOUGH_SOLVED:
         return front
-    points = _scaled(front.objectives, front.objectives)
-    theirs = _scaled(given.objectives[given.violation == 0], front.objectives)
-    even = _even(points, size)
     keys = {row.tobytes() for row in solved.variables}
     exact = np.flatnonzero([row.tobytes() in keys for row in front.variables])
+    ours, theirs = (on_axes(it.objectives[it.violation == 0], log) for it in (front, given))
+    theirs = theirs[np.isfinite(theirs).all(axis=1)]
+    rows = _sample(normalised(ours), exact, normalised(theirs, ours), size)
+    return front[covering(front.objectives, rows, size, log)]
+
+
+def _sample(points: Floats, exact: Ints, theirs: Floats, size: int) -> Ints:
+    even = _even(points, size)
     has_ends = len(exact) and points[exact].min(axis=0).max() < _ALIKE
-    if has_ends and _ENOUGH_SOLVED * size <= len(exact) < len(front):
+    if has_ends and _ENOUGH_SOLVED * size <= len(exact) < len(points):
         exact = exact[_even(points[exact], size)]
         is_alike = _volume(points[exact]) >= (1 - _ALIKE) * _volume(points[even])
         if is_alike and _is_no_worse(points[exact], theirs):
-            return front[exact]
-    if len(front) <= size or _is_no_worse(points[even], theirs):
-        return front[even]
+            return exact
+    if len(points) <= size or _is_no_worse(points[even], theirs):
+        return even
     better = np.unique([(points - point).max(axis=1).argmin() for point in theirs])
     with_ends = better.copy()
     for end in points.argmin(axis=0).tolist():
@@ -77,14 +88,14 @@ def best_sample(front: Designs, solved: Designs, given: Designs, size: int) -> D
         if end not in with_ends and len(spare):
             with_ends[spare[distances(points[with_ends[spare]], points[[end]]).argmin()]] = end
     rows = with_ends if _is_no_worse(points[with_ends], theirs) else better
-    return front[_topped_up(points, rows, size)]
+    return _topped_up(points, rows, size)
 
 
 def _is_no_worse(ours: Floats, theirs: Floats) -> bool:
     """In hypervolume, on the whole front's scale and on that of our sample, which users see."""
     if _volume(ours) < _volume(theirs):
         return False
-    return _volume(_scaled(ours, ours)) >= _volume(_scaled(theirs, ours))
+    return _volume(normalised(ours)) >= _volume(normalised(theirs, ours))
 
 
 def _topped_up(points: Floats, rows: Ints, size: int) -> Ints:
@@ -102,7 +113,7 @@ def _even(points: Floats, size: int) -> Ints:
     order = np.lexsort(points.T[::-1])
     population = Population.allocate(len(points), 1, points.shape[1])
     population.objectives[:] = points[order]
-    ends = (points[order] + _LEAST_TRADE * points[order].sum(axis=1, keepdims=True)).argmin(axis=0)
+    ends = _tilted(points[order], resolution(points)).argmin(axis=0)
     population.spacing[np.unique(ends)[: size - 1]] = np.inf
     scratch = Pruner.allocate(*points.shape), Sorter.allocate(population)
     rows = np.arange(len(points), dtype=np.uint32)

@@ -2,42 +2,60 @@
 
 import numpy as np
 
+from paretod_engine.fronts.axes import on_axes
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.notices import Notice
 from paretod_engine.nsga2 import Nsga2
+from paretod_engine.nsga2.diagnostics import collapse_warnings
 from paretod_engine.problem import Problem
-from paretod_engine.refine.refiner import Refiner
+from paretod_engine.refine.coverage import lags
+from paretod_engine.refine.refiner import BY_ALLOWANCE, Refiner
+from paretod_engine.scale.objectives import normalised
 from paretod_engine.solvers.choice import MOST_NODES
 from paretod_engine.solvers.nonlinear.program import MOST_COLUMNS
 
-# Once refinement has gained this share of the range, doubts about evolution's front are stale.
-_LEFT_BEHIND = 0.02
-# They are too if the refined front has gained less than this since the pass before the last.
-_SETTLED = 0.005
+# Shares of the front's ranges. Once refinement has gained the first, doubts about evolution's front
+# are stale. They are too if it has gained less than the second since the pass before the last.
+_LEFT_BEHIND, _SETTLED = 0.02, 0.005
+# Aims past the border of a front may well fail. This share of failures is the solver's own.
+_MOST_FAILURES = 0.25
 _MOST_COMPARED = 200
 
 
 def diagnose(
-    problem: Problem, evolution: Nsga2, refiner: Refiner | None, *, guided: bool
+    front: Designs, evolution: Nsga2, refiner: Refiner | None, *, guided: bool
 ) -> list[Notice]:
-    """For a run that has ended. `refiner` is None if there was no refinement."""
+    """For a run that has ended with `front`. `refiner` is None if there was no refinement."""
+    problem, doubts = evolution.problem, evolution.doubts()
     # With equalities, evolution's cure for few feasible designs is the refinement that has run.
-    cured = ("few_feasible",) if problem.equalities.any() else ()
-    theirs = [doubt for doubt in evolution.doubts() if doubt.code not in cured]
+    cured = ("few_feasible",) if problem.has_equalities else ()
+    theirs = [doubt for doubt in doubts if doubt.code not in cured]
     if refiner is None or len(refiner.designs) == 0:
-        is_short = len(theirs) < len(evolution.doubts()) or evolution.front().none_feasible
+        is_short = len(theirs) < len(doubts) or front.none_feasible
         if is_short and problem.constraint_names:
             theirs.append(_why_unrefined(problem, refiner))
         return theirs
+    found = _solver_warnings(refiner)
+    if refiner.solver.is_global or guided:
+        return found
+    if collapsed := collapse_warnings(problem, front, evolution.size):
+        return found + collapsed
+    if _gain(problem, refiner.designs, refiner.earlier) < _SETTLED:
+        return found
+    if _gain(problem, refiner.designs, evolution.front()) > _LEFT_BEHIND:
+        return found
+    return found + [doubt for doubt in theirs if doubt.code != "collapsed_front"]
+
+
+def _solver_warnings(refiner: Refiner) -> list[Notice]:
     found = []
     if refiner.cut_short or refiner.is_busy:
         found.append(
             Notice(
                 "refinement_unfinished",
-                "refinement reached a limit before it had finished, so the front may have gaps or "
-                "fall short of the true one; raise any limit that the run has, or go on with "
-                "nsga2.continue_from",
+                f"{_limit_reached(refiner)} before it had finished, so the front may have gaps or "
+                f"fall short of the true one; {_way_on(refiner)}",
             )
         )
     if unfinished := refiner.solver.unfinished:
@@ -48,10 +66,27 @@ def diagnose(
                 "designs, so better ones may exist; tighter bounds on the variables would help",
             )
         )
-    if refiner.solver.is_global or guided or _gain(refiner.designs, refiner.earlier) < _SETTLED:
-        return found
-    is_stale = _gain(refiner.designs, evolution.front()) > _LEFT_BEHIND
-    return found if is_stale else found + theirs
+    if refiner.failures > max(_MOST_FAILURES * refiner.solves, 2):
+        found.append(
+            Notice(
+                "solves_failed",
+                f"{refiner.failures:,} of refinement's {refiner.solves:,} solves gave no feasible "
+                "design, so the front may have gaps or fall short of the true one; compare it "
+                "with that of another seed, or check it with certify",
+            )
+        )
+    return found
+
+
+def _limit_reached(refiner: Refiner) -> str:
+    if refiner.cut_short == BY_ALLOWANCE:
+        return "refinement used up the work that one run allows it"
+    return "refinement reached a limit of the run"
+
+
+def _way_on(refiner: Refiner) -> str:
+    higher = "" if refiner.cut_short == BY_ALLOWANCE else "raise that limit, or "
+    return f"{higher}go on with nsga2.continue_from"
 
 
 def _why_unrefined(problem: Problem, refiner: Refiner | None) -> Notice:
@@ -67,8 +102,8 @@ def _why_unrefined(problem: Problem, refiner: Refiner | None) -> Notice:
     if refiner is not None and (refiner.cut_short or refiner.is_busy):
         return Notice(
             "refinement_unfinished",
-            "refinement reached a limit before it found a feasible design, so one may yet exist; "
-            f"raise any limit that the run has, make the model smaller, or {start}",
+            f"{_limit_reached(refiner)} before it found a feasible design, so one may yet exist; "
+            f"{_way_on(refiner)}, or {start}",
         )
     return Notice(
         "nothing_feasible",
@@ -77,15 +112,11 @@ def _why_unrefined(problem: Problem, refiner: Refiner | None) -> Notice:
     )
 
 
-def _gain(refined: Designs, evolved: Designs) -> float:
+def _gain(problem: Problem, refined: Designs, other: Designs) -> float:
     """How far another front is from covering the refined one, on average, in its ranges."""
-    if len(evolved) == 0 or evolved.none_feasible:
+    if len(other) == 0 or other.none_feasible:
         return np.inf
-    ours, theirs = (
-        it.objectives[thin(it.objectives, _MOST_COMPARED)] / 2 for it in (refined, evolved)
-    )
-    span = np.ptp(ours, axis=0)
-    if not span.all():
-        return _SETTLED  # Neither settled nor left behind, so that a collapse is reported.
-    with np.errstate(over="ignore"):
-        return float(((theirs - ours[:, np.newaxis]) / span).max(axis=2).min(axis=1).mean())
+    log = problem.log_axes(refined) & (other.objectives * problem.signs > 0).all(axis=0)
+    ours, theirs = (on_axes(it.objectives, log) for it in (refined, other))
+    ours, theirs = ours[thin(ours, _MOST_COMPARED)], theirs[thin(theirs, _MOST_COMPARED)]
+    return float(lags(normalised(theirs, ours), normalised(ours)).mean())

@@ -11,8 +11,11 @@ from paretod_engine.refine.survey import Survey, Task, distances
 from paretod_engine.solvers import goals
 from paretod_engine.solvers.base import Effort
 
-# An end is solved for again when its objective has improved by this share of the range.
-_MOVED = 1e-6
+# While ties are broken, the best objective may give way by this share of its resolution.
+_GIVE = 1e-4
+# An end whose value is below this share of the range is also sought by its own size, since a
+# solver stops at gains that are small beside the range.
+_SMALL_END = 1e-3
 # Up to this many objectives, each end is searched for its corner towards each other objective.
 _MOST_FOR_CORNERS = 5
 # The first outline of a curve has edges of this many steps. A mixed integer solve is costly.
@@ -48,21 +51,18 @@ class Planner:
     def _moved_ends(self, survey: Survey, record: Floats) -> list[tuple[int, int]]:
         """Each objective whose least value is not the one on record, with that design's row."""
         objectives = survey.designs.objectives
-        moved = np.flatnonzero(objectives.min(axis=0) < record - _MOVED * survey.span)
+        moved = np.flatnonzero(objectives.min(axis=0) < record - survey.resolution)
         record[moved] = objectives.min(axis=0)[moved]
         return list(zip(moved.tolist(), objectives.argmin(axis=0)[moved].tolist(), strict=True))
 
     def _minimise(self, survey: Survey) -> list[Task]:
-        designs, alone = survey.designs, np.eye(len(survey.span))
-        return [
-            Task(
-                goals.weighted(alone[objective], designs.objectives[row], survey.span),
-                designs.variables[row],
-                Effort.EXACT,
-            )
-            for objective, row in self._moved_ends(survey, self._minimised)
-            if not survey.is_global
-        ]
+        designs, alone, tasks = survey.designs, np.eye(len(survey.span)), []
+        for objective, row in [] if survey.is_global else self._moved_ends(survey, self._minimised):
+            end, span = designs.objectives[row], survey.span
+            is_small = (survey.resolution < np.abs(end)) & (np.abs(end) < _SMALL_END * span)
+            goal = goals.weighted(alone[objective], end, np.where(is_small, np.abs(end), span))
+            tasks.append(Task(goal, designs.variables[row], Effort.EXACT))
+        return tasks
 
     def _break_ties(self, survey: Survey) -> list[Task]:
         """An objective's least value may leave the others free. This makes them least too."""
@@ -74,7 +74,7 @@ class Planner:
                 weights += [
                     goals.favouring(other, count) for other in range(count) if others[other]
                 ]
-            bound = designs.objectives[row] + 1e-10 * survey.span
+            bound = designs.objectives[row] + _GIVE * survey.resolution
             for each in weights:
                 goal = goals.weighted(each, bound, survey.span, objective)
                 if survey.by_weights:

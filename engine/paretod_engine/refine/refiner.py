@@ -2,20 +2,25 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, State
+from paretod_engine.fronts.axes import on_axes
 from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
 from paretod_engine.refine.choice import best_sample, fair_front, plain
 from paretod_engine.refine.planner import Planner
 from paretod_engine.refine.survey import Survey, Task
+from paretod_engine.scale.objectives import FrontScale, ranges, spreads
+from paretod_engine.scale.variables import is_alike
 from paretod_engine.search import UNLIMITED
 from paretod_engine.solvers import goals
 from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND, Effort, Solver
 from paretod_engine.solvers.choice import choose_solver
+from paretod_engine.space import Space
 
 # Marks the part of a front that a guided run wants.
 Region = Callable[[Designs], Bools]
@@ -33,11 +38,17 @@ _SPECULATIVE_WORK = WORK_PER_SECOND
 _SAMPLES = 16
 # A solve that ran out of work goes on in the next step, this many times at most.
 _CONTINUATIONS = 30
-# A new design must beat each old one by this share of the range, in some objective.
-_NEW = 1e-8
+# A new design must beat each old one by this share of the resolution, in some objective.
+_NEW = 1e-2
+# The ends are sought again, this many times at most, if they change a variable's size this much.
+_MOST_OPENINGS, _RESIZED = 8, 30.0
+# A pass changes its axes this often at most, lest a front on the border never settle.
+_MOST_AXES = 4
 # Branching that neither finishes nor beats evolution uses up a pass this much faster.
 _WASTE = 5
 _IDLE, _OPENING, _POLISHING, _FILLING = range(4)
+# What cut a pass short: a limit of the run, or what one pass may spend.
+BY_RUN, BY_ALLOWANCE = 1, 2
 
 
 def aimed_size(problem: Problem, size: int) -> int:
@@ -52,7 +63,8 @@ def pass_evaluations(problem: Problem, size: int) -> int:
 class Refiner:
     """`designs` are the best that it has solved for. They are kept from one pass to the next.
 
-    `earlier` is a sample of them as they were when the last pass began.
+    `earlier` is a sample of them as they were when the last pass began. `solves` counts that
+    pass's subproblems, random starts aside, and `failures` those that gave no feasible design.
     """
 
     _COUNTERS = (
@@ -63,6 +75,10 @@ class Refiner:
         "_last_work",
         "_continued",
         "_speculated",
+        "_openings",
+        "_axes_changes",
+        "solves",
+        "failures",
     )
 
     def __init__(self, solver: Solver, size: int, seed: int) -> None:
@@ -70,7 +86,8 @@ class Refiner:
         counts = self._problem.variable_count, self._problem.objective_count
         self._size = aimed_size(self._problem, size)
         self.designs = self.earlier = self._given = Designs.empty(*counts)
-        self._spread = np.ones(counts[1])
+        self._spread, self._log = np.ones(counts[1]), np.zeros(counts[1], np.bool_)
+        self._openings = self._axes_changes = self.solves = self.failures = 0
         self._planner, self._tasks = Planner(counts[1]), deque[Task]()
         self.passes = self.cut_short = self._continued = self._speculated = 0
         self._stage, self._last_evaluation, self._last_work = _IDLE, 0, 0
@@ -82,15 +99,19 @@ class Refiner:
     def begin(self, given: Designs, *, refill: bool = False) -> None:
         """Starts a pass from a front, which need not be feasible."""
         solver = self.solver
-        self._given = plain(given[thin(given.objectives, self._size)])
+        self._given = plain(self._thinned(given, self._size))
         if len(self.designs) > 10 * self._size:
-            self.designs = self.designs[thin(self.designs.objectives, 8 * self._size)]
-        self.earlier = self.designs[thin(self.designs.objectives, self._size)]
+            self.designs = self._thinned(self.designs, 8 * self._size)
+        self.earlier = self._thinned(self.designs, self._size)
         self._planner.begin(refill=refill or (not solver.is_global and len(self._spread) == 2))
         self._tasks.clear()
         self._stage, self.cut_short, self._speculated = _OPENING, 0, 0
+        self._openings = self._axes_changes = self.solves = self.failures = 0
         self._last_evaluation = solver.evaluations + pass_evaluations(self._problem, self._size)
         self._last_work = solver.work + _PASS_WORK * max(self._size, 100) // 100
+
+    def _thinned(self, front: Designs, size: int) -> Designs:
+        return front[thin(on_axes(front.objectives, self._problem.log_axes(front)), size)]
 
     def refocus(self) -> None:
         """Drops the plan for the region that was wanted until now."""
@@ -100,42 +121,73 @@ class Refiner:
 
     def step(self, room: int = UNLIMITED, region: Region | None = None) -> None:
         """Works for some milliseconds. The pass ends if it uses up `room` evaluations."""
-        solver = self.solver
+        solver, signs = self.solver, self._problem.signs
         solver.limit = min(solver.evaluations + room, self._last_evaluation)
         solver.begin_step()
-        stop, span = solver.work + _STEP_WORK, self._span()
+        stop, scale = solver.work + _STEP_WORK, self._scale()
         while self.is_busy and solver.work < stop:
-            if (
-                solver.limit - solver.evaluations < LEAST_EVALUATIONS
-                or solver.work > self._last_work
-            ):
-                self.cut_short = 1
+            is_spent = self._last_evaluation - solver.evaluations < LEAST_EVALUATIONS
+            if is_spent or solver.work > self._last_work:
+                self.cut_short = BY_ALLOWANCE
+                self._end_pass()
+            elif solver.limit - solver.evaluations < LEAST_EVALUATIONS:
+                self.cut_short = BY_RUN
                 self._end_pass()
             elif self._tasks:
-                self._solve(self._tasks.popleft(), span)
+                self._solve(self._tasks.popleft(), scale)
             else:
-                self.designs = fair_front(self.designs, self._problem.space)
+                self._choose_axes()
+                self.designs = fair_front(self.designs, self._problem, self._scale())
                 # A range near the largest double overflows. That can spoil an aim, but no design.
-                with np.errstate(over="ignore", invalid="ignore"):
-                    self._tasks.extend(self._plan(region))
-                span = self._span()
+                with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+                    self._tasks.extend(
+                        task._replace(goal=goals.off_axes(task.goal, self._log, signs))
+                        for task in self._plan(region)
+                    )
+                scale = self._scale()
 
     def _end_pass(self) -> None:
         self._tasks.clear()
         self._stage, self._given = _IDLE, self._given[:0]
         self.passes += 1
 
-    def _span(self) -> Floats:
-        """The front's range, or where it has none to speak of, that of random designs."""
-        known = self.designs if len(self.designs) > 1 else Designs.join(self.designs, self._given)
-        with np.errstate(over="ignore"):
-            span = np.ptp(known.objectives, axis=0) if len(known) else self._spread
-        usable: Floats = np.where(
-            (span > 1e-7 * self._spread) & (span < np.inf), span, self._spread
-        )
-        return usable
+    def _known(self) -> Designs:
+        return front_of(Designs.join(self.designs, self._given))
 
-    def _solve(self, task: Task, span: Floats) -> None:
+    def _scale(self) -> FrontScale:
+        """That of the front, or where it has no range, that of random designs near it."""
+        known = self._known()
+        log = self._log & (known.objectives * self._problem.signs > 0).all(axis=0)
+        scale = FrontScale.of(known.objectives, log, self._spread)
+        if len(self.designs) < 2:
+            return scale
+        # Evolution's strays tell what is noise, but would stretch the ranges.
+        return scale._replace(span=ranges(scale.points(self.designs.objectives), scale.span))
+
+    def _choose_axes(self) -> None:
+        """What was planned on other axes means nothing, so the plan then starts again."""
+        known = self._known()
+        log = self._problem.log_axes(known) & (not self.solver.by_weights)
+        if self._axes_changes >= _MOST_AXES:
+            log = self._scale().log
+        if (log != self._log).any():
+            self._log, self._planner = log, Planner(len(log))
+            self._axes_changes += 1
+
+    def _rescale(self) -> bool:
+        """Measures the variables. Returns whether the ends are yet to be sought at their sizes."""
+        solver, before = self.solver, self.solver.focus
+        solver.rescale(self._known(), has_ends=len(self.designs) > 1)
+        is_resized = not is_alike(solver.focus, before, _RESIZED)
+        if self._openings and (not is_resized or self._openings >= _MOST_OPENINGS):
+            return False
+        self._openings += 1
+        if is_resized or self.passes == 0:
+            sample = solver.evaluate(self._random_designs(_SAMPLES, solver.focus))
+            self._spread, self._planner = spreads(sample.objectives), Planner(len(self._log))
+        return True
+
+    def _solve(self, task: Task, scale: FrontScale) -> None:
         is_speculative = task.effort == Effort.AFRESH and len(self.designs) > 0
         if is_speculative and self._speculated > _SPECULATIVE_WORK:
             return
@@ -153,10 +205,13 @@ class Refiner:
             self._tasks.appendleft(Task(task.goal, go_on_from, min(task.effort, Effort.SEARCH)))
         else:
             self._continued = 0
+            self.solves += not is_speculative
+            self.failures += not is_speculative and (len(found) == 0 or go_on_from is not None)
         if len(found) == 0:
             return
         old, new = self.designs.objectives, found.objectives[0]
-        if not (old <= new + _NEW * span).all(axis=1).any():
+        gain = _NEW * scale.resolution * np.where(scale.log, np.abs(new), 1.0)
+        if not (old <= new + gain).all(axis=1).any():
             self.designs = Designs.join(self.designs[(old < new).any(axis=1)], found)
 
     def _is_running_low(self) -> bool:
@@ -173,7 +228,8 @@ class Refiner:
 
     def _plan(self, region: Region | None) -> list[Task]:
         stage, self._stage = self._stage, min(self._stage + 1, _FILLING)
-        if stage == _OPENING:
+        if stage <= _POLISHING and self._rescale():
+            self._stage = _POLISHING
             return self._seek_ends()
         if stage == _POLISHING:
             return [] if self.solver.is_mixed or self.solver.by_weights else self._polish()
@@ -187,11 +243,26 @@ class Refiner:
         designs = self.designs[np.argsort(self.designs.objectives[:, 0], kind="stable")]
         inside = region(designs) if region else np.ones(len(designs), np.bool_)
         kind = self.solver.is_global, self.solver.is_mixed, self.solver.by_weights
-        return Survey(self._problem.space, designs, inside, self._span(), self._size, *kind)
+        scale = self._scale()
+        designs = replace(designs, objectives=scale.points(designs.objectives))
+        sizes = scale.span, scale.resolution, self._size
+        return Survey(self.solver.focus, designs, inside, *sizes, *kind, scale.log, self._points)
 
-    def _random_designs(self, count: int) -> Floats:
-        rng = np.random.default_rng([self._seed, self.passes, self._stage])
-        return self._problem.space.from_unit(rng.random((count, self._problem.variable_count)))
+    def _points(self, designs: Floats) -> Floats:
+        """Where designs lie along the axes, feasible or not. NaN if no evaluations are left."""
+        if self.solver.limit - self.solver.evaluations < len(designs) + LEAST_EVALUATIONS:
+            return np.full((len(designs), len(self._log)), np.nan)
+        return on_axes(self.solver.evaluate(designs).objectives, self._log)
+
+    def _random_designs(self, count: int, space: Space) -> Floats:
+        rng = np.random.default_rng([self._seed, self.passes, self._stage, self._openings - 1])
+        return space.from_unit(rng.random((count, self._problem.variable_count)))
+
+    def _random_starts(self, count: int) -> Floats:
+        """Most lie near the good designs, and every third anywhere."""
+        starts = self._random_designs(count, self.solver.focus)
+        starts[2::3] = self._random_designs(count, self._problem.tight_space)[2::3]
+        return starts
 
     @property
     def _is_expensive(self) -> bool:
@@ -199,24 +270,18 @@ class Refiner:
 
     def _seek_ends(self) -> list[Task]:
         """Minimises each objective from the best design known, and from random ones."""
-        count, given, solver = len(self._spread), self._given, self.solver
+        count, solver = len(self._spread), self.solver
         if solver.is_global and len(self.designs):
             return []
-        sample = solver.evaluate(self._random_designs(_SAMPLES))
-        values = sample.objectives[np.isfinite(sample.objectives).all(axis=1)]
-        if len(values) and self.passes == 0:
-            spread = np.median(np.abs(values / 2 - np.median(values / 2, axis=0)), axis=0)
-            self._spread = np.where(spread > 1e-290, spread, 1.0)
-        known = front_of(Designs.join(self.designs, given))
-        solver.rescale(known.variables[known.violation == 0])
-        span, tasks = self._span(), []
+        known, scale, tasks = self._known(), self._scale(), []
         tries = (
             0 if solver.is_global else 1 if self._is_expensive else max(2 * _END_STARTS // count, 2)
         )
-        randoms = self._random_designs(count * tries + 1)
+        randoms = self._random_starts(count * tries + 1)
         for objective, weights in enumerate(np.eye(count)):
             best = known[np.argsort(known.objectives[:, objective], kind="stable")[:1]]
-            goal = goals.weighted(weights, best.objectives[0] if len(best) else 0 * span, span)
+            reference = scale.points(best.objectives[0]) if len(best) else 0 * scale.span
+            goal = goals.weighted(weights, reference, scale.span)
             tasks.append(Task(goal, best.variables[0] if len(best) else randoms[-1], Effort.EXACT))
             starts = randoms[objective * tries : (objective + 1) * tries]
             tasks += [Task(goal, start, Effort.AFRESH) for start in starts]
@@ -224,8 +289,10 @@ class Refiner:
 
     def _polish(self) -> list[Task]:
         """Moves each given design to a local optimum, and tries random starts along the front."""
-        given, span, solved = self._given, self._span(), self.designs.objectives
+        given, scale, solved = self._given, self._scale(), self.designs.objectives
         given = given[np.argsort(given.objectives[:, 0], kind="stable")]
+        given = given[(given.objectives * self._problem.signs > 0)[:, scale.log].all(axis=1)]
+        points, span = scale.points(given.objectives), scale.span
         beaten = np.array([(solved <= row).all(axis=1).any() for row in given.objectives], np.bool_)
         # A design that is beaten now may still lie in a better basin, so a few are tried.
         chosen = ~beaten | (np.arange(len(given)) % 10 == 5)
@@ -233,17 +300,17 @@ class Refiner:
             chosen = ~beaten & (given.violation == 0) & (self.passes > 0)
         tasks = [
             Task(
-                goals.towards(given.objectives[row], span),
+                goals.towards(points[row], span),
                 given.variables[row],
                 Effort.AFRESH if beaten[row] else Effort.HOLD,
             )
             for row in sorted(np.flatnonzero(chosen).tolist(), key=beaten.__getitem__)
         ]
-        aims = front_of(Designs.join(self.designs, given)).objectives
+        aims = scale.points(self._known().objectives)
         if self._is_expensive or self.solver.is_global or len(aims) == 0:
             return tasks
         rng = np.random.default_rng([self._seed, self.passes])
-        for start in self._random_designs(_INNER_STARTS):
+        for start in self._random_starts(_INNER_STARTS):
             aim = aims[rng.integers(len(aims), size=2)].mean(axis=0)
             tasks.append(Task(goals.towards(aim, span), start, Effort.AFRESH))
         return tasks
@@ -257,6 +324,7 @@ class Refiner:
             **self._given.save("given"),
             **self.earlier.save("earlier"),
             "spread": self._spread.copy(),
+            "log": self._log.copy(),
             "counters": np.array([getattr(self, name) for name in self._COUNTERS], np.int64),
             "tasks.goals": np.reshape([task.goal for task in tasks], (-1, 4, len(self._spread))),
             "tasks.starts": np.reshape([task.start for task in tasks], (-1, *counts)),
@@ -270,7 +338,9 @@ class Refiner:
         if "earlier.violation" in state:
             self.earlier = Designs.load(state, "earlier")
         self._spread = state["spread"].copy()
-        for name, value in zip(self._COUNTERS, state["counters"].tolist(), strict=True):
+        self._log[:] = state.get("log", False)
+        self._openings = 1  # For a checkpoint from before they were counted.
+        for name, value in zip(self._COUNTERS, state["counters"].tolist(), strict=False):
             setattr(self, name, value)
         efforts = map(Effort, state["tasks.efforts"].tolist())
         self._tasks = deque(
@@ -294,5 +364,6 @@ def refine_front(problem: Problem, front: Designs, size: int = 100, seed: int = 
     refiner.begin(front)
     while refiner.is_busy:
         refiner.step()
-    merged = fair_front(Designs.join(refiner.designs, front), problem.space)
-    return best_sample(merged, refiner.designs, front if len(front) <= size else front[:0], size)
+    merged = fair_front(Designs.join(refiner.designs, front), problem)
+    given = front if len(front) <= size else front[:0]
+    return best_sample(merged, refiner.designs, given, size, problem.log_axes(merged))

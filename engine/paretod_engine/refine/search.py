@@ -16,15 +16,24 @@ from paretod_engine.refine.choice import best_sample, fair_front, plain
 from paretod_engine.refine.diagnostics import diagnose
 from paretod_engine.refine.refiner import Refiner, pass_evaluations
 from paretod_engine.refine.repair import Repair
+from paretod_engine.scale.objectives import ranges
+from paretod_engine.scale.variables import is_alike, widened
 from paretod_engine.search import UNLIMITED, Plan, Search
 from paretod_engine.selection import Preference
 from paretod_engine.selection.stored import load_preference, save_preference
 from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND
 from paretod_engine.solvers.choice import choose_solver
 from paretod_engine.solvers.nonlinear.projection import PROJECTION_EVALUATIONS
+from paretod_engine.space import Space
 
 # A constrained model gets a first pass after this generation, since evolution alone may be far off.
 _FIRST_PASS = 20
+# Any other gets that pass if its front then has under this share of the population, or spans under
+# this share of a variable's width. Those are the signs of bounds that are far too loose.
+_FEW_DESIGNS, _NARROW = 0.05, 1e-3
+# Evolution moves to a box this many times as wide as refinement's focus, in the variables where
+# that box has under this share of the width. It copes with bounds that are less loose than that.
+_ROOM, _WORTH_MOVING = 5.0, 1e-3
 # A long run gets one at this generation and at each fourfold of it, in case it is stopped early.
 _LONG_RUN = 1_000
 # With a limit on evaluations, a pass starts when this many are left for each design, or half are.
@@ -63,6 +72,7 @@ class RefinedNsga2(Search):
         self._evolution = Nsga2(problem, settings, seed)
         self._settings, self._size, self._seed = settings, settings.population_size, seed
         self._budget, self._preference = budget, settings.preference
+        self._has_equalities = problem.has_equalities
         self._refined_at = -1  # Evolution's steps when the last pass began.
         self._repairs = 0  # The evaluations that they took.
         self._debt = 0  # Work that repair has taken beyond its allowance so far.
@@ -80,7 +90,9 @@ class RefinedNsga2(Search):
     @cached_property
     def _repair(self) -> Repair | None:
         """A linear model needs none: its solver does not start from evolution's designs."""
-        return Repair.of(self.problem) if self._refiner and not self._is_linear else None
+        if not self._refiner or self._is_linear:
+            return None
+        return Repair.of(self.problem, self._evolution.space)
 
     @property
     def _begun(self) -> Refiner | None:
@@ -118,7 +130,7 @@ class RefinedNsga2(Search):
         plan = self._evolution.plan()
         passes = len(self._pass_generations()) + 1
         extra = passes * pass_evaluations(self.problem, self._size)
-        if self.problem.equalities.any():
+        if self.problem.has_equalities:
             extra += plan.evaluations * PROJECTION_EVALUATIONS
         evaluations = min(plan.evaluations + extra, UNLIMITED)
         return Plan(
@@ -141,10 +153,9 @@ class RefinedNsga2(Search):
         return self._evolution.plan().generations - guided
 
     def _pass_generations(self) -> list[int]:
-        """The generations after which a pass begins, besides the last."""
+        """The generations after which a pass may begin, besides the last."""
         last = self._evolution.plan().generations
-        wanted = {_FIRST_PASS} if self.problem.constraint_names else set()
-        wanted |= {self._last_plain, *(_LONG_RUN * 4**power for power in range(12))}
+        wanted = {_FIRST_PASS, self._last_plain, *(_LONG_RUN * 4**power for power in range(12))}
         return sorted(generation for generation in wanted if generation < last)
 
     def advance(self, steps: int, max_evaluations: int = UNLIMITED) -> None:
@@ -175,7 +186,16 @@ class RefinedNsga2(Search):
         if steps <= max(self._refined_at, 0):
             return False
         is_last = self._evolution_ended or self.evaluations >= self._reserve_from
-        return bool(is_last or self._refocus) or steps - 1 in self._pass_generations()
+        if is_last or self._refocus:
+            return True
+        if steps - 1 == _FIRST_PASS != self._last_plain and not self.problem.constraint_names:
+            return self._seems_loose()
+        return steps - 1 in self._pass_generations()
+
+    def _seems_loose(self) -> bool:
+        front, space = self._evolution.front(), self._evolution.space
+        spanned = ranges(space.to_unit(front.variables), 0.0)[space.free & ~space.discrete]
+        return len(front) < _FEW_DESIGNS * self._size or bool((spanned < _NARROW).any())
 
     def _begin_pass(self) -> None:
         self._refined_at, self._refocus = self._evolution.steps, 0
@@ -195,8 +215,12 @@ class RefinedNsga2(Search):
         evolution, before = self._evolution, self._evolution.steps
         allowance = _REPAIR_WORK * self._size * (4 if self.problem.space.discrete.any() else 1)
         may_repair = self._is_repaired and room > (1 + PROJECTION_EVALUATIONS) * self._size * 2
-        if may_repair and self._debt <= 0:
-            self._breed_and_repair()
+        space = self._space_to_move_to() if room > self._size else None
+        if space is not None:
+            evolution.move_to(space)
+            self.__dict__.pop("_repair", None)
+        if space is not None or (may_repair and self._debt <= 0):
+            self._breed(repair=may_repair)
         else:
             later = [one + 1 - before for one in self._pass_generations() if one + 1 > before]
             until_reserve = -(-(self._reserve_from - self.evaluations) // self._size)
@@ -209,11 +233,21 @@ class RefinedNsga2(Search):
     @property
     def _is_repaired(self) -> bool:
         """Evolution cannot meet an equality by itself. The first population is left as it is."""
-        return bool(self._evolution.steps and self.problem.equalities.any() and self._repair)
+        return bool(self._evolution.steps and self._has_equalities and self._repair)
 
-    def _breed_and_repair(self) -> None:
-        assert self._repair is not None
-        children, evaluations, work = self._repair(self._evolution.ask(), _MOST_REPAIR_WORK)
+    def _space_to_move_to(self) -> Space | None:
+        """Where the last pass found the front, if evolution searches a far larger box."""
+        refiner = self._refiner if self._news else None
+        if not refiner or len(refiner.designs) < _FEW_DESIGNS * self._size:
+            return None
+        space = widened(refiner.solver.focus, self.problem.tight_space, _ROOM, _WORTH_MOVING)
+        return None if is_alike(space, self._evolution.space, _ROOM) else space
+
+    def _breed(self, *, repair: bool) -> None:
+        """One generation, which the refined designs join if they are new."""
+        children, evaluations, work = self._evolution.ask().copy(), 0, 0
+        if repair and self._repair:
+            children, evaluations, work = self._repair(children, _MOST_REPAIR_WORK)
         if self._news and self._refiner:
             refined = self._refiner.designs
             shared = refined.variables[thin(refined.objectives, len(children) // 2)]
@@ -247,12 +281,12 @@ class RefinedNsga2(Search):
         if self._begun is None or len(self._begun.designs) == 0:
             return given
         solved = self._begun.designs
-        front = fair_front(Designs.join(solved, plain(given)), self.problem.space)
+        front = fair_front(Designs.join(solved, plain(given)), self.problem)
         if self._settings.keep_archive:
             return front
         if self._is_guided:
-            return best_sample(front[self._region(front)], solved, given[:0], self._size)
-        return best_sample(front, solved, given, self._size)
+            front, given = front[self._region(front)], given[:0]
+        return best_sample(front, solved, given, self._size, self.problem.log_axes(front))
 
     def steer(self, preference: Preference) -> None:
         self._evolution.steer(preference)
@@ -269,7 +303,7 @@ class RefinedNsga2(Search):
         return self.doubts() if self.stop_reason else []
 
     def doubts(self) -> list[Notice]:
-        return diagnose(self.problem, self._evolution, self._begun, guided=self._is_guided)
+        return diagnose(self.front(), self._evolution, self._begun, guided=self._is_guided)
 
     def save(self) -> State:
         counters = [*(getattr(self, name) for name in self._OWN_COUNTERS), _VERSION]

@@ -1,5 +1,6 @@
 """The front as it stands, in the form from which the next subproblems are planned."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +15,11 @@ from paretod_engine.space import Space
 # Neighbours on the front belong to different branches if their designs are this far apart, as a
 # share of some variable's range, and this many times further than is usual for their distance.
 _LEAST_JUMP, _JUMP_RATIO = 0.05, 5.0
+# A goal's weights against ties would pass over a stretch of the front whose slope is below this.
+_SHALLOW = 0.01
+# Along an edge that is longer than this in a logarithm, a design's place says little of its values.
+# The start is then the best of these blends, which close in on both ends by factors of e.
+_LONG_IN_LOG, _BLENDS = 1.0, 1 / (1 + np.exp(np.arange(-20.0, 21.0)))[:, np.newaxis]
 
 
 class Task(NamedTuple):
@@ -26,17 +32,21 @@ class Task(NamedTuple):
 class Survey:
     """`designs` are sorted by their first objective, and `size` of them are wanted `inside`.
 
-    The last three fields describe the solver.
+    Their objectives, `span` and `resolution` are along the front's axes, and so are the goals
+    that are planned from them. The three flags describe the solver. `points_of` evaluates designs.
     """
 
     space: Space
     designs: Designs
     inside: Bools
     span: Floats
+    resolution: Floats
     size: int
     is_global: bool
     is_mixed: bool
     by_weights: bool
+    log: Bools
+    points_of: Callable[[Floats], Floats]
 
     def scaled(self, objectives: Floats) -> Floats:
         scaled: Floats = (objectives - self.designs.objectives[0]) / self.span
@@ -58,19 +68,26 @@ class Survey:
         jumps: Bools = far | moves[:, self.space.discrete].any(axis=1)
         return jumps
 
+    def _span_along(self, edge: Floats) -> Floats:
+        """The ranges to aim by, shortened where the front would look level on its own."""
+        shares = edge / self.span
+        if len(edge) > 2 or (edge <= self.resolution).any():
+            return self.span
+        return self.span * np.minimum(shares / (_SHALLOW * shares.max()), 1.0)
+
     def between(self, first: int, second: int, share: float, *, jump: bool) -> list[Task]:
         """The tasks that aim at a point on the line through two designs' objectives."""
         (a, b), (x, y) = (
             self.designs.objectives[[first, second]],
             self.designs.variables[[first, second]],
         )
-        target = a + share * (b - a)
+        target, span = a + share * (b - a), self._span_along(np.abs(b - a))
         if self.is_mixed and len(a) == 2:
             # Bounding one objective is easier to branch on than a level for both.
             bounded = int(np.argmax(np.abs(b - a) / self.span))
-            goal = goals.weighted(goals.favouring(1 - bounded, 2), target, self.span, bounded)
+            goal = goals.weighted(goals.favouring(1 - bounded, 2), target, span, bounded)
             return [Task(goal, x if a[bounded] < b[bounded] else y, Effort.SEARCH)]
-        goal = goals.towards(target, self.span)
+        goal = goals.towards(target, span)
         if self.by_weights:
             normal = (np.abs(b - a) / self.span)[::-1]
             goal = goals.weighted(normal / normal.sum(), target, self.span)
@@ -79,8 +96,11 @@ class Survey:
             return [Task(goal, far, Effort.HOLD), Task(goal, near, Effort.SEARCH)]
         if share < 0 or self.is_mixed:
             return [Task(goal, near, Effort.SEARCH)]
-        blend = (x + share * (y - x)).clip(self.space.lower, self.space.upper)
-        return [Task(goal, blend, Effort.SEARCH)]
+        is_long = (np.abs(b - a)[self.log] > _LONG_IN_LOG).any() and not self.is_global
+        blends = x + (np.vstack([[share], _BLENDS]) if is_long else np.array([[share]])) * (y - x)
+        blends = blends.clip(np.minimum(x, y), np.maximum(x, y))
+        best = goals.scores(goal, self.points_of(blends)).argmin() if is_long else 0
+        return [Task(goal, blends[best], Effort.SEARCH)]
 
 
 def distances(points: Floats, others: Floats) -> Floats:

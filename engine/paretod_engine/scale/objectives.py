@@ -4,18 +4,39 @@ Each function takes a row for each design. Give it `fronts.axes.on_axes` of the 
 their decades count alike.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
+from paretod_engine.fronts.axes import on_axes
 
 _LARGEST = float(np.finfo(np.float64).max)
 # A share of a value. Values that differ by less differ in the rounding of a long formula.
 ROUNDING = 1e-13
-# A share of a range. A solver's own tolerances move a value by less than this.
-_SOLVER_NOISE = 1e-8
-# A share of the distance from an objective's best value to its fourth best. Where designs crowd
-# closer than a solver's noise, that many of them are a steep trade-off and no accident.
+# A share of a range. Solvers' tolerances, and those of equalities, move a value by less than this.
+_SOLVER_NOISE = 1e-6
+# A share of the distance from an objective's best value to its fourth best. Where that many designs
+# crowd closer than a solver's noise, they are a steep trade-off and no accident.
 _CROWDED, _CROWD = 1e-4, 4
+
+
+class FrontScale(NamedTuple):
+    """A front's axes, with each objective's range and `resolution` along its axis."""
+
+    log: Bools
+    span: Floats
+    resolution: Floats
+
+    @classmethod
+    def of(cls, objectives: Floats, log: Bools, otherwise: Floats) -> Self:
+        """`otherwise` stands in for a range where the front has none."""
+        points = on_axes(objectives, log)
+        span = ranges(points, np.where(log, 1.0, otherwise))
+        return cls(log, span, resolution(points, span))
+
+    def points(self, objectives: Floats) -> Floats:
+        return on_axes(objectives, self.log)
 
 
 def ranges(values: Floats, otherwise: Floats | float = 1.0) -> Floats:
@@ -48,12 +69,11 @@ def spreads(sample: Floats) -> Floats:
     return np.where(deviation > 1e-290, deviation, ranges(halves))
 
 
-def resolution(front: Floats) -> Floats:
+def resolution(front: Floats, span: Floats | None = None) -> Floats:
     """For each objective, the lead that a solver's tolerance or rounding can give a design."""
-    noise = _SOLVER_NOISE * ranges(front, 0.0)
-    for column, values in enumerate(front.T):
+    noise = _SOLVER_NOISE * (ranges(front, 0.0) if span is None else span)
+    for column, values in enumerate(front.T if len(front) else ()):
         if len(distinct := np.unique(values / 2)) > _CROWD:
             noise[column] = min(noise[column], _CROWDED * 2 * (distinct[_CROWD - 1] - distinct[0]))
-    return np.maximum(
-        noise, ROUNDING * np.abs(front).min(axis=0, initial=_LARGEST) * (len(front) > 0)
-    )
+        noise[column] = max(noise[column], ROUNDING * abs(distinct[0]))
+    return noise

@@ -69,8 +69,8 @@ def tightened(graph: Graph, space: Space) -> Box:
     return Box(lower, upper)
 
 
-def narrowed(space: Space, box: Box) -> Space:
-    """The space to search: with the box's bounds where the stated ones are far wider.
+def narrowed(space: Space, box: Box, worth: float = _WORTH_NARROWING) -> Space:
+    """The space to search: with the box's bounds where it has under `worth` of the width.
 
     Lists of values stay whole, and a variable that could vary still can.
     """
@@ -80,7 +80,7 @@ def narrowed(space: Space, box: Box) -> Space:
     lower = np.where(space.integer, np.maximum(np.minimum(lower, upper - 1), space.lower), lower)
     ends = np.array([lower, upper, space.lower, space.upper])
     low, high, least, most = np.log(ends, out=ends / 2, where=space.log)
-    taken = (low < high) & (high - low < _WORTH_NARROWING * (most - least))
+    taken = (low < high) & (high - low < worth * (most - least))
     taken &= ~(space.listed | space.unordered | space.permuted)
     return space._replace(
         lower=np.where(taken, lower, space.lower), upper=np.where(taken, upper, space.upper)

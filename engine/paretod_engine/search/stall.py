@@ -3,9 +3,11 @@
 import moocore
 import numpy as np
 
-from paretod_engine.arrays import Floats, State
+from paretod_engine.arrays import Bools, Floats, State
+from paretod_engine.fronts.axes import on_axes
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.thinning import thin
+from paretod_engine.scale.objectives import normalised, ranges
 from paretod_engine.search import UNLIMITED, Search
 
 # The least gain that counts: too small to see on a plot of the front. It is chosen, not tuned.
@@ -45,7 +47,7 @@ class StallWatch:
         front, generation = search.front(), search.generation
         rows = thin(front.objectives, _MOST_DESIGNS) if len(front) > _MOST_DESIGNS else slice(None)
         front = Designs(front.variables[:, :0], front.objectives, front.violation)[rows]
-        if _improves_on(front, self._best):
+        if _improves_on(front, self._best, search.problem.log_axes(front)):
             self._best, self._last_gain = front, generation
         deadline = self._last_gain + self._period
         self._next_check = min(generation + max(self._period // _CHECKS_PER_PERIOD, 1), deadline)
@@ -66,16 +68,16 @@ class StallWatch:
             self._best = Designs.load(state, "stall")
 
 
-def _improves_on(front: Designs, earlier: Designs) -> bool:
+def _improves_on(front: Designs, earlier: Designs, log: Bools) -> bool:
     if not (len(front) and len(earlier)):
         return len(front) > 0
     if front.none_feasible or earlier.none_feasible:
         return bool(front.violation[0] < (1 - _GAIN) * earlier.violation[0])
-    both = np.concatenate([front.objectives, earlier.objectives]) / 2  # Halved against overflow.
-    ideal, width = both.min(axis=0), np.ptp(both, axis=0)
-    # A front of one point gains nothing by moving in its last digits.
-    width = np.maximum(width, np.maximum(_GAIN * np.abs(ideal), np.finfo(np.float64).tiny))
-    scaled = (both - ideal) / width
+    both = Designs.join(front, earlier).objectives
+    points = on_axes(both, log & (np.sign(both) == np.sign(both[0])).all(axis=0))
+    scaled = normalised(points)
+    if len(front) == 1:  # A lone design gains nothing by moving in its last digits.
+        scaled *= ranges(points, 0.0) > _GAIN**2 * np.abs(points[0])
     return _volume(scaled[: len(front)]) > (1 + _GAIN) * _volume(scaled[len(front) :])
 
 

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats, State
-from paretod_engine.fronts.designs import Results
+from paretod_engine.fronts.designs import Designs, Results
 from paretod_engine.problem import Problem
+from paretod_engine.scale.variables import EVALUATIONS_PER_VARIABLE, focus, is_alike
 from paretod_engine.search import UNLIMITED
 from paretod_engine.solvers.structure import power_of_two
+from paretod_engine.space import Space
 
 # Work is counted, not timed, so that a run repeats exactly. A unit is about one multiply-add.
 WORK_PER_SECOND = 2_000_000_000
@@ -19,6 +21,10 @@ LEAST_EVALUATIONS = 60
 # What one call from Python into a kernel or a library costs.
 CALL_WORK = 60_000
 _ROUNDINGS = 3
+# Widths that are within this factor of each other serve as well for step sizes.
+_SAME_SIZE = 4.0
+# A design that just misses a constraint is rounded to about this share of each variable's width.
+_GRAIN = 2.0**-26
 
 
 class Effort(IntEnum):
@@ -56,23 +62,36 @@ class Solver(ABC):
         self._nothing = Results.none(*counts)
         space = problem.space
         self._continuous = space.free & ~space.discrete
-        self._grain = power_of_two(space.upper - space.lower) * 2.0**-26
+        self.focus = problem.tight_space  # Where good designs lie. Step sizes come from its widths.
 
     @abstractmethod
     def solve(self, goal: Floats, start: Floats, effort: Effort) -> Outcome:
         """The best design that it finds for a goal of `goals`, from a legal `start`."""
 
-    def rescale(self, designs: Floats) -> None:  # noqa: B027
-        """Takes the sizes that variables have in good designs."""
+    def rescale(self, good: Designs, *, has_ends: bool = False) -> None:
+        """Measures the variables around the designs of a front, if its limit leaves room."""
+        needed = EVALUATIONS_PER_VARIABLE * self.problem.variable_count
+        if not self.is_global and self.limit - self.evaluations > 2 * needed:
+            measured = focus(self.problem.tight_space, good, self.evaluate, has_ends=has_ends)
+            if not is_alike(measured, self.focus, _SAME_SIZE):
+                self._resize(measured)
+
+    def _resize(self, space: Space) -> None:
+        self.focus = space
 
     def begin_step(self) -> None:  # noqa: B027
         """Drops whatever `save` would not keep."""
 
     def save(self) -> State:
         counters = self.evaluations, self.work, self.unfinished
-        return {"solver.counters": np.array(counters, np.int64)}
+        bounds = np.array([self.focus.lower, self.focus.upper])
+        return {"solver.counters": np.array(counters, np.int64), "solver.focus": bounds}
 
     def load(self, state: State) -> None:
+        space = self.problem.space
+        lower, upper = state.get("solver.focus", np.array([space.lower, space.upper])).copy()
+        if (lower != self.focus.lower).any() or (upper != self.focus.upper).any():
+            self._resize(space._replace(lower=lower, upper=upper))
         self.evaluations, self.work, self.unfinished = state["solver.counters"].tolist()
 
     def evaluate(self, designs: Floats) -> Results:
@@ -90,7 +109,8 @@ class Solver(ABC):
         judged = self.evaluate(design[np.newaxis])
         if judged.violation[0] == 0 or self.limit - self.evaluations < _ROUNDINGS:
             return judged
-        space, grain = self.problem.space, self._grain
+        space = self.problem.space
+        grain = power_of_two(self.focus.upper - self.focus.lower) * _GRAIN
         with np.errstate(all="ignore"):
             decimal = 10.0 ** -np.floor(np.log10(grain))
             rounded = np.array([np.rint(design / size) * size for size in (grain / 256, grain)])

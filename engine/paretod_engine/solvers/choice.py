@@ -27,6 +27,7 @@ def choose_solver(problem: Problem, seed: int = 0) -> Solver | None:
         from paretod_engine.solvers.linear.solver import LinearSolver
 
         return LinearSolver(problem, linear)
+    formulation = formulation._replace(space=problem.tight_space)
     if problem.variable_count >= MOST_COLUMNS or not fits(model := reformulate(formulation)):
         return None
     solver = NonlinearSolver(problem, formulation, model, seed)

@@ -9,7 +9,7 @@ A gain of 0 leaves an objective unbounded. With no direction at all, t is 0.
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 
 WEIGHT, REFERENCE, GAIN, DIRECTION = range(4)
 # The weight on every objective that rules out designs which are only weakly efficient.
@@ -34,6 +34,19 @@ def weighted(
     goal[WEIGHT], goal[REFERENCE] = weights / span, reference
     if bounded is not None:
         goal[GAIN, bounded] = 1 / span[bounded]
+    return goal
+
+
+def off_axes(goal: Floats, log: Bools, signs: Floats) -> Floats:
+    """A goal that was stated on logarithmic axes, for the objectives themselves.
+
+    Each logarithm gives way to its tangent at the reference. A `log` objective has its `signs`.
+    """
+    goal = goal.copy()
+    sizes = np.exp(signs[log] * goal[REFERENCE, log])
+    goal[REFERENCE, log] = signs[log] * sizes
+    goal[WEIGHT, log] /= sizes
+    goal[GAIN, log] /= sizes
     return goal
 
 

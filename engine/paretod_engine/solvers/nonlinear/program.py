@@ -15,8 +15,6 @@ from paretod_engine.space import Space
 
 # The matrices are dense. At these sizes they take about 100 MB, and an iteration up to a second.
 MOST_COLUMNS, MOST_ENTRIES = 1_200, 3_000_000
-# Bounds this many times wider than any good design's value are there for form's sake.
-_NOMINAL_WIDTH = 1e3
 
 
 def fits(model: SmoothModel) -> bool:
@@ -25,9 +23,9 @@ def fits(model: SmoothModel) -> bool:
 
 
 class SmoothProgram:
-    """Holds one point. Its coordinates are variables over their scales, so ranges are near 1."""
+    """Holds one point. Its coordinates are variables over their widths in `focus`."""
 
-    def __init__(self, model: SmoothModel, space: Space) -> None:
+    def __init__(self, model: SmoothModel, space: Space, focus: Space | None = None) -> None:
         self.model, self._tape, self._space = model, model.tape, space
         rows, columns = len(model.slack), len(model.tape.scale)
         self._count, self._discrete = len(space.lower), space.discrete
@@ -37,16 +35,11 @@ class SmoothProgram:
         self.pressure = np.zeros(rows)  # What the last solve would gain by moving each row.
         self._log = model.tape.log[: self._count]
         self.scale = model.tape.scale[: self._count]
-        self.scale[:] = power_of_two(self._axis(space.upper) - self._axis(space.lower))
+        focus = space if focus is None else focus
+        self.scale[:] = power_of_two(self._axis(focus.upper) - self._axis(focus.lower))
 
     def _axis(self, designs: Floats) -> Floats:
         return np.log(designs, out=designs.copy(), where=self._log) if self._log.any() else designs
-
-    def rescale(self, designs: Floats) -> None:
-        width = self._axis(self._space.upper) - self._axis(self._space.lower)
-        size = np.maximum(np.abs(designs).max(axis=0, initial=0.0), 1.0)
-        nominal = (width > _NOMINAL_WIDTH * size) & ~self._log & (len(designs) > 0)
-        self.scale[:] = power_of_two(np.where(nominal, 16 * size, width))
 
     def place(self, design: Floats, lower: Floats, upper: Floats) -> None:
         """Starts from a design, within these bounds. Each condition is held as it is there."""

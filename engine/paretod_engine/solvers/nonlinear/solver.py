@@ -29,6 +29,7 @@ from paretod_engine.solvers.nonlinear.reformulation import (
     reformulate,
 )
 from paretod_engine.solvers.structure import stepped_variables
+from paretod_engine.space import Space
 
 # One call stops after this much work, so that a run answers to a cancel.
 _SOLVE_WORK = WORK_PER_SECOND // 8
@@ -38,6 +39,7 @@ _SEARCH_WORK, _NODES, _MOVES = WORK_PER_SECOND // 25, 120, 8
 _GAP, _END_GAP = 3e-4, 1e-7
 # After so many searches in a row have gained nothing, only one goal in `_RETRY` is searched.
 _PATIENCE, _RETRY = 10, 6
+_BUILD_WORK = 5_000  # For each node of a graph.
 
 
 class _Best(NamedTuple):
@@ -56,11 +58,8 @@ class NonlinearSolver(Solver):
     ) -> None:
         super().__init__(problem)
         space, self._seed = problem.space, seed
-        self._free = SmoothProgram(model, space)
-        self._programs = [self._free]
-        if continuous_conditions(formulation):
-            held = reformulate(formulation, hold_conditions=True)
-            self._programs += [SmoothProgram(held, space)] if fits(held) else []
+        self._formulation = formulation
+        self._build(formulation, model)
         self._discrete = space.discrete
         searched = space.discrete & space.free & ~space.permuted
         self._relaxed = searched & ~space.unordered
@@ -76,9 +75,20 @@ class NonlinearSolver(Solver):
         """Whether there is any variable that a derivative says something about."""
         return bool(self._continuous.any() or self._relaxed.any())
 
-    def rescale(self, designs: Floats) -> None:
-        for program in self._programs:
-            program.rescale(designs)
+    def _build(self, formulation: Formulation, model: SmoothModel) -> None:
+        self._free = SmoothProgram(model, self.problem.space, self.focus)
+        self._programs = [self._free]
+        if continuous_conditions(formulation):
+            held = reformulate(formulation, hold_conditions=True)
+            if fits(held):
+                self._programs.append(SmoothProgram(held, self.problem.space, self.focus))
+
+    def _resize(self, space: Space) -> None:
+        """The sizes of the kinks' own variables come from a sample, so the model is made anew."""
+        super()._resize(space)
+        formulation = self._formulation._replace(space=space)
+        self._build(formulation, reformulate(formulation))
+        self.work += _BUILD_WORK * len(formulation.graph)
 
     def solve(self, goal: Floats, start: Floats, effort: Effort) -> Outcome:
         if effort >= Effort.AFRESH:
@@ -116,7 +126,7 @@ class NonlinearSolver(Solver):
         self.work += work + CALL_WORK
 
     def _bounds_at(self, design: Floats, held: Bools) -> tuple[Floats, Floats]:
-        space = self.problem.space
+        space = self.problem.tight_space
         return np.where(held, design, space.lower), np.where(held, design, space.upper)
 
     def _hold(self, goal: Floats, start: Floats, best: _Best) -> _Best:
