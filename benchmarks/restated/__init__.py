@@ -53,8 +53,14 @@ def _model(family: int, block: int) -> Model:
 
 def restated(seed: int) -> tuple[Restatement, list[str]]:
     """The seed's restatement, and the names of its changes."""
-    rng, it = np.random.default_rng(seed), Restatement.of(_model(seed % len(FAMILIES), seed // _BLOCK))
-    chosen = {seed // len(FAMILIES) % len(CHANGES), *rng.integers(len(CHANGES), size=rng.integers(3))}
+    rng, it = (
+        np.random.default_rng(seed),
+        Restatement.of(_model(seed % len(FAMILIES), seed // _BLOCK)),
+    )
+    chosen = {
+        seed // len(FAMILIES) % len(CHANGES),
+        *rng.integers(len(CHANGES), size=rng.integers(3)),
+    }
     changes = [CHANGES[place] for place in sorted(chosen)]
     for change in changes:
         change(it, rng)
@@ -95,7 +101,13 @@ def main(first: int = 10_000, count: int = 200) -> None:
     for family in [*(it.__name__ for it in FAMILIES), "all"]:
         some = [it for it in verdicts if family in (it.family, "all")]
         kinds = Counter((it.is_right, bool(it.notices)) for it in some)
-        counts = len(some), kinds[True, False], kinds[True, True], kinds[False, True], kinds[False, False]
+        counts = (
+            len(some),
+            kinds[True, False],
+            kinds[True, True],
+            kinds[False, True],
+            kinds[False, False],
+        )
         rows.append([family, *map(str, counts), f"{min((it.share for it in some), default=1):.4f}"])
     header = "right", "right, warned", "wrong, warned", "wrong, silent", "worst share"
     print_table(("family", "runs", *header), rows)

@@ -20,7 +20,7 @@ _FUNCTIONS = {"sqrt": np.sqrt, "exp": np.exp, "log": np.log, "sin": np.sin, "cos
 
 @dataclass(frozen=True)
 class Range:
-    """`idle` lists the bounds, "lower" or "upper", that can be widened without changing the front."""
+    """`idle` has the bounds, "lower" or "upper", whose widening leaves the front as it is."""
 
     lower: float
     upper: float
@@ -188,7 +188,9 @@ def bowls(rng: Rng) -> Model:
     return Model(
         [Range(-10, 15, idle=("lower", "upper"))] * count,
         [
-            " + ".join(f"{w} * ({{{j}}} - {c}) ** 2" for j, (w, c) in enumerate(zip(*pair, strict=True)))
+            " + ".join(
+                f"{w} * ({{{j}}} - {c}) ** 2" for j, (w, c) in enumerate(zip(*pair, strict=True))
+            )
             for pair in zip(weights, centres, strict=True)
         ],
         [(_dot(r), op, str(b)) for op, r, b in zip(("<=", "=="), rows, limits, strict=False)],
@@ -207,7 +209,8 @@ def shares(rng: Rng) -> Model:
     return Model(
         [Range(0, 6, idle=("upper",))] * 4,
         [
-            f"{_dot(a)} + {{big}} * {{3}} + " + " + ".join(f"{q} * {{{j}}} ** 2" for j, q in enumerate(b))
+            f"{_dot(a)} + {{big}} * {{3}} + "
+            + " + ".join(f"{q} * {{{j}}} ** 2" for j, q in enumerate(b))
             for a, b in zip(linear, square, strict=True)
         ],
         [("{0} + {1} + {2} + {3}", rng.choice(["==", ">="]), "6")],

@@ -30,12 +30,16 @@ class Restatement:
     def of(cls, model: Model) -> "Restatement":
         count = len(model.ranges)
         copies = list(model.ranges), list(model.constraints)
-        return cls(model, *copies, np.ones(count), np.zeros(count), [*range(count)], ["{0}"] * 2, [])
+        return cls(
+            model, *copies, np.ones(count), np.zeros(count), [*range(count)], ["{0}"] * 2, []
+        )
 
     def statement(self) -> Statement:
         names = [
             f"(x{j}{f' / {unit}' * (unit != 1)}{f' - {offset}' * (offset != 0)})"
-            for j, (unit, offset) in enumerate(zip(self.units.tolist(), self.offsets.tolist(), strict=True))
+            for j, (unit, offset) in enumerate(
+                zip(self.units.tolist(), self.offsets.tolist(), strict=True)
+            )
         ]
 
         def written(formula: str, factor: float = 1.0) -> str:
@@ -89,7 +93,9 @@ def constraint_units(it: Restatement, rng: Rng) -> None:
 
 
 def objective_units(it: Restatement, rng: Rng) -> None:
-    it.wrappers = [f"{by} * ({w})" for by, w in zip(_powers(rng, -10, 10, 2), it.wrappers, strict=True)]
+    it.wrappers = [
+        f"{by} * ({w})" for by, w in zip(_powers(rng, -10, 10, 2), it.wrappers, strict=True)
+    ]
 
 
 def offsets(it: Restatement, rng: Rng) -> None:

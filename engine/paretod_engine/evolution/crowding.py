@@ -10,6 +10,9 @@ from paretod_engine.evolution.sorting import Sorter, sort_rows
 from paretod_engine.kernels import kernel
 
 DROPPED = -1.0
+# The least slope of a curve that has a logarithmic axis. Pruning weighs the area that a design
+# dominates, and would otherwise empty the decades over which the other objective hardly moves.
+_LEAST_SLOPE = 0.05
 
 
 @kernel
@@ -46,6 +49,11 @@ def scale_front(
                 points[row, column] = (math.log(abs(objectives[row, column])) - start) / log_span
             else:
                 points[row, column] = (0.5 * objectives[row, column] - 0.5 * low) / span
+    if len(log) == 2 and (log[0] or log[1]):
+        for row in front:
+            along = _LEAST_SLOPE * (points[row, 0] - points[row, 1])
+            points[row, 0] += along
+            points[row, 1] -= along
 
 
 @kernel

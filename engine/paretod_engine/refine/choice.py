@@ -59,14 +59,15 @@ def best_sample(front: Designs, solved: Designs, given: Designs, size: int, log:
         given: no more than `size` designs, each matched or beaten by one of the front. If an even
             sample has less hypervolume, each of these is replaced by one that beats it instead.
         size: how many to choose.
-        log: the objectives that are spread by their logarithm.
+        log: the objectives that are spread by their logarithm. With any, every decade counts for
+            more than hypervolume does, and `given` is not compared.
     """
     if len(front) <= size * _ENOUGH_SOLVED:
         return front
     keys = {row.tobytes() for row in solved.variables}
     exact = np.flatnonzero([row.tobytes() in keys for row in front.variables])
-    ours, theirs = (on_axes(it.objectives[it.violation == 0], log) for it in (front, given))
-    theirs = theirs[np.isfinite(theirs).all(axis=1)]
+    ours, theirs = on_axes(front.objectives, log), given.objectives[given.violation == 0]
+    theirs = theirs[:0] if log.any() else theirs
     rows = _sample(normalised(ours), exact, normalised(theirs, ours), size)
     return front[covering(front.objectives, rows, size, log)]
 

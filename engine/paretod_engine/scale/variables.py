@@ -32,7 +32,7 @@ def focus(space: Space, good: Designs, evaluate: Evaluate, *, has_ends: bool) ->
     """The part of a space that lies within reach of the designs of a front, feasible or not.
 
     It is for step sizes and random starts. Better designs may lie outside it. Designs that are not
-    known to hold the front's ends may be a mere cluster, so their values count besides their ranges.
+    known to hold the front's ends may be a mere cluster, so their sizes count too.
     """
     if len(good) == 0:
         return space

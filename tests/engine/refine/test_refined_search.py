@@ -2,6 +2,7 @@ import moocore
 import numpy as np
 import pytest
 
+from paretod_engine.notices import Notice
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.selection import Preference
 from support.problems import ROUGH, SMOOTH, problem, random_problem
@@ -111,7 +112,7 @@ def test_the_front_is_never_worse_than_evolutions_own(count):
 
 
 def test_diagnose_evolution_are_dropped_once_the_refined_front_has_settled(monkeypatch):
-    monkeypatch.setattr(Nsga2, "doubts", lambda _: ["still improving"])
+    monkeypatch.setattr(Nsga2, "doubts", lambda _: [Notice("still_improving", "still improving")])
     assert not finished(refined(MODELS["equality"](), population_size=100)).warnings()
     once = problem(["x^2", "(x - 1)^2"], x=(-2, 2))
     assert finished(refined(once, population_size=100)).warnings() == ["still improving"]
