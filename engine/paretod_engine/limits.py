@@ -20,6 +20,7 @@ MAX_WRITTEN_NODES = 2_000_000  # Each takes about 250 bytes while formulas are w
 MAX_DATA_ENTRIES = 10_000
 MAX_DATA_VALUES = 4_000_000
 MAX_DATA_DIMENSIONS = 3
+MAX_TOLERANCES = 20_000  # Numbers that have one. Their analysis grows with the square of this.
 MAX_FAMILY_INDICES = 6
 MAX_FAMILY_SIZE = 1_000_000
 MAX_CONSTRAINT_MEMBERS = 100_000

@@ -14,6 +14,8 @@ class Data:
     name: str
     values: Sequence[float] | Floats = ()
     shape: Sequence[int] = ()
+    plus_minus: float | None = None
+    plus_minus_percent: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,8 @@ class Definition:
     name: str
     formula: str
     for_each: str = ""
+    plus_minus: float | None = None
+    plus_minus_percent: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +35,7 @@ class Objective:
     formula: str = ""
     maximize: bool = False
     log: bool | None = None  # None: logarithmic for spreading and plots, if the front calls for it.
+    worst_case: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

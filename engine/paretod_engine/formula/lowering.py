@@ -16,6 +16,14 @@ from paretod_engine.formula import ops
 from paretod_engine.formula.binding import Scope
 from paretod_engine.formula.builder import Value
 from paretod_engine.formula.conditions import Comparison, Condition
+from paretod_engine.formula.deviations import (
+    BuiltSymbol,
+    BuiltTerm,
+    Deviations,
+    Quantity,
+    has_tolerance,
+    varying_errors,
+)
 from paretod_engine.formula.families import Entry, StopLoweringError
 from paretod_engine.formula.graph import EXACT, Graph
 from paretod_engine.formula.measured import Measured
@@ -48,6 +56,7 @@ class Formulas(NamedTuple):
     tolerances: list[float]
     measured: Measured
     is_scaled: bool = False  # Whether any default tolerance differs from the usual one.
+    deviations: Deviations | None = None  # For formulas as built.
 
 
 class Compared(NamedTuple):
@@ -72,6 +81,8 @@ def lower_problem(
     space: Space | None,
     data: Mapping[str, Floats | None],
     allowances: Allowances | None = None,
+    *,
+    as_built: bool = False,
 ) -> Formulas | None:
     """Raises InputError with every error that the formulas have.
 
@@ -79,7 +90,7 @@ def lower_problem(
     checked as far as they can be, and the result is None. Without `allowances`, an equality's
     default tolerance is EQUALITY_TOLERANCE, and an inequality's is 0.
     """
-    lowering = _Lowering(statement, space, data)
+    lowering = _Lowering(statement, space, data, as_built=as_built)
     with np.errstate(all="ignore"), suppress(StopLoweringError):
         lowering.bind()
         lowering.write_out()
@@ -93,7 +104,7 @@ def lower_problem(
         if allowances is None or (defaults := allowances(graph, space, compared)) == usual:
             return lowering.finish(graph)
         # Written out afresh, so that each tolerance lies beside its comparison in the graph.
-        lowering = _Lowering(statement, space, data, defaults)
+        lowering = _Lowering(statement, space, data, defaults, as_built=as_built)
         lowering.bind()
         lowering.write_out()
         return lowering.finish(lowering.graph())._replace(is_scaled=True)
@@ -111,6 +122,8 @@ class _Lowering:
         space: Space | None,
         data: Mapping[str, Floats | None],
         defaults: Sequence[float] = (),
+        *,
+        as_built: bool,
     ) -> None:
         self.compared: list[Compared] = []
         self._defaults = iter(defaults)
@@ -133,6 +146,14 @@ class _Lowering:
             symbols[canonical(variable.name)] = VariableSymbol(variable.name, variable, column)
             column += variable.width
         symbols |= {canonical(name): DataSymbol(name, values) for name, values in data.items()}
+        self._deviations = Deviations(column + self._measured.width, []) if as_built else None
+        quantities: list[Quantity] = [*statement.variables, *statement.data]
+        for quantity in filter(has_tolerance, quantities):
+            if self._deviations is not None:
+                name = canonical(quantity.name)
+                symbols[name] = BuiltSymbol(
+                    symbols[name], quantity, self._deviations, self._context
+                )
         symbols |= _by_name(self._parts["definitions"])
         self._scope = Scope(symbols, _by_name(self._parts["objectives"] + self._parts["outputs"]))
         for offset, (part, row) in enumerate(self._measured.columns()):
@@ -158,6 +179,11 @@ class _Lowering:
         for part, entries in self._parts.items():
             for entry in (entry for entry in entries if not entry.started):
                 entry.bind(self._scope, self._context, _MUST_COMPARE * (part == "constraints"))
+                if part == "definitions" and entry.term and self._deviations is not None:
+                    definition = self._statement.definitions[entry.symbol.row]
+                    if has_tolerance(definition):
+                        entry.term = BuiltTerm(entry.term, definition, self._deviations)
+                        entry.symbol.varies = True
                 terms = entry.count_terms(self._context, terms)
                 if part == "definitions" and not entry.symbol.varies:
                     self._write([entry])
@@ -167,6 +193,9 @@ class _Lowering:
         for entry in definitions:
             if not entry.started:
                 self._write(_recurrence(entry, definitions))
+        if self._deviations is None:
+            for entry, definition in zip(definitions, self._statement.definitions, strict=True):
+                entry.errors += varying_errors(entry.field, definition, _values(entry.symbol))
         builder, statement = self._context.builder, self._statement
         for entry, goal in zip(self._parts["objectives"], statement.objectives, strict=True):
             if not entry.started:
@@ -242,6 +271,7 @@ class _Lowering:
             output_names=output_names,
             equalities=[it.equality for it in self._constraints],
             tolerances=[it.tolerance for it in self._constraints],
+            deviations=self._deviations,
             measured=self._measured._replace(
                 constraints=_member_rows(constraints, self._measured.constraints),
                 outputs=_member_rows(outputs, self._measured.outputs),

@@ -32,6 +32,10 @@ class Ranges:
         self._known: dict[int, Extent] = {}
         self._of_arrays: dict[float, Extent] = {}
 
+    def know(self, node: int, extent: Extent) -> None:
+        """For an input that is not one of the space's variables."""
+        self._known[node] = extent
+
     def of(self, value: Value) -> Extent:
         if isinstance(value, float):
             return Extent(value, value, value.is_integer()) if value == value else _ANY
@@ -68,7 +72,12 @@ class Ranges:
             return Extent(min(a.low, b.low), max(a.high, b.high), a.whole and b.whole)
         if op == ops.SUB and (divisor := self._whole_divisor(node)):
             return Extent(0.0, divisor - 1, whole=True)
-        return _of_operation(op, operand, args)
+        found = _of_operation(op, operand, args)
+        if ops.TRAITS[op] & ops.KEEPS_SIGN and all(arg.low >= 0 for arg in args):
+            has_pole = op == ops.DIV and args[1].low == 0  # A divisor of -0 gives -inf.
+            low, high = found[:2] if found.low <= found.high else _ANY[:2]
+            return found if has_pole else Extent(max(low, 0.0), high, found.whole)
+        return found
 
     def _of_variable(self, column: int) -> Extent:
         space = self._space
@@ -110,12 +119,11 @@ def _of_operation(op: int, exponent: float, args: list[Extent]) -> Extent:
     record, a, b = ops.RECORDS[op], args[0], args[-1]
     kept = record.traits & ops.KEEPS_WHOLE and a.whole and b.whole
     whole = bool(kept or record.traits & ops.STEP)
-    is_square = op == ops.POWI and exponent == 2
     low, high = (min(max(end, record.domain[0]), record.domain[1]) for end in a[:2])
-    if is_square or record.monotonicity == Monotonicity.EVEN:
+    if (op == ops.POWI and exponent % 2 == 0) or record.monotonicity == Monotonicity.EVEN:
         low, high = max(low, -high, 0.0), max(-low, high)
-    if is_square:
-        return Extent(low * low, high * high, whole)
+    if op == ops.POWI:
+        return Extent(math.prod([low] * int(exponent)), math.prod([high] * int(exponent)), whole)
     # The C library does not promise monotone results.
     is_exact = not record.traits & ops.LIBRARY and not (op == ops.DIV and b.low <= 0 <= b.high)
     if not (is_exact and record.monotonicity in (Monotonicity.MONOTONE, Monotonicity.EVEN)):

@@ -42,16 +42,22 @@ def record(
     graph: Graph, space: Space, confined: Ints | None = None, *, as_evaluated: bool = False
 ) -> Tape:
     """The outputs are the objectives, then the constraints. `confined` nodes get sides in order."""
+    tape = record_anywhere(graph)._replace(as_evaluated=as_evaluated)
+    if confined is not None:
+        tape.code[confined, SIDE] = len(space.lower) + np.arange(len(confined))
+    tape.code[:, TRAITS] = _must_be_finite(graph, tape.outputs) | _zero_signs(graph, space)
+    return tape
+
+
+def record_anywhere(graph: Graph) -> Tape:
+    """Without traits, so that bounds hold for any inputs, those that make an output fail too."""
     outputs = np.concatenate([graph.objectives, graph.constraints])
     arguments = np.where(graph.args == NO_NODE, graph.args[:, :1], graph.args).clip(min=0)
     selects = graph.op == ops.SELECT
     arguments[selects] = np.roll(arguments[selects], -1, axis=1)
     side = np.where(graph.op == ops.VAR, graph.value, 0).astype(np.int64)
-    if confined is not None:
-        side[confined] = len(space.lower) + np.arange(len(confined))
-    traits = _must_be_finite(graph, outputs) | _zero_signs(graph, space)
-    code = np.column_stack([graph.op, arguments, traits, side])
-    return Tape(np.ascontiguousarray(code, np.uint32), graph.value, outputs, as_evaluated)
+    code = np.column_stack([graph.op, arguments, np.zeros_like(side), side])
+    return Tape(np.ascontiguousarray(code, np.uint32), graph.value, outputs, False)
 
 
 def whole_box(space: Space) -> Floats:

@@ -1,6 +1,8 @@
 """A checked problem, and the edge at which the caller's signs become minimisation."""
 
+import copy
 from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -8,25 +10,39 @@ from paretod_engine.arrays import Bools, Floats
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import EXACT, Graph
+from paretod_engine.formula.lowering import Formulas
 from paretod_engine.formula.program import Program
 from paretod_engine.fronts.axes import log_scaled
 from paretod_engine.fronts.designs import FAILED, Designs, Results
 from paretod_engine.limits import MAX_GRAPH_NODES
 from paretod_engine.problem.checks import checked, labels
+from paretod_engine.problem.data import data_array
 from paretod_engine.problem.evaluator import Details, Evaluator
 from paretod_engine.scale.tightening import narrowed, tightened
 from paretod_engine.space import Space, legal_values, options_by_column
 from paretod_engine.statement import Statement
+from paretod_engine.tolerances.checks import has_tolerances
+
+if TYPE_CHECKING:
+    from paretod_engine.tolerances.as_built import AsBuilt
 
 _BYTES_PER_NODE = 300  # Its arrays, its programs and its place in a formula's text.
 _BYTES_PER_EXPANDED_NODE = 50  # Only the scalar graph's arrays.
 
 
 class Problem:
-    """Raises InputError for any fault in the statement. Never changes, so threads may share it."""
+    """Raises InputError for any fault in the statement. Never changes, so threads may share it.
+
+    With tolerances it has an `as_built`, and its formulas are rewritten to give worst cases. Those
+    may fall short of the true ones, which `details` and `from_told` give.
+    """
 
     def __init__(self, statement: Statement) -> None:
         self.space, formulas = checked(statement)
+        self.as_built = None
+        if has_tolerances(statement):
+            self.as_built = _as_built(statement, self.space, formulas)
+            formulas = self.as_built.rewritten(self.as_built.first_scenarios)
         self.name = statement.name
         self.variable_names = [n for v in statement.variables for n in v.element_names()]
         self.variable_options = options_by_column(statement.variables)
@@ -42,6 +58,25 @@ class Problem:
         self.equalities = np.array(formulas.equalities, np.bool_)
         self.has_scaled_tolerances = formulas.is_scaled
         self.evaluator = Evaluator(formulas, self.variable_count)
+
+    def with_formulas(self, formulas: Formulas) -> Self:
+        """The same problem, with other formulas for the same values."""
+        other = copy.copy(self)
+        for name in list(vars(other)):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(other, name)
+        other.tolerances = np.array(formulas.tolerances, np.float64)
+        other.evaluator = Evaluator(formulas, self.variable_count)
+        return other
+
+    @cached_property
+    def as_drawn(self) -> Self:
+        """The problem without its tolerances."""
+        if self.as_built is None:
+            return self
+        drawn = self.with_formulas(self.as_built.drawn)
+        drawn.as_built = None
+        return drawn
 
     @property
     def variable_count(self) -> int:
@@ -138,11 +173,20 @@ class Problem:
 
     def from_told(self, variables: Floats, told: Floats) -> Results:
         """Like `from_results`, with the told objectives, constraints and outputs side by side."""
-        return self.evaluator.results(self._inputs(variables, told))
+        return self._true_results(self._inputs(variables, told))
+
+    def _true_results(self, inputs: Floats) -> Results:
+        results = self.evaluator.results(inputs)
+        return self.as_built.verdict(inputs, results).results if self.as_built else results
 
     def details(self, variables: Floats, told: Floats | None = None) -> Details:
         """The constraints and outputs of designs. `told` is as for `from_told`."""
-        return self.evaluator.details(variables if told is None else self._inputs(variables, told))
+        inputs = variables if told is None else self._inputs(variables, told)
+        details = self.evaluator.details(inputs)
+        if self.as_built and len(rows := self.as_built.constraints):
+            worst = self._true_results(inputs).constraints + self.tolerances
+            details.constraints[:, rows] = worst[:, rows]
+        return details
 
     def _inputs(self, variables: Floats, told: Floats) -> Floats:
         if told.shape[1] != self.measured.width:
@@ -207,3 +251,12 @@ class Problem:
         labels += [f"constraint {quoted(name)}" for name in self.constraint_names]
         first = int(np.argmin(np.isfinite(values)))
         return f"{labels[first]} is {values[first]}"
+
+
+def _as_built(statement: Statement, space: Space, drawn: Formulas) -> "AsBuilt":
+    """Imported only here, since it needs the interval kernels."""
+    from paretod_engine.tolerances.as_built import AsBuilt
+    from paretod_engine.tolerances.lowering import lower_as_built
+
+    data = {entry.name: data_array(entry, "problem.data") for entry in statement.data}
+    return AsBuilt(statement, space, drawn, lower_as_built(statement, space, data))

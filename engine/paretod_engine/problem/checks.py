@@ -15,6 +15,7 @@ from paretod_engine.problem.data import data_array
 from paretod_engine.scale.allowances import default_allowances
 from paretod_engine.space import Space, build_space
 from paretod_engine.statement import Constraint, Objective, Output, Statement
+from paretod_engine.tolerances.checks import field_errors
 
 
 def checked(statement: Statement) -> tuple[Space, Formulas]:
@@ -28,7 +29,7 @@ def checked(statement: Statement) -> tuple[Space, Formulas]:
         with collected(errors):
             data[entry.name] = data_array(entry, f"problem.data[{row}]")
     space = _space(statement, data, errors)
-    errors += _other_errors(statement)
+    errors += _other_errors(statement) + field_errors(statement)
     formulas = None
     if names_are_sound and statement.variables:  # Or else every formula would add errors.
         with collected(errors):

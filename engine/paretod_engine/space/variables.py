@@ -46,6 +46,8 @@ class Variable:
     permutation: bool = False
     lower_data: str = ""
     upper_data: str = ""
+    plus_minus: float | None = None
+    plus_minus_percent: float | None = None
 
     @property
     def width(self) -> int:

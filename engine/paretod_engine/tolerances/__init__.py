@@ -1,0 +1,1 @@
+"""What tolerances do to a problem's formulas: their worst cases, bounded and written as a graph."""
