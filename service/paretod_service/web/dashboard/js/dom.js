@@ -38,6 +38,21 @@ export function setChildren(node, children) {
   if (!same) node.replaceChildren(...children);
 }
 
+/** Gives `node` a child for each key. Those that it has stay in place, and so keep the focus. */
+export function keepChildren(node, keys, make) {
+  const wanted = new Set(keys);
+  const known = new Map([...node.children].map((child) => [child.dataset.key, child]));
+  for (const [key, child] of known) if (!wanted.has(key)) child.remove();
+  let next = node.firstElementChild;
+  return keys.map((key) => {
+    const child = known.get(key) ?? make(key);
+    child.dataset.key = key;
+    if (child === next) next = next.nextElementSibling;
+    else node.insertBefore(child, next);
+    return child;
+  });
+}
+
 /** Shows a message, or hides its box when there is none. */
 export function setMessage(node, text) {
   setText(node, text);
@@ -53,9 +68,11 @@ export function definitions(rows) {
   );
 }
 
+export const fromTemplate = (id) => byId(id).content.cloneNode(true);
+
 /** Fills the page from one of index.html's templates. */
 export function mount(templateId, title) {
-  byId("view").replaceChildren(byId(templateId).content.cloneNode(true));
+  byId("view").replaceChildren(fromTemplate(templateId));
   setTitle(title);
 }
 

@@ -39,6 +39,18 @@ export function digitsFor({ low, high }) {
   return Number.isFinite(shared) ? Math.min(15, Math.max(5, 4 + Math.floor(shared))) : 5;
 }
 
+/** Reads a number as people type it, with either decimal mark. Throws if that is in doubt. */
+export function typedNumber(text) {
+  const plain = text.trim().replace("−", "-");
+  if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(plain)) {
+    throw new Error(`“${plain}” can be read in two ways. Write it without a comma.`);
+  }
+  const x =
+    /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(plain) && Number(plain.replace(",", "."));
+  if (!Number.isFinite(x)) throw new Error(`“${plain}” is not a plain number.`);
+  return Number(x);
+}
+
 export const count = (n) => (n < 1e15 ? n.toLocaleString("en-US") : value(n, 3));
 export const counted = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
 export const percent = (share) => `${Math.floor(100 * share + 1e-9)}%`;

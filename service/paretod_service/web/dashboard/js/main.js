@@ -1,5 +1,7 @@
 // Shows the view that the address names. A view stops all its work when its signal aborts.
 
+import { showNewCampaign } from "./campaign/new.js";
+import { showCampaign } from "./campaign/view.js";
 import { byId } from "./dom.js";
 import { showCopy, showEditor } from "./editor/view.js";
 import { showFile } from "./file/view.js";
@@ -8,26 +10,30 @@ import { showRun } from "./run/view.js";
 import { refreshRunList, startRunList } from "./run-list.js";
 import { showWelcome } from "./welcome.js";
 
-/** @type {Map<string, (signal: AbortSignal, argument: string) => unknown>} */
+/** @type {Map<string, (signal: AbortSignal, argument: string, tab: string) => unknown>} */
 const VIEWS = new Map([
   ["new", showEditor],
   ["copy", showCopy],
   ["runs", showRun],
   ["file", showFile],
+  ["new-campaign", showNewCampaign],
+  ["campaigns", showCampaign],
 ]);
 let leaving = new AbortController();
 
 function showView() {
   leaving.abort();
   leaving = new AbortController();
-  const { page, argument } = currentRoute();
-  (VIEWS.get(page) ?? showWelcome)(leaving.signal, argument);
+  const { page, argument, tab } = currentRoute();
+  (VIEWS.get(page) ?? showWelcome)(leaving.signal, argument, tab);
 }
 
 addEventListener("hashchange", () => {
   showView();
   refreshRunList();
-  byId("view").focus({ preventScroll: true });
+  (byId("view").querySelector(".tabs [aria-current]") ?? byId("view")).focus({
+    preventScroll: true,
+  });
   scrollTo(0, 0);
 });
 // Leaving a view aborts its calls, which is no fault.

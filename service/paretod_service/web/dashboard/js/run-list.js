@@ -1,21 +1,25 @@
 // The sidebar. Its polling also tells whether the server is there.
 
 import { call } from "./api.js";
-import { byId, element, setText } from "./dom.js";
+import { byId, element, keepChildren, setMessage, setText } from "./dom.js";
 import { STATES, moment, percent, runTitle } from "./format.js";
 import { readRun } from "./messages.js";
 import { coalesced } from "./pacing.js";
-import { currentRoute, runLink } from "./routes.js";
+import { campaignLink, currentRoute, runLink } from "./routes.js";
+import { currentToken, signOut } from "./token.js";
 import { clearOutages } from "./trouble.js";
 
 const PAGE_SIZE = 50;
 const POLL_MILLISECONDS = 2000;
-let pagesWanted = 1;
-let links = new Map();
+const pagesWanted = { runs: 1, campaigns: 1 };
 let listed = [];
+let user = "";
 
 /** The runs in the sidebar. The window gets a "runs-listed" event when they are read anew. */
 export const listedRuns = () => listed;
+
+/** Who is signed in, on a server that has users. */
+export const signedInUser = () => user;
 
 export const refreshRunList = coalesced(async () => {
   let trouble = null;
@@ -27,57 +31,82 @@ export const refreshRunList = coalesced(async () => {
   const offline = trouble?.code === "unavailable";
   byId("offline").hidden = !offline;
   if (!offline) clearOutages();
-  if (trouble && !offline) setText(byId("runs-note"), trouble.message);
+  if (trouble && !offline) setMessage(byId("runs-note"), trouble.message);
 });
 
 export function startRunList() {
   const poll = () => document.hidden || refreshRunList();
   setInterval(poll, POLL_MILLISECONDS);
   document.addEventListener("visibilitychange", poll);
-  byId("older-runs").addEventListener("click", () => {
-    pagesWanted += 1;
-    refreshRunList();
-  });
+  for (const kind of Object.keys(pagesWanted)) {
+    byId(`older-${kind}`).addEventListener("click", () => {
+      pagesWanted[kind] += 1;
+      refreshRunList();
+    });
+  }
+  byId("sign-out").addEventListener("click", signOut);
   refreshRunList();
 }
 
+async function readPages(method, kind) {
+  const pages = [];
+  do
+    pages.push(await call(method, { pageSize: PAGE_SIZE, pageToken: pages.at(-1)?.nextPageToken }));
+  while (pages.length < pagesWanted[kind] && pages.at(-1).nextPageToken);
+  byId(`older-${kind}`).hidden = !pages.at(-1).nextPageToken;
+  return pages;
+}
+
 async function load() {
-  const runs = [];
-  let pageToken;
-  for (let page = 0; page < pagesWanted && (page === 0 || pageToken); page++) {
-    const response = await call("ListRuns", { pageSize: PAGE_SIZE, pageToken });
-    runs.push(...(response.runs ?? []).map(readRun));
-    pageToken = response.nextPageToken;
-  }
-  byId("older-runs").hidden = !pageToken;
-  setText(byId("runs-note"), runs.length ? "" : "No runs yet.");
-  draw((listed = runs));
+  const pages = await readPages("ListRuns", "runs");
+  listed = pages.flatMap(({ runs = [] }) => runs.map(readRun));
+  user = pages[0].user ?? "";
+  byId("account").hidden = !currentToken();
+  setText(byId("user"), user ? `Signed in as ${user}` : "Signed in with a token");
+  setMessage(byId("runs-note"), listed.length ? "" : "No runs yet.");
+  draw(byId("runs"), listed.map(runEntry));
   dispatchEvent(new Event("runs-listed"));
+  const campaigns = (await readPages("ListCampaigns", "campaigns")).flatMap(
+    (page) => page.campaigns ?? [],
+  );
+  for (const id of ["campaigns-title", "runs-title"]) byId(id).hidden = !campaigns.length;
+  draw(byId("campaigns"), campaigns.map(campaignEntry));
 }
 
-/** A run's link stays in place from poll to poll, so that it keeps the keyboard's focus. */
-function draw(runs) {
-  const list = byId("runs");
-  const known = links;
-  links = new Map(runs.map((run) => [run.id, known.get(run.id) ?? newLink(run)]));
-  for (const [id, link] of known) if (!links.has(id)) link.parentNode.remove();
+const byOther = (owner) => (owner && owner !== user ? [owner] : []);
 
+function runEntry(run) {
+  const { label, tone } = STATES[run.state];
+  const status = run.state === "running" ? `${label} ${percent(run.latest.progress)}` : label;
+  return {
+    href: runLink(run.id),
+    title: runTitle(run),
+    facts: [status, moment(run.created), ...byOther(run.owner)],
+    dot: run.algorithm === "certify" ? `${tone} proof` : tone,
+  };
+}
+
+const campaignEntry = ({ campaignId, problem, revision, updateTime, owner }) => ({
+  href: campaignLink(campaignId),
+  title: problem?.name || "Unnamed campaign",
+  facts: [`Revision ${revision}`, moment(new Date(updateTime)), ...byOther(owner)],
+  dot: "campaign",
+});
+
+function draw(list, entries) {
   const { page, argument } = currentRoute();
-  runs.forEach((run, row) => {
-    const link = links.get(run.id);
-    const { label, tone } = STATES[run.state];
-    const status = run.state === "running" ? `${label} ${percent(run.latest.progress)}` : label;
-    link.ariaCurrent = page === "runs" && argument === run.id ? "page" : null;
-    setText(link.lastChild, `${status} · ${moment(run.created)}`);
-    link.firstChild.className = `dot ${tone}`;
-    if (list.children[row] !== link.parentNode) {
-      list.insertBefore(link.parentNode, list.children[row] ?? null);
-    }
+  const here = page === "campaigns" ? campaignLink(argument) : page === "runs" && runLink(argument);
+  const make = (href) =>
+    element("li", {}, element("a", { href }, element("span"), element("strong"), element("small")));
+  keepChildren(
+    list,
+    entries.map(({ href }) => href),
+    make,
+  ).forEach((item, row) => {
+    const [link, { href, title, facts, dot }] = [item.firstChild, entries[row]];
+    link.ariaCurrent = href === here ? "page" : null;
+    link.children[0].className = `dot ${dot}`;
+    setText(link.children[1], title);
+    setText(link.children[2], facts.join(" · "));
   });
-}
-
-function newLink(run) {
-  const parts = [element("span"), element("strong", {}, runTitle(run)), element("small")];
-  const className = run.algorithm === "certify" ? "proof" : "";
-  return element("li", {}, element("a", { href: runLink(run.id), className }, ...parts)).firstChild;
 }

@@ -14,6 +14,12 @@ if (linked) {
 
 export const currentToken = () => sessionStorage.getItem(KEY);
 
+export function signOut() {
+  sessionStorage.clear();
+  location.hash = "#/";
+  location.reload();
+}
+
 /** Resolves once there is a new token to try. Calls refused together share one question. */
 export function replaceToken(refused) {
   if (refused !== currentToken()) return Promise.resolve();

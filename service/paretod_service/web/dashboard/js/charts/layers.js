@@ -23,6 +23,7 @@ import { colour } from "./paint.js";
 export const STATUSES = {
   dominated: { label: "Dominated", paint: "dominated" },
   spare: { label: "Not kept", paint: "dominated", hollow: 1 },
+  apart: { label: "Not eligible", paint: "infeasible", hollow: 1 },
   infeasible: { label: "Infeasible", paint: "infeasible", hollow: 1 },
   failed: { label: "Failed", paint: "bad", shape: "cross" },
   pending: { label: "Pending", paint: "pending", hollow: 2 },

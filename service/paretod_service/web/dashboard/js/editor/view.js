@@ -165,7 +165,11 @@ class Editor {
    */
   async #parse({ text, files = {}, model }) {
     const problem = await this.#model.problemOf(model);
-    const { spec = {}, warnings = [] } = await callPatiently("ParseRunFile", { text, files }, this.#signal);
+    const { spec = {}, warnings = [] } = await callPatiently(
+      "ParseRunFile",
+      { text, files },
+      this.#signal,
+    );
     if (problem && spec.problem) {
       throw new Error(`The text has a problem, and so has ${model.name}. Remove one of them.`);
     }

@@ -4,6 +4,7 @@ import { callPatiently } from "../api.js";
 import {
   byId,
   element,
+  fromTemplate,
   mount,
   notice,
   replaceControls,
@@ -11,6 +12,7 @@ import {
   setText,
   setTitle,
 } from "../dom.js";
+import { carriedOver } from "../explore/carry.js";
 import { Explorer } from "../explore/explorer.js";
 import { contentOf, onFiles } from "../files.js";
 import { counted } from "../format.js";
@@ -18,7 +20,6 @@ import { Link } from "../link.js";
 import { frontMessage, readFront, readNotices } from "../messages.js";
 import { coalesced } from "../pacing.js";
 import { reporter } from "../trouble.js";
-import { carriedOver } from "./choices.js";
 
 const ROLES = [
   ["", "Not an objective"],
@@ -154,7 +155,7 @@ class FileView {
     this.#exploring = new AbortController();
     // The buttons are made anew, without the last file's listeners.
     for (const id of ["export", "report"]) byId(id).replaceWith(byId(id).cloneNode(true));
-    byId("explored").append(byId("explorer").content.cloneNode(true));
+    byId("explored").append(fromTemplate("explorer"));
     const { name, sheet, decimal, header, allRows } = upload;
     const fileFlags = [
       sheet && `--sheet=${sheet}`,

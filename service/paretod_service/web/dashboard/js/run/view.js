@@ -2,12 +2,14 @@
 
 import { call, createRun } from "../api.js";
 import { HypervolumeChart } from "../charts/hypervolume.js";
-import { byId, mount, onPress, setText } from "../dom.js";
+import { byId, fromTemplate, mount, onPress, setText } from "../dom.js";
 import { Explorer } from "../explore/explorer.js";
 import { MOST_COLUMNS } from "../explore/pages.js";
 import { objectivesOnly } from "../explore/wide.js";
 import { Link } from "../link.js";
 import { isLive, isOutside, readSnapshot } from "../messages.js";
+import { Explanations } from "../models/explanations.js";
+import { Predictor } from "../models/predictor.js";
 import { copyLink, runLink } from "../routes.js";
 import { listedRuns, refreshRunList } from "../run-list.js";
 import { reporter } from "../trouble.js";
@@ -18,9 +20,11 @@ import { Replay } from "./replay.js";
 import { searchNear, steering, steeringPreference } from "./steer.js";
 import { showHeading, showNotes, showProgress } from "./summary.js";
 
+const NO_PROBLEM = {};
+
 export function showRun(signal, runId) {
   mount("run-view", "Run");
-  byId("body").append(byId("explorer").content.cloneNode(true));
+  byId("body").append(fromTemplate("explorer"));
   // A run has some cards and buttons that a file has not.
   for (const part of [...byId("run-parts").children]) byId(part.dataset.into).append(part);
   new RunView(runId, signal);
@@ -49,6 +53,7 @@ class RunView {
   #watchFailed = false;
   #explorer;
   #hypervolume;
+  #predictor;
   #replay;
   #designs;
   #follower;
@@ -59,6 +64,7 @@ class RunView {
     this.#link = new Link(signal);
     this.#explorer = new Explorer(this.#link, signal, () => this.#run && this.#draw());
     this.#hypervolume = new HypervolumeChart(signal);
+    this.#predictor = new Predictor(byId("predictor"), { runId }, signal);
     this.#replay = new Replay(runId, signal, this.#changed, reporter(byId("replay-trouble")));
     this.#designs = new RunDesigns(runId, signal, this.#changed, this.#report);
     this.#follower = new Follower(runId, this, signal);
@@ -159,6 +165,9 @@ class RunView {
     byId("cancel").hidden = !live;
     byId("resume").hidden = live || run.state === "succeeded";
     byId("certify").hidden = !canBeProved(run, newest);
+    byId("models").hidden = !isOutside(run) || !newest.evaluations;
+    byId("take-pick").hidden = !this.#explorer.pick?.variables.length;
+    this.#predictor.offer(isWide(newest) ? NO_PROBLEM : (run.spec?.problem ?? NO_PROBLEM));
     showHeading(run);
     showNotes(run, newest, this.#designs.cut);
     showProgress(run, shown);
@@ -186,6 +195,11 @@ class RunView {
     onPress(byId("delete"), () => this.#delete(), this.#report);
     onPress(byId("certify"), prove, reporter(byId("certify-trouble")));
     onPress(byId("steer"), steer, reporter(byId("steer-trouble")));
+    const explanations = new Explanations(byId("explanations"), this.#signal);
+    onPress(byId("explain"), () => explanations.explain({ runId }), this.#report);
+    byId("take-pick").addEventListener("click", () =>
+      this.#predictor.take(this.#explorer.pick.variables),
+    );
     byId("copy").href = copyLink(runId);
   }
 

@@ -1,6 +1,6 @@
-// A link names columns by their places. When a file is read anew, choices follow their columns.
+// A link names columns by their places. When a front gets other columns, choices follow their columns.
 
-import { columnsOf, ofKind } from "../explore/columns.js";
+import { columnsOf, ofKind } from "./columns.js";
 
 /**
  * The link's query, in terms of the `next` front.

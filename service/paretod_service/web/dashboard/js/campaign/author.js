@@ -1,0 +1,17 @@
+// The name that a campaign's history gives to this browser's changes.
+
+import { byId } from "../dom.js";
+import { signedInUser } from "../run-list.js";
+import { keep, recall } from "../storage.js";
+
+export const authorName = () => recall("author") ?? "";
+
+/** A server that has users knows the name already. */
+export function offerAuthor(signal) {
+  const input = byId("author");
+  input.value = authorName();
+  input.addEventListener("input", () => keep("author", input.value.trim()));
+  const offer = () => (input.parentNode.hidden = Boolean(signedInUser()));
+  addEventListener("runs-listed", offer, { signal });
+  offer();
+}
