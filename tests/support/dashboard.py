@@ -1,5 +1,7 @@
 """The dashboard in a browser page, driven as a user would drive it."""
 
+import csv
+import io
 import re
 
 from paretod import v1
@@ -71,6 +73,30 @@ class Dashboard:
         """The values in the table's column of that number, from 1, with every digit."""
         cells = self.page.locator(f"#design-rows td:nth-of-type({number})")
         return cells.evaluate_all("cells => cells.map(cell => parseFloat(cell.title))")
+
+    def exported(self):
+        return list(csv.DictReader(io.StringIO(self.download("Export CSV"))))
+
+    def upload(self, files):
+        """Chooses files, given as their text or bytes by their names."""
+        chosen = [
+            {"name": name, "mimeType": "", "buffer": it.encode() if isinstance(it, str) else it}
+            for name, it in files.items()
+        ]
+        self.page.locator("#file").set_input_files(chosen)
+
+    def require(self, name, side, limit):
+        self.page.get_by_label("Add a requirement").select_option(label=name.split(" (m")[0])
+        self.page.get_by_label(f"{name} at {side}").fill(str(limit))
+
+    def lose_an_answer(self, method):
+        """The next such call reaches the server, and its answer never comes back."""
+
+        def lose(route):
+            route.fetch()
+            route.abort()
+
+        self.page.route(f"**/{method}", lose, times=1)
 
     def download(self, button):
         with self.page.expect_download() as download:

@@ -10,6 +10,9 @@ from paretod_service.convert.front import inline_front
 from paretod_service.errors import ServiceError
 from paretod_service.handlers.base import Handlers
 from paretod_service.limits import MAX_COMPARED_FRONTS
+from paretod_service.store.database import MAX_INTEGER
+
+_MOST_PROOFS = 100
 
 
 class DecisionHandlers(Handlers):
@@ -35,20 +38,25 @@ class DecisionHandlers(Handlers):
         return await self._context.request_pool.costly(compare, fronts)
 
     async def render_report(self, request: v1.RenderReportRequest) -> v1.RenderReportResponse:
+        from paretod_service.report.guarantee import best_proof
         from paretod_service.report.page import report_on
 
-        run = parent = None
+        run = parent = proof = None
         if request.HasField("run_id"):
             run = await self._run(request.run_id)
             front = await self._registry.front(request.run_id)
             if parent_id := run.spec.certify.run_id:
                 with contextlib.suppress(ServiceError):  # It may have been deleted.
                     parent = await self._run(parent_id)
+            proofs = await self._registry.newest(MAX_INTEGER, _MOST_PROOFS, 0, request.run_id)
+            if proof := best_proof(run, [record for _, record in proofs]):
+                proof = await self._run(proof.run_id)
         elif request.front.solutions:
             front = await self._context.request_pool(inline_front, request.front)
         else:
             raise InputError("front", "is missing or empty; give a front, or the run_id of a run")
-        html = await self._context.request_pool.costly(report_on, front, request, run, parent)
+        costly = self._context.request_pool.costly
+        html = await costly(report_on, front, request, run, parent, proof)
         return v1.RenderReportResponse(html=html)
 
     async def _run(self, run_id: str) -> v1.Run:

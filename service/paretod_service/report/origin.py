@@ -1,4 +1,4 @@
-"""The report's account of the problem, of the guarantee, and of what repeats the run."""
+"""The report's account of the problem, and of what repeats the run."""
 
 import json
 import shlex
@@ -9,6 +9,7 @@ from google.protobuf import json_format
 from paretod import v1
 from paretod.common.methods import SETTING_FLAGS, method_name
 from paretod.common.tables.numerals import exact
+from paretod_service.algorithms.table import preference_of
 from paretod_service.convert.problem import builtin_problems
 from paretod_service.files.spec_text import spec_yaml
 from paretod_service.report.markup import Markup, cut_note, joined, table, tag
@@ -17,23 +18,6 @@ from paretod_service.wording import number
 
 _MOST_ROWS, _MOST_CHARACTERS = 100, 400
 _MOST_SPEC_BYTES = 100_000
-_GUARANTEES = {
-    v1.GUARANTEE_KIND_PROBABILISTIC: ("live", "Probable"),
-    v1.GUARANTEE_KIND_EXHAUSTIVE: ("good", "Whole grid searched"),
-    v1.GUARANTEE_KIND_PROVED: ("good", "Proved"),
-}
-
-
-def guarantee_section(subject: Subject) -> Markup:
-    guarantee = subject.run.latest.guarantee if subject.run else v1.Guarantee()
-    tone, label = _GUARANTEES.get(guarantee.kind, ("plain", "None"))
-    statement = guarantee.statement or "Nothing is known of how near these designs are to the best."
-    parts = [tag("h2", "The guarantee ", tag(f"span.badge.{tone}", label)), tag("p", statement)]
-    if missed := guarantee.counterexamples[:10]:
-        rows = [[number(value) for value in each.objectives] for each in missed]
-        parts.append(tag("h3", "Feasible designs that the front misses"))
-        parts.append(table(subject.objectives, rows, ">" * len(subject.objectives)))
-    return tag("section", *parts)
 
 
 def problem_section(subject: Subject) -> Markup:
@@ -122,8 +106,8 @@ def repeat_section(subject: Subject) -> Markup:
         return tag("section", heading, _command([*words, *flags]))
     search = subject.parent or subject.run
     spec = search.spec
-    if subject.parent:
-        proof = subject.run.spec.certify
+    if subject.parent or subject.proof:
+        proof = (subject.proof or subject.run).spec.certify
         flags += ["--certify", *_listed("--epsilon", proof.epsilon)]
         flags += ["--max-boxes", str(proof.max_boxes)] if proof.HasField("max_boxes") else []
     flags += ["--", "YOUR_SIMULATOR"] * spec.problem.client_evaluated
@@ -148,7 +132,9 @@ def _caveat(run: v1.Run) -> str:
         return "This front is from a moment part-way through, so a repeat will end elsewhere."
     if run.spec.problem.client_evaluated or run.spec.problem.plugin:
         return "The front is the same if the same results arrive in the same order."
-    return "The same version on the same machine gives the same front, unless the run was steered."
+    if run.HasField("preference") and run.preference != preference_of(run.spec):
+        return "This run was steered while it ran, so a repeat will end elsewhere."
+    return "The same version on the same machine gives the same front."
 
 
 def _command(words: Sequence[str]) -> Markup:

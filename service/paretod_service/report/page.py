@@ -9,16 +9,18 @@ from paretod_engine.errors import NoSolutionError
 from paretod_service.convert.selection import pick, remaining_rows
 from paretod_service.convert.whole_front import WholeFront
 from paretod_service.report.choice import front_section, pick_section
+from paretod_service.report.guarantee import guarantee_section
 from paretod_service.report.markup import Markup, tag
-from paretod_service.report.origin import guarantee_section, problem_section, repeat_section
+from paretod_service.report.origin import problem_section, repeat_section
 from paretod_service.report.subject import Subject
-from paretod_service.wording import counted, counting_from_one, duration
+from paretod_service.wording import counted, counting_from_one, describe_method, describe_requirements, duration, number
 
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     '<meta http-equiv="Content-Security-Policy" '
     "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
 )
+_WHOLE_FRONT = 0.6  # The dispersion from which a region is all of it.
 _SEARCHES = {
     "nsga2": "NSGA-II",
     "bayesian": "Bayesian optimisation",
@@ -29,7 +31,7 @@ _SEARCHES = {
 
 
 def report_on(
-    front: WholeFront, request: v1.RenderReportRequest, run: v1.Run | None, parent: v1.Run | None
+    front: WholeFront, request: v1.RenderReportRequest, run: v1.Run | None, parent: v1.Run | None, proof: v1.Run | None = None
 ) -> str:
     """The HTML of a page that has no scripts and loads nothing.
 
@@ -38,6 +40,7 @@ def report_on(
         request: The preference, and the file if there is no run.
         run: The run that found them, with its spec.
         parent: The run that `run` proved, if it is a proof of one.
+        proof: A later run that proved the front of `run`.
     """
     subject = Subject(
         header=front.header,
@@ -46,6 +49,7 @@ def report_on(
         refusal="There are no designs to pick from.",
         run=run,
         parent=parent,
+        proof=proof,
         file_name=request.file_name[:200],
         file_flags=request.file_flags[:20],
     )
@@ -66,10 +70,11 @@ def _render(subject: Subject) -> str:
     runs = [run for run in (subject.parent, subject.run) if run]
     warnings = dict.fromkeys(warning for run in runs for warning in run.latest.warnings)
     errors = [f"The run failed: {run.latest.error}" for run in runs if run.latest.error]
+    steering = [_steering(run) for run in runs if run.HasField("preference")]
     body = tag(
         "body",
         tag("header", tag("h1", subject.title), tag("p.muted", " · ".join(_facts(subject)))),
-        *(tag("p.notice", text) for text in (*errors, *warnings)),
+        *(tag("p.notice", text) for text in (*errors, *steering, *warnings)),
         pick_section(subject),
         front_section(subject),
         guarantee_section(subject),
@@ -79,6 +84,18 @@ def _render(subject: Subject) -> str:
     )
     head = tag("head", _HEAD, tag("title", subject.title), tag("style", Markup(style)))
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def _steering(run: v1.Run) -> str:
+    preference = run.preference
+    points = (", ".join(map(number, each.values)) for each in preference.reference_point.points)
+    text = f"This run was steered by {describe_method(preference)}"
+    text += "".join(f", to ({point})" for point in points)
+    text += "".join(f", keeping {limit}" for limit in describe_requirements(preference))
+    if run.algorithm == "bayesian":
+        return f"{text}. Other parts of the front got few evaluations."
+    is_part = preference.dispersion < _WHOLE_FRONT
+    return f"{text}." + " Its result is only that part of the front." * is_part
 
 
 def _facts(subject: Subject) -> list[str]:

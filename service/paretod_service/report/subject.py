@@ -22,6 +22,7 @@ class Subject:
         remaining: The rows that the pick was made from.
         run: The run with its spec, unless the front came from a file.
         parent: The run whose front `run` proved, if it is a proof of one.
+        proof: A later run that proved the front of `run`.
         file_name: The file, if there is no run.
         file_flags: What `paretod select` needs to read it.
     """
@@ -34,6 +35,7 @@ class Subject:
     remaining: Sequence[int] = ()
     run: v1.Run | None = None
     parent: v1.Run | None = None
+    proof: v1.Run | None = None
     file_name: str = ""
     file_flags: Sequence[str] = ()
 

@@ -4,7 +4,7 @@ import pytest
 
 from paretod import ParetoFront, v1
 from paretod_service.files.export import write_front
-from support.calls import ENDLESS, cancel, create, eventually, formulas, get, watch
+from support.calls import create, eventually, formulas, get, watch
 
 pytestmark = pytest.mark.browser
 
@@ -80,25 +80,7 @@ def test_a_click_beside_the_front_sets_the_reference_point(
     assert dashboard.page.get_by_role("radio", name="RP").is_checked()
 
 
-@pytest.mark.parametrize("method", ["WSFM", "RP"])
-def test_refining_fills_in_round_the_same_pick(dashboard, server, stub, method):
-    first = finished(stub, problem=formulas("100 * x", "1 - sqrt(x)"))
-    dashboard.open_run(server, first)
-    dashboard.page.get_by_role("slider", name="f1").fill("0.3")
-    dashboard.page.get_by_role("radio", name=method).check()
-    preference = {"weights": [0.3, 0.7], "wsfm" if method == "WSFM" else "reference_point": {}}
-    wanted = dashboard.shows_pick(method, stub, first, **preference).objectives[0]
-    dashboard.press("Refine here")
-    second = dashboard.run_id(other_than=first)
-    assert get(stub, second).spec.nsga2.continue_from == first
-    found = [solution.objectives[0] for solution in watch(stub, second)[-1].front.solutions]
-    assert len(found) > 50
-    assert found == pytest.approx([wanted] * len(found), abs=15)
-    dashboard.sees(second, "#about")
-    eventually(lambda: dashboard.pick(method)[:1] == pytest.approx([wanted], abs=1.5))
-
-
-def test_a_finished_front_is_certified_and_can_then_be_refined(dashboard, server, stub):
+def test_a_finished_front_is_certified_and_can_then_be_searched_near(dashboard, server, stub):
     first = finished(stub, problem=formulas("x", "1 - sqrt(x)"))
     dashboard.open_run(server, first)
     dashboard.press("Prove how good this front is")
@@ -110,22 +92,8 @@ def test_a_finished_front_is_certified_and_can_then_be_refined(dashboard, server
     dashboard.sees("Proof of", "#runs [aria-current]")
     dashboard.sees(f"proves run {first}", "#about")
     dashboard.sees("Finished", "#state")
-    dashboard.press("Refine here")
+    dashboard.press("Search near this design")
     assert watch(stub, dashboard.run_id(other_than=second))[-1].state == v1.RUN_STATE_SUCCEEDED
-
-
-def test_steering_moves_a_live_run(dashboard, server, stub):
-    def front():
-        solutions = stub.GetFront(v1.GetFrontRequest(run_id=run_id)).front.solutions
-        return [solution.objectives[0] for solution in solutions]
-
-    run_id = create(stub, **ENDLESS)
-    dashboard.open_run(server, run_id)
-    dashboard.page.get_by_role("slider", name="f1").fill("0.2")
-    dashboard.press("Steer here")
-    dashboard.sees("Steered by WSFM")
-    eventually(lambda: all(0.6 < f1 < 0.9 for f1 in front()))
-    cancel(stub, run_id)
 
 
 def test_replay_goes_back_to_the_start_and_on_to_the_end(dashboard, server, stub):
@@ -138,9 +106,21 @@ def test_replay_goes_back_to_the_start_and_on_to_the_end(dashboard, server, stub
     first = v1.SelectSolutionRequest(front=watch(stub, run_id)[0].front)
     objectives = list(stub.SelectSolution(first).solution.objectives)
     eventually(lambda: dashboard.pick("WSFM")[:2] == objectives)
+    for name in ("Report", "Export CSV"):
+        assert dashboard.page.get_by_role("button", name=name).is_disabled()
+    dashboard.sees("earlier moment of the run", "#actions")
     dashboard.press("Replay")
     eventually(lambda: dashboard.figure("Generation") == "250")
     dashboard.shows_pick("WSFM", stub, run_id)
+    assert len(dashboard.exported()) == 100
+
+
+def test_there_is_no_report_while_there_is_no_pick(dashboard, server, stub):
+    dashboard.open_run(server, finished(stub))
+    dashboard.page.get_by_text("Reference point and options").click()
+    dashboard.page.locator("#target-0").fill("0.5")
+    dashboard.sees("a value for every objective", "#actions")
+    assert dashboard.page.get_by_role("button", name="Report").is_disabled()
 
 
 def test_a_run_with_thinned_snapshots_shows_and_picks_from_the_whole(dashboard, server, stub):
@@ -155,7 +135,7 @@ def test_weights_of_nothing_are_explained_without_a_call(dashboard, server, stub
     for name in ("f1", "f2", "f3"):
         dashboard.page.get_by_role("slider", name=name).press("Home")
     dashboard.sees("Raise at least one weight")
-    assert dashboard.page.get_by_role("button", name="Refine here").is_disabled()
+    assert dashboard.page.get_by_role("button", name="Search near this design").is_disabled()
 
 
 def named_problem(count, **options):
@@ -222,4 +202,6 @@ def test_the_export_is_the_command_lines(dashboard, server, stub, spec):
     write_front(expected, front, details="outputs" in spec["problem"])
 
     dashboard.open(server, f"runs/{run_id}")
-    assert dashboard.download("Export CSV").split("\n") == expected.getvalue().split("\n")
+    lines = dashboard.download("Export CSV").splitlines()
+    for line, start in zip(lines, expected.getvalue().splitlines(), strict=True):
+        assert line.startswith(f"{start},")

@@ -1,7 +1,5 @@
 """Requirements, the table, records, overlays, a simulator's designs and uploads."""
 
-import csv
-import io
 import re
 
 import pytest
@@ -57,7 +55,7 @@ def test_a_brush_is_a_requirement_for_picks_export_and_report(dashboard, server,
 
     left = [each.objectives[0] for each in front_of(stub, run_id) if each.objectives[0] >= least]
     dashboard.sees(f"{len(left)} of 100 designs left")
-    rows = csv.DictReader(io.StringIO(dashboard.download("Export CSV")))
+    rows = dashboard.exported()
     assert [float(row["cost (EUR) (min)"]) for row in rows] == left
     assert f"cost (EUR) at least {least}" in dashboard.download("Report")
     dashboard.press("Remove the requirement on cost (EUR)")
@@ -187,8 +185,7 @@ def test_a_simulators_other_designs_are_shown_with_their_errors(dashboard, serve
 
 
 def upload(dashboard, name, text):
-    file = {"name": name, "mimeType": "text/csv", "buffer": text.encode("utf-16")}
-    dashboard.page.locator("#file").set_input_files(file)
+    dashboard.upload({name: text.encode("utf-16")})
 
 
 def test_a_file_is_opened_picked_from_and_reported(dashboard, server):
@@ -203,7 +200,7 @@ def test_a_file_is_opened_picked_from_and_reported(dashboard, server):
     page.get_by_label("Add a requirement").select_option(label="wall")
     page.get_by_label("wall at most").fill("2")
     dashboard.sees("<i>A</i>", "#picks .chosen")
-    assert dashboard.download("Export CSV").splitlines()[1:] == ["<i>A</i>,yes,1,1,9.5"]
+    assert dashboard.download("Export CSV").splitlines()[1:] == ["<i>A</i>,yes,1,1,9.5,1,WSFM,no,no"]
     assert "&lt;i&gt;A&lt;/i&gt;" in dashboard.download("Report")
 
 
@@ -217,3 +214,107 @@ def test_a_file_that_does_not_name_its_objectives_asks(dashboard, server):
     dashboard.page.get_by_label("range", exact=True).select_option("maximize")
     eventually(lambda: dashboard.pick("Knee")[:2] == [2, 7])
     assert dashboard.page.locator("#trouble").is_hidden()
+
+
+MOTORS = "name;cost;efficiency;mass (min)\nA;1;0.5;3\nB;2;0.8;2\nC;3;0.9;1\nD;3;0.6;4"
+
+
+def open_motors(dashboard, server, route="file"):
+    dashboard.open(server, route)
+    upload(dashboard, "motors.csv", MOTORS)
+    for name, way in (("cost", "Lower"), ("efficiency", "Higher")):
+        dashboard.sees("Which way is better?")
+        assert dashboard.page.locator("#picks").count() == 0
+        dashboard.page.get_by_role("group", name=name).get_by_label(way).check()
+    dashboard.sees("Dominated 1", "#groups")
+
+
+def test_each_direction_that_a_file_leaves_open_is_asked_for(dashboard, server):
+    open_motors(dashboard, server)
+    rows = dashboard.exported()
+    assert {"cost (min)", "efficiency (max)", "mass (min)"} < rows[0].keys()
+    assert [row["dominated"] for row in rows] == ["no", "no", "no", "yes"]
+
+
+def test_choices_follow_their_columns_and_stay_with_their_file(dashboard, server):
+    page = dashboard.page
+    open_motors(dashboard, server, "file?require=o0:2.5:")  # From a file that was open before.
+    assert page.locator("#requirement-list li").count() == 0
+    dashboard.require("mass", "most", 2.5)
+    page.get_by_role("slider", name="mass").fill("0.25")
+    page.get_by_role("slider", name="efficiency").fill("0.75")
+    page.get_by_text("How the file is read").last.click()
+    page.locator("#roles").get_by_label("cost").select_option("")
+    dashboard.sees("2 objectives")
+    assert limit(dashboard, "mass at most") == 2.5
+    assert page.get_by_role("slider", name="efficiency").input_value() == "0.75"
+    upload(dashboard, "other.csv", "a (min);mass (min)\n1;7\n2;6")
+    dashboard.sees("2 designs", "#about")
+    assert page.locator("#requirement-list li").count() == 0
+
+
+def test_the_export_and_the_report_agree_with_the_table(dashboard, with_refusals, server, stub):
+    page, run_id = dashboard.page, finished(stub, BEAM | {"outputs": []})
+    dashboard.open_run(server, run_id)
+    dashboard.require("thin (margin)", "least", 0.5)
+    for _ in range(2):
+        page.locator("#sort-c0").click()
+    eventually(lambda: page.locator("[aria-sort=descending]").count())
+    shown = dashboard.column(5)
+    page.locator("#design-rows button").nth(1).click()
+    dashboard.press("Pin to compare")
+    required = [{"name": "x", "at_most": 0.4}]
+    pick = dashboard.shows_pick("WSFM", stub, run_id, requirements=required)
+    rows = dashboard.exported()
+    assert [float(row["thin margin"]) for row in rows[:10]] == shown == sorted(shown)[::-1]
+    assert [float(row["x"]) for row in rows if row["pick"] == "WSFM"] == pick.variables[:1]
+    assert [row["pinned"] for row in rows[:3]] == ["no", "yes", "no"]
+    assert "thin (margin) at least 0.5" in dashboard.download("Report")
+    page.get_by_label("thin (margin) at least").fill("5")
+    dashboard.sees("'thin (margin)' at least 5", "#pick-notes")
+
+
+def test_a_key_on_a_closed_list_chooses_nothing(dashboard, server, stub):
+    page = dashboard.page
+    finished(stub, generations=0)
+    dashboard.open_run(server, finished(stub))
+    page.get_by_role("radio", name="Parallel").check()
+    page.wait_for_url(re.compile("view=parallel$"))
+    for name in ("Add a requirement", "Overlay a run", "Add an axis"):
+        for key in ("ArrowDown", "End", "m"):
+            page.get_by_label(name).press(key)
+            page.keyboard.press("Escape")
+    assert page.locator("#requirement-list li, #comparison-rows tr + tr").count() == 0
+    assert page.locator("#axis-list li").count() == 2
+    page.get_by_label("Add a requirement").focus()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    dashboard.sees("cost (EUR)", "#requirement-list")
+
+
+def test_no_number_is_cut_in_a_narrow_column(dashboard, server, stub):
+    problem = formulas("-3.00071234e-11 - 1e-17 * x", "-1.2345678e+100 + 1e94 * x")
+    problem["objectives"][0]["name"] = "a name too long to stand beside them"
+    dashboard.page.set_viewport_size({"width": 340, "height": 700})
+    dashboard.open_run(server, finished(stub, problem))
+    dashboard.sees("e-11", "#picks")
+    cut = "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth + 1).length"
+    assert dashboard.page.locator("td").evaluate_all(cut) == 0
+    assert dashboard.page.evaluate("document.documentElement.scrollWidth") == 340
+
+
+def test_decades_are_plotted_by_their_logarithm_and_picked_so_on_request(dashboard, server, stub):
+    page, run_id = dashboard.page, finished(stub, formulas("10^(6 * x)", "2 - x"))
+    dashboard.open_run(server, run_id)
+    assert page.get_by_label("Across: log scale").is_checked()
+    assert not page.get_by_label("Up: log scale").is_checked()
+    dashboard.sees("spans several decades", "#pick-notes")
+    linear = dashboard.shows_pick("WSFM", stub, run_id)
+    page.get_by_text("Reference point and options", exact=True).click()
+    page.get_by_label("Pick by the log of f1").check()
+    assert dashboard.shows_pick("WSFM", stub, run_id, log=["f1"]) != linear
+    page.get_by_label("Across: log scale").uncheck()
+    page.wait_for_url(re.compile("linear=o0"))
+    page.reload()
+    dashboard.shows_pick("WSFM", stub, run_id, log=["f1"])
+    assert not page.get_by_label("Across: log scale").is_checked()

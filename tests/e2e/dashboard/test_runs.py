@@ -52,7 +52,7 @@ def test_an_error_is_shown_at_its_line(dashboard, with_refusals, server, text, m
     assert text[: editor.evaluate("area => area.selectionStart")].count("\n") == line - 1
     editor.fill(BLOCK_STYLE)
     dashboard.sees("Ready to run")
-    assert dashboard.page.locator("#fault-line").is_hidden()
+    assert dashboard.page.locator(".fault-line").count() == 0
 
 
 def test_each_built_in_and_a_copy_read_back_unchanged(dashboard, server, stub):
@@ -220,3 +220,37 @@ def test_the_manuals_page_streams_only_from_a_listed_origin(browser, tmp_path):
                 page.goto(origin)
                 assert page.evaluate(script, [f"http://{server.http_address}", run_id]) == outcome
         site.shutdown()
+
+
+def test_the_front_stays_through_a_long_outage(dashboard, with_refusals, server, stub):
+    """A restarted server has no front for a moment, and the wait for it was no work to rest from."""
+    page, run_id = dashboard.page, create(stub, **ENDLESS, snapshots={"max_solutions": 5})
+    page.clock.install()
+    dashboard.open_run(server, run_id)
+    dashboard.sees("1–10 of 100")
+    held = []
+    page.route("**/GetFront", lambda route: held.append(route), times=1)
+    eventually(lambda: page.evaluate("1") and held)
+    page.clock.fast_forward(600_000)
+    with page.expect_request("**/GetFront", timeout=20_000):
+        held[0].fulfill(json={"front": {"objectiveNames": ["f1", "f2"]}})
+        dashboard.sees("1–5 of 5")
+    dashboard.sees("1–10 of 100")
+    cancel(stub, run_id)
+
+
+def test_users_see_who_they_are_and_only_their_own_runs(dashboard, with_refusals, tmp_path):
+    def sign_in(token):
+        dashboard.page.get_by_label("Access token").fill(token)
+        dashboard.press("Connect")
+
+    with web_server(tmp_path, USERS) as server:
+        dashboard.open(server, "new")
+        sign_in("of-ann")
+        dashboard.sees("Signed in as ann")
+        dashboard.press("Start run")
+        dashboard.sees("by ann", "#about")
+        dashboard.press("Sign out")
+        sign_in("of-bob")
+        dashboard.sees("Signed in as bob")
+        dashboard.sees("No runs yet")

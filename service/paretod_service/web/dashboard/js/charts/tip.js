@@ -27,7 +27,7 @@ export class Tip {
   }
 }
 
-/** Where an event happened within a box. */
+/** @returns {[number, number]} Where an event happened within a box. */
 export function pixelIn(box, { clientX, clientY }) {
   const { left, top } = box.getBoundingClientRect();
   return [clientX - left, clientY - top];
