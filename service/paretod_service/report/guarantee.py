@@ -47,7 +47,9 @@ def _verdict(latest: v1.Snapshot) -> tuple[str, str]:
     # Earlier versions did not store what was asked.
     if cut and (looser or len(guarantee.epsilon) > len(guarantee.asked_epsilon)):
         return short
-    return ("warn", "Looser than asked") if looser or guarantee.counterexamples else ("good", "Proved")
+    return (
+        ("warn", "Looser than asked") if looser or guarantee.counterexamples else ("good", "Proved")
+    )
 
 
 def best_proof(run: v1.Run, proofs: list[v1.Run]) -> v1.Run | None:

@@ -12,9 +12,8 @@ from paretod.common.tables.numerals import exact
 from paretod_service.algorithms.table import preference_of
 from paretod_service.convert.problem import builtin_problems
 from paretod_service.files.spec_text import spec_yaml
-from paretod_service.report.markup import Markup, cut_note, joined, table, tag
+from paretod_service.report.markup import Markup, cut_note, joined, tag
 from paretod_service.report.subject import Subject
-from paretod_service.wording import number
 
 _MOST_ROWS, _MOST_CHARACTERS = 100, 400
 _MOST_SPEC_BYTES = 100_000

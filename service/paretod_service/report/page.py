@@ -13,7 +13,14 @@ from paretod_service.report.guarantee import guarantee_section
 from paretod_service.report.markup import Markup, tag
 from paretod_service.report.origin import problem_section, repeat_section
 from paretod_service.report.subject import Subject
-from paretod_service.wording import counted, counting_from_one, describe_method, describe_requirements, duration, number
+from paretod_service.wording import (
+    counted,
+    counting_from_one,
+    describe_method,
+    describe_requirements,
+    duration,
+    number,
+)
 
 _HEAD = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -31,7 +38,11 @@ _SEARCHES = {
 
 
 def report_on(
-    front: WholeFront, request: v1.RenderReportRequest, run: v1.Run | None, parent: v1.Run | None, proof: v1.Run | None = None
+    front: WholeFront,
+    request: v1.RenderReportRequest,
+    run: v1.Run | None,
+    parent: v1.Run | None,
+    proof: v1.Run | None = None,
 ) -> str:
     """The HTML of a page that has no scripts and loads nothing.
 

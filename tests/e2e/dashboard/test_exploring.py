@@ -200,7 +200,9 @@ def test_a_file_is_opened_picked_from_and_reported(dashboard, server):
     page.get_by_label("Add a requirement").select_option(label="wall")
     page.get_by_label("wall at most").fill("2")
     dashboard.sees("<i>A</i>", "#picks .chosen")
-    assert dashboard.download("Export CSV").splitlines()[1:] == ["<i>A</i>,yes,1,1,9.5,1,WSFM,no,no"]
+    assert dashboard.download("Export CSV").splitlines()[1:] == [
+        "<i>A</i>,yes,1,1,9.5,1,WSFM,no,no"
+    ]
     assert "&lt;i&gt;A&lt;/i&gt;" in dashboard.download("Report")
 
 
@@ -243,7 +245,7 @@ def test_choices_follow_their_columns_and_stay_with_their_file(dashboard, server
     dashboard.require("mass", "most", 2.5)
     page.get_by_role("slider", name="mass").fill("0.25")
     page.get_by_role("slider", name="efficiency").fill("0.75")
-    page.get_by_text("How the file is read").last.click()
+    page.locator("#reading summary").click()
     page.locator("#roles").get_by_label("cost").select_option("")
     dashboard.sees("2 objectives")
     assert limit(dashboard, "mass at most") == 2.5
@@ -308,7 +310,7 @@ def test_decades_are_plotted_by_their_logarithm_and_picked_so_on_request(dashboa
     dashboard.open_run(server, run_id)
     assert page.get_by_label("Across: log scale").is_checked()
     assert not page.get_by_label("Up: log scale").is_checked()
-    dashboard.sees("spans several decades", "#pick-notes")
+    dashboard.sees("tick it under", "#pick-notes")
     linear = dashboard.shows_pick("WSFM", stub, run_id)
     page.get_by_text("Reference point and options", exact=True).click()
     page.get_by_label("Pick by the log of f1").check()

@@ -223,7 +223,7 @@ def test_the_manuals_page_streams_only_from_a_listed_origin(browser, tmp_path):
 
 
 def test_the_front_stays_through_a_long_outage(dashboard, with_refusals, server, stub):
-    """A restarted server has no front for a moment, and the wait for it was no work to rest from."""
+    """A restarted server has no front at first, and waiting for it is no work to rest from."""
     page, run_id = dashboard.page, create(stub, **ENDLESS, snapshots={"max_solutions": 5})
     page.clock.install()
     dashboard.open_run(server, run_id)
@@ -244,13 +244,14 @@ def test_users_see_who_they_are_and_only_their_own_runs(dashboard, with_refusals
         dashboard.page.get_by_label("Access token").fill(token)
         dashboard.press("Connect")
 
-    with web_server(tmp_path, USERS) as server:
+    (users := tmp_path / "users").write_text("ann the-token-of-ann\nbob the-token-of-bob\n")
+    with web_server(tmp_path / "store", user_file=users) as server:
         dashboard.open(server, "new")
-        sign_in("of-ann")
+        sign_in("the-token-of-ann")
         dashboard.sees("Signed in as ann")
         dashboard.press("Start run")
         dashboard.sees("by ann", "#about")
         dashboard.press("Sign out")
-        sign_in("of-bob")
+        sign_in("the-token-of-bob")
         dashboard.sees("Signed in as bob")
         dashboard.sees("No runs yet")

@@ -18,9 +18,16 @@ DRONE = {
         {"name": "skin", "options": ["foam", "balsa", "carbon"]},
     ],
     "objectives": [
-        {"name": "cost", "formula": f"200*span + 90*battery + 0.8*motor + {SKIN.format(400, 100, 0)}"},
+        {
+            "name": "cost",
+            "formula": f"200*span + 90*battery + 0.8*motor + {SKIN.format(400, 100, 0)}",
+        },
         {"name": "mass", "formula": f"span * {SKIN.format(0.6, 0.9, 1.3)} + battery/2 + motor/600"},
-        {"name": "range", "formula": "40 * battery * sqrt(span) / (1 + motor/400)", "maximize": True},
+        {
+            "name": "range",
+            "formula": "40 * battery * sqrt(span) / (1 + motor/400)",
+            "maximize": True,
+        },
         {"name": "speed", "formula": "4 * sqrt(motor / span)", "maximize": True},
         {"name": "noise", "formula": "40 + motor/20 - 3*span"},
     ],

@@ -144,13 +144,15 @@ export class ExperimentsTab {
   #predict = coalesced(async () => {
     const { stored } = this.#session;
     if (this.#predicted === (this.#predicted = stored)) return;
-    const { problem, experiments } = stored;
+    const { problem, experiments, noisy } = stored;
     const designs = this.#waiting();
     // With too few results there is nothing to expect, which is no fault.
     const { predictions = [] } = designs.length
-      ? await callPatiently("Predict", { problem, experiments, designs }, this.#signal).catch(
-          () => ({}),
-        )
+      ? await callPatiently(
+          "Predict",
+          { problem, experiments, noisy, designs },
+          this.#signal,
+        ).catch(() => ({}))
       : {};
     this.#expected = new Map(predictions.map((each, i) => [designs[i].id, each]));
     if (!this.#signal.aborted) this.draw();

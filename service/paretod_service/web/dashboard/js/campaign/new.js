@@ -22,9 +22,9 @@ const blankForm = () => ({
 export function showNewCampaign(signal) {
   mount("new-campaign-view", "New campaign");
   offerAuthor(signal);
-  const onSave = async ({ problem }) => {
+  const onSave = async ({ problem, noisy }) => {
     const { campaignId } = await callOnce("CreateCampaign", {
-      campaign: { problem },
+      campaign: { problem, noisy },
       author: authorName(),
     });
     keep(DRAFT, null);
@@ -42,7 +42,7 @@ export function showNewCampaign(signal) {
   const open = async (file) => {
     const { spec } = await call("ParseRunFile", { text: await readText(file) }, signal);
     const aside = recall(DRAFT);
-    form.show(rowsOf(spec?.problem ?? {}));
+    form.show(rowsOf(spec ?? {}));
     byId("aside").hidden = !aside;
     byId("undo").onclick = () => {
       form.show(aside);

@@ -35,6 +35,9 @@ export class ProblemForm {
     byId("problem-name").addEventListener("input", ({ target }) =>
       this.#edit(this.#form, "name", target.value),
     );
+    byId("noisy").addEventListener("change", ({ target }) =>
+      this.#edit(this.#form, "noisy", target.checked),
+    );
     for (const part of Object.keys(NOUNS)) {
       byId(`add-${part}`).addEventListener("click", () => {
         this.#setRows(part, [...this.#form[part], { ...BLANK[part] }]);
@@ -48,6 +51,7 @@ export class ProblemForm {
     this.#form = form;
     this.#troubles.clear();
     byId("problem-name").value = form.name;
+    byId("noisy").checked = form.noisy;
     for (const part of Object.keys(NOUNS)) {
       replaceControls(
         byId(part),

@@ -10,8 +10,14 @@ export const BLANK = {
 };
 
 /** The form for a problem. Each row remembers its `source`, so that a new name is a renaming. */
-export function rowsOf(problem) {
-  const { name = "", variables = [], objectives = [], outputs = [], constraints = [] } = problem;
+export function rowsOf({ problem = undefined, noisy = false }) {
+  const {
+    name = "",
+    variables = [],
+    objectives = [],
+    outputs = [],
+    constraints = [],
+  } = problem ?? {};
   const text = (x) => String(x ?? "");
   const row = (source, more = {}) => ({
     name: text(source.name),
@@ -32,6 +38,7 @@ export function rowsOf(problem) {
   };
   return {
     source: problem,
+    noisy,
     name,
     variables: variables.map(variable),
     results: [
@@ -124,7 +131,7 @@ export function problemOf(form) {
       name: row.name.trim() || row.formula.trim(),
     })),
   };
-  return { problem, rows };
+  return { problem, noisy: form.noisy, rows };
 }
 
 /** The table after a change of problem: values follow their new names, and new variables are filled in. */

@@ -6,7 +6,8 @@ import { keep, recall } from "../storage.js";
 import { ProblemForm } from "./problem-form.js";
 import { followed, rowsOf } from "./problem-rows.js";
 
-const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+const statement = (campaign) => JSON.stringify([campaign?.problem, campaign?.noisy]);
+const same = (a, b) => statement(a) === statement(b);
 
 export class ProblemTab {
   #session;
@@ -37,10 +38,10 @@ export class ProblemTab {
 
   draw() {
     const { stored } = this.#session;
-    if (this.#edited || same(stored.problem, this.#base?.problem)) return;
+    if (this.#edited || same(stored, this.#base)) return;
     const draft = recall(this.#key);
     this.#base = draft?.base ?? stored;
-    this.#form.show(draft?.form ?? rowsOf(stored.problem));
+    this.#form.show(draft?.form ?? rowsOf(stored));
     this.#setDraft(draft);
   }
 
@@ -54,10 +55,14 @@ export class ProblemTab {
     const session = this.#session;
     await session.save();
     // From the latest table, a renaming reaches rows that came since. Else the server must merge.
-    const base = same(session.stored.problem, this.#base.problem) ? session.stored : this.#base;
+    const base = same(session.stored, this.#base) ? session.stored : this.#base;
     try {
       await session.update(
-        { problem: made.problem, experiments: followed(base.experiments ?? [], made) },
+        {
+          problem: made.problem,
+          noisy: made.noisy,
+          experiments: followed(base.experiments ?? [], made),
+        },
         base,
       );
     } catch (error) {

@@ -15,6 +15,10 @@ const POLL_MILLISECONDS = 2000;
  * @property {string} text
  */
 
+const updateRequest = ({ campaignId, revision, experiments, noisy }, changes) => ({
+  campaign: { campaignId, revision, experiments, noisy, ...changes },
+});
+
 export class Session {
   /** @type {any} The latest Campaign, with its history. */
   stored = null;
@@ -113,10 +117,7 @@ export class Session {
 
   /** Makes a revision from `base`. The server keeps what others have changed since. */
   update(changes, base = this.stored) {
-    const { revision, experiments } = base;
-    return this.change("UpdateCampaign", {
-      campaign: { campaignId: this.id, revision, experiments, ...changes },
-    });
+    return this.change("UpdateCampaign", updateRequest(base, changes));
   }
 
   /** If the answer is lost, adding the same rows again adds them once, whatever was read since. */
@@ -163,13 +164,10 @@ export class Session {
       );
     const byRow = Map.groupBy(ready, ({ row }) => row.id);
     const experiments = this.rows.map((row) => (byRow.get(row.id) ?? []).reduce(typedInto, row));
-    const { revision } = this.stored;
     const differs = (row, i) =>
       this.fields.some((each) => cellText(row, each) !== cellText(this.rows[i], each));
     if (experiments.some(differs)) {
-      await this.#change("UpdateCampaign", {
-        campaign: { campaignId: this.id, revision, experiments },
-      });
+      await this.#change("UpdateCampaign", updateRequest(this.stored, { experiments }));
     }
     // What was typed over a cell while it was being stored follows on from what was stored.
     const rest = this.edits.filter((edit) => !ready.includes(edit));

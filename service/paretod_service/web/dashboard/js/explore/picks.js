@@ -10,9 +10,12 @@ import { METHODS } from "./preference.js";
 const MOST_VARIABLES = 200;
 const MOST_BINDING = 8;
 const SHORT_NAME = 9; // Characters that fit beside four numbers.
-const LOG_SUGGESTED =
-  "An objective spans several decades, and is picked on a linear scale. To let each decade count " +
-  "alike, tick it under “Reference point and options”.";
+
+/** The server's advice names a field, which is a box here. */
+const noticeText = ({ code, message }) =>
+  code === "log_suggested"
+    ? message.replace(/give log .*/, "tick it under “Reference point and options”.")
+    : inPageTerms(message);
 
 export function showChoice({ picks, answer, notices, fault }, method, front, columns) {
   const { trades = [] } = answer;
@@ -36,7 +39,7 @@ export function showChoice({ picks, answer, notices, fault }, method, front, col
   setChildren(byId("picked-objectives"), objectives.map(row));
   setChildren(byId("picked-variables"), variables.map(row));
 
-  const notes = [...new Set(notices.map(({ code, message }) => (code === "log_suggested" ? LOG_SUGGESTED : inPageTerms(message))))].map((text) => notice("warn", text));
+  const notes = notices.map((each) => notice("warn", noticeText(each)));
   if (fault) notes.push(notice("bad", fault));
   if (variables.length < front.variableNames.length) {
     notes.push(

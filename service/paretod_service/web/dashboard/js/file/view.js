@@ -136,7 +136,8 @@ class FileView {
     setText(byId("about"), sizes ? sizes.join(" · ") : "");
     byId("drop").hidden = true;
     byId("open").hidden = byId("reading").hidden = false;
-    byId("reading").open ||= !front || warnings.some((warning) => warning.includes("--"));
+    byId("reading").open ||=
+      !(front || open.length) || warnings.some((warning) => warning.includes("--"));
     setChildren(
       byId("notes"),
       warnings.map((warning) => notice("warn", inPageTerms(warning))),
