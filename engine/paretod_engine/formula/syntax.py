@@ -10,7 +10,15 @@ from paretod_engine.formula.tokens import FormulaError, Token, canonical, is_nam
 from paretod_engine.formula.tree import Node
 from paretod_engine.limits import MAX_FORMULA_DEPTH
 
-__all__ = ["FormulaError", "canonical", "is_from_spreadsheet", "is_name", "parse", "parse_ranges"]
+__all__ = [
+    "FormulaError",
+    "calls_and_towers",
+    "canonical",
+    "is_from_spreadsheet",
+    "is_name",
+    "parse",
+    "parse_ranges",
+]
 
 TOO_DEEP = (
     f"nesting passes the limit of {MAX_FORMULA_DEPTH} levels; move inner parts into definitions"
@@ -34,11 +42,14 @@ def is_from_spreadsheet(text: str) -> bool:
 
 def parse(text: str, names: Container[str] = ()) -> Node:
     """Raises FormulaError. `names` are the problem's own, as `tokenize` needs them."""
-    parser = _Parser(text, names)
-    parser.take("=")
-    found = parser.expression()
-    parser.expect("", "the end of the formula")
-    return found
+    return _Parser(text, names).formula()
+
+
+def calls_and_towers(text: str) -> tuple[list[tree.Call], list[Node]]:
+    """The parts of a formula that other tools may read in another way."""
+    parser = _Parser(text, ())
+    parser.formula()
+    return parser.calls, parser.towers
 
 
 def parse_ranges(text: str, names: Container[str] = ()) -> list[tree.Range]:
@@ -63,6 +74,14 @@ class _Parser:
         self._spreadsheet = is_from_spreadsheet(text)
         self._next = 0
         self._depth = 0
+        self.calls: list[tree.Call] = []
+        self.towers: list[Node] = []  # Powers such as a^b^c. Python's ** has only one meaning.
+
+    def formula(self) -> Node:
+        self.take("=")
+        found = self.expression()
+        self.expect("", "the end of the formula")
+        return found
 
     def take(self, *texts: str) -> Token | None:
         token = self._tokens[self._next]
@@ -186,8 +205,17 @@ class _Parser:
                 raised = token.kind == "superscript"
                 exponent = _number(token) if raised else self._signed_power(token.text)
                 node = tree.Chain(node.start, exponent.end, node, [("^", exponent)])
+                if self._text[token.start] == "^" and self._is_power(exponent):
+                    self.towers.append(node)
         self._depth -= 1
         return node
+
+    def _is_power(self, node: Node) -> bool:
+        while isinstance(node, tree.Negation):
+            node = node.operand
+        if not (isinstance(node, tree.Chain) and node.rest):
+            return False
+        return self._text[node.first.end : node.rest[0][1].start].strip() == "^"
 
     def _check_power(self, after: str, power: Token) -> None:
         if after == "√":
@@ -226,7 +254,9 @@ class _Parser:
         if self.take("("):
             while self._tokens[self._next].text != ")" if not parts else self.take(","):
                 parts.append(self.expression())
-            return tree.Call(token.start, self.expect(")", "a ',' or a ')'").end, token.text, parts)
+            end = self.expect(")", "a ',' or a ')'").end
+            self.calls.append(call := tree.Call(token.start, end, token.text, parts))
+            return call
         end = token.end
         while self.take("["):  # a[i][j] is a[i, j].
             parts.append(self.expression())
