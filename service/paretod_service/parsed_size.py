@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
+from paretod.common.key_hints import is_repeated
 from paretod_engine.cancellation import poll
 from paretod_service.errors import at_capacity
 from paretod_service.limits import MAX_PARSED_BYTES
@@ -94,7 +95,7 @@ def _cost(field: Any) -> _Cost:
     if inner := field.message_type:
         size = _MESSAGE_BYTES + _FIELD_BYTES * len(inner.fields)
         return _Cost(size, inner=inner if _costs(inner) else None)
-    if not field.is_repeated or field.type == FieldDescriptor.TYPE_DOUBLE:
+    if not is_repeated(field) or field.type == FieldDescriptor.TYPE_DOUBLE:
         return _Cost()
     if field.cpp_type == FieldDescriptor.CPPTYPE_STRING:
         return _Cost(_STRING_BYTES)

@@ -6,6 +6,7 @@ mean the opposite, as `maximize` does for `minimize`, or have another unit.
 
 import functools
 import re
+from typing import Any
 
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
@@ -65,3 +66,10 @@ def _is_short_for(key: str, name: str) -> bool:
     words, given = name.split("_"), re.split(r"[\s_-]+", key.casefold())
     starts = len(given) <= len(words) and all(map(str.startswith, words, given))
     return starts and len(key) >= 3
+
+
+def is_repeated(field: Any) -> bool:
+    """protobuf 5 has only `label` for this, and protobuf 7 only `is_repeated`."""
+    if hasattr(field, "is_repeated"):
+        return bool(field.is_repeated)
+    return bool(field.label == field.LABEL_REPEATED)

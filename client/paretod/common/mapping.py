@@ -12,7 +12,7 @@ from google.protobuf.descriptor import EnumDescriptor, FieldDescriptor
 from google.protobuf.message import Message
 
 from paretod.common import data as _data
-from paretod.common.key_hints import fields_of, folded, unknown_key
+from paretod.common.key_hints import fields_of, folded, is_repeated, unknown_key
 from paretod.common.labels import Labelled, labels_of, misplaced_options
 from paretod.common.scalars import MappingError, real, refuse, shown, text, truth, whole
 from paretod.common.shorthand import is_word, meant_variable_field
@@ -143,7 +143,7 @@ class _Filler:
         # A key with nothing after it, such as `wmm:`, asks for the defaults.
         blank = isinstance(value, str) and not value
         current = getattr(message, field.name)
-        if field.is_repeated:
+        if is_repeated(field):
             listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
             listed = listed and getattr(value, "ndim", 1) > 0
             items: Any = value if listed else [] if blank else [value]

@@ -15,6 +15,7 @@ from paretod_engine.formula.program import Program
 from paretod_engine.fronts.axes import log_scaled
 from paretod_engine.fronts.designs import FAILED, Designs, Results
 from paretod_engine.limits import MAX_GRAPH_NODES
+from paretod_engine.problem.ambiguities import ambiguity_notices
 from paretod_engine.problem.checks import checked, labels
 from paretod_engine.problem.data import data_array
 from paretod_engine.problem.evaluator import Details, Evaluator
@@ -44,6 +45,7 @@ class Problem:
             self.as_built = _as_built(statement, self.space, formulas)
             formulas = self.as_built.rewritten(self.as_built.first_scenarios)
         self.name = statement.name
+        self.notices = ambiguity_notices(statement)
         self.variable_names = [n for v in statement.variables for n in v.element_names()]
         self.variable_options = options_by_column(statement.variables)
         self.objective_names = labels(statement.objectives, "objectives", "f")
