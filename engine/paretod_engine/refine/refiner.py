@@ -108,7 +108,9 @@ class Refiner:
         self._stage, self.cut_short, self._speculated = _OPENING, 0, 0
         self._openings = self._axes_changes = self.solves = self.failures = 0
         self._last_evaluation = solver.evaluations + pass_evaluations(self._problem, self._size)
-        self._last_work = solver.work + _PASS_WORK * max(self._size, 100) // 100
+        self._last_work = solver.work + int(
+            solver.allowance * _PASS_WORK * max(self._size, 100) // 100
+        )
 
     def _thinned(self, front: Designs, size: int) -> Designs:
         return front[thin(on_axes(front.objectives, self._problem.log_axes(front)), size)]

@@ -59,6 +59,17 @@ def focus(space: Space, good: Designs, evaluate: Evaluate, *, has_ends: bool) ->
     return narrowed(space, Box(low - reach, high + reach))
 
 
+def around(space: Space, designs: Floats) -> Space:
+    """A `focus` that takes no evaluations: each variable reaches as far as its own size.
+
+    One that rests near 0 in all the designs shows no size, so none counts as less than the median.
+    """
+    sizes = np.abs(designs).max(axis=0)
+    reach = np.where(space.discrete | space.log, np.inf, np.maximum(sizes, np.median(sizes)))
+    reach[reach == 0] = np.inf
+    return narrowed(space, Box(designs.min(axis=0) - reach, designs.max(axis=0) + reach))
+
+
 def widened(inner: Space, outer: Space, factor: float, worth: float) -> Space:
     """`inner` made `factor` times as wide, wherever that is under `worth` of `outer`."""
     margin = (inner.upper - inner.lower) * (factor - 1) / 2

@@ -52,6 +52,8 @@ class Solver(ABC):
     is_mixed = False
     # Whether the front is convex and bounds on objectives are costly, so it wants weighted sums.
     by_weights = False
+    # How many times the usual work a pass of refinement may take with it.
+    allowance = 1.0
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

@@ -12,7 +12,8 @@ PAGE = Path(__file__).parents[3] / "docs" / "architecture.md"
 
 
 def test_its_course_depends_on_neither_slices_nor_saving():
-    (source,) = re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+    (source,) = (block for block in blocks if "class RandomSearch" in block)
     exec(source, names := {})
     problem = Problem(builtin("constr"))
     whole, sliced = (names["RandomSearch"](problem, 1, 110) for _ in range(2))

@@ -45,7 +45,11 @@ class SmoothModel(NamedTuple):
 
 
 def reformulate(
-    problem: Formulation, *, objectives: bool = True, hold_conditions: bool = False
+    problem: Formulation,
+    *,
+    objectives: bool = True,
+    hold_conditions: bool = False,
+    is_sparse: bool = False,
 ) -> SmoothModel:
     """The smooth program of a problem.
 
@@ -53,6 +57,7 @@ def reformulate(
         problem: as `formulate` gives it.
         objectives: whether to keep them. A projection needs only the constraints.
         hold_conditions: whether comparisons of continuous values become constraints.
+        is_sparse: whether the solver can take any number of extra columns.
     """
     builder, limits = _Builder(problem), limits_of(problem)
     kept = problem.graph.objectives[: None if objectives else 0]
@@ -61,7 +66,7 @@ def reformulate(
     for limit in limits:
         builder.add_limit(limit)
     kinks = convex_kinks(problem, kept, limits)
-    if len(kinks) <= _MOST_EXTRA_COLUMNS:
+    if is_sparse or len(kinks) <= _MOST_EXTRA_COLUMNS:
         for node, kink in kinks.items():
             builder.add_kink(node, kink)
     nodes = continuous_conditions(problem) if hold_conditions else []
