@@ -1,0 +1,1 @@
+"""Where searches and costly calls compute: in processes that can be paused, measured and killed."""
