@@ -21,6 +21,7 @@ from paretod.common.wording import directed, number, numbered, printable
 
 _MOST_POINTS, _MOST_LINES = 20_000, 400
 _FRONT, _REGION, _PICK = "#3b75af", "#f0a030", "#c81e3c"
+_DRAWN = "without tolerances"
 _STYLE: Any = {
     "text.parse_math": False,  # A name with dollar signs is a name.
     "text.usetex": False,
@@ -62,7 +63,11 @@ def _style() -> Iterator[None]:
 
 
 def draw(
-    front: FrontArrays, pick: v1.SelectSolutionResponse | None, title: str, figure: Figure | None
+    front: FrontArrays,
+    pick: v1.SelectSolutionResponse | None,
+    title: str,
+    figure: Figure | None,
+    without_tolerances: FrontArrays | None = None,
 ) -> Figure:
     count = front.objectives.shape[1]
     maximize = front.maximize or (False,) * count
@@ -75,6 +80,9 @@ def draw(
     # A pick knows of the logarithms that its preference asked for, and of a front made by hand.
     wanted = (pick.names.log_axes if pick else ()) or front.log_axes or front.log or [False] * count
     logs = [bool(log) for log in np.logical_and(wanted, front.objectives.min(axis=0) > 0)]
+    if without_tolerances is not None:
+        drawn = without_tolerances.objectives
+        layers = {_DRAWN: drawn[(drawn[:, logs] > 0).all(axis=1)]} | layers
     most = _MOST_POINTS if count <= 3 else _MOST_LINES
     layers = {label: _thinned(rows, most) for label, rows in layers.items()}
     with _style():
@@ -108,7 +116,7 @@ def _thinned(rows: Floats, most: int) -> Floats:
 def _scatter(
     axes: Any, layers: Layers, names: list[str], logs: list[bool], columns: tuple[int, ...]
 ) -> Any:
-    size = 16 if len(next(iter(layers.values()))) <= 1000 else 4
+    size = 16 if max(map(len, layers.values())) <= 1000 else 4
     for label, rows in layers.items():
         style: dict[str, Any] = {"s": size, "color": _colour(label), "linewidths": 0}
         if label == "pick":
@@ -182,4 +190,4 @@ def _logged(rows: Floats, logs: list[bool]) -> Floats:
 
 
 def _colour(label: str) -> str:
-    return {"pick": _PICK, "region": _REGION}.get(label, _FRONT)
+    return {"pick": _PICK, "region": _REGION, _DRAWN: "#b8bec8"}.get(label, _FRONT)

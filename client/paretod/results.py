@@ -61,6 +61,7 @@ class ParetoFront(FrontArrays):
         *,
         title: str = "",
         figure: "Figure | None" = None,
+        without_tolerances: "ParetoFront | None" = None,
     ) -> "Figure":
         """A matplotlib figure: a scatter, four views of three objectives, or parallel axes.
 
@@ -70,6 +71,7 @@ class ParetoFront(FrontArrays):
             pick: What `select` gave, to be marked with its region.
             title: A heading.
             figure: An empty figure to draw on, such as `pyplot.figure()` for a window.
+            without_tolerances: A front to draw faintly behind this one.
         """
         if not isinstance(pick, SelectSolutionResponse | None):
             raise TypeError("pick: give what select returns; to write a file, call plot().savefig")
@@ -79,7 +81,7 @@ class ParetoFront(FrontArrays):
             from paretod._plot import draw
         except ModuleNotFoundError:
             raise ImportError("plot needs matplotlib; run: pip install matplotlib") from None
-        return draw(self, pick, title, figure)
+        return draw(self, pick, title, figure, without_tolerances)
 
     def __repr__(self) -> str:
         return front_view(self).text()
@@ -110,6 +112,12 @@ class RunResult:
     @property
     def run_id(self) -> str:
         return self.snapshot.run_id
+
+    @property
+    def front_without_tolerances(self) -> ParetoFront | None:
+        """For a problem with tolerances: the objectives that the search reaches without them."""
+        drawn = self.snapshot.front_without_tolerances
+        return ParetoFront.from_message(drawn) if drawn.solutions else None
 
     def with_missing(self) -> ParetoFront:
         """A proof's front with the designs that it found missing, less those that they dominate."""
@@ -144,7 +152,8 @@ class RunResult:
         figure: "Figure | None" = None,
     ) -> "Figure":
         """The front as a matplotlib figure. See `ParetoFront.plot`."""
-        return self.front.plot(pick, title=title, figure=figure)
+        drawn = self.front_without_tolerances
+        return self.front.plot(pick, title=title, figure=figure, without_tolerances=drawn)
 
     def __repr__(self) -> str:
         return result_view(self.snapshot, self.front).text()

@@ -48,3 +48,12 @@ def describe_requirements(preference: v1.Preference) -> list[str]:
         f"{each.name}{' is' * bool(each.one_of or each.none_of)} {to_requirement(each)}"
         for each in preference.requirements
     ]
+
+
+def as_built_verdict(built: v1.AsBuilt) -> str:
+    return "Proved to hold" if built.proved else "Only sampled"
+
+
+def describe_cause(value: v1.AsBuiltValue) -> str:
+    """As in "load (62%)"."""
+    return f"{value.cause} ({value.cause_share:.0%})" if value.cause else ""

@@ -38,17 +38,31 @@ def predictions_for(source: Source, experiments: Sequence[v1.Experiment]) -> v1.
 
 
 def _add_exact(response: v1.PredictResponse, problem: Problem, designs: Floats) -> None:
-    values, nothing = Values(problem), designs[:, :0]
-    exact, feasible = values(designs, nothing), problem.evaluate(designs).violation == 0
-    for row, holds in zip(exact, feasible.tolist(), strict=True):
-        cells = _named(values.names, row)
+    values, drawn = Values(problem.as_drawn), problem.as_drawn
+    lowest = highest = exact = values(designs, designs[:, :0])
+    shares = 1.0 * (drawn.evaluate(designs).violation == 0)
+    if problem.as_built is not None:
+        from paretod_engine.tolerances.effects import spread
+
+        least, most, shares = spread(problem.as_built, designs)
+        flipped = np.pad(problem.maximize, (0, least.shape[1] - problem.objective_count))
+        lowest, highest = np.where(flipped, [-most, -least], [least, most]) + 0.0
+    for row, share in enumerate(shares.tolist()):
+        cells = _named(values.names, exact[row])
         response.predictions.add(
             values=cells,
             deviations=dict.fromkeys(cells, 0.0),
-            lowest=cells,
-            highest=cells,
-            feasible_share=float(holds),
+            lowest=_named(values.names, lowest[row]),
+            highest=_named(values.names, highest[row]),
+            feasible_share=share,
         )
+    if len(unbounded := np.argwhere(np.isfinite(exact) & ~np.isfinite([lowest, highest]).all(0))):
+        row, column = unbounded[0].tolist()
+        text = (
+            f"{values.names[column]} of design {row + 1} has no proved range as built, and may be "
+            "undefined or infinite within the tolerances. Such ranges are left out."
+        )
+        add_notices(response, [Notice("unbounded_as_built", text)])
     if len(undefined := np.argwhere(~np.isfinite(exact))):
         row, column = undefined[0].tolist()
         text = (

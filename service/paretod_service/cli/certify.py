@@ -19,6 +19,7 @@ from paretod_service.cli.options import Decimal, Encoding, Json, numbers
 from paretod_service.cli.outputs import check_outputs, save_front, save_report
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.specs import checked_problem, load_spec
+from paretod_service.cli.tolerances import has_tolerances
 from paretod_service.files.known import checked_designs
 
 
@@ -51,6 +52,12 @@ def require_formulas(problem: v1.Problem) -> None:
             "certify",
             "a proof needs formulas to reason about, and this problem is evaluated by a client or "
             "a plug-in; write its objectives as formulas, or leave the proof out",
+        )
+    if has_tolerances(problem):
+        raise InputError(
+            "certify",
+            "cannot bound how far a front with tolerances is from the best one; leave it out, "
+            "since the run itself proves that each design holds as built, or remove the tolerances",
         )
 
 

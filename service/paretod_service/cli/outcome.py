@@ -2,7 +2,7 @@
 
 from paretod import Client, ParetoFront, RunResult, v1
 from paretod_engine.errors import InputError, NoSolutionError
-from paretod_service.cli import display, priorities
+from paretod_service.cli import display, priorities, tolerances
 from paretod_service.cli.console import counted, note, say, warn
 from paretod_service.cli.outputs import Outputs, save_front, save_plot, save_report
 from paretod_service.wording import describe_method
@@ -35,11 +35,11 @@ def present(
     if outputs.page and (refusal is None or isinstance(refusal, NoSolutionError)):
         save_report(outputs.page, client.report(result, preference))
     if outputs.plot and len(front):
-        save_plot(outputs.plot, front, name or "Pareto front", pick)
+        save_plot(outputs.plot, result, name or "Pareto front", pick)
     lines = [display.summary(name, result.snapshot), *_front_lines(front, pick)]
     if pick:
         warn(pick.warnings)
-        lines += _pick_lines(front, pick, preference)
+        lines += _pick_lines(result, pick, preference)
     elif front.none_feasible:
         lines += ["", "No design is feasible, so there is no pick. These miss by the least."]
         lines += display.missed_lines(front)
@@ -61,12 +61,14 @@ def _front_lines(front: ParetoFront, pick: v1.SelectSolutionResponse | None) -> 
 
 
 def _pick_lines(
-    front: ParetoFront, pick: v1.SelectSolutionResponse, preference: v1.Preference
+    result: RunResult, pick: v1.SelectSolutionResponse, preference: v1.Preference
 ) -> list[str]:
+    front = result.front
     lines = ["", *priorities.requirement_lines(preference, pick)]
     lines += [f"Pick: design {pick.index + 1}, by {describe_method(preference)}"]
     lines += display.design_lines(front, pick.index)
     lines += display.detail_lines(front, pick.index)
+    lines += tolerances.as_built_lines(pick) + tolerances.cost_lines(result, pick)
     lines += priorities.trade_lines(front, pick)
     if pick.region:
         region = [member.index for member in pick.region]

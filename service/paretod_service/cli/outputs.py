@@ -11,7 +11,7 @@ from typing import Annotated, TextIO
 
 import typer
 
-from paretod import ParetoFront, v1
+from paretod import ParetoFront, RunResult, v1
 from paretod_engine.errors import InputError
 from paretod_service.cli.console import note
 from paretod_service.files.export import write_front
@@ -90,7 +90,7 @@ def save_front(path: Path, front: ParetoFront, remark: str = "", *, details: boo
 
 
 def save_plot(
-    path: Path, front: ParetoFront, title: str, pick: v1.SelectSolutionResponse | None
+    path: Path, front: ParetoFront | RunResult, title: str, pick: v1.SelectSolutionResponse | None
 ) -> None:
     with _naming(path):
         front.plot(pick, title=title).savefig(path, dpi=150)

@@ -55,7 +55,7 @@ def _written_out(message: v1.Problem) -> Statement:
             Variable(name=v.name, **set_fields(v, skip=("name",))) for v in message.variables
         ],
         definitions=[
-            Definition(name=d.name, formula=d.formula, for_each=d.for_each)
+            Definition(name=d.name, formula=d.formula, **set_fields(d, skip=("name", "formula")))
             for d in message.definitions
         ],
         data=[_data(entry) for entry in message.data],
@@ -68,7 +68,7 @@ def _written_out(message: v1.Problem) -> Statement:
 
 def _data(entry: v1.Data) -> Data:
     values = np.fromiter(entry.values, np.float64, len(entry.values))
-    return Data(name=entry.name, values=values, shape=tuple(entry.shape))
+    return Data(name=entry.name, values=values, **set_fields(entry, skip=("name", "values")))
 
 
 def builtin_problems() -> list[v1.Problem]:

@@ -149,8 +149,12 @@ class WholeFront:
 
     @property
     def details_at_hand(self) -> bool:
-        """Whether `details` and `source.header` answer at once. They do after their first use."""
-        return vars(self).get("_kept_details") is not None
+        """Whether `details` and `source.header` answer at once. They do after their first use.
+
+        With tolerances they never do, since each pick has worst cases of its own to find.
+        """
+        is_built = isinstance(self.source, ComputedDetails) and self.source.problem.as_built
+        return vars(self).get("_kept_details") is not None and not is_built
 
     def details(self, rows: Rows) -> Details:
         if (kept := self._kept_details) is None:

@@ -36,6 +36,14 @@ _CONVEX: dict[str, Any] = {
     },
     "branch_and_bound": {"epsilon": [2]},
 }
+# Its worst case is at no corner, so it is searched for.
+_TOLERANCES: dict[str, Any] = {
+    "problem": {
+        "variables": [{"name": "x", "lower": 0, "upper": 3, "plus_minus": 0.1}],
+        "objectives": [{"formula": "x"}, {"formula": "sin(x)", "worst_case": True}],
+    },
+    "nsga2": {"population_size": 8, "generations": 2},
+}
 
 
 class _NotCachedError(Exception):
@@ -76,7 +84,7 @@ def _exercise_all() -> None:
         for name, settings in algorithm.warm_ups:
             fields: dict[str, Any] = {"problem": {"builtin": name}, algorithm.name: settings}
             _exercise(v1.RunSpec(**fields), backend)
-    for fields in (_ORDERING, _CONVEX):
+    for fields in (_ORDERING, _CONVEX, _TOLERANCES):
         _exercise(v1.RunSpec(**fields), backend)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from paretod import v1
 from paretod_service.convert.selection import to_preference
+from paretod_service.report.as_built import as_built_part
 from paretod_service.report.markup import Markup, cut_note, joined, table, tag
 from paretod_service.report.plots import front_figure
 from paretod_service.report.subject import Subject
@@ -43,6 +44,7 @@ def pick_section(subject: Subject) -> Markup:
         _objectives(subject, pick),
         *requirements,
         tag("div.columns", _variables(subject, pick), _margins(pick), _outputs(pick)),
+        as_built_part(pick),
         _trades(subject, pick),
     )
 

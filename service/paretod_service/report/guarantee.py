@@ -18,7 +18,13 @@ def guarantee_section(subject: Subject) -> Markup:
     latest = run.latest if run else v1.Snapshot()
     guarantee, (tone, label) = latest.guarantee, _verdict(latest)
     statement = guarantee.statement or "Nothing is known of how near these designs are to the best."
-    parts = [tag("h2", "The guarantee ", tag(f"span.badge.{tone}", label)), tag("p", statement)]
+    badges, checked = [tag(f"span.badge.{tone}", label)], guarantee.tolerances
+    if checked.proved or checked.sampled:
+        held = (
+            ("warn", "Partly sampled as built") if checked.sampled else ("good", "Holds as built")
+        )
+        badges = [tag(f"span.badge.{held[0]}", held[1]), *([" ", *badges] * (label != "None"))]
+    parts = [tag("h2", "The guarantee ", *badges), tag("p", statement)]
     if guarantee.asked_epsilon:
         amounts = zip(subject.objectives, guarantee.asked_epsilon, guarantee.epsilon, strict=False)
         rows = [[name, rounded_up(asked), rounded_up(proved)] for name, asked, proved in amounts]

@@ -12,6 +12,7 @@ from paretod.common.tables.numerals import exact
 from paretod_service.algorithms.table import preference_of
 from paretod_service.convert.problem import builtin_problems
 from paretod_service.files.spec_text import spec_yaml
+from paretod_service.report.as_built import tolerance_text
 from paretod_service.report.markup import Markup, cut_note, joined, tag
 from paretod_service.report.subject import Subject
 
@@ -38,20 +39,29 @@ def problem_section(subject: Subject) -> Markup:
     defined = {each.name: each.formula for each in problem.definitions}
     listings = {
         "Objectives": [
-            [f"{subject.direction(i).capitalize()} {name}", formula(each.formula)]
+            [
+                f"{subject.direction(i).capitalize()} {name}{' at its worst' * each.worst_case}",
+                formula(each.formula),
+            ]
             for i, (name, each) in enumerate(names)
         ],
-        "Variables": [[each.name, _short(_domain(each))] for each in problem.variables],
+        "Variables": [
+            [each.name, _short(_domain(each)) + tolerance_text(each)] for each in problem.variables
+        ],
         "Constraints": [
             [each.name, joined([formula(each.formula, f"{told}, at most 0"), _family(each)])]
             for each in problem.constraints
         ],
         "Definitions": [
-            [each.name, joined([formula(each.formula), _family(each)])]
+            [each.name, joined([formula(each.formula), _family(each), tolerance_text(each)])]
             for each in problem.definitions
         ],
         "Data": [
-            [each.name, f"{' by '.join(map(str, each.shape or [len(each.values)]))} values"]
+            [
+                each.name,
+                f"{' by '.join(map(str, each.shape or [len(each.values)]))} values"
+                + tolerance_text(each),
+            ]
             for each in problem.data
         ],
         "Outputs": [

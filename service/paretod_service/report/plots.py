@@ -67,8 +67,16 @@ class _LogAxis(_Axis):
                 yield at, f"{value:.13g}" if 1e-4 <= value < 1e6 else f"{value:.4g}"
 
 
+def _plotted(subject: Subject) -> Floats:
+    """The designs' objectives, and then those of the front without tolerances that can be shown."""
+    own = subject.designs.objectives
+    others = subject.run.latest.front_without_tolerances.solutions if subject.run else ()
+    drawn = np.reshape([each.objectives for each in others], (-1, own.shape[1]))
+    return np.vstack([own, drawn[(drawn[:, subject.log_axes] > 0).all(axis=1)]])
+
+
 def _axis(subject: Subject, objective: int) -> _Axis:
-    values = subject.designs.objectives[:, objective]
+    values = _plotted(subject)[:, objective]
     return _LogAxis(values) if subject.log_axes[objective] else _Axis(values)
 
 
@@ -82,8 +90,8 @@ def front_figure(subject: Subject) -> Markup:
     else:
         plots = _parallel(subject, layers)
     legend = (tag("li", tag(f"span.key.{each.style}"), each.label) for each in reversed(layers))
-    drawn = len(np.unique(np.concatenate([each.rows for each in layers])))
     total = len(subject.designs)
+    drawn = np.count_nonzero(np.unique(np.concatenate([each.rows for each in layers])) < total)
     sampled = [tag("li", f"{drawn:,} of {total:,} designs are drawn")] * (drawn < total)
     return tag("figure", tag("ul.legend", *legend, *sampled), plots)
 
@@ -103,6 +111,7 @@ def _layers(subject: Subject, most: int) -> list[_Layer]:
         designs.violation.any()
     )
     layers = [
+        _Layer("drawn", "Without tolerances", np.arange(len(designs), len(_plotted(subject)))),
         layer("out", (" or ".join(reasons) or "design").capitalize(), others),
         layer("design", "Design", subject.remaining),
     ]
@@ -119,7 +128,7 @@ def _name(subject: Subject, objective: int) -> Markup:
 
 
 def _scatter(subject: Subject, layers: list[_Layer], x: int, y: int) -> Markup:
-    values = subject.designs.objectives
+    values = _plotted(subject)
     across, up = _axis(subject, x), _axis(subject, y)
     parts = []
     for at, text in across.ticks():
@@ -147,7 +156,7 @@ def _scatter(subject: Subject, layers: list[_Layer], x: int, y: int) -> Markup:
 
 def _parallel(subject: Subject, layers: list[_Layer]) -> Markup:
     """The axes lie one below another, which leaves each a whole line for its name."""
-    values = subject.designs.objectives
+    values = _plotted(subject)
     axes = [_axis(subject, i) for i in range(values.shape[1])]
     places = np.column_stack([axis.place(v) for axis, v in zip(axes, values.T, strict=True)])
     groups = []
