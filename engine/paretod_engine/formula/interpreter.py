@@ -12,10 +12,19 @@ from paretod_engine.arrays import Floats, Ints
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import INTERPOLATE, LINEAR, LOOKUP
 from paretod_engine.formula.operations.dispatch import dispatch
-from paretod_engine.formula.program import ADD_VIOLATION, STORE_OBJECTIVE, Program
+from paretod_engine.formula.program import (
+    ADD_VIOLATION,
+    BLOCK,
+    COPY,
+    FOUR_ROWS,
+    STORE_OBJECTIVE,
+    Program,
+)
 from paretod_engine.formula.scalar_functions import exp, interpolate
 from paretod_engine.fronts.designs import FAILED, Designs
 from paretod_engine.kernels import kernel
+
+_Four = tuple[float, float, float, float]
 
 _BINARY = tuple(op for op, operation in ops.OPERATIONS.items() if operation.arity == 2)
 # A call would cost more than these do.
@@ -57,6 +66,14 @@ def evaluate_rows(
             elif op == ADD_VIOLATION:
                 for i in range(count):
                     missed[i] += max(a[i], 0.0) if abs(a[i]) < np.inf else FAILED
+            elif op in (FOUR_ROWS, COPY):
+                if op == FOUR_ROWS:
+                    start, stop = code[step, 3], code[step, 4]
+                    _four_rows(
+                        program.numbers[start:], program.sources[start:stop], registers, count
+                    )
+                for i in range(count):
+                    out[i] = a[i]
             elif op in (LINEAR, LOOKUP, INTERPOLATE):
                 start, stop = code[step, 3], code[step, 4]
                 numbers = program.numbers[start:stop]
@@ -67,6 +84,45 @@ def evaluate_rows(
             else:
                 b, c = registers[code[step, 3]], registers[code[step, 4]]
                 _apply(op, value, count, out, a, b, c)
+
+
+@kernel
+def _four_rows(numbers: Floats, sources: Ints, registers: Floats, n: int) -> None:
+    """As `_linear`, into the last four registers. Each source is loaded once for all four rows.
+
+    The rows are constant offsets into one array, since the compiler will not vectorise four that
+    might overlap. Whole vectors are computed, and what lies past `n` is never read.
+    """
+    out = registers[len(registers) - 4 :].reshape(4 * BLOCK)
+    m, padded = len(sources), np.uint64((n + 7) // 8 * 8)
+    second, third, fourth = np.uint64(BLOCK), np.uint64(2 * BLOCK), np.uint64(3 * BLOCK)
+    for i in range(4 * BLOCK):
+        out[i] = -0.0  # Adding to this changes no double, not even a zero's sign.
+    for k in range(0, m - 3, 4):
+        a, b = registers[sources[k]], registers[sources[k + 1]]
+        c, d = registers[sources[k + 2]], registers[sources[k + 3]]
+        p, q = _four(numbers, k), _four(numbers, m + k)
+        r, s = _four(numbers, 2 * m + k), _four(numbers, 3 * m + k)
+        for j in range(padded):
+            values = a[j], b[j], c[j], d[j]
+            out[j] = _added(out[j], p, values)
+            out[j + second] = _added(out[j + second], q, values)
+            out[j + third] = _added(out[j + third], r, values)
+            out[j + fourth] = _added(out[j + fourth], s, values)
+    for rest in range(m - m % 4, m):
+        for row in range(4):
+            for i in range(n):
+                out[row * BLOCK + i] += numbers[row * m + rest] * registers[sources[rest], i]
+
+
+@kernel(inline=True)
+def _four(numbers: Floats, k: int) -> _Four:
+    return numbers[k], numbers[k + 1], numbers[k + 2], numbers[k + 3]
+
+
+@kernel(inline=True)
+def _added(total: float, p: _Four, a: _Four) -> float:
+    return (((total + p[0] * a[0]) + p[1] * a[1]) + p[2] * a[2]) + p[3] * a[3]
 
 
 @kernel

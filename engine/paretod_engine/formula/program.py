@@ -10,8 +10,14 @@ from paretod_engine.formula.graph import LINEAR, NO_NODE, Graph
 
 # Two instructions beyond the graph's operations: they write a register to the results.
 STORE_OBJECTIVE, ADD_VIOLATION = 100, 101
+# Rows of a matrix are LINEARs of the same sources. The first of four works them all out, in the
+# last four registers, and each of the others copies its own.
+FOUR_ROWS, COPY = 102, 103
 
-_BLOCK = 128
+BLOCK = 128
+# Shorter rows gain nothing from being taken four at a time.
+_LEAST_ROW = 16
+_CACHE_LINE = 8  # In doubles.
 _REGISTER_FILE_VALUES = 1 << 20
 
 
@@ -32,8 +38,11 @@ class Program(NamedTuple):
 
     def new_registers(self) -> Floats:
         """Scratch space for one thread. A register holds one value for each design in a block."""
-        block = min(_BLOCK, max(_REGISTER_FILE_VALUES // self.register_count, 8))
-        return np.empty((self.register_count, block))
+        block = min(BLOCK, max(_REGISTER_FILE_VALUES // self.register_count, 8))
+        size = self.register_count * block
+        memory = np.zeros(size + _CACHE_LINE)
+        start = -memory.ctypes.data // 8 % _CACHE_LINE
+        return memory[start : start + size].reshape(self.register_count, block)
 
 
 def assemble(graph: Graph, objectives: Ints, constraints: Ints | None = None) -> Program:
@@ -48,6 +57,11 @@ def assemble(graph: Graph, objectives: Ints, constraints: Ints | None = None) ->
         code[node, 3:], value[node] = starts[row : row + 2], array.first
         if op == LINEAR:
             sources[starts[row] : starts[row + 1]] = register[array.operands]
+    if (register_count + 4) * BLOCK <= _REGISTER_FILE_VALUES and (fours := _fours(graph)):
+        first, others = np.split(np.array(fours), [1], axis=1)
+        code[first, 0], code[first, 2] = FOUR_ROWS, register_count
+        code[others, 0], code[others, 2] = COPY, register_count + np.arange(1, 4)
+        register_count += 4
 
     # A result is written just after its node, while its register still holds it.
     nodes = objectives if constraints is None else np.concatenate([objectives, constraints])
@@ -63,6 +77,21 @@ def assemble(graph: Graph, objectives: Ints, constraints: Ints | None = None) ->
         numbers=np.concatenate([np.empty(0), *(array.numbers for array in graph.arrays)]),
         sources=sources,
     )
+
+
+def _fours(graph: Graph) -> list[list[int]]:
+    """Groups of four LINEAR nodes with the same operands, whose numbers follow each other."""
+    fours, run, last = [], list[int](), np.empty(0, np.int64)
+    for node, op, array in graph.array_nodes():
+        follows = run and graph.value[node] == graph.value[run[-1]] + 1
+        if not (follows and np.array_equal(array.operands, last)):
+            run, last = [], array.operands
+        if op == LINEAR and len(last) >= _LEAST_ROW:
+            run.append(node)
+        if len(run) == 4:
+            fours.append(run)
+            run = []
+    return fours
 
 
 def _allocate(graph: Graph) -> tuple[Ints, int]:
