@@ -14,7 +14,7 @@ from paretod_engine.statement import Data, Objective, Statement
 def test_they_give_the_doubles_of_the_scalar_graph(size, designs):
     rng = np.random.default_rng(size)
     square = f"sum(i, 1, {size}, sum(j, 1, {size}, c[i, j] * w[i] * w[j]))"
-    worst = f"max(i, 1, {size}, sum(j, 1, {size}, c[j, i] * w[j]))"
+    worst = f"maxof(i, 1, {size}, sum(j, 1, {size}, c[j, i] * w[j]))"
     stated = Problem(
         Statement(
             variables=[Variable(name="w", lower=-1, upper=1, count=size)],
