@@ -21,6 +21,7 @@ NAMES = (
     "workers",
     "functions",
     "crashes",
+    "replica_faults",
 )
 
 if __name__ == "__main__":

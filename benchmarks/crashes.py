@@ -22,7 +22,7 @@ _FORMULAS = {
     "objectives": [{"formula": "x[1] + x[2]"}, {"formula": "1 - x[1] * x[1]"}],
 }
 # Each takes about as long as the server's average life here, or longer.
-_KINDS = (
+KINDS = (
     {"problem": _CLIENT, "nsga2": {"population_size": 20, "generations": 15, "keep_archive": True}},
     {"problem": _CLIENT, "nsga2": {"population_size": 20, "generations": 15, "asynchronous": True}},
     {"problem": {"builtin": "zdt1"}, "nsga2": {"generations": 40_000}},
@@ -34,7 +34,7 @@ _KINDS = (
 # go to runs with outside evaluations, since only those have results to lose.
 _SERIES = (
     ("NSGA-II, generational and asynchronous, with clients", 250, 1.0, 2),
-    ("every kind", 50, 3.5, len(_KINDS)),
+    ("every kind", 50, 3.5, len(KINDS)),
 )
 
 
@@ -49,7 +49,7 @@ class Outcome:
     wrong_asynchronous: int = 0
 
 
-def _objectives(a: float, b: float) -> list[float]:
+def objectives(a: float, b: float) -> list[float]:
     return [a + b, 1 - a * a]
 
 
@@ -60,7 +60,7 @@ def _evaluate(stub: v1.OptimizerServiceStub, run_id: str, outcome: Outcome) -> N
         while (reply := stub.Ask(request)).state == v1.RUN_STATE_RUNNING:
             for candidate in reversed(reply.candidates):
                 outcome.asked_again += (run_id, candidate.id) in outcome.acknowledged
-                result = {"id": candidate.id, "objectives": _objectives(*candidate.variables)}
+                result = {"id": candidate.id, "objectives": objectives(*candidate.variables)}
                 stub.Tell(v1.TellRequest(run_id=run_id, results=[result]))
                 outcome.acknowledged.add((run_id, candidate.id))
     except grpc.RpcError as error:
@@ -93,13 +93,18 @@ def _spent_well(spec: v1.RunSpec, last: v1.Snapshot, kept: Sequence[v1.Evaluatio
     return (
         last.stop_reason == "completed"
         and [evaluation.id for evaluation in kept] == list(range(1, len(kept) + 1))
-        and values == [_objectives(*evaluation.variables) for evaluation in kept]
+        and values == [objectives(*evaluation.variables) for evaluation in kept]
         and 0.95 * budget <= len(kept) <= budget
         and np.array_equal(np.min(front, axis=0), np.min(values, axis=0))
     )
 
 
-def _check(stub: v1.OptimizerServiceStub, run: v1.Run, outcome: Outcome) -> None:
+def check_run(
+    stub: v1.OptimizerServiceStub,
+    run: v1.Run,
+    outcome: Outcome,
+    undisturbed: v1.OptimizerServiceStub,
+) -> None:
     *_, last = stub.WatchRun(v1.WatchRunRequest(run_id=run.run_id))
     spec = {descriptor.name: value for descriptor, value in run.spec.ListFields()}
     if run.spec.problem.client_evaluated:
@@ -110,19 +115,22 @@ def _check(stub: v1.OptimizerServiceStub, run: v1.Run, outcome: Outcome) -> None
         if run.spec.nsga2.asynchronous:
             outcome.wrong_asynchronous += not _spent_well(run.spec, last, kept)
             return
-    same = last.state == v1.RUN_STATE_SUCCEEDED and last.front == last_snapshot(stub, **spec).front
+    same = (
+        last.state == v1.RUN_STATE_SUCCEEDED
+        and last.front == last_snapshot(undisturbed, **spec).front
+    )
     outcome.different_fronts += not same
 
 
 def crash_and_compare(
-    store: Path, kills: int, longest_life: float, kinds: int = len(_KINDS)
+    store: Path, kills: int, longest_life: float, kinds: int = len(KINDS)
 ) -> Outcome:
     rng, outcome = random.Random(1), Outcome()
     runs: list[v1.Run] = []
     current: dict[int, v1.Run] = {}
     for _ in range(kills):
         with ServerProcess(store, "--no-http") as server:
-            for kind, spec in enumerate(_KINDS[:kinds]):
+            for kind, spec in enumerate(KINDS[:kinds]):
                 run = current.get(kind)
                 if (
                     run
@@ -143,7 +151,7 @@ def crash_and_compare(
         for worker in _start_workers(server, runs, outcome):
             worker.join()
         for run in runs:
-            _check(server.stub, run, outcome)
+            check_run(server.stub, run, outcome, server.stub)
     outcome.runs = len(runs)
     return outcome
 

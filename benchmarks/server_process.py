@@ -1,6 +1,7 @@
 """`paretod serve` as a child process on loopback, for benchmarks and for tests."""
 
 import re
+import socket
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,11 @@ from typing import Any, Self
 import grpc
 
 from paretod import v1
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
 
 
 class ServerProcess:

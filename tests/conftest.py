@@ -15,6 +15,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--postgres", action="store_true", help="Keep every store in PostgreSQL.")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    from benchmarks.postgres_process import PostgresProcess
+
+    with PostgresProcess() as it:
+        yield it
+
+
+@pytest.fixture(scope="session", autouse=True)
+def chosen_database(request):
+    if not request.config.getoption("--postgres"):
+        yield
+        return
+    from support.servers import folders_in_postgres
+
+    with folders_in_postgres(request.getfixturevalue("postgres")):
+        yield
+
+
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     from paretod_service.server import embedded

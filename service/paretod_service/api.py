@@ -13,11 +13,12 @@ from typing import Any
 from google.protobuf.message import Message
 from grpc import StatusCode
 
-from paretod.v1 import Snapshot, service_pb2
+from paretod.v1 import Snapshot, WatchRunRequest, service_pb2
 from paretod_service.access import Tokens
 from paretod_service.caller import Caller
 from paretod_service.errors import as_service_error
 from paretod_service.handlers.base import Handlers
+from paretod_service.replicas.routing import Router
 from paretod_service.runs.host import Host
 from paretod_service.runs.registry import Registry
 
@@ -29,6 +30,7 @@ class Api:
 
     def __init__(self, groups: Sequence[type[Handlers]], tokens: Tokens, host: Host) -> None:
         self.serving = False
+        self.router = Router()
         self._tokens, self._host, self._context = tokens, host, host.context
         self._metrics = host.context.metrics
         self._handlers: dict[str, tuple[type[Handlers], str]] = {}
@@ -56,12 +58,13 @@ class Api:
 
     async def unary(self, method: str, request: Message, caller: Caller) -> Message:
         with self._call(method):
-            response: Message = await self._handler(method, caller)(request)
-            return response
+            return await self.router.unary(method, request, caller, self._handler(method, caller))
 
     async def stream(self, method: str, request: Any, caller: Caller) -> AsyncGenerator[Message]:
         with self._call(method):
-            responses = self._handler(method, caller)(request)
+            handle = self._handler(method, caller)
+            follows = isinstance(request, WatchRunRequest)
+            responses = self.router.watch(request, caller, handle) if follows else handle(request)
             if request.heartbeats:
                 responses = _with_heartbeats(responses, self._context.settings.keepalive_seconds)
             async with aclosing(responses):

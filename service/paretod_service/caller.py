@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+RELAYED = "paretod-relayed"  # The header of a call from one replica to another.
+
 
 @dataclass(frozen=True)
 class Caller:
@@ -10,6 +12,8 @@ class Caller:
     name: str = ""
     # The header that it came with, which another replica checks for itself.
     authorization: str | None = field(default=None, repr=False, compare=False)
+    over_http: bool = False
+    relayed: bool = False  # Whether another replica has passed the call on to this one.
 
     @property
     def sees_all(self) -> bool:

@@ -20,6 +20,8 @@ from paretod_service.kernels import warmup
 from paretod_service.kernels.helpers import compile_the_rest
 from paretod_service.metrics import Metrics
 from paretod_service.pools import Pool
+from paretod_service.replicas.replica import Replica
+from paretod_service.replicas.routing import Router
 from paretod_service.request_pool import RequestPool
 from paretod_service.rpc.port import GrpcPort, address
 from paretod_service.runs.context import Context
@@ -64,10 +66,19 @@ async def _running(settings: Settings) -> AsyncIterator[Server]:
         api = Api(HANDLER_GROUPS, tokens, host)
 
         port = GrpcPort(api, settings)
+        replica = Replica(host, port.port) if store.database.shared else None
+        if replica:
+            parts.push_async_callback(replica.close)
         parts.push_async_callback(port.stop, _GRACE_SECONDS)
+        runs = await parts.enter_async_context(AsyncExitStack())
         # Before any call is taken, so that an unfinished run is never seen without its live part.
-        await host.recover()
-        parts.push_async_callback(host.scheduler.suspend_all)
+        if replica:
+            host.placement, api.router = replica, Router(replica)
+            await replica.start()
+            runs.push_async_callback(replica.leave)
+        else:
+            await host.recover()
+        runs.push_async_callback(host.scheduler.suspend_all)
         await port.start()
         http_address = None
         if settings.http_port is not None:
@@ -87,7 +98,7 @@ async def _running(settings: Settings) -> AsyncIterator[Server]:
         finally:
             # Runs first, so that their watchers learn why the stream ends.
             await server.set_serving(False)
-            await host.scheduler.suspend_all()
+            await runs.aclose()
 
 
 def serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:

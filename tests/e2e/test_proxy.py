@@ -8,9 +8,10 @@ import grpc
 import pytest
 
 import paretod
+from benchmarks.nginx import nginx
+from benchmarks.server_process import free_port
 from paretod import v1
 from support.calls import ENDLESS, cancel, create, eventually
-from support.nginx import free_port, nginx
 from support.web import web_server
 
 pytestmark = pytest.mark.proxy

@@ -13,7 +13,18 @@ import typer
 
 from paretod import FailedPreconditionError, InvalidArgumentError, NotFoundError, ParetodError
 from paretod_engine.errors import InputError
-from paretod_service.cli import certify, health, plan, problems, run, runs, select, serve, worker
+from paretod_service.cli import (
+    certify,
+    health,
+    plan,
+    problems,
+    run,
+    runs,
+    select,
+    serve,
+    store,
+    worker,
+)
 from paretod_service.cli.console import NoteHandler, note, say
 from paretod_service.cli.options import with_groups
 from paretod_service.errors import StartError
@@ -41,6 +52,7 @@ for command in (
 ):
     app.command()(with_groups(command))
 app.add_typer(runs.app, name="runs")
+app.add_typer(store.app, name="store")
 
 
 def _show_version(wanted: bool) -> None:

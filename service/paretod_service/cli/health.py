@@ -1,7 +1,5 @@
 """`paretod health`: a probe that needs no token, and loads none of the service."""
 
-import socket
-import ssl
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,6 +14,7 @@ from paretod_service.cli.connection import Server, Tls, TlsCa, TlsServerName, op
 from paretod_service.cli.console import say
 from paretod_service.cli.options import setting
 from paretod_service.settings import Settings
+from paretod_service.tls import certificates_in, certified_name
 
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -59,23 +58,12 @@ def health(
 
 def _certified_name(address: str, certificate: Path, timeout: float) -> str | None:
     """A probe calls loopback, while the certificate bears the server's public name."""
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    context.check_hostname = False
-    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
-    context.set_alpn_protocols(["h2"])
     try:
-        context.load_verify_locations(certificate)
+        if not (trusted := certificates_in(certificate)):
+            raise OSError("it holds no certificate")
     except OSError as error:
         raise InputError("--tls-cert", f"cannot be used ({error}); give a PEM file") from None
-    host, _, port = address.rpartition(":")
     try:
-        with (
-            socket.create_connection((host.strip("[]"), int(port)), timeout) as plain,
-            context.wrap_socket(plain) as encrypted,
-        ):
-            presented = encrypted.getpeercert() or {}
+        return certified_name(address, trusted, timeout)
     except OSError as error:
         raise UnavailableError(f"the server at {address} is unavailable ({error})") from None
-    names = [*presented.get("subjectAltName", ()), *(part[0] for part in presented["subject"])]
-    hosts = [str(name[1]) for name in names if name[0] in ("DNS", "IP Address", "commonName")]
-    return hosts[0].replace("*", "any") if hosts else None

@@ -6,7 +6,6 @@ from paretod import v1
 from paretod_engine.errors import InputError
 from paretod_engine.problem import Problem
 from paretod_service.convert.notices import add_notices
-from paretod_service.convert.problem import to_problem
 from paretod_service.convert.results import complete, contradictions
 from paretod_service.errors import stopping, wrong_run
 from paretod_service.handlers.base import Handlers
@@ -92,9 +91,7 @@ class EvaluationHandlers(Handlers):
         self, request: v1.ListEvaluationsRequest
     ) -> v1.ListEvaluationsResponse:
         run_id, token = request.run_id, request.page_token
-        problem = await self._context.request_pool(
-            to_problem, (await self._registry.spec(run_id)).problem
-        )
+        problem = await self._registry.problem(run_id)
         if not problem.external:
             raise wrong_run(
                 "evaluations of formulas are not kept, since the seed repeats them; "
@@ -130,10 +127,7 @@ class EvaluationHandlers(Handlers):
             raise wrong_run(
                 "the server evaluates this run; Ask and Tell need problem.client_evaluated"
             )
-        run = self._registry.live(run_id)
-        if not (problem := run.problem if run else None):
-            problem = await self._context.request_pool(to_problem, spec.problem)
-        return problem, self._live(run_id)
+        return await self._registry.problem(run_id), self._live(run_id)
 
     def _live(self, run_id: str) -> ExternalRun | None:
         run = self._registry.live(run_id)

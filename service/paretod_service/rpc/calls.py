@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import aclosing
+from dataclasses import replace
 from functools import partial
 from typing import Any, NoReturn
 
@@ -13,7 +14,7 @@ from google.rpc import status_pb2
 from grpc_status import rpc_status
 
 from paretod_service.api import SERVICE, Api
-from paretod_service.caller import Caller
+from paretod_service.caller import RELAYED, Caller
 from paretod_service.errors import ServiceError
 from paretod_service.parsed_size import SMALL_WIRE_BYTES, check_wire
 
@@ -75,7 +76,9 @@ def _parse(wire: bytes, kind: Descriptor) -> Message:
 
 def _handler(api: Api, method: MethodDescriptor) -> Any:
     def caller(call: Call) -> Caller:
-        return api.authenticate(authorization(call.invocation_metadata()))
+        metadata = call.invocation_metadata() or ()
+        who = api.authenticate(authorization(metadata))
+        return replace(who, relayed=True) if any(key == RELAYED for key, _ in metadata) else who
 
     async def parse(wire: bytes) -> Message:
         parser = partial(_parse, wire, method.input_type)

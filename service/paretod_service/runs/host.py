@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from paretod import v1
+from paretod_engine.fronts.designs import Designs
+from paretod_service.caller import Caller
 from paretod_service.errors import at_capacity
 from paretod_service.runs.context import Context
 from paretod_service.runs.fronts import FrontCache
@@ -15,17 +17,30 @@ from paretod_service.runs.live import LiveRun
 from paretod_service.runs.scheduler import Scheduler
 from paretod_service.store.database import StoreError
 from paretod_service.store.run import SavedRun
+from paretod_service.store.run_access import SEQUENCE_GAP
 from paretod_service.store.store import Store
 
 _log = logging.getLogger(__name__)
 
-# After a restart a run skips this many sequence numbers: more than it sent since its checkpoint.
-_SEQUENCE_GAP = 1_000_000
+
+class Placement:
+    """Where runs are computed. This is for a server that has its store to itself."""
+
+    name: str | None = None  # This server's, as the holder of a run.
+    replica_count = 1
+
+    async def choose_holder(self) -> str | None:
+        return self.name
+
+    async def front_elsewhere(self, run_id: str, caller: Caller) -> tuple[Designs, int] | None:
+        """The front, and its snapshot's sequence, of a run that another replica computes."""
+        return None
 
 
 class Host:
     def __init__(self, store: Store, context: Context) -> None:
         self.store, self.context = store, context
+        self.placement = Placement()
         self.fronts = FrontCache()
         self.scheduler = Scheduler(context, self._on_stored)
         self.changing = asyncio.Lock()  # Held while a run is added, resumed or deleted.
@@ -45,7 +60,7 @@ class Host:
             except StoreError as error:
                 self.give_up(stored.run_id, error)
             else:
-                saved.record.latest.sequence += _SEQUENCE_GAP
+                saved.record.latest.sequence += SEQUENCE_GAP
                 self.go_on_with(saved)
 
     def go_on_with(self, saved: SavedRun) -> None:

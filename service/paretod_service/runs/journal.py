@@ -37,6 +37,8 @@ class Journal:
         self.abandoned = False
         self.on_abandoned: Callable[[], None] = lambda: None
         self._record = saved.record
+        self._saving = asyncio.Lock()  # Or an older record might overwrite a newer one.
+        self._saved_sequence = self.latest.sequence
         self._next_checkpoint = time.monotonic() + _CHECKPOINT_SECONDS
         self._unstored_end: Callable[[], Awaitable[None]] | None = None
 
@@ -70,19 +72,28 @@ class Journal:
         preference: v1.Preference | None = None,
     ) -> None:
         """A new `preference` counts only once it is stored."""
-        started, record, history = time.monotonic(), self.record(), list(self.feed.history)
-        if preference is not None:
-            record.preference.CopyFrom(preference)
-        try:
-            await self.stored.save(record, history=history, checkpoint=checkpoint, sync=sync)
-            self.warnings = []
-        finally:
-            now = time.monotonic()
-            pause = max(_CHECKPOINT_SECONDS, _WORK_PER_CHECKPOINT * (now - started))
-            if checkpoint is not None:
-                self._next_checkpoint = now + pause
-        if preference is not None:
-            self._record.preference.CopyFrom(preference)
+        async with self._saving:
+            started, record, history = time.monotonic(), self.record(), list(self.feed.history)
+            if preference is not None:
+                record.preference.CopyFrom(preference)
+            try:
+                await self.stored.save(record, history=history, checkpoint=checkpoint, sync=sync)
+            finally:
+                now = time.monotonic()
+                pause = max(_CHECKPOINT_SECONDS, _WORK_PER_CHECKPOINT * (now - started))
+                if checkpoint is not None:
+                    self._next_checkpoint = now + pause
+            self.warnings, self._saved_sequence = [], record.latest.sequence
+            if preference is not None:
+                self._record.preference.CopyFrom(preference)
+
+    async def save_progress(self) -> None:
+        """For other replicas' listings. A run that waits for results seldom checkpoints."""
+        stale = self.checkpoint_due and self.latest.sequence != self._saved_sequence
+        if stale and not (self._saving.locked() or self.end_unstored or self.abandoned):
+            async with self._saving:
+                self._saved_sequence = self.latest.sequence
+                await self.stored.save(self.record())
 
     async def try_save(self, checkpoint: State | None, *, sync: bool = False) -> None:
         try:
@@ -91,9 +102,9 @@ class Journal:
         except StoreError as error:
             self.warn(error)
 
-    async def count_crash(self) -> int:
+    async def count_crash(self, change: int = 1) -> int:
         """Returns how often the run has now crashed since it was created or resumed."""
-        return await self.stored.count_crash()
+        return await self.stored.count_crash(change)
 
     def warn(self, error: StoreError) -> None:
         if isinstance(error, RunMoved):

@@ -1,10 +1,14 @@
 """The runs that one caller may reach, live or stored, by their ids."""
 
+import asyncio
 import secrets
+import time
 from collections.abc import AsyncGenerator
+from functools import partial
 from typing import NamedTuple
 
 from paretod import v1
+from paretod_engine.problem import Problem
 from paretod_engine.search import Search
 from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.table import algorithm_of, preference_of
@@ -18,6 +22,8 @@ from paretod_service.runs.live import LiveRun
 from paretod_service.store.database import RunMoved
 from paretod_service.store.run import SavedRun, StoredRun
 from paretod_service.store.runs import Found, Request
+
+_FRONT_WAIT_SECONDS = 10.0
 
 
 class Prepared(NamedTuple):
@@ -59,6 +65,13 @@ class Registry:
         run = self.live(run_id)
         return run.spec if run else await (await self.stored(run_id)).spec()
 
+    async def problem(self, run_id: str) -> Problem:
+        if (run := self.live(run_id)) and run.problem:
+            return run.problem
+        spec = await self.spec(run_id)
+        build = partial(to_problem, spec.problem, scaled_tolerances=spec.scaled_tolerances)
+        return await self._context.request_pool(build)
+
     async def results(self, run_id: str) -> StoredResults:
         if run := self.live(run_id):
             return run.results
@@ -76,15 +89,22 @@ class Registry:
     async def front(self, run_id: str, sequence: int | None = None) -> WholeFront:
         """As of the snapshot `sequence` if that was kept, or else as of the latest."""
         fronts, run = self._host.fronts, self.live(run_id)
-        if run and run.front:
-            return fronts.get(run_id, sequence) or run.front
-        latest = (await self.record(run_id)).latest.sequence
-        if cached := fronts.get(run_id, sequence) or fronts.get(run_id, latest):
+        if run and (front := await _live_front(run)):
+            return fronts.get(run_id, sequence) or front
+        record = await self.record(run_id)
+        latest, ended = record.latest.sequence, record.HasField("end_time")
+        if cached := fronts.get(run_id, sequence) or (ended and fronts.get(run_id, latest)):
             return cached
-        problem = await self._context.request_pool(to_problem, (await self.spec(run_id)).problem)
-        designs = await (await self.stored(run_id)).front()
+        if run or ended:
+            designs = await (await self.stored(run_id)).front()
+        elif fetched := await self._host.placement.front_elsewhere(run_id, self._caller):
+            designs, latest = fetched
+        else:  # It has just come here, or ended.
+            await self.live_or_ended(run_id)
+            return await self.front(run_id, sequence)
+        problem = await self.problem(run_id)
         front = WholeFront.of(problem, await self.results(run_id), designs, latest)
-        if run is None:
+        if ended:
             fronts.put(run_id, front)
         return front
 
@@ -110,10 +130,11 @@ class Registry:
         """Each user has a limit of their own, so none can fill the queue or learn its length."""
         self._scheduler.check_not_stopping()
         settings, unfinished = self._context.settings, await self._runs.count_unfinished()
-        if unfinished >= settings.max_running + settings.max_queued:
+        running = settings.max_running * self._host.placement.replica_count
+        if unfinished >= running + settings.max_queued:
             raise at_capacity(
                 f"you have {unfinished} unfinished runs, the limit (--max-running "
-                f"{settings.max_running} plus --max-queued {settings.max_queued}); "
+                f"{running} plus --max-queued {settings.max_queued}); "
                 "wait for one to end, or cancel one"
             )
 
@@ -122,30 +143,37 @@ class Registry:
 
     async def create_attached(self, prepared: Prepared) -> LiveRun:
         async with self._host.changing:
-            saved = await self._insert(prepared, None)
+            saved = await self._insert(prepared, None, self._host.placement.name)
             assert not isinstance(saved, str)
             return self._scheduler.start(saved, prepared.search)
 
     async def create_durable(self, prepared: Prepared, request: Request) -> str:
         async with self._host.changing:
-            saved = await self.made_by(request) or await self._insert(prepared, request)
-            if isinstance(saved, str):
+            if earlier := await self.made_by(request):
+                return earlier
+            holder = await self._host.placement.choose_holder()
+            if isinstance(saved := await self._insert(prepared, request, holder), str):
                 return saved
-            return self._scheduler.start(saved, prepared.search).run_id
+            if holder == self._host.placement.name:
+                self._scheduler.start(saved, prepared.search)
+            return saved.record.run_id
 
-    async def _insert(self, prepared: Prepared, request: Request | None) -> SavedRun | str:
+    async def _insert(
+        self, prepared: Prepared, request: Request | None, holder: str | None
+    ) -> SavedRun | str:
         await self.check_room()
         spec, start, search, memory = prepared
+        state = self._scheduler.first_state(spec, memory, self._caller.name)
         record = v1.Run(
             run_id=secrets.token_hex(6),
-            state=self._scheduler.first_state(spec, memory, self._caller.name),
+            state=state if holder == self._host.placement.name else v1.RUN_STATE_QUEUED,
             name=search.problem.name,
             algorithm=algorithm_of(spec).name,
             durable=request is not None,
             preference=guide if (guide := preference_of(spec)).ByteSize() else None,
         )
         record.create_time.GetCurrentTime()
-        return await self._runs.create(record, spec, start, memory, request or Request())
+        return await self._runs.create(record, spec, start, memory, request or Request(), holder)
 
     async def cancel(self, run_id: str) -> None:
         if isinstance(run := await self.live_or_ended(run_id), LiveRun):
@@ -163,7 +191,7 @@ class Registry:
             if run.record.state == v1.RUN_STATE_SUCCEEDED:
                 raise wrong_run("this run has succeeded; to search on, name it in continue_from")
             await self.check_room()
-            resumed = self._scheduler.start(await run.stored.reopen(None))
+            resumed = self._scheduler.start(await run.stored.reopen(self._host.placement.name))
         await resumed.journal.try_save(None)  # It was stored as queued, but may be running.
 
     async def delete(self, run_id: str) -> None:
@@ -175,3 +203,13 @@ class Registry:
             if run := self.live(run_id):  # Its end is not stored, or it has just been resumed.
                 run.journal.abandon()
             self._host.note_deleted(run_id)
+
+
+async def _live_front(run: LiveRun) -> WholeFront | None:
+    """A run that has just been taken up has had a front, and shows it with its next snapshot."""
+    deadline, journal = time.monotonic() + _FRONT_WAIT_SECONDS, run.journal
+    while run.front is None and journal.latest.total_solutions and time.monotonic() < deadline:
+        if journal.state != v1.RUN_STATE_RUNNING or run.ended.is_set():
+            break
+        await asyncio.sleep(0.02)
+    return run.front

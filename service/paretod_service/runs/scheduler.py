@@ -48,11 +48,11 @@ class Scheduler:
         self._queue: dict[LiveRun, None] = {}
         self._turns = itertools.count(1)
         self._last_turn: Counter[str] = Counter()
-        self._stopping = False
+        self.stopping = False
         context.metrics.queue_depth.set_function(partial(len, self._queue))
 
     def check_not_stopping(self) -> None:
-        if self._stopping:
+        if self.stopping:
             raise stopping()
 
     def _room(self) -> _Room:
@@ -85,7 +85,7 @@ class Scheduler:
         run.journal.on_abandoned = partial(self._drop, run)
         self._tasks.add(task := asyncio.create_task(self._supervise(run)))
         task.add_done_callback(self._tasks.discard)
-        if self._stopping:
+        if self.stopping:
             run.suspend()
         return run
 
@@ -108,7 +108,7 @@ class Scheduler:
                 await run.journal.store_end()
         finally:
             # A suspended run stays too, so that callers learn that the server is stopping.
-            if not self._stopping and self.runs.get(run.run_id) is run:
+            if not self.stopping and self.runs.get(run.run_id) is run:
                 del self.runs[run.run_id]
                 self._on_stored(run)
 
@@ -130,7 +130,7 @@ class Scheduler:
         )
 
     async def suspend_all(self) -> None:
-        self._stopping = True
+        self.stopping = True
         runs = list(self.runs.values())
         for run in runs:
             run.suspend()

@@ -30,8 +30,7 @@ class StoreUnavailable(StoreError):
 class RunMoved(StoreError):
     """The run is not, or is no longer, where the call looked for it."""
 
-    def __init__(self) -> None:
-        cause = "the run is passing from one replica to another; call again"
+    def __init__(self, cause: str = "the run is passing to another replica; call again") -> None:
         super().__init__(StatusCode.UNAVAILABLE, "RUN_MOVED", cause)
 
 
@@ -81,6 +80,7 @@ class Database(ABC):
     """Runs each `work` as one transaction, on a thread of its own."""
 
     shared: ClassVar[bool]  # Whether several servers can use it at once.
+    name = ""  # In a shared one, how it knows this server.
 
     @abstractmethod
     def read(self, work: Work[Result]) -> Awaitable[Result]:

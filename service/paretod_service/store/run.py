@@ -31,6 +31,7 @@ class SavedRun:
     history: Sequence[v1.Snapshot] = ()
     design_leases: dict[int, float] = field(default_factory=dict)
     cancelled: bool = False
+    crashes: int = 0
 
 
 class StoredRun:
@@ -97,11 +98,12 @@ class StoredRun:
         query = "UPDATE runs SET cancelled = 1 WHERE run_id = ?"
         await self._write(lambda db: db.execute(query, (self.run_id,)).rowcount, urgent=True)
 
-    async def count_crash(self) -> int:
+    async def count_crash(self, change: int = 1) -> int:
         """Returns how often it has now crashed since it was created or resumed."""
 
         def count(db: Connection) -> int:
-            db.execute("UPDATE runs SET crashes = crashes + 1 WHERE run_id = ?", (self.run_id,))
+            query = "UPDATE runs SET crashes = crashes + ? WHERE run_id = ?"
+            db.execute(query, (change, self.run_id))
             query = "SELECT crashes FROM runs WHERE run_id = ?"
             return int(db.execute(query, (self.run_id,)).fetchone()[0])
 
@@ -183,8 +185,9 @@ def new_epoch(db: Connection, run_id: str, holder: str | None) -> int:
 
 def load(db: Connection, access: RunAccess) -> SavedRun:
     run_id = access.run_id
-    record, query = get_record(db, run_id), "SELECT memory, cancelled FROM runs WHERE run_id = ?"
-    memory, cancelled = db.execute(query, (run_id,)).fetchone()
+    record = get_record(db, run_id)
+    query = "SELECT memory, cancelled, crashes FROM runs WHERE run_id = ?"
+    memory, cancelled, crashes = db.execute(query, (run_id,)).fetchone()
     return SavedRun(
         StoredRun(access),
         record,
@@ -195,6 +198,7 @@ def load(db: Connection, access: RunAccess) -> SavedRun:
         _running_snapshots(db, run_id),
         kept_leases(db, run_id),
         bool(cancelled),
+        crashes,
     )
 
 

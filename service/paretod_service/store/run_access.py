@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from paretod_service.errors import run_not_found
 from paretod_service.store.database import Connection, Database, Result, RunMoved, Work
 
+# A run that is taken up skips this many sequence numbers: more than it sent since its checkpoint.
+SEQUENCE_GAP = 1_000_000
+
 
 @dataclass(frozen=True)
 class RunAccess:

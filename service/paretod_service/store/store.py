@@ -1,6 +1,7 @@
 """The whole store. The server holds it, and a call gets only `runs` and `campaigns`."""
 
 from paretod_service.caller import Caller
+from paretod_service.errors import StartError
 from paretod_service.settings import Settings
 from paretod_service.store.campaigns import Campaigns
 from paretod_service.store.database import Database
@@ -11,7 +12,18 @@ from paretod_service.store.sqlite import SqliteDatabase
 
 
 def open_store(settings: Settings) -> "Store":
-    return Store(SqliteDatabase(settings.data_dir))
+    url = settings.database_url
+    return Store(open_postgres(url) if url else SqliteDatabase(settings.data_dir))
+
+
+def open_postgres(url: str) -> Database:
+    if not url.startswith(("postgresql://", "postgres://")):
+        raise StartError("the database's URL must be postgresql://USER:PASSWORD@HOST/DATABASE")
+    try:
+        from paretod_service.store.postgres import PostgresDatabase
+    except ImportError as error:
+        raise StartError("PostgreSQL needs psycopg; pip install 'paretod[postgres]'") from error
+    return PostgresDatabase(url)
 
 
 class Store:

@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import aclosing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from http import HTTPStatus
 from typing import Any
@@ -173,7 +173,7 @@ class _Handler:
         caller = self.api.admit(name, context.request_headers.get("authorization"))
         large = len(payload.data) > (_SMALL_BYTES if payload.is_json else SMALL_WIRE_BYTES)
         parser = partial(payload.parse, self.method.input_type)
-        return await self.api.parse(name, parser, large=large), caller
+        return await self.api.parse(name, parser, large=large), replace(caller, over_http=True)
 
 
 def _with_empty_body(scope: Event, receive: Receive) -> tuple[Event, Receive]:

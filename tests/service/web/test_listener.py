@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from paretod import v1
+from paretod_service.caller import Caller
 from paretod_service.errors import StartError
 from paretod_service.settings import Settings
 from paretod_service.web import start_web
@@ -27,7 +28,7 @@ class EndlessApi:
         pass
 
     def admit(self, method, authorization):
-        pass
+        return Caller()
 
     async def parse(self, method, parser, *, large):
         return parser()

@@ -1,10 +1,12 @@
-"""A real nginx in front of a gRPC port, on loopback."""
+"""A real nginx in front of gRPC ports, on loopback."""
 
-import socket
 import subprocess
+import time
+from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from support.calls import eventually
+from benchmarks.server_process import free_port
 
 _CONFIG = """
 daemon off;
@@ -19,10 +21,11 @@ http {{
     fastcgi_temp_path {folder}/fastcgi;
     uwsgi_temp_path {folder}/uwsgi;
     scgi_temp_path {folder}/scgi;
+    upstream replicas {{ {servers} }}
     server {{
         listen 127.0.0.1:{port} http2;
         location / {{
-            grpc_pass grpc://{upstream};
+            grpc_pass grpc://replicas;
             grpc_read_timeout {milliseconds}ms;
         }}
     }}
@@ -30,22 +33,19 @@ http {{
 """
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
 @contextmanager
-def nginx(folder, upstream, *, quiet_seconds):
+def nginx(folder: Path, *upstreams: str, quiet_seconds: float) -> Iterator[str]:
     """Gives its address. All is as nginx comes, but the time for which a stream may be quiet."""
     port, config = free_port(), folder / "nginx.conf"
     milliseconds = round(1000 * quiet_seconds)
+    servers = " ".join(f"server {upstream} fail_timeout=1s;" for upstream in upstreams)
     config.write_text(
-        _CONFIG.format(folder=folder, port=port, upstream=upstream, milliseconds=milliseconds)
+        _CONFIG.format(folder=folder, port=port, servers=servers, milliseconds=milliseconds)
     )
     with subprocess.Popen(["nginx", "-e", folder / "error.log", "-c", config]) as process:
         try:
-            eventually(lambda: process.poll() is not None or (folder / "nginx.pid").exists())
+            while process.poll() is None and not (folder / "nginx.pid").exists():
+                time.sleep(0.01)
             assert process.poll() is None, (folder / "error.log").read_text()
             yield f"127.0.0.1:{port}"
         finally:
