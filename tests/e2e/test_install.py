@@ -55,23 +55,28 @@ def test_it_runs_once_installed_and_compiles_only_the_first_time(package, tmp_pa
         assert ("compiling" in run.stderr) == first
 
 
-def test_the_client_installs_alone_and_calls_a_server(server, tmp_path):
+@pytest.mark.parametrize("versions", ["pinned", "lowest"])
+def test_the_client_installs_alone_and_calls_a_server(server, tmp_path, versions):
     home = tmp_path / "environment"
     output_of(sys.executable, "-m", "venv", home)
     clean = {k: v for k, v in os.environ.items() if not k.startswith(("PARETOD", "PYTHON"))}
     pip, source = home / "bin" / "pip", source_copy(tmp_path / "source")
-    output_of(
-        pip, "install", "--constraint", ROOT / "constraints.txt", source / "client", env=clean
-    )
+    constraints = source / "constraints.txt"
+    if versions == "lowest":
+        floors = python(ROOT / "scripts" / "lowest_versions.py", source / "client/pyproject.toml")
+        constraints.write_text(floors)
+    client = f"paretod-client @ {git_url(source)}#subdirectory=client"
+    output_of(pip, "install", "--constraint", constraints, client, env=clean)
     installed = output_of(pip, "freeze", env=clean).lower().replace("_", "-").splitlines()
-    assert {re.split("[= ]", line)[0] for line in installed} == {
-        *("paretod-client", "numpy", "grpcio", "protobuf"),
-        "typing-extensions",  # grpcio's.
-    }
+    names = {re.split("[= ]", line)[0] for line in installed} - {"typing-extensions"}  # grpcio's.
+    assert names == {"paretod-client", "numpy", "grpcio", "protobuf"}
     script = """if True:
         import sys, paretod
         client = paretod.Client(sys.argv[1])
         print(client.select(client.optimize(sys.argv[2]), require="volume >= 330"))
+        variables = [{"name": "n", "choices": [1, 2, 3]}]
+        spec = {"problem": {"variables": variables, "objectives": [{}, {}]}, "epsilon_ga": {}}
+        assert len(client.optimize(spec, evaluate=lambda x: [x[0], -x[0]]).front) == 3
         try:
             client.plan({"problem": {"builtin": "none"}})
         except paretod.InvalidArgumentError as error:
