@@ -62,6 +62,7 @@ VALUES = INPUTS.values([0.125, 2.0, 1.0, 2.0])
         ("step  status  mass\n1  running  3\n2  converged  1.5\n", 1.5),
         ('part,mass,note\n"wing, left",1.5,not checked', 1.5),
         ("| case | mass |\n|---|---|\n| load 1 | 1.5 |", 1.5),
+        ("step,mass,cost\n-,kg,EUR\n1,3,4\n,,\n2,1.5,5\n,,", 1.5),
         ("mass = 1.5\nstep mass\ndone 3", 1.5),
         ("computing mass matrix\ntook 3 seconds", None),
         ("mass: allowed = 9", None),

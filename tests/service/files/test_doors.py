@@ -211,3 +211,12 @@ def test_a_formula_without_a_saved_value_is_refused_where_it_matters(saved, tmp_
 def test_a_formula_with_a_saved_value_is_read():
     front, _ = read(workbook([["a", "b"], [1, "=A2"], [2, 3]], b"<v>7</v>"))
     assert front.front.objectives.tolist() == [[1, 7], [2, 3]]
+
+
+def test_a_bad_first_cell_does_not_quietly_cost_a_matrix_its_first_row(tmp_path, caplog):
+    (path := tmp_path / "matrix.csv").write_text("NaN,2,3\n4,5.25,6\n7,8,9.5\n")
+    with pytest.raises(FileError, match="line 1: 'column 1' is 'NaN'"):
+        DataFile(path).numbers()
+    path.write_text(",2,3\n4,5.25,6\n7,8,9.5\n")
+    DataFile(path).numbers()
+    assert "header: false" in caplog.text

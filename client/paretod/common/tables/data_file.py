@@ -13,7 +13,7 @@ from paretod.common.labels import Labels
 from paretod.common.tables.errors import FileError, quoted
 from paretod.common.tables.layout import table_of
 from paretod.common.tables.notices import warn, worded
-from paretod.common.tables.numerals import DecimalMark, is_number
+from paretod.common.tables.numerals import DecimalMark, is_missing, is_number
 from paretod.common.tables.splitting import ONE_COLUMN, SPACES, Row, sample, split_rows
 from paretod.common.tables.table import Table, folded
 from paretod.common.tables.text import decode, read_bytes
@@ -192,12 +192,14 @@ class DataFile:
         cells = first.cells[not is_number(first.cells[0]) : len(table.names)]
         if len(cells) < 2 or not _counts(cells):
             return False
-        if not first.cells[0]:
+        if first.cells[0] and is_missing(first.cells[0]):  # Such as NaN, which heads no table.
+            return False
+        if not first.cells[0] and not 1 < int(cells[0]) < 1000:  # Places, or years.
             return True
         rest = [cell for row in sample(table.rows[1:]) for cell in row.cells if is_number(cell)]
         fractions = not all(cell.lstrip("-").isdecimal() for cell in rest)
         squares = {len(cells): False, len(cells) + 1: True}
-        names = squares.get(len(table.rows), fractions)
+        names = not first.cells[0] or squares.get(len(table.rows), fractions)
         taken, other = ("the columns' names", "false") if names else ("data", "true")
         warn(
             "header_guessed",

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from paretod import EvaluationError
-from paretod.common.tables.units import is_symbol
+from paretod.common.tables.units import is_symbol, is_unit
 from paretod_engine.errors import quoted
 from paretod_service.cli.simulator.quantities import Quantity, is_time, unit_after, unit_in
 
@@ -147,7 +147,7 @@ def _last_row(text: str) -> Iterator[tuple[str, str]]:
 
 def _last_row_with_text(text: str) -> Iterator[tuple[str, str]]:
     """The same for a table in which some columns hold words, such as a step's status."""
-    lines = [line.strip("#%| ") for line in text.splitlines() if line.strip(" \t-=+|:")]
+    lines = [line.strip("#%| ") for line in text.splitlines() if line.strip(" \t-=+|:,;`")]
     if len(lines) < 2 or "=" in lines[-1]:
         return
     for gap in ("\t", ";", "|", ",", "  ", " "):
@@ -159,7 +159,8 @@ def _last_row_with_text(text: str) -> Iterator[tuple[str, str]]:
         for cells in (_cells(line, gap) for line in reversed(lines[:-1])):
             if len(cells) != len(last):
                 break
-            if not any(map(_starts_with_number, cells)):
+            is_units = 2 * sum(map(is_unit, cells)) > len(cells)
+            if not (is_units or any(map(_starts_with_number, cells))):
                 yield from zip(cells, last, strict=True)
                 return
 
@@ -213,12 +214,12 @@ def _labelled(line: str) -> Iterator[tuple[str, str]]:
             yield label, written.rstrip()
             # NAME:UNIT=value. After a space the second word is a label, as in "INFO: mass = 2".
             name = parts[place - 3][-_LONGEST_LABEL:] if place > 1 else ""
-            is_unit = before == label and " " not in label
+            is_joined = before == label and " " not in label
             if (
                 sign != ":"
                 and name
                 and parts[place - 2] == ":"
-                and (is_unit or unit_in(f"({label})"))
+                and (is_joined or unit_in(f"({label})"))
             ):
                 yield f"{_label(name, follows_sign=place > 3)}:{label}", written.rstrip()
 
