@@ -86,7 +86,7 @@ export function cellText(row, column) {
 
 /**
  * The row with that text in a cell. Throws if the text does not fit the column.
- * @param {Field} column
+ * @param {Omit<Field, "key">} column
  */
 export function withCell(row, column, typed) {
   const { kind, name, options } = column;

@@ -13,23 +13,26 @@ import {
 } from "../dom.js";
 import { contentOf, download, fileName, onFiles } from "../files.js";
 import { count, counted } from "../format.js";
+import { readNotices } from "../messages.js";
 import { coalesced } from "../pacing.js";
 import { inPageTerms, reporter } from "../trouble.js";
 import { Grid } from "./grid.js";
 import { revisionLine } from "./history.js";
 
+const ABOUT_ROWS = ["rows_unused"];
 const EXPORTS = {
   csv: "text/csv",
   xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 };
 
-/** Adds a batch as waiting rows, after the results that were just typed. */
+/** Adds a batch as pending rows, after the results that were just typed. */
 export async function suggest(session, input, preference = undefined) {
   if (!input.validity.valid) throw new Error("Ask for 1 to 100 experiments.");
   await session.save();
   const request = { campaignId: session.id, count: input.valueAsNumber, preference };
-  const { experiments = [], warnings = [] } = await session.change("Suggest", request);
-  session.news = { text: `Added ${counted(experiments.length, "experiment")} to run.`, warnings };
+  const { experiments = [], notices } = await session.change("Suggest", request);
+  const text = `Added ${counted(experiments.length, "experiment")} to run.`;
+  session.news = { text, notices, revision: session.stored.revision };
   return experiments;
 }
 
@@ -46,13 +49,7 @@ export class ExperimentsTab {
   /** @param {import("./session.js").Session} session */
   constructor(session, signal) {
     [this.#session, this.#signal] = [session, signal];
-    let busy = false;
-    const attempt = async (work) => {
-      if (busy) return;
-      busy = true;
-      await work().then(() => this.#report(null), this.#report);
-      busy = false;
-    };
+    const attempt = (work) => work().then(() => this.#report(null), this.#report);
     const onTable = (text) => attempt(() => this.#import(new File([text], "the pasted cells")));
     this.#grid = new Grid(session, { onTable, attempt });
     onFiles([byId("import")], ([file]) => attempt(() => this.#import(file)), signal);
@@ -70,13 +67,13 @@ export class ExperimentsTab {
         "rows",
         [
           ["all", "All"],
-          ["waiting", "Waiting"],
+          ["waiting", "Pending"],
         ],
         "all",
         choose,
       ),
     );
-    signal.addEventListener("abort", () => (session.news = session.typing = null));
+    signal.addEventListener("abort", () => (session.typing = null));
   }
 
   draw() {
@@ -90,15 +87,20 @@ export class ExperimentsTab {
     if (review?.of === stored) {
       facts.push(
         `${count(review.used ?? 0)} teach the models`,
-        `${count(this.#waiting().length)} waiting`,
+        `${count(this.#waiting().length)} pending`,
       );
       this.#predict();
     }
     setText(byId("row-counts"), rows.length ? facts.join(" · ") : "");
     byId("no-rows").hidden = rows.length > 0;
-    const warnings = new Set([...(news?.warnings ?? []), ...(review?.warnings ?? [])]);
+    const fresh = news?.revision === stored.revision ? news : null;
+    // Each row says for itself why it is not used.
+    const notices = [...(fresh?.notices ?? []), ...readNotices(review ?? {})];
+    const warnings = new Set(
+      notices.filter(({ code }) => !ABOUT_ROWS.includes(code)).map(({ message }) => message),
+    );
     setChildren(byId("table-notes"), [
-      ...(news ? [notice("live", news.text)] : []),
+      ...(fresh ? [notice("live", fresh.text)] : []),
       ...[...warnings].map((text) => notice("warn", inPageTerms(text))),
     ]);
     const stuck = session.edits.filter((edit) => edit !== session.typing && session.obstacle(edit));
@@ -180,11 +182,11 @@ export class ExperimentsTab {
       experiments,
       added = 0,
       changed = 0,
-      warnings = [],
+      notices,
     } = await call("ImportExperiments", request);
     if (added || changed) await session.update({ experiments }, base);
     const text = `Read ${file.name}: ${counted(added, "new row")}, and ${count(changed)} changed.`;
-    session.news = { text, warnings };
+    session.news = { text, notices, revision: session.stored.revision };
     session.onChange();
   }
 

@@ -11,7 +11,7 @@ const USES = {
   ROW_USE_MEASURED: { label: "Measured", tone: "plain" },
   ROW_USE_MODELS_ONLY: { label: "Models only", tone: "warn" },
   ROW_USE_FAILED: { label: "Failed", tone: "bad" },
-  ROW_USE_PENDING: { label: "Waiting", tone: "live" },
+  ROW_USE_PENDING: { label: "Pending", tone: "live" },
   ROW_USE_UNUSED: { label: "Not used", tone: "plain" },
 };
 
@@ -23,6 +23,7 @@ export class Grid {
   #seen = new WeakMap(); // For each input, the row whose value it shows.
   #draftKey;
   #draft;
+  #adding = false;
 
   /**
    * @param {import("./session.js").Session} session
@@ -184,8 +185,9 @@ export class Grid {
     if (key === "Enter" && line.dataset.key === NEW) return this.#listener.attempt(this.#addDraft);
     this.#left();
     const next = this.#body.rows[line.sectionRowIndex + (shiftKey ? -1 : 1) * STEPS[key]];
-    if (next) inputOf(next, input.name).select();
-    if (next) inputOf(next, input.name).focus();
+    if (!next) return;
+    inputOf(next, input.name).focus();
+    inputOf(next, input.name).select();
   };
 
   /** A block of cells fills the table from the cursor on, and adds the rows that it needs. */
@@ -252,7 +254,10 @@ export class Grid {
 
   #addDraft = async () => {
     const [session, draft] = [this.#session, this.#draft];
-    await session.add([this.#newRow(draft)]);
+    if (this.#adding) return;
+    const row = this.#newRow(draft);
+    this.#adding = true;
+    await session.add([row]).finally(() => (this.#adding = false));
     if (draft === this.#draft) this.#setDraft({});
     session.onChange();
   };

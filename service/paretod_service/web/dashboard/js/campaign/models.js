@@ -1,6 +1,8 @@
 // What a campaign's models have learnt, and what they expect of any design.
 
 import { byId } from "../dom.js";
+import { columnsOf } from "../explore/columns.js";
+import { readFront } from "../messages.js";
 import { Explanations } from "../models/explanations.js";
 import { Predictor } from "../models/predictor.js";
 
@@ -8,7 +10,7 @@ export class ModelsTab {
   #session;
   #explanations;
   #predictor;
-  #stored = null;
+  #review = null;
 
   /** @param {import("./session.js").Session} session */
   constructor(session, signal) {
@@ -18,10 +20,10 @@ export class ModelsTab {
   }
 
   draw() {
-    const { stored, id } = this.#session;
-    if (this.#stored === (this.#stored = stored)) return;
+    const { review, id } = this.#session;
+    if (!review || this.#review === (this.#review = review)) return;
     this.#explanations.explain({ campaignId: id });
-    this.#predictor.offer(stored.problem);
-    byId("prediction").replaceChildren(); // It came from other results.
+    this.#predictor.offer(columnsOf(readFront(review.front)));
+    this.#predictor.forget(); // It came from other results.
   }
 }

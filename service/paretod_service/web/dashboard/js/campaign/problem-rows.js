@@ -45,7 +45,7 @@ export function rowsOf({ problem = undefined, noisy = false }) {
       ...objectives.map((each) => row(each, { goal: each.maximize ? "maximize" : "minimize" })),
       ...outputs.map((each) => row(each, { goal: "record" })),
     ],
-    limits: constraints.map((each) => row(each)),
+    limits: constraints.map((each) => row(each, each.name === each.formula ? { name: "" } : {})),
   };
 }
 

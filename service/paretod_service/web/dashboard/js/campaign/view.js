@@ -45,6 +45,7 @@ export function showCampaign(signal, campaignId, wanted) {
     )
       return;
     await call("DeleteCampaign", { campaignId });
+    for (const edit of session.edits) session.discard(edit);
     location.hash = "#/";
   };
   onPress(byId("delete"), remove, reporter(byId("trouble")));

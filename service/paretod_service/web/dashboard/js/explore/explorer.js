@@ -53,9 +53,9 @@ const ABOUT_THE_PICK = ["weights", "method", "dispersion", "point", "minimax", "
 export class Explorer {
   /** @type {PreferenceControls | null} Made once the objectives are known. */
   controls = null;
+  columns = new Map();
   /** @type {Origin} */
   #origin = null;
-  #columns = new Map();
   #names = "";
   #requirements = [];
   #groups = null;
@@ -102,7 +102,7 @@ export class Explorer {
     this.#origin = origin;
     const named = origin.names ?? origin.front;
     const names = JSON.stringify([namesOf(named), named.tolerances, named.bindingMargins]);
-    if (names !== this.#names) [this.#names, this.#columns] = [names, columnsOf(named)];
+    if (names !== this.#names) [this.#names, this.columns] = [names, columnsOf(named)];
     if (!this.controls && named.objectiveNames.length) {
       this.controls = new PreferenceControls(named, origin.preference, this.#link);
     }
@@ -151,7 +151,7 @@ export class Explorer {
   /** Sorts the designs into those that are left and those that are not. */
   #sift() {
     const { front, others = {}, counterexamples = [], withoutTolerances = [] } = this.#origin;
-    this.#requirements = requirementsOf(this.#link, this.#columns);
+    this.#requirements = requirementsOf(this.#link, this.columns);
     const meets = meeting(this.#requirements);
     const groups = Object.groupBy(front.solutions, (design) =>
       meets(design) ? (design.status ?? "left") : "ruledOut",
@@ -169,7 +169,7 @@ export class Explorer {
 
   #draw() {
     const { chart, table, card, chooser, overlay, records } = this.#parts;
-    const [origin, columns, groups] = [this.#origin, this.#columns, this.#groups];
+    const [origin, columns, groups] = [this.#origin, this.columns, this.#groups];
     const { front, total } = origin;
     const anything =
       front.solutions.length > 0 || Object.values(groups.others).some((each) => each.length);
@@ -218,7 +218,7 @@ export class Explorer {
   #drawNearest(front) {
     const [nearest] = front.noneFeasible ? front.solutions : [];
     byId("nearest").hidden = !nearest;
-    if (nearest) setChildren(byId("nearest-design"), recordBodies([nearest], this.#columns, front));
+    if (nearest) setChildren(byId("nearest-design"), recordBodies([nearest], this.columns, front));
   }
 
   /** A download must hold what the page shows, so there is none while the two would differ. */

@@ -1,6 +1,6 @@
 // Each method's pick side by side, and what the highlighted one trades.
 
-import { byId, element, notice, setChildren, setMessage } from "../dom.js";
+import { byId, element, notice, setChildren, setMessage, setText } from "../dom.js";
 import { count, value } from "../format.js";
 import { inPageTerms } from "../trouble.js";
 import { binds, designName, ofKind, rangeOf, textOf } from "./columns.js";
@@ -57,6 +57,12 @@ export function showChoice({ picks, answer, notices, fault }, method, front, col
     .map(({ name }) => name)
     .join(", ");
   setMessage(byId("binding"), names && `Constraints that bind: ${names}${more}.`);
+  setText(
+    byId("pick-title"),
+    pick
+      ? `The pick: ${designName(pick).replace(/^./, (first) => first.toLowerCase())}`
+      : "The pick",
+  );
   byId("show-pick").hidden = !pick;
   setChildren(byId("as-built"), asBuiltParts(answer));
   setChildren(byId("prices"), priceParts(answer, front));

@@ -1,7 +1,7 @@
 // Asks Predict what a design of the user's own would give.
 
 import { call } from "../api.js";
-import { fieldsOf, valueNamed, withCell } from "../campaign/cells.js";
+import { valueNamed, withCell } from "../campaign/cells.js";
 import {
   byId,
   element,
@@ -12,6 +12,7 @@ import {
   tableHead,
   tableRow,
 } from "../dom.js";
+import { ofKind } from "../explore/columns.js";
 import { listed, value } from "../format.js";
 import { inPageTerms, reporter } from "../trouble.js";
 
@@ -20,7 +21,7 @@ const MOST_VALUES = 200;
 
 export class Predictor {
   #box;
-  #problem = null;
+  #columns = new Map();
   #variables = [];
   #inputs = [];
 
@@ -35,34 +36,33 @@ export class Predictor {
     );
     byId("trial").addEventListener("submit", (event) => event.preventDefault());
     // An answer must not stand beside another design than its own.
-    byId("trial").addEventListener("input", () => byId("prediction").replaceChildren());
+    byId("trial").addEventListener("input", () => this.forget());
   }
 
-  offer(problem) {
-    if (this.#problem === (this.#problem = problem)) return;
-    const variables = fieldsOf(problem).filter(({ kind }) => kind === "variable");
-    if (variables.length && JSON.stringify(variables) === JSON.stringify(this.#variables)) return;
+  /** @param {Map<string, import("../explore/columns.js").Column>} columns */
+  offer(columns) {
+    if (this.#columns === (this.#columns = columns)) return;
+    const variables = ofKind(columns, "variable").map(({ kind, name, options }) => ({
+      kind,
+      name,
+      options,
+    }));
+    this.#box.hidden = !variables.length || variables.length > MOST_VARIABLES;
+    if (this.#box.hidden || JSON.stringify(variables) === JSON.stringify(this.#variables)) return;
     this.#variables = variables;
-    this.#box.hidden = !this.#variables.length || this.#variables.length > MOST_VARIABLES;
-    if (this.#box.hidden) return;
-    this.#inputs = this.#variables.map(({ note, options }, i) =>
-      options
-        ? element("select", { id: `trial-${i}` }, ...options.map((text) => new Option(text, text)))
-        : element("input", {
-            id: `trial-${i}`,
-            type: "text",
-            placeholder: note,
-            autocomplete: "off",
-          }),
-    );
+    this.#inputs = variables.map(({ name, options }, i) => {
+      const named = { id: `trial-${i}`, ariaLabel: `Try ${name}` };
+      return options
+        ? element("select", named, ...options.map((text) => new Option(text, text)))
+        : element("input", { ...named, type: "text", autocomplete: "off" });
+    });
     const labelled = (input, i) =>
-      element(
-        "div",
-        {},
-        element("label", { htmlFor: input.id }, `Try ${this.#variables[i].name}`),
-        input,
-      );
+      element("div", {}, element("span", {}, variables[i].name), input);
     byId("trial-fields").replaceChildren(...this.#inputs.map(labelled));
+    this.forget();
+  }
+
+  forget() {
     byId("prediction").replaceChildren();
   }
 
@@ -87,60 +87,55 @@ export class Predictor {
     );
     if (String(asked) !== String(texts())) return;
     const notes = warnings.map((text) => notice("warn", inPageTerms(text)));
-    setChildren(byId("prediction"), [...notes, ...predictionParts(predictions[0], this.#problem)]);
+    setChildren(byId("prediction"), [...notes, ...predictionParts(predictions[0], this.#columns)]);
   }
 }
 
-function predictionParts(
-  { values = {}, deviations = {}, lowest, highest, feasibleShare },
-  problem,
-) {
+/** A column's entry in one of a Prediction's maps, as the page shows it: a constraint as its margin. */
+function entryOf(map, { kind, name, tolerance }) {
+  const x = Number(valueNamed(map, `${kind}:${name}`) ?? valueNamed(map, name));
+  return kind === "constraint" ? tolerance - x : x;
+}
+
+function predictionParts({ values, deviations = {}, lowest, highest, feasibleShare }, columns) {
   const modelled = Object.values(deviations).some(Boolean);
-  const { objectives = [], outputs = [], definitions = [], constraints = [] } = problem;
-  const quantities = new Set([...objectives, ...outputs, ...definitions].map(({ name }) => name));
-  const stem = (name) => name.replace(/\[.*/, "");
-  const limits = new Set(constraints.map(({ name }, i) => name ?? `g${i + 1}`));
-  const isConstraint = (name) =>
-    name.startsWith("constraint:") || (limits.has(stem(name)) && !quantities.has(name));
-  const rank = (name) =>
-    objectives.some((each) => each.name === name) ? 0 : isConstraint(name) ? 2 : 1;
-  const names = Object.keys(values).sort(
-    (a, b) => rank(a) - rank(b) || a.localeCompare(b, "en", { numeric: true }),
-  );
-  const ends = (name) => [lowest, highest].map((part) => Number(valueNamed(part, name)));
-  const ranged = names.some((name) => ends(name)[0] < ends(name)[1]);
-  const rows = names.slice(0, MOST_VALUES).map((name) => {
-    const [low, high] = ends(name);
+  const constraints = ofKind(columns, "constraint");
+  const shown = [
+    ...ofKind(columns, "objective"),
+    ...constraints,
+    ...ofKind(columns, "output"),
+  ].slice(0, MOST_VALUES);
+  const ends = (column) =>
+    [lowest, highest].map((map) => entryOf(map, column)).sort((a, b) => a - b);
+  const ranged = shown.map(ends).some(([low, high]) => low < high);
+  const rows = shown.map((column) => {
+    const [x, [low, high]] = [entryOf(values, column), ends(column)];
     const digits = modelled && low < high ? 3 : 5;
-    const range = low < high ? `${value(low, digits)} to ${value(high, digits)}` : "exact";
-    const label = isConstraint(name) ? `${name.replace("constraint:", "")} (missed by)` : name;
-    return tableRow(label, value(Number(values[name]), digits), ...(ranged ? [range] : []));
+    const range = low < high ? `${value(low, digits)} to ${value(high, digits)}` : "–";
+    return tableRow(
+      column.label,
+      Number.isNaN(x) ? "unknown" : value(x, digits),
+      ...(ranged ? [range] : []),
+    );
   });
-  const head = [
-    "",
-    modelled ? "Expected" : "Value",
-    ...(ranged ? [modelled ? "90% interval" : "As built"] : []),
-  ];
+  const head = modelled
+    ? ["Expected", "90% interval"]
+    : ranged
+      ? ["As drawn", "As built"]
+      : ["Value"];
   const table = element(
     "table",
     { className: "values" },
-    tableHead(head),
+    tableHead(["", ...head]),
     element("tbody", {}, ...rows),
   );
-  const parts = [element("div", { className: "scroll", tabIndex: 0 }, table)];
-  if (feasibleShare === undefined || !constraints.length) return parts;
+  const box = element("div", { className: "scroll", tabIndex: 0 }, table);
+  if (feasibleShare === undefined || !constraints.length) return [box];
   const share = `${Math.floor(1000 * feasibleShare) / 10}%`;
   const words = modelled
     ? `The chance that it meets every constraint is ${share}.`
     : ranged
       ? `If the errors are uniform, ${share} of the parts meet every constraint.`
-      : feasibleShare
-        ? "It meets every constraint."
-        : "It misses a constraint.";
-  const hint = element(
-    "p",
-    { className: "hint" },
-    "A constraint holds where it is missed by 0 or less.",
-  );
-  return [notice(feasibleShare === 1 ? "good" : "warn", words), ...parts, hint];
+      : `It ${feasibleShare ? "meets every" : "misses a"} constraint.`;
+  return [notice(feasibleShare >= (modelled ? 0.9 : 1) ? "good" : "warn", words), box];
 }

@@ -20,8 +20,6 @@ import { Replay } from "./replay.js";
 import { searchNear, steering, steeringPreference } from "./steer.js";
 import { showHeading, showNotes, showProgress } from "./summary.js";
 
-const NO_PROBLEM = {};
-
 export function showRun(signal, runId) {
   mount("run-view", "Run");
   byId("body").append(fromTemplate("explorer"));
@@ -167,7 +165,7 @@ class RunView {
     byId("certify").hidden = !canBeProved(run, newest);
     byId("models").hidden = !isOutside(run) || !newest.evaluations;
     byId("take-pick").hidden = !this.#explorer.pick?.variables.length;
-    this.#predictor.offer(isWide(newest) ? NO_PROBLEM : (run.spec?.problem ?? NO_PROBLEM));
+    this.#predictor.offer(this.#explorer.columns);
     showHeading(run);
     showNotes(run, newest, this.#designs.cut);
     showProgress(run, shown);
