@@ -147,7 +147,7 @@ def test_what_cannot_be_saved_is_kept_and_says_why(dashboard, with_refusals, lab
     assert lab.cell("time of 1").input_value() == "1,000"
     page.unroute("**/UpdateCampaign")
     dashboard.press("Discard")
-    dashboard.sees("Saved.")
+    dashboard.sees("Last change", "#saved")
     assert lab.column("time") == [16, 7, 64]
 
 
@@ -157,7 +157,7 @@ def test_two_people_who_edit_at_once_lose_nothing(dashboard, lab):
     lab.colleague_sets(1, "strength", 2)
     eventually(lambda: lab.cell("strength of 2").input_value() == "2")
     lab.cell("strength of 1").press("Enter")
-    dashboard.sees("Saved.")
+    dashboard.sees("Last change", "#saved")
     assert lab.column("strength") == [1, 2, 80]
     for button, kept in (("Keep theirs", 30), ("Keep mine", 3)):
         lab.cell("time of 3").fill("3")
@@ -166,7 +166,7 @@ def test_two_people_who_edit_at_once_lose_nothing(dashboard, lab):
         lab.cell("time of 3").press("Enter")
         dashboard.sees(re.compile("You typed “3”, and meanwhile someone changed it to “[34]0”"))
         dashboard.press(button)
-        dashboard.sees("Saved.")
+        dashboard.sees("Last change", "#saved")
         assert lab.column("time")[2] == kept
 
 
