@@ -5,12 +5,12 @@ import uuid
 from collections.abc import AsyncGenerator, Iterable, Sequence
 
 from paretod import v1
+from paretod._campaign_calls import CampaignCalls
 from paretod._evaluation import WorkerPool, check_workers
 from paretod._frames import Columns
 from paretod._function import Function
 from paretod._picking import Designs, Priorities, Source, Weights
 from paretod._progress import OnSnapshot, showing_progress
-from paretod._run_calls import RunCalls
 from paretod._specs import Spec, given_options, to_spec
 from paretod.common.tables.notices import add_to
 from paretod.common.values import Evaluate
@@ -20,7 +20,7 @@ from paretod.results import ParetoFront, RunResult
 _MOST_DETAILS = 50_000_000  # Past so many values, a result leaves its details to `get_front`.
 
 
-class Calls(RunCalls):
+class Calls(CampaignCalls):
     async def optimize(
         self,
         spec: Spec,

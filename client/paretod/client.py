@@ -110,3 +110,9 @@ class Client:
     tell = _blocking(Calls.tell)
     renew_leases = _blocking(Calls.renew_leases)
     list_evaluations = _iterating(Calls.list_evaluations)
+
+    suggest = _blocking(Calls.suggest)
+    review = _blocking(Calls.review)
+    predict = _blocking(Calls.predict)
+    explain = _blocking(Calls.explain)
+    call = _blocking(Calls.call)

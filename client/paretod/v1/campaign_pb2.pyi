@@ -401,18 +401,27 @@ class ImportExperimentsRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., content: _Optional[bytes] = ..., name: _Optional[str] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ...) -> None: ...
 
 class ImportExperimentsResponse(_message.Message):
-    __slots__ = ("experiments", "added", "changed", "warnings", "notices")
+    __slots__ = ("experiments", "added", "changed", "warnings", "notices", "headings")
+    class HeadingsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     EXPERIMENTS_FIELD_NUMBER: _ClassVar[int]
     ADDED_FIELD_NUMBER: _ClassVar[int]
     CHANGED_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
+    HEADINGS_FIELD_NUMBER: _ClassVar[int]
     experiments: _containers.RepeatedCompositeFieldContainer[Experiment]
     added: int
     changed: int
     warnings: _containers.RepeatedScalarFieldContainer[str]
     notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
-    def __init__(self, experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., added: _Optional[int] = ..., changed: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
+    headings: _containers.ScalarMap[str, str]
+    def __init__(self, experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., added: _Optional[int] = ..., changed: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ..., headings: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class ExportExperimentsRequest(_message.Message):
     __slots__ = ("problem", "experiments", "workbook")

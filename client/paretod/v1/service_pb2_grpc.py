@@ -171,6 +171,16 @@ class OptimizerServiceStub(object):
                 request_serializer=paretod_dot_v1_dot_campaign__pb2.ExplainRequest.SerializeToString,
                 response_deserializer=paretod_dot_v1_dot_campaign__pb2.ExplainResponse.FromString,
                 _registered_method=True)
+        self.ImportExperiments = channel.unary_unary(
+                '/paretod.v1.OptimizerService/ImportExperiments',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.ImportExperimentsRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.ImportExperimentsResponse.FromString,
+                _registered_method=True)
+        self.ExportExperiments = channel.unary_unary(
+                '/paretod.v1.OptimizerService/ExportExperiments',
+                request_serializer=paretod_dot_v1_dot_campaign__pb2.ExportExperimentsRequest.SerializeToString,
+                response_deserializer=paretod_dot_v1_dot_campaign__pb2.ExportExperimentsResponse.FromString,
+                _registered_method=True)
         self.CreateCampaign = channel.unary_unary(
                 '/paretod.v1.OptimizerService/CreateCampaign',
                 request_serializer=paretod_dot_v1_dot_campaign__pb2.CreateCampaignRequest.SerializeToString,
@@ -386,6 +396,20 @@ class OptimizerServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ImportExperiments(self, request, context):
+        """Reads a CSV file or a workbook into a table of experiments.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ExportExperiments(self, request, context):
+        """Writes a table of experiments as a CSV file or a workbook.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def CreateCampaign(self, request, context):
         """Stores a problem with a table of experiments.
         """
@@ -553,6 +577,16 @@ def add_OptimizerServiceServicer_to_server(servicer, server):
                     servicer.Explain,
                     request_deserializer=paretod_dot_v1_dot_campaign__pb2.ExplainRequest.FromString,
                     response_serializer=paretod_dot_v1_dot_campaign__pb2.ExplainResponse.SerializeToString,
+            ),
+            'ImportExperiments': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportExperiments,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.ImportExperimentsRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.ImportExperimentsResponse.SerializeToString,
+            ),
+            'ExportExperiments': grpc.unary_unary_rpc_method_handler(
+                    servicer.ExportExperiments,
+                    request_deserializer=paretod_dot_v1_dot_campaign__pb2.ExportExperimentsRequest.FromString,
+                    response_serializer=paretod_dot_v1_dot_campaign__pb2.ExportExperimentsResponse.SerializeToString,
             ),
             'CreateCampaign': grpc.unary_unary_rpc_method_handler(
                     servicer.CreateCampaign,
@@ -1284,6 +1318,60 @@ class OptimizerService(object):
             '/paretod.v1.OptimizerService/Explain',
             paretod_dot_v1_dot_campaign__pb2.ExplainRequest.SerializeToString,
             paretod_dot_v1_dot_campaign__pb2.ExplainResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportExperiments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/ImportExperiments',
+            paretod_dot_v1_dot_campaign__pb2.ImportExperimentsRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.ImportExperimentsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExportExperiments(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/paretod.v1.OptimizerService/ExportExperiments',
+            paretod_dot_v1_dot_campaign__pb2.ExportExperimentsRequest.SerializeToString,
+            paretod_dot_v1_dot_campaign__pb2.ExportExperimentsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -16,7 +16,6 @@ from paretod_engine.problem import Problem
 from paretod_engine.search.warm_start import Known
 from paretod_service.convert.experiments import Columns, ids_of, measured_problem
 from paretod_service.limits import MAX_MEASURED_VALUES
-from paretod_service.runs.details import StoredResults
 
 if TYPE_CHECKING:
     from paretod_engine.campaigns.table import Table
@@ -28,13 +27,13 @@ class Source:
 
     stated: v1.Problem
     experiments: Sequence[v1.Experiment] = ()
-    results: StoredResults | None = None
+    results: tuple[Known, list[str]] | None = None  # A run's, with their ids.
     noisy: bool = False
 
     @classmethod
     def of(cls, campaign: v1.Campaign, *, noisy: bool | None = None) -> Self:
         noisy = campaign.noisy if noisy is None else noisy
-        return cls(campaign.problem, campaign.experiments, noisy=noisy)
+        return cls(campaign.problem, campaign.experiments[:], noisy=noisy)
 
     @cached_property
     def problem(self) -> Problem:
@@ -61,10 +60,11 @@ class Source:
 
     @cached_property
     def _rows(self) -> tuple[Known, list[str], list[Notice]]:
-        if self.results and self.problem.external:
-            return (*self.results.everything(self.problem), [])
+        if self.results:
+            return (*self.results, [])
+        ids = ids_of(self.experiments)
         known, notices = self.columns.known(self.experiments)
-        return known, ids_of(self.experiments), notices
+        return known, ids, notices
 
     @cached_property
     def table(self) -> "Table":

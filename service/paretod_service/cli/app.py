@@ -25,6 +25,7 @@ from paretod_service.cli import (
     store,
     worker,
 )
+from paretod_service.cli.campaigns import explain, predict, suggest
 from paretod_service.cli.console import NoteHandler, note, say
 from paretod_service.cli.options import with_groups
 from paretod_service.errors import StartError
@@ -42,6 +43,9 @@ app = typer.Typer(
 for command in (
     run.run,
     select.select,
+    suggest.suggest,
+    predict.predict,
+    explain.explain,
     plan.plan,
     certify.certify,
     problems.problems,

@@ -48,11 +48,13 @@ def spread(count: int) -> list[int]:
     )
 
 
-def front_table(front: ParetoFront, rows: Sequence[int], picked: int | None = None) -> list[str]:
+def front_table(
+    front: ParetoFront, rows: Sequence[int], picked: int | None = None, ids: Sequence[str] = ()
+) -> list[str]:
     """Every objective, and as many variables as the terminal has room for."""
     columns = [
         ["", *(">" * (row == picked) for row in rows)],
-        ["#", *(str(row + 1) for row in rows)],
+        ["row" if ids else "#", *(ids[row] if ids else str(row + 1) for row in rows)],
     ]
     for name, values in zip(
         directed(front.objective_names, front.maximize), front.objectives.T, strict=True

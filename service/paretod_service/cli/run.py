@@ -8,7 +8,6 @@ import typer
 
 from paretod import Client, RunResult, v1
 from paretod.common.tables.numerals import DecimalMark
-from paretod.common.tables.reading import read_table
 from paretod.common.tables.text import read_bytes
 from paretod_engine.errors import InputError
 from paretod_service.algorithms.table import preference_of, source_run
@@ -22,6 +21,7 @@ from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.simulator import Program
 from paretod_service.cli.specs import checked_problem, load_spec, set_budget
+from paretod_service.files.experiments import Reading
 from paretod_service.files.known import known_evaluations
 from paretod_service.kernels import groups
 
@@ -167,11 +167,13 @@ def _problem_of(client: Client, spec: v1.RunSpec) -> v1.Problem:
 def _read_known(
     source: str, encoding: str | None, decimal: DecimalMark | None, spec: v1.RunSpec
 ) -> list[v1.Evaluation]:
-    table = read_table(read_bytes(source), source, encoding=encoding, decimal=decimal)
-    evaluations = known_evaluations(table, checked_problem(spec.problem))
-    if skipped := len(table.rows) - len(evaluations):
-        note(f"Left out {counted(skipped, 'row')} of {source} that failed or had no results.")
-    return evaluations
+    reading = Reading(encoding=encoding, decimal=decimal)
+    rows = known_evaluations(read_bytes(source), source, checked_problem(spec.problem), reading)
+    told = sum(bool(it.objectives or it.constraints or it.outputs) for it in rows)
+    if failed := sum(bool(it.error) for it in rows):
+        again = "Remove the failed ones to have them tried again."
+        note(f"{source} has {counted(told, 'row')} with results and {failed:,} failed. {again}")
+    return rows
 
 
 def _lacks_formulas(problem: v1.Problem) -> bool:

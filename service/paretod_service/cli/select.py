@@ -12,7 +12,10 @@ from paretod.common.tables.front_message import front_message
 from paretod.common.tables.notices import add_to, collecting
 from paretod.common.tables.reading import read_table
 from paretod.common.tables.text import read_bytes
+from paretod_engine.errors import InputError
 from paretod_service.cli import display
+from paretod_service.cli.campaigns.sources import LocalCampaign, TableFlags
+from paretod_service.cli.campaigns.suggest import select_experiment
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, counted, note, number, say, say_json, warn
 from paretod_service.cli.options import Decimal, Encoding
@@ -62,6 +65,14 @@ class Reading:
         larger, smaller = (",".join(each or ()) or None for each in (self.maximize, self.minimize))
         return table_front(table, self.objectives, larger, smaller, all_rows=self.all_rows)
 
+    def campaign(self, problem: str, source: str) -> LocalCampaign:
+        shared = {name: getattr(self, name) for name in ("sheet", "encoding", "decimal")}
+        if self != Reading(**shared):
+            raise InputError("--problem", "says what the columns are; remove the flags about them")
+        campaign = LocalCampaign(problem, TableFlags(**shared))
+        campaign.read(source)
+        return campaign
+
     def flags(self) -> list[str]:
         """Those that were given, except the ones about columns, which a report spells out."""
         values = {name: getattr(self, name) for name in ("sheet", "encoding", "decimal")}
@@ -77,6 +88,10 @@ def select(
     ],
     *,
     priorities: Priorities,
+    problem: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Read it as the experiments of this run file."),
+    ] = None,
     reading: Reading,
     plot: Plot = None,
     page: Report = None,
@@ -85,6 +100,10 @@ def select(
 ) -> None:
     """Pick the design that fits your weights from a file."""
     check_outputs(None, plot, page)
+    if problem:
+        campaign = reading.campaign(problem, source)
+        select_experiment(campaign, priorities, connection, plot=plot, page=page, as_json=as_json)
+        return
     with collecting(log=True) as notices:
         read = reading.front(source)
     front, name = ParetoFront(**vars(read.front)), Path(source).name

@@ -71,7 +71,6 @@ class Columns:
 
     def rows(self, experiments: Sequence[v1.Experiment], field: str) -> tuple[Floats, list[str]]:
         """A row for each experiment, and the names that the problem lacks."""
-        check_limit(field, len(experiments), MAX_EXPERIMENTS, "rows")
         rows = np.full((len(experiments), len(self.names.names)), np.nan)
         unknown: set[str] = set()
         for row, experiment in enumerate(experiments):
@@ -153,6 +152,7 @@ def to_experiments(problem: Problem, designs: Floats, ids: Iterable[str]) -> lis
 
 def ids_of(experiments: Sequence[v1.Experiment], field: str = "experiments") -> list[str]:
     """A row without an id goes by its place, from 1, unless that is another row's id."""
+    check_limit(field, len(experiments), MAX_EXPERIMENTS, "rows")
     rows: dict[str, int] = {}
     for row, experiment in enumerate(experiments):
         check_limit(f"{field}[{row}].id", len(experiment.id), MAX_NAME_LENGTH, "characters")

@@ -1,18 +1,14 @@
 """Designs that were already measured, from a table with a column for each variable and result."""
 
-import dataclasses
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from paretod import v1
 from paretod.common.tables.columns import table_designs
-from paretod.common.tables.headings import heading
-from paretod.common.tables.numerals import is_missing
-from paretod.common.tables.status import FAILED, status_columns
-from paretod.common.tables.table import Table, folded
+from paretod.common.tables.reading import read_table
+from paretod.common.tables.table import Table
 from paretod_engine.arrays import Floats
-from paretod_engine.errors import InputError, quoted, suggestion
+from paretod_engine.errors import InputError
+from paretod_service.files.experiments import Reading
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem
@@ -30,53 +26,29 @@ def checked_designs(table: Table, problem: "Problem", listed: str | None = None)
     return values
 
 
-def known_evaluations(table: Table, problem: "Problem") -> list[v1.Evaluation]:
-    """Leaves out rows that failed or hold no results, so that those designs may be tried again."""
-    columns = _told_columns(table, problem)
-    every = [column for part in columns.values() for column in part]
-    states = [it for it in status_columns(table, conventional=False) if it.column not in every]
-    rows = [
-        row
-        for row in table.rows
-        if not any(state.reason(row.cells[state.column]) == FAILED for state in states)
-        and not (every and all(is_missing(row.cells[column]) for column in every))
-    ]
+def known_evaluations(
+    data: bytes, source: str, problem: "Problem", reading: Reading
+) -> list[v1.Evaluation]:
+    """The rows of a table, but for those that it excludes. The server judges the rest."""
+    # Imported here, since they load the engine and every command loads this module.
+    from paretod_service.convert.experiments import Columns
+    from paretod_service.convert.known import from_known
+    from paretod_service.files.experiments.layout import Layout, find_layout, matched
+    from paretod_service.files.experiments.reading import read_experiments
+
+    columns = Columns(problem)
+    layout = find_layout(data, source, columns, reading)
+    if len(layout.columns) < len(columns.names.names):  # Another tool's names, or none at all.
+        table = read_table(data, source, **vars(reading))
+        if not problem.external:
+            designs = table_designs(table, problem.variable_names, None, problem.variable_options)
+            return [v1.Evaluation(variables=design) for design in designs.tolist()]
+        if not table.has_header:
+            cause = "has no header; add a first line that names each variable and result"
+            raise InputError(source, cause)
+        layout = Layout(table, matched(table.names, columns, source))
+        layout.require(columns.names.names)
+    rows = [it for it in read_experiments(layout, columns).values() if not it.excluded]
     if not rows:
-        raise InputError(table.source, "has no row with results; give a file that has some")
-    table = dataclasses.replace(table, rows=rows)
-    parts = {"variables": checked_designs(table, problem)}
-    parts |= {part: table.numbers(some) for part, some in columns.items() if some}
-    return [
-        v1.Evaluation(**dict(zip(parts, map(np.ndarray.tolist, values), strict=True)))
-        for values in zip(*parts.values(), strict=True)
-    ]
-
-
-def _told_columns(table: Table, problem: "Problem") -> dict[str, list[int]]:
-    if problem.external and not table.has_header:
-        raise InputError(
-            table.source, "has no header; add a first line that names each variable and result"
-        )
-    return {
-        part: [_column(table, part, problem.names_of(part)[row]) for row in rows]
-        for part, rows in problem.measured._asdict().items()
-    }
-
-
-def _column(table: Table, part: str, name: str) -> int:
-    """By exact name if possible. Only an objective's heading may end in (min) or (max)."""
-    headings = [heading(text) for text in table.names]
-    marked = [(c, text) for c, (text, direction) in enumerate(headings) if direction is not None]
-    plain = [(c, text) for c, (text, direction) in enumerate(headings) if direction is None]
-    whole = list(enumerate(table.names))
-    for candidates in (marked, plain, whole) if part == "objectives" else (plain, whole):
-        for form in (str, folded):
-            found = [column for column, text in candidates if form(text) == form(name)]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                raise InputError(
-                    table.source, f"has more than one column {quoted(name)}; rename one"
-                )
-    hint = suggestion(name, table.names) or "; add one with that heading"
-    raise InputError(table.source, f"has no column for the {part[:-1]} {quoted(name)}{hint}")
+        raise InputError(source, "has no row with results; give a file that has some")
+    return from_known(columns.known(rows)[0], problem)

@@ -16,16 +16,20 @@ from paretod_service.convert.notices import add_notices
 from paretod_service.limits import MAX_UPLOAD_BYTES
 
 
+def decimal_mark(given: str) -> DecimalMark | None:
+    if given not in ("", "point", "comma"):
+        raise InputError("decimal", f"is {quoted(given)}; give point or comma")
+    return cast("DecimalMark | None", given or None)
+
+
 def parse_upload(request: v1.ParseFrontFileRequest) -> v1.ParseFrontFileResponse:
     check_limit("content", len(request.content), MAX_UPLOAD_BYTES, "bytes")
-    if request.decimal not in ("", "point", "comma"):
-        raise InputError("decimal", f"is {quoted(request.decimal)}; give point or comma")
     response = v1.ParseFrontFileResponse()
     with collecting() as notices:
         table = read_table(
             request.content,
             request.name[:200] or "content",
-            decimal=cast("DecimalMark | None", request.decimal or None),
+            decimal=decimal_mark(request.decimal),
             sheet=request.sheet or None,
             header=request.header if request.HasField("header") else None,
         )

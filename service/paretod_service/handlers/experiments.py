@@ -6,6 +6,7 @@ from paretod import v1
 from paretod_engine.errors import InputError
 from paretod_service.campaigns.revisions import Edit
 from paretod_service.campaigns.source import Source
+from paretod_service.convert.problem import to_problem
 from paretod_service.handlers.campaigns import WithRevisions
 
 Request = v1.SuggestRequest | v1.PredictRequest | v1.ExplainRequest | v1.ReviewExperimentsRequest
@@ -23,12 +24,26 @@ class ExperimentHandlers(WithRevisions):
         from paretod_service.campaigns.predictions import predictions_for
 
         source = await self._source(request)
-        return await self._context.request_pool(predictions_for, source, request.designs)
+        return await self._context.request_pool(predictions_for, source, request.designs[:])
 
     async def explain(self, request: v1.ExplainRequest) -> v1.ExplainResponse:
         from paretod_service.campaigns.answers import explanation_of
 
         return await self._context.request_pool.costly(explanation_of, await self._source(request))
+
+    async def import_experiments(
+        self, request: v1.ImportExperimentsRequest
+    ) -> v1.ImportExperimentsResponse:
+        from paretod_service.files.experiments.transfer import import_table
+
+        return await self._context.request_pool.costly(import_table, request)
+
+    async def export_experiments(
+        self, request: v1.ExportExperimentsRequest
+    ) -> v1.ExportExperimentsResponse:
+        from paretod_service.files.experiments.transfer import export_table
+
+        return await self._context.request_pool.costly(export_table, request)
 
     async def suggest(self, request: v1.SuggestRequest) -> v1.SuggestResponse:
         from paretod_service.campaigns.answers import suggestions_for
@@ -68,8 +83,13 @@ class ExperimentHandlers(WithRevisions):
         if run_id := getattr(request, "run_id", ""):
             spec, results = await self._registry.spec(run_id), await self._registry.results(run_id)
             noisy = spec.bayesian.noisy if noisy is None else noisy
-            return Source(spec.problem, results=results, noisy=noisy)
-        return Source(request.problem, request.experiments, noisy=bool(noisy))
+            if not (spec.problem.client_evaluated or spec.problem.plugin):
+                return Source(spec.problem)
+            told = await self._context.request_pool(
+                lambda: results.everything(to_problem(spec.problem))
+            )
+            return Source(spec.problem, results=told, noisy=noisy)
+        return Source(request.problem, request.experiments[:], noisy=bool(noisy))
 
 
 def _with_rows(response: v1.SuggestResponse, latest: v1.Campaign, _last_id: str) -> v1.Campaign:

@@ -67,24 +67,22 @@ def test_a_table_of_known_results_spares_the_simulator(paretod, tmp_path):
     Path("known.csv").write_text("\n".join(["N;Gain (max);heat;error", *rows, "7;;;no mesh"]))
     command = ["--", sys.executable, "-c", SIMULATOR, tmp_path / "calls"]
     outcome = paretod("run", "run.yaml", "--known", "known.csv", "--out", "front.csv", *command)
-    assert "Left out 1 row of known.csv" in outcome.err
-    assert sorted(Path("calls").read_text().split()) == ["7.0", "8.0", "9.0"]
-    assert "8 designs from 3 evaluations" in outcome.out
+    assert "known.csv has 7 rows with results and 1 failed" in outcome.err
+    assert sorted(Path("calls").read_text().split()) == ["8.0", "9.0"]
+    assert "7 designs from 2 evaluations" in outcome.out
     assert header("front.csv") == ["n", "size (min)", "gain (max)", "cool", "heat"]
     run_id = outcome.err.partition("The run's id is ")[2][:12]
     paretod("runs", "export", run_id, "--evaluations", "--out", "more.csv")
     again = paretod("run", "run.yaml", "--known", "more.csv", *command)
-    assert "from 7 evaluations" in again.out
+    assert "from 8 evaluations" in again.out
     both = paretod("run", "run.yaml", "--known", "more.csv", "--known", "known.csv", *command)
-    assert "8 designs from 0 evaluations" in both.out
+    assert "7 designs from 0 evaluations" in both.out
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("n,gain\n1,2\n", "no column for the output 'heat'"),
-        ("n,gain,heat\n1,2,3\n12,2,3\n", "line 3: n is 12"),
-        ("n,gain,heat\n1,2,3\n2,,3\n", "line 3"),
+        ("n,gain\n1,2\n", "no column for 'heat'"),
         ("1,2,3\n4,5,6\n", "has no header"),
     ],
 )

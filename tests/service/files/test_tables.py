@@ -97,7 +97,7 @@ def test_an_ambiguous_number_needs_its_decimal_mark():
         ("a,b\n", "no rows of numbers"),
         ("a\n1\n2\n", "at least two"),
         (CLEAN.replace("900", "9OO"), "line 3.*9OO"),
-        (CLEAN.replace("900", ""), "line 3.*empty"),
+        (CLEAN.replace("900", "n/a"), "line 3.*n/a"),
         (CLEAN.replace("900", "NaN"), "line 3"),
         (CLEAN.replace("900", "#DIV/0!"), "line 3"),
         (CLEAN.replace("900", "9,00"), "line 3 has 4"),

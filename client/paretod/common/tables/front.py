@@ -18,7 +18,7 @@ from paretod.common.tables.guessing import (
     shown,
 )
 from paretod.common.tables.notices import warn
-from paretod.common.tables.status import Status, status_columns
+from paretod.common.tables.status import Status, status_columns, without_result
 from paretod.common.tables.table import Table
 from paretod.common.tables.values import RECALCULATE, UNCALCULATED
 
@@ -83,7 +83,7 @@ def table_front(
             f"the columns are {all_shown(table)}",
         )
     _check_directions(names, columns, larger, smaller)
-    places = _usable_rows(table, [] if all_rows else status)
+    places = _usable_rows(table, [] if all_rows else status, columns)
     table = dataclasses.replace(table, rows=[table.rows[place] for place in places])
     front = FrontArrays(
         variables=np.empty((len(places), 0)),
@@ -147,8 +147,9 @@ def _check_directions(
         raise FileError("--minimize", f"{quoted(names[column])} is in --maximize too; keep one")
 
 
-def _usable_rows(table: Table, status: Sequence[Status]) -> list[int]:
-    """The rows that no status column rules out. The others are counted in a warning."""
+def _usable_rows(table: Table, status: Sequence[Status], objectives: list[int]) -> list[int]:
+    """The rows that have results, and that no status column rules out. Others are counted."""
+    status = [*status, *map(without_result, objectives)]
     places, skipped = [], collections.Counter[tuple[str, int]]()
     for place, row in enumerate(table.rows):
         reasons = ((each.reason(row.cells[each.column]), each.column) for each in status)
@@ -160,10 +161,12 @@ def _usable_rows(table: Table, status: Sequence[Status]) -> list[int]:
         f"{count:,} {reason} (by {quoted(table.names[column])})"
         for (reason, column), count in skipped.items()
     )
+    marked = any(column not in objectives for _, column in skipped)
     if not places:
         cause = f"no design is feasible and finished: the rows are {counts}"
-        raise NoRowsError(table.source, f"{cause}; --all-rows picks from them even so")
+        raise NoRowsError(table.source, cause + "; --all-rows picks from them even so" * marked)
     if skipped:
         total = f"{skipped.total():,} of {len(table.rows):,} rows"
-        warn("rows_skipped", f"{table.source}: skipped {total}: {counts}; --all-rows keeps them")
+        hint = "; --all-rows keeps them" * marked
+        warn("rows_skipped", f"{table.source}: skipped {total}: {counts}{hint}")
     return places

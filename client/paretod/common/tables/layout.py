@@ -18,7 +18,7 @@ from paretod.common.tables.table import Table
 from paretod.common.tables.units import is_symbol, quantity
 from paretod.common.tables.values import UNCALCULATED
 
-_SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|mean|average|median|count):?")
+SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|mean|average|median|count):?")
 
 
 def parse_table(
@@ -196,7 +196,7 @@ def _data_rows(
 
 
 def _is_footer(row: Row, numeric: list[int]) -> bool:
-    if _SUMMARY.fullmatch(row.cells[0]):
+    if SUMMARY.fullmatch(row.cells[0]):
         return True
     if is_number(row.cells[0]) or is_missing(row.cells[0]):
         return False

@@ -16,6 +16,9 @@ _UNFINISHED = re.compile(
     r"(?i)(trialstate\.)?(fail(ed|ure)?|error|pruned|running|waiting|pending|queued|candidate"
     r"|abandoned|aborted|cancell?ed|crashed|diverged|time(d )?out|early.stopped|invalid)\b.*"
 )
+_FAILURE = re.compile(
+    r"(?i)(fail(ed|ure|s)?|error|crash(ed)?|aborted|broken?|diverged|invalid|dnf)\b.*"
+)
 # For a column of yes and no: its name, the answers that rule a row out, and why.
 _FLAGS = (
     (
@@ -41,6 +44,16 @@ class Status:
 
     column: int
     reason: Callable[[str], str | None]
+
+
+def says_failed(cell: str) -> bool:
+    """Whether a cell has a word for failure in place of a result."""
+    return bool(_FAILURE.fullmatch(cell))
+
+
+def without_result(column: int) -> Status:
+    """Rules out the rows in which a result's cell is empty, or says that it failed."""
+    return Status(column, lambda cell: FAILED if not cell or says_failed(cell) else None)
 
 
 def status_columns(table: Table, *, conventional: bool) -> list[Status]:

@@ -74,6 +74,16 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     return plain_lines(text)
 
 
+def codec_of(data: bytes, encoding: str | None = None) -> str:
+    """One in which text that is added to these bytes reads as `decode` would read them."""
+    if marked := next((mark for mark, _ in _MARKS if data.startswith(mark)), None):
+        # With its byte order spelt out, a codec leaves the mark as it is.
+        orders = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
+        return next(it for it in orders if "\ufeff".encode(it) == marked)
+    is_utf8 = data.decode(errors="ignore").encode() == data
+    return encoding or _unmarked_utf16(data) or ("utf-8" if is_utf8 else "cp1252")
+
+
 def plain_lines(text: str) -> str:
     """Without byte-order marks and DOS's end-of-file mark, and with one kind of line end."""
     text = text.replace("\ufeff", "").removesuffix("\x1a")

@@ -69,6 +69,22 @@ def is_workbook(data: bytes) -> bool:
 
 def workbook_rows(data: bytes, source: str, sheet: str | None) -> list[Row]:
     """The rows of the sheet with that name or number, or else of the first that holds a table."""
+    with _opened(data, source) as sheets:
+        return _rows(
+            _first_table(sheets, source) if sheet is None else _named(sheets, source, sheet), source
+        )
+
+
+def sheet_rows(data: bytes, source: str, sheet: str | None) -> list[tuple[str, list[Row]]]:
+    """The title and the rows of that sheet, or else of each visible one, from column A."""
+    with _opened(data, source) as sheets:
+        visible = [it for it in sheets if it.values.sheet_state == "visible"]
+        chosen = visible if sheet is None else [_named(sheets, source, sheet)]
+        return [(it.values.title, _rows(it, source, from_first_column=True)) for it in chosen]
+
+
+@contextlib.contextmanager
+def _opened(data: bytes, source: str) -> Iterator[list[_Sheet]]:
     if find_spec("openpyxl") is None:
         cause = "is a workbook; run `pip install openpyxl` to read it, or save it as CSV"
         raise FileError(source, cause)
@@ -79,7 +95,7 @@ def workbook_rows(data: bytes, source: str, sheet: str | None) -> list[Row]:
     try:
         # The warnings are about styles, which are not read.
         with warnings.catch_warnings(action="ignore"), contextlib.ExitStack() as stack:
-            return _chosen_rows(_sheets(data, stack), source, sheet)
+            yield _sheets(data, stack)
     except FileError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file.
@@ -106,20 +122,22 @@ def _sheets(data: bytes, stack: contextlib.ExitStack) -> list[_Sheet]:
     return [_Sheet(*pair, asks) for pair in zip(values, formulas, strict=True)]
 
 
-def _chosen_rows(sheets: list[_Sheet], source: str, wanted: str | None) -> list[Row]:
+def _named(sheets: list[_Sheet], source: str, wanted: str) -> _Sheet:
     titles = [sheet.values.title for sheet in sheets]
-    if wanted is not None:
-        for keys in ([t.casefold() for t in titles], [str(n + 1) for n in range(len(titles))]):
-            if wanted.casefold() in keys:
-                return _rows(sheets[keys.index(wanted.casefold())], source)
-        fix = suggestion(wanted, titles) or f"; the sheets are {', '.join(map(quoted, titles))}"
-        raise FileError("--sheet", f"{source} has no sheet {quoted(wanted)}{fix}")
+    for keys in ([t.casefold() for t in titles], [str(n + 1) for n in range(len(titles))]):
+        if wanted.casefold() in keys:
+            return sheets[keys.index(wanted.casefold())]
+    fix = suggestion(wanted, titles) or f"; the sheets are {', '.join(map(quoted, titles))}"
+    raise FileError("--sheet", f"{source} has no sheet {quoted(wanted)}{fix}")
+
+
+def _first_table(sheets: list[_Sheet], source: str) -> _Sheet:
     tables = [it for it in sheets if it.values.sheet_state == "visible" and _has_table(it)]
     if len(tables) > 1:
         others = ", ".join(quoted(sheet.values.title) for sheet in tables[1:])
         read = f"{source}: the sheet {quoted(tables[0].values.title)} is read, and not {others}"
         warn("sheet_guessed", f"{read}; --sheet chooses another")
-    return _rows((tables or sheets)[0], source)
+    return (tables or sheets)[0]
 
 
 def _has_table(sheet: _Sheet) -> bool:
@@ -127,7 +145,7 @@ def _has_table(sheet: _Sheet) -> bool:
     return sum(sum(is_number(c) or c == UNCALCULATED for c in row) >= 2 for row in top) >= 2
 
 
-def _rows(sheet: _Sheet, source: str) -> list[Row]:
+def _rows(sheet: _Sheet, source: str, *, from_first_column: bool = False) -> list[Row]:
     lines, cells = [], 0
     for line, values in enumerate(sheet.rows(), 1):
         if (cells := cells + max(len(values), 1)) > MAX_CELLS:
@@ -136,7 +154,8 @@ def _rows(sheet: _Sheet, source: str) -> list[Row]:
             lines.append((line, values, used[0], used[-1] + 1))
     if not lines:
         return []
-    start, stop = min(line[2] for line in lines), max(line[3] for line in lines)
+    start = 0 if from_first_column else min(line[2] for line in lines)
+    stop = max(line[3] for line in lines)
     if len(lines) * (stop - start) > MAX_CELLS:
         raise FileError(source, f"has over {MAX_CELLS:,} cells; save the sheet as CSV")
     texts = as_cells([(*values, *[None] * stop)[start:stop] for _, values, _, _ in lines])

@@ -1,0 +1,1 @@
+"""The commands for experiments that people run by hand: suggest, predict and explain."""

@@ -1,0 +1,52 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from support.calls import formulas
+from support.coating import CSV, PROBLEM
+
+
+@pytest.fixture(autouse=True)
+def files(paretod):
+    Path("run.json").write_text(json.dumps({"problem": PROBLEM}))
+    Path("t.csv").write_text(CSV)
+
+
+def test_suggest_adds_rows_and_says_what_it_expects(paretod):
+    dry = paretod("suggest", "run.json", "t.csv", "--count", 2, "--dry-run")
+    assert Path("t.csv").read_text() == CSV
+    outcome = paretod("suggest", "run.json", "t.csv", "--count", 2)
+    assert outcome.out == dry.out.replace("Would add", "Added")
+    assert "10 rows (8 with results, 1 failed, 1 pending)" in outcome.out
+    assert "hardness of row 9 is 530" in outcome.err
+    added = Path("t.csv").read_text().removeprefix(CSV).splitlines()
+    shown = [line.split()[:4] for line in outcome.out.splitlines()[-3:-1]]
+    assert [line.replace(",", ".").split(";")[:4] for line in added] == shown
+
+
+def test_select_works_on_the_same_table_with_or_without_its_problem(paretod):
+    Path("t.csv").write_text(CSV.replace("530", "53"))
+    by_problem = paretod("select", "t.csv", "--problem", "run.json", "--weights", "0,1", "--json")
+    assert json.loads(by_problem.out)["id"] == "9"  # Row 6 dries faster, but is out of bounds.
+    columns = "--objectives", "Hardness,Drying time", "--maximize", "Hardness"
+    assert "skipped 3 of 10 rows" in paretod("select", "t.csv", *columns).err
+
+
+def test_predict_takes_settings_a_file_or_the_pending_rows(paretod):
+    assert paretod("predict", "run.json", "t.csv").out.startswith("Row 10:")
+    Path("d.csv").write_text("resin,cure temperature,filler\nurethane,50,0.25\n")
+    settings = "resin=urethane", "cure_temperature=50,filler=0.25"
+    answers = {paretod("predict", "run.json", "t.csv", *it).out for it in (["d.csv"], settings)}
+    assert len(answers) == 1
+    Path("f.json").write_text(json.dumps({"problem": formulas("x^2", "-x", constraints=["x>=1"])}))
+    exact = paretod("predict", "f.json", "x=0.5").out
+    assert " ".join(exact.split()) == "f1 0.25 f2 -0.5 g1 0.5 is missed"
+    assert (
+        "did you mean 'filler'" in paretod("predict", "run.json", "t.csv", "filer=1", status=2).err
+    )
+
+
+def test_explain_names_the_typing_error(paretod):
+    assert "It looks mistyped in row 9." in paretod("explain", "run.json", "t.csv").out
+    assert "TABLE: is missing" in paretod("explain", "run.json", status=2).err
