@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-3.13 test-slow lint lint-dashboard stubs papers bench test-browser test-clients test-cluster test-image test-install test-notebook test-proxy
+.PHONY: run test test-3.13 test-slow lint lint-dashboard stubs papers bench test-browser test-clients test-cluster test-image test-install test-lowest test-notebook test-proxy
 
 run: $(VENV)/installed-plot
 	$(BIN)/paretod run examples/welded_beam.yaml --weights 0.5,0.5
@@ -13,6 +13,18 @@ test: $(VENV)/installed-plot $(VENV)/installed-test
 # The same tests on another Python, in an environment of their own.
 test-3.13: test-%:
 	python=$$(scripts/find_python.sh $* .python-$*) && $(MAKE) test PYTHON="$$python" VENV=.venv-$*
+
+# Each dependency at its stated floor, with a few tests of each search and of each way in.
+SMOKE := tests/e2e/test_{optimize,bayesian,proofs,refinement,experiments}.py \
+	tests/client/test_{clients,notebooks}.py tests/engine/formula/test_pasted.py \
+	tests/service/{files/test_doors,web/test_rpc,web/test_pages,cli/test_simulator_lives}.py
+test-lowest: SHELL := bash
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python scripts/lowest_versions.py pyproject.toml > .venv-lowest/floors.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/floors.txt \
+		--editable '.[plot,pandas,xlsx]' hypothesis pytest pytest-timeout pytest-xdist trustme
+	.venv-lowest/bin/pytest -q --numprocesses 2 --dist worksteal $(SMOKE)
 
 test-slow: $(VENV)/installed-plot $(VENV)/installed-test
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -m slow
