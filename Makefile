@@ -23,7 +23,7 @@ test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	.venv-lowest/bin/python scripts/lowest_versions.py pyproject.toml > .venv-lowest/floors.txt
 	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/floors.txt \
-		--editable '.[plot,pandas,xlsx]' hypothesis pytest pytest-timeout pytest-xdist trustme
+		--editable '.[plot,pandas,xlsx,postgres]' hypothesis pytest pytest-timeout pytest-xdist trustme
 	.venv-lowest/bin/pytest -q --numprocesses 2 --dist worksteal $(SMOKE)
 
 test-slow: $(VENV)/installed-plot $(VENV)/installed-test
