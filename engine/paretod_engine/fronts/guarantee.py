@@ -18,6 +18,7 @@ class Guarantee:
     """`epsilon` bounds the distance to every feasible design, and is empty when nothing does.
 
     `statement` is one sentence, in the user's names and units, that includes its assumptions.
+    `gap` and `complete` are those of Guarantee in front.proto, and only a linear search sets them.
     """
 
     statement: str
@@ -26,3 +27,5 @@ class Guarantee:
     asked: tuple[float, ...] = ()  # The epsilon that a proof set out to reach.
     confidence: float = 0.0
     counterexamples: Designs | None = None
+    gap: float | None = None
+    complete: bool = False

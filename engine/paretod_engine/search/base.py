@@ -99,6 +99,10 @@ class Search(ABC):
         """
         return []
 
+    def conflict(self) -> list[str]:
+        """Constraints and bounds that it has shown cannot hold together."""
+        return []
+
     def steer(self, preference: "Preference") -> None:
         """Spends the rest of the search near the design that `preference` picks.
 

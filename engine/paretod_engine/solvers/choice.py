@@ -3,7 +3,7 @@
 from paretod_engine.problem import Problem
 from paretod_engine.solvers.base import Solver
 from paretod_engine.solvers.formulation import Formulation, formulate
-from paretod_engine.solvers.linear.linearisation import linearise
+from paretod_engine.solvers.linear.linearisation import linear_program
 from paretod_engine.solvers.nonlinear.program import MOST_COLUMNS, fits
 from paretod_engine.solvers.nonlinear.reformulation import continuous_conditions, reformulate
 from paretod_engine.solvers.nonlinear.solver import NonlinearSolver
@@ -24,12 +24,11 @@ def choose_solver(problem: Problem, seed: int = 0) -> Solver | None:
     space = problem.space
     if not (space.free & ~space.permuted).any() or problem.graph_size > MOST_NODES:
         return None
-    formulation = formulate(problem)
-    if (linear := linearise(formulation)) is not None:
-        from paretod_engine.solvers.linear.solver import LinearSolver
+    if (linear := linear_program(problem)) is not None:
+        from paretod_engine.solvers.linear.goal_solver import GoalSolver
 
-        return LinearSolver(problem, linear)
-    formulation = formulation._replace(space=problem.tight_space)
+        return GoalSolver(problem, linear)
+    formulation = formulate(problem)._replace(space=problem.tight_space)
     dense = problem.variable_count < MOST_COLUMNS and fits(model := reformulate(formulation))
     if (not dense or _suits_sparse(formulation)) and (sparse := _sparse(problem, formulation)):
         return sparse

@@ -4,6 +4,7 @@ so that a run goes on as it began even if a later version would choose otherwise
 from paretod import v1
 from paretod_engine.bayesian import settings as bayesian
 from paretod_engine.problem import Problem
+from paretod_engine.solvers.linear.linearisation import linear_program
 
 _SMALL_BUDGET = 500  # Five generations of NSGA-II, which do little better than chance.
 
@@ -22,5 +23,7 @@ def choose_algorithm(spec: v1.RunSpec, problem: Problem) -> None:
         spec.bayesian.evaluations = budget
     elif problem.external:
         spec.nsga2.SetInParent()
+    elif linear_program(problem) is not None:
+        spec.linear.SetInParent()
     else:
         spec.nsga2.refine = True

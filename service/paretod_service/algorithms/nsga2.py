@@ -6,6 +6,7 @@ from paretod_engine.errors import InputError
 from paretod_engine.nsga2 import AsynchronousNsga2, Nsga2, Nsga2Settings
 from paretod_engine.search import UNLIMITED, Search
 from paretod_engine.search.warm_start import best_designs
+from paretod_engine.solvers.linear.linearisation import linear_program
 from paretod_service.algorithms.inputs import Inputs
 from paretod_service.convert.front import variables_of
 from paretod_service.kernels import groups
@@ -40,6 +41,10 @@ def build(inputs: Inputs) -> Search:
             "nsga2.refine",
             "does not go with asynchronous, which gains nothing on formulas; remove one of them",
         )
+    if linear_program(problem) is not None:
+        from paretod_service.algorithms.linear import in_place_of_refinement
+
+        return in_place_of_refinement(inputs, settings)
     from paretod_engine.refine import RefinedNsga2
 
     groups.expect(groups.EVOLUTION, groups.REFINEMENT)

@@ -35,6 +35,7 @@ class Algorithm:
 
 
 _PROOF_BYTES = 256 << 20  # An allowance for the queue of boxes.
+_SOLVER_BYTES = 64 << 20  # An allowance for HiGHS.
 _MODEL_BYTES = 64 << 20  # Ten models of 500 results, twice over.
 
 ALGORITHMS = (
@@ -51,6 +52,15 @@ ALGORITHMS = (
             ("dtlz2", {"generations": 2, "decision_generations": 2, "preference": {}}),
             ("constr", {"population_size": 8, "generations": 0, "refine": True}),
         ],
+    ),
+    Algorithm(
+        name="linear",
+        builder="linear:build",
+        warm_starts=True,
+        steering=True,
+        stalling=True,
+        source_field="continue_from",
+        growth_bytes=_SOLVER_BYTES,
     ),
     Algorithm(
         name="bayesian",

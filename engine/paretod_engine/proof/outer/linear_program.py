@@ -7,17 +7,14 @@ costs is bounded over the columns' ranges (Neumaier and Shcherbina 2004).
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints, State
 from paretod_engine.proof.outer.structure import power_of_two_above
+from paretod_engine.solvers.linear.highs import NO_BASIS, Highs, Status
 
 _OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "threads": 1,
     "presolve": "off",  # It would discard the basis, and the ray that shows infeasibility.
-    "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
@@ -70,8 +67,8 @@ class LinearProgram:
         self._row_of, self._columns = np.empty((2, 0), np.int64)
         self._entries, self._sides = np.empty(0), np.empty((0, 2))
         self._row_scale = np.empty(0)
-        self._highs: Any = None
-        self._basis = np.empty(0, np.int8)
+        self._highs: Highs | None = None
+        self._basis = NO_BASIS
         self.work = 0  # In visits to a node.
 
     @property
@@ -96,9 +93,9 @@ class LinearProgram:
         self._entries = np.concatenate([self._entries, *(row.entries for row in rows)])
         self._sides = np.concatenate([self._sides, [(row.lower, row.upper) for row in rows]])
         if self._highs is not None:
-            self._pass_rows(first, first_entry)
+            self._pass_rows(self._highs, first, first_entry)
 
-    def _pass_rows(self, first: int, first_entry: int) -> None:
+    def _pass_rows(self, highs: Highs, first: int, first_entry: int) -> None:
         columns, row_of = self._columns[first_entry:], self._row_of[first_entry:]
         entries = self._entries[first_entry:] * self._scale[columns]
         starts = np.searchsorted(row_of, np.arange(first, len(self._sides)))
@@ -106,66 +103,52 @@ class LinearProgram:
         self._row_scale = np.concatenate([self._row_scale[:first], scale])
         lower, upper = self._sides[first:].T / scale
         entries /= self._row_scale[row_of]
-        self._highs.addRows(len(scale), lower, upper, len(entries), starts, columns, entries)
+        highs.add_rows(lower, upper, starts, columns, entries)
 
-    def _open(self) -> None:
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs = highs
-        count, objectives = len(self._bounds), len(self._inner)
-        for name, value in _OPTIONS.items():
-            highs.setOptionValue(name, value)
+    def _open(self) -> Highs:
+        highs, count, objectives = Highs(_OPTIONS), len(self._bounds), len(self._inner)
         lower, upper = self._bounds.T / self._scale
-        highs.addVars(count + 1, np.append(lower, -np.inf), np.append(upper, np.inf))
-        highs.changeColCost(count, 1.0)
-        for column, sign, unit in zip(self._inner, self._signs, self._units, strict=True):
-            entries = np.array([sign * self._scale[column] / unit, -1.0])
-            highs.addRow(-np.inf, 0.0, 2, np.array([column, count]), entries)
+        highs.add_columns(np.append(lower, -np.inf), np.append(upper, np.inf))
+        highs.set_costs(np.append(np.zeros(count), 1.0))
+        columns = np.column_stack([self._inner, np.full(objectives, count)])
+        entries = self._signs * self._scale[self._inner] / self._units
+        entries = np.column_stack([entries, -np.ones(objectives)])
+        sides = np.full(objectives, -np.inf), np.zeros(objectives)
+        highs.add_rows(*sides, 2 * np.arange(objectives), columns.ravel(), entries.ravel())
         if self.size:
-            self._pass_rows(0, 0)
+            self._pass_rows(highs, 0, 0)
         if len(self._basis):
-            basis = highspy.HighsBasis()
-            statuses = [highspy.HighsBasisStatus(code) for code in self._basis.tolist()]
-            added = count + 1 + objectives + len(self._sides) - len(statuses)
-            basis.col_status = statuses[: count + 1]
-            basis.row_status = statuses[count + 1 :] + [highspy.HighsBasisStatus.kBasic] * added
-            basis.valid, basis.alien = True, False
-            highs.setBasis(basis)
+            highs.set_basis(self._basis)
         self.work += 30_000 + 10 * self.size + 100 * (count + len(self._sides))
+        return highs
 
     def close(self) -> None:
         """Keeps only the basis, so that the next solve is the same after a save and a load."""
         if self._highs is not None:
-            basis = self._highs.getBasis()
-            statuses = [*basis.col_status, *basis.row_status] if basis.valid else []
-            self._basis, self._highs = np.array([int(code) for code in statuses], np.int8), None
+            self._basis, self._highs = self._highs.basis(), None
 
     def solve(self, ceilings: Floats) -> Solution | None:
         """None if HiGHS has nothing to propose."""
-        if self._highs is None:
-            self._open()
-        highs, objectives = self._highs, len(ceilings)
-        if highs.getNumRow() != objectives + len(self._sides):
+        highs = self._highs = self._highs or self._open()
+        objectives = len(ceilings)
+        if highs.row_count != objectives + len(self._sides):
             return None  # It refuses numbers past 1e20.
-        for row, limit in enumerate((ceilings / self._units).tolist()):
-            highs.changeRowBounds(row, -np.inf, limit)
+        highs.set_sides(np.arange(objectives), np.full(objectives, -np.inf), ceilings / self._units)
         size = self.size + len(self._bounds) + len(self._sides)
-        highs.setOptionValue("simplex_iteration_limit", max(_MOST_PIVOT_ENTRIES // size, 1_000))
-        highs.run()
-        self.work += 30_000 + size * (3 + max(highs.getInfo().simplex_iteration_count, 0) // 8)
+        highs.set_options({"simplex_iteration_limit": max(_MOST_PIVOT_ENTRIES // size, 1_000)})
+        status = highs.run()
+        self.work += 30_000 + size * (3 + highs.iterations // 8)
         scale = self._row_scale[: len(self._sides)]
-        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            _, has_ray, ray = highs.getDualRay()
-            if not has_ray:
+        if status == Status.INFEASIBLE:
+            if (ray := highs.dual_ray()) is None:
                 return None
             weights = np.zeros(objectives)
-            multipliers = np.array(ray)[objectives:] / scale
-            return Solution(weights, self.level(weights, multipliers), None)
-        solution = highs.getSolution()
-        if not (solution.value_valid and solution.dual_valid):
+            return Solution(weights, self.level(weights, ray[objectives:] / scale), None)
+        if not highs.has_duals:
             return None
-        duals = np.nan_to_num(solution.row_dual)
+        duals = np.nan_to_num(highs.row_duals())
         weights = np.maximum(-duals[:objectives], 0.0) / self._units
-        point = np.array(solution.col_value)[:-1] * self._scale
+        point = highs.values()[:-1] * self._scale
         return Solution(weights, self.level(weights, duals[objectives:] / scale), point)
 
     def level(self, weights: Floats, multipliers: Floats) -> float:

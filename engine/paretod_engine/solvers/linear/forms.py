@@ -2,24 +2,24 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.formula import ops
+from paretod_engine.solvers.linear.program import DEFINITION, JUMP, RELEASE, STRICT, LinearProgram
 from paretod_engine.solvers.structure import Limit
 from paretod_engine.space import Space
 
-# A strict comparison holds by this share of its range: well above the solver's tolerances.
-_STRICT = 1e-5
+# No solver's scaling reaches a coefficient past this. Beside constraints, such a bound means none.
+_LARGEST = 1e50
 # Past this many added switches, branching is hopeless. A product's relaxation is weak, so it
 # counts as several.
 _MOST_SWITCHES, _SWITCHES_PER_PRODUCT = 3_000, 6
 # A long simulation in a few variables has far more switches than that, and suits a local solver.
 _SWITCHES_ALLOWED, _SWITCHES_PER_VARIABLE = 200, 40
-# The owner of a row that defines a column, and of one that puts a design on one side of a jump.
-DEFINITION, JUMP = -1, -2
 
 
 class NotLinearError(Exception):
@@ -49,7 +49,7 @@ class Form:
     def scale(self, factor: float) -> Self:
         """Multiplies it in place."""
         self.terms = {column: term * factor for column, term in self.terms.items() if factor}
-        self.low, self.high = sorted((self.low * factor, self.high * factor))
+        self.low, self.high = sorted((self.low * factor, self.high * factor)) if factor else (0, 0)
         self.offset *= factor
         self.step = self.step * factor if self.step and factor else None
         return self
@@ -66,7 +66,7 @@ class Form:
 
 
 class Row(NamedTuple):
-    """lower <= the sum of the terms <= upper. `owner` is a constraint, DEFINITION or JUMP."""
+    """lower <= the sum of the terms <= upper. The rest is as in LinearProgram."""
 
     terms: dict[int, float]
     lower: float
@@ -94,6 +94,7 @@ class LinearModel:
         self.objectives: list[Form] = []
         self._indicators: dict[int, list[Form]] = {}
         self._switches = 0
+        self._releases: dict[tuple[float, frozenset[tuple[int, float]]], int] = {}
         for column in np.flatnonzero(space.listed & space.free).tolist():
             choices, gaps = space.choices_of(column), np.diff(space.choices_of(column))
             if len(choices) > 2 and np.ptp(gaps) <= 1e-9 * gaps[0]:
@@ -135,18 +136,50 @@ class LinearModel:
         low, high = (-math.inf, most) if equal is None else (equal, equal)
         self.rows.append(Row(form.terms, low - form.offset, high - form.offset, owner))
 
+    def _require_unless(self, released: Form, excess: Form, owner: int = DEFINITION) -> None:
+        """The excess is at most 0, unless the form of 0 or 1 is 1.
+
+        The switch gets a column of its own, so that its big-M constant rounds no digits away.
+        """
+        key, reach = (released.offset, frozenset(released.terms.items())), excess.high
+        if key not in self._releases:
+            column = next(iter(released.terms), None)
+            is_plain = column is not None and key == (0, {(column, 1)}) and self.integer[column]
+            if column is None or not is_plain or column in excess.terms:
+                column = len(self.lower)
+                self._require((1, self._column(0.0, 1.0, integer=True)), (-1, released), equal=0.0)
+            self._releases[key] = column
+        reach = RELEASE if owner == STRICT or reach > _LARGEST else reach
+        switch = Form({self._releases[key]: 1.0}, 0.0, 0.0, 1.0)
+        self._require((1, excess), (-reach, switch), owner=owner)
+
     def add_limit(self, form: Form, limit: Limit) -> None:
         high = 0.0 if limit.exact else limit.bound
         low = -high if limit.two_sided else -math.inf
         bounds = low - form.offset, high - form.offset
         self.rows.append(Row(form.terms, *bounds, limit.constraint, limit.bound * limit.exact))
 
-    def check(self) -> None:
-        forms = [*(row.terms for row in self.rows), *(form.terms for form in self.objectives)]
-        total = sum(sum(map(abs, terms.values())) for terms in forms)
-        total += sum(abs(row.upper) for row in self.rows)
-        if not math.isfinite(total + sum(abs(form.offset) for form in self.objectives)):
+    def finish(self) -> LinearProgram:
+        terms = [row.terms for row in self.rows]
+        rows = np.repeat(np.arange(len(terms)), [len(it) for it in terms])
+        columns = np.fromiter(chain(*terms), np.int64, len(rows))
+        entries = np.fromiter(chain(*(it.values() for it in terms)), np.float64, len(rows))
+        lower, upper, owner, tolerance = np.reshape([row[1:] for row in self.rows], (-1, 4)).T
+        costs = np.zeros((len(self.objectives), len(self.lower)))
+        for row, form in zip(costs, self.objectives, strict=True):
+            row[list(form.terms)] = list(form.terms.values())
+        offsets, kept = np.array([form.offset for form in self.objectives]), entries != 0
+        bounds = np.array([self.lower, self.upper], np.float64)
+        numbers = np.abs(np.concatenate([entries[np.abs(entries) != RELEASE], costs.ravel()]))
+        is_huge = (np.abs(bounds) > _LARGEST) & np.isfinite(bounds)
+        is_finite = np.isfinite(upper).all() and np.isfinite(offsets).all()
+        if not (is_finite and (numbers < _LARGEST).all()) or (is_huge.any() and not terms):
             raise NotLinearError
+        return LinearProgram(
+            *np.where(is_huge, np.copysign(np.inf, bounds), bounds),
+            *(np.array(self.integer), rows[kept], columns[kept], entries[kept]),
+            *(lower, upper, owner.astype(np.int64), tolerance, costs, offsets),
+        )
 
     def named(self, form: Form) -> Form:
         """A column that equals the form."""
@@ -190,7 +223,7 @@ class LinearModel:
         parts = zip(rest, self._indicators_of(column), strict=True)
         changes = [(v - first, self.times_switch(form, on)) for v, on in parts if v != first]
         product = _sum((first, form), *changes)
-        corners = np.outer(values, [form.low, form.high])
+        corners = np.nan_to_num(np.outer(values, [form.low, form.high]), False, 0, np.inf, -np.inf)
         product.low, product.high = float(corners.min()), float(corners.max())
         return product
 
@@ -205,10 +238,12 @@ class LinearModel:
         self._count_switch(_SWITCHES_PER_PRODUCT)
         step, low, high = switch.step or 1.0, form.low, form.high
         on, product = switch.copy().scale(1 / step), self._column(min(low, 0.0), max(high, 0.0))
-        self._require((1, product), (-high, on))
-        self._require((-1, product), (low, on))
-        self._require((1, product), (-1, form), (-low, on), most=-low)
-        self._require((-1, product), (1, form), (high, on), most=high)
+        off = _sum((1, Form.constant(1.0)), (-1, on))
+        for sign in (1, -1):
+            self._require_unless(on, _sum((sign, product)))
+            excess = _sum((sign, product), (-sign, form))
+            excess.high = -low if sign > 0 else high  # Where it is released, the product is 0.
+            self._require_unless(off, excess)
         product.step = form.step
         return product.scale(step)
 
@@ -239,27 +274,30 @@ class LinearModel:
             return self._compare(op, _sum((1, a), (-1, b)))
         if op == ops.CEIL:
             return self.piecewise(ops.FLOOR, [a.scale(-1.0)]).scale(-1.0)
-        if op != ops.FLOOR or not math.isfinite(a.low + a.high):
+        if op != ops.FLOOR:
             raise NotLinearError
-        whole = self._column(math.floor(a.low), math.floor(a.high), integer=True)
+        whole = self._column(*np.floor([a.low, a.high]).tolist(), integer=True)
         self._require((1, whole), (-1, a), owner=JUMP)
-        self._require((-1, whole), (1, a), most=1 - _STRICT)
+        self._require((-1, whole), (1, a), most=1.0, owner=STRICT)
         return whole
 
     def _maximum(self, a: Form, b: Form) -> Form:
         if a.low >= b.high or b.low >= a.high:
             return a if a.low >= b.high else b
         top, first = self.convex_kink(ops.MAX, [a, b]), self._switch()
-        self._require((1, top), (-1, a), (b.high - a.low, first), most=b.high - a.low)
-        self._require((1, top), (-1, b), (b.low - a.high, first))
+        second = _sum((1, Form.constant(1.0)), (-1, first))
+        for own, other, released in ((a, b, second), (b, a, first)):
+            excess = _sum((1, top), (-1, own))
+            excess.high = other.high - own.low
+            self._require_unless(released, excess)
         return top
 
     def _compare(self, op: int, excess: Form) -> Form:
         """A switch that is 1 where the excess is below 0, at most 0, or 0."""
         if op == ops.LE:
-            holds, gap = self._switch(), _STRICT * (excess.high - excess.low) or 1.0
-            self._require((1, excess), (excess.high, holds), most=excess.high, owner=JUMP)
-            self._require((-1, excess), (excess.low - gap, holds), most=-gap)
+            holds = self._switch()
+            self._require_unless(_sum((1, Form.constant(1.0)), (-1, holds)), excess, JUMP)
+            self._require_unless(holds, _sum((-1, excess)), STRICT)
             return holds
         holds, one = self._compare(ops.LE, _sum((-1, excess))), Form.constant(1.0)
         if op == ops.LT:

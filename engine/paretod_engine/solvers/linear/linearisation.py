@@ -4,6 +4,7 @@ Beyond sums it takes max, min and abs; comparisons, `if`, floor and ceil; any fu
 discrete variable, such as a lookup; and the product of that with a linear form.
 """
 
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,21 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.cancellation import poll
 from paretod_engine.formula import ops
-from paretod_engine.formula.dependence import feeding
-from paretod_engine.solvers.formulation import Formulation
+from paretod_engine.formula.graph import INTERPOLATE, LINEAR, LOOKUP, Graph
+from paretod_engine.problem import Problem
+from paretod_engine.solvers.formulation import Formulation, formulate
 from paretod_engine.solvers.linear.forms import Form, LinearModel, NotLinearError
-from paretod_engine.solvers.structure import Kink, convex_kinks, limits_of, use_counts
+from paretod_engine.solvers.linear.kinks import shape_of
+from paretod_engine.solvers.linear.program import LinearProgram
+from paretod_engine.solvers.structure import limits_of
 
 # A form that is longer than this and is used twice gets a column, so that recurrences stay sparse.
 _LONGEST_SHARED = 8
 _MOST_LEVELS, _MOST_FACTOR_LEVELS = 200, 16
+# Tables are written out as conditions first, and reading those takes microseconds a node.
+_MOST_NODES = 2_000_000
 _LINEAR = (ops.ADD, ops.SUB, ops.NEG)
+_PROGRAMS: weakref.WeakKeyDictionary[Problem, LinearProgram | None] = weakref.WeakKeyDictionary()
 
 
 class _Table(NamedTuple):
@@ -29,77 +36,82 @@ class _Table(NamedTuple):
     values: Floats
 
 
-def linearise(problem: Formulation) -> LinearModel | None:
+def linear_program(problem: Problem) -> LinearProgram | None:
     """The program, whose first columns are the variables, or None if the model is not linear."""
-    if len(problem.space.permutations):
-        return None
-    try:
-        with np.errstate(all="ignore"):
-            return _Lineariser(problem).run()
-    except NotLinearError:
-        return None
+    if problem not in _PROGRAMS:
+        try:
+            with np.errstate(all="ignore"):
+                _PROGRAMS[problem] = _Lineariser(_formulation(problem)).run()
+        except NotLinearError:
+            _PROGRAMS[problem] = None
+    return _PROGRAMS[problem]
+
+
+def _formulation(problem: Problem) -> Formulation:
+    graph = problem.evaluator.compact
+    if problem.external or len(problem.space.permutations) or _is_curved(graph, problem):
+        raise NotLinearError
+    if not np.isin(graph.op, (LOOKUP, INTERPOLATE)).any():
+        return Formulation(graph, problem.space, problem.equalities)
+    if problem.graph_size > _MOST_NODES:
+        raise NotLinearError
+    return formulate(problem)
+
+
+def _is_curved(graph: Graph, problem: Problem) -> bool:
+    """Most nonlinear models show it in a power or a product of variables, at no cost."""
+    space, real = problem.space, np.append(graph.op == ops.VAR, False)
+    real[real] = (space.free & ~space.discrete)[graph.value[real[:-1]].astype(np.int64)]
+    first, second = real[graph.args[:, 0]], real[graph.args[:, 1]]
+    curved = np.isin(graph.op, (*ops.having(ops.LIBRARY), ops.POWI, ops.SQRT))
+    return bool((curved & first).any() or ((graph.op == ops.MUL) & first & second).any())
 
 
 class _Lineariser:
     def __init__(self, problem: Formulation) -> None:
-        self._problem, self._graph, self._space = problem, problem.graph, problem.space
-        self._discrete = problem.space.discrete.tolist()
-        self._model = LinearModel(problem.space)
-        self._uses = use_counts(problem.graph)
+        self._graph, self._discrete = problem.graph, problem.space.discrete.tolist()
+        self._model, self._limits = LinearModel(problem.space), limits_of(problem)
+        self._shape = shape_of(problem, self._limits)
+        self._uses = self._shape.uses
         self._values: dict[int, Form | _Table] = {}
 
-    def run(self) -> LinearModel:
-        graph, model = self._graph, self._model
-        self._refuse_curves()
-        limits = limits_of(self._problem)
-        roots = np.array([*graph.objectives, *(limit.node for limit in limits)], np.int64)
-        shared = self._uses > 1
-        np.add.at(self._uses, roots, 1)
-        kinks, arguments = (
-            convex_kinks(self._problem, graph.objectives, limits),
-            graph.args.tolist(),
+    def run(self) -> LinearProgram:
+        graph, model, kinks = self._graph, self._model, self._shape.kinks
+        nodes = self._shape.needed
+        rows = zip(
+            nodes.tolist(), graph.op[nodes].tolist(), graph.args[nodes].tolist(), strict=True
         )
-        needed = feeding(graph.args, roots)
-        for node in kinks:  # The inner links of a chain of max are not needed.
-            inner = [node]
-            while inner:
-                link = inner.pop()
-                needed[link] &= link == node
-                inner += [a for a in arguments[link] if self._is_link(a, node, kinks)]
-        for node, op in zip(
-            np.flatnonzero(needed).tolist(), graph.op[needed].tolist(), strict=True
-        ):
+        for node, op, arguments in rows:
             poll()
+            value: Form | _Table
             if node in kinks:
-                forms = [self._form(argument) for argument in kinks[node].arguments]
-                value: Form | _Table = model.convex_kink(op, forms)
+                value = model.convex_kink(op, [self._form(argument) for argument in kinks[node]])
+            elif op == LINEAR:
+                value = self._weighted_sum(node)
             else:
-                value = self._apply(node, op, arguments[node][: ops.ARITY[op]])
-            if isinstance(value, Form) and len(value.terms) > _LONGEST_SHARED and shared[node]:
+                value = self._apply(node, op, [argument for argument in arguments if argument >= 0])
+            is_long = isinstance(value, Form) and len(value.terms) > _LONGEST_SHARED
+            if isinstance(value, Form) and is_long and self._shape.shared[node]:
                 value = model.named(value)
             self._values[node] = value
         model.objectives = [self._form(node) for node in graph.objectives.tolist()]
-        for limit in limits:
+        for limit in self._limits:
             model.add_limit(self._form(limit.node), limit)
-        model.check()
-        return model
+        return model.finish()
 
-    def _is_link(self, node: int, kink: int, kinks: dict[int, Kink]) -> bool:
-        op = self._graph.op[kink]
-        is_alike = node >= 0 and op != ops.ABS and self._graph.op[node] == op
-        return bool(is_alike and self._uses[node] == 1 and node not in kinks)
-
-    def _refuse_curves(self) -> None:
-        """Most nonlinear models show it in a power or a product of variables, at no cost."""
-        graph = self._graph
-        continuous = np.append(graph.op == ops.VAR, False)
-        continuous[continuous] = ~self._space.discrete[
-            graph.value[continuous[:-1]].astype(np.int64)
-        ]
-        first, second = continuous[graph.args[:, 0]], continuous[graph.args[:, 1]]
-        curved = (ops.TRAITS[graph.op] & ops.LIBRARY > 0) | np.isin(graph.op, (ops.POWI, ops.SQRT))
-        if (curved & first).any() or ((graph.op == ops.MUL) & first & second).any():
-            raise NotLinearError
+    def _weighted_sum(self, node: int) -> Form:
+        array, total = self._graph.arrays[int(self._graph.value[node])], Form.constant(0.0)
+        terms = total.terms
+        for factor, operand in zip(array.numbers.tolist(), array.operands.tolist(), strict=True):
+            form = self._values[operand]
+            form = form if isinstance(form, Form) else self._form(operand)
+            if factor:
+                for column, term in form.terms.items():
+                    terms[column] = terms.get(column, 0.0) + factor * term
+                total.offset += factor * form.offset
+                total.low += factor * (form.low if factor > 0 else form.high)
+                total.high += factor * (form.high if factor > 0 else form.low)
+        return total
 
     def _form(self, node: int) -> Form:
         """The node's form, for the caller to change."""
