@@ -33,7 +33,7 @@ def pick_section(subject: Subject) -> Markup:
     targets = ("; ".join(map(number, values)) for values in method.targets.values())
     return tag(
         "section",
-        tag("h2", f"The pick: design {pick.index + 1}"),
+        tag("h2", f"The pick: {subject.noun} {subject.label(pick.index)}"),
         tag(
             "p",
             f"It was chosen from {among}, by {describe_method(preference)}. ",
@@ -92,7 +92,7 @@ def _variables(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
         [subject.variables[column], subject.variable_text(column, value)]
         for column, value in enumerate(values[:MOST_VALUES])
     ]
-    title = "Variables" if subject.run else "Other columns"
+    title = "Variables" if subject.problem else "Other columns"
     return _listing(title, ["Name", "Value"], rows, len(values))
 
 
@@ -125,7 +125,10 @@ def _trades(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
         [name, *(cell(i, trade.changes[i]) for trade in trades)]
         for i, name in enumerate(subject.objectives)
     ]
-    head = ["Change in", *(f"Design {trade.index + 1}" for trade in trades)]
+    head = [
+        "Change in",
+        *(f"{subject.noun.title()} {subject.label(trade.index)}" for trade in trades),
+    ]
     hint = (
         "These are the nearest designs that do clearly better in some objective. Gains are in bold."
     )
@@ -144,7 +147,7 @@ def front_section(subject: Subject) -> Markup:
     variables = subject.variables[:room]
     cells = [
         [
-            str(row + 1),
+            subject.label(row),
             *(_rounded(value, 5) for value in designs.objectives[row].tolist()),
             *(
                 subject.variable_text(i, v)
@@ -153,7 +156,7 @@ def front_section(subject: Subject) -> Markup:
         ]
         for row in rows
     ]
-    head = ["Design", *subject.objectives, *variables]
+    head = [subject.noun.title(), *subject.objectives, *variables]
     return tag(
         "section",
         tag("h2", f"The front: {counted(len(designs), 'design')}"),

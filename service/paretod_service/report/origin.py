@@ -21,9 +21,8 @@ _MOST_SPEC_BYTES = 100_000
 
 
 def problem_section(subject: Subject) -> Markup:
-    if subject.run is None:
+    if (problem := subject.problem) is None:
         return Markup()
-    problem = subject.run.spec.problem
     parts = [tag("h2", "The problem")]
     if problem.builtin:
         parts.append(tag("p", f"It is the built-in problem {problem.builtin}."))
@@ -31,6 +30,7 @@ def problem_section(subject: Subject) -> Markup:
             known = (each for each in builtin_problems() if each.name == problem.builtin.lower())
             problem = next(known, problem)
     told = f"from the plug-in {problem.plugin}" if problem.plugin else "from the simulator"
+    told = "measured" if subject.campaign else told
 
     def formula(text: str, otherwise: str = told) -> Markup:
         return tag("code", _short(text)) if text else tag("span.muted", otherwise)
@@ -103,6 +103,14 @@ def _domain(variable: v1.Variable) -> str:
 def repeat_section(subject: Subject) -> Markup:
     flags = preference_flags(subject.preference)
     heading = tag("h2", "To repeat this")
+    if campaign := subject.campaign:
+        if subject.file_name:
+            words = ["select", subject.file_name, *subject.file_flags]
+            return tag("section", heading, _command([*words, *flags]))
+        how = "Export the table as table.csv, save the run file below as run.yaml, and run this."
+        command = _command(["select", "table.csv", "--problem=run.yaml", *flags])
+        file = _run_file(v1.RunSpec(problem=campaign.problem))
+        return tag("section", heading, tag("p", how), command, file)
     if subject.run is None:
         larger = [n for n, up in zip(subject.objectives, subject.maximize, strict=True) if up]
         smaller = [name for name in subject.objectives if name not in larger]
@@ -120,17 +128,20 @@ def repeat_section(subject: Subject) -> Markup:
         flags += ["--certify", *_listed("--epsilon", proof.epsilon)]
         flags += ["--max-boxes", str(proof.max_boxes)] if proof.HasField("max_boxes") else []
     flags += ["--", "YOUR_SIMULATOR"] * spec.problem.client_evaluated
-    if spec.ByteSize() > _MOST_SPEC_BYTES:
-        file = tag("p", f"The run file is too large for this page. Its seed was {spec.seed}.")
-    else:
-        file = tag("pre", spec_yaml(spec))
     return tag(
         "section",
         heading,
         tag("p", "Save the run file below as run.yaml, and run this command. ", _caveat(search)),
         _command(["run", "run.yaml", *flags]),
-        file,
+        _run_file(spec),
     )
+
+
+def _run_file(spec: v1.RunSpec) -> Markup:
+    if spec.ByteSize() <= _MOST_SPEC_BYTES:
+        return tag("pre", spec_yaml(spec))
+    seed = f" Its seed was {spec.seed}." * spec.HasField("seed")
+    return tag("p", f"The run file is too large for this page.{seed}")
 
 
 def _caveat(run: v1.Run) -> str:

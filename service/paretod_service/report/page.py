@@ -11,6 +11,7 @@ from paretod_service.convert.whole_front import WholeFront
 from paretod_service.report.choice import front_section, pick_section
 from paretod_service.report.guarantee import guarantee_section
 from paretod_service.report.markup import Markup, tag
+from paretod_service.report.models import experiments_section, models_section
 from paretod_service.report.origin import problem_section, repeat_section
 from paretod_service.report.subject import Subject
 from paretod_service.wording import (
@@ -40,9 +41,13 @@ _SEARCHES = {
 def report_on(
     front: WholeFront,
     request: v1.RenderReportRequest,
-    run: v1.Run | None,
-    parent: v1.Run | None,
+    run: v1.Run | None = None,
+    parent: v1.Run | None = None,
     proof: v1.Run | None = None,
+    models: v1.ExplainResponse | None = None,
+    *,
+    campaign: v1.Campaign | None = None,
+    review: v1.Review | None = None,
 ) -> str:
     """The HTML of a page that has no scripts and loads nothing.
 
@@ -52,6 +57,8 @@ def report_on(
         run: The run that found them, with its spec.
         parent: The run that `run` proved, if it is a proof of one.
         proof: A later run that proved the front of `run`.
+        models: What was learnt from the results.
+        campaign, review: In place of a run, the experiments and what was made of them.
     """
     subject = Subject(
         header=front.header,
@@ -63,6 +70,9 @@ def report_on(
         proof=proof,
         file_name=request.file_name[:200],
         file_flags=request.file_flags[:20],
+        campaign=campaign,
+        review=review or v1.Review(),
+        models=models or v1.ExplainResponse(),
     )
     if not len(front.designs):
         return _render(subject)
@@ -80,6 +90,7 @@ def _render(subject: Subject) -> str:
     style = resources.files(__package__).joinpath("report.css").read_text("utf-8")
     runs = [run for run in (subject.parent, subject.run) if run]
     warnings = dict.fromkeys(warning for run in runs for warning in run.latest.warnings)
+    warnings |= dict.fromkeys(subject.review.warnings)
     errors = [f"The run failed: {run.latest.error}" for run in runs if run.latest.error]
     steering = [_steering(run) for run in runs if run.HasField("preference")]
     body = tag(
@@ -88,6 +99,8 @@ def _render(subject: Subject) -> str:
         *(tag("p.notice", text) for text in (*errors, *steering, *warnings)),
         pick_section(subject),
         front_section(subject),
+        models_section(subject),
+        experiments_section(subject),
         guarantee_section(subject),
         problem_section(subject),
         repeat_section(subject),
@@ -111,7 +124,9 @@ def _steering(run: v1.Run) -> str:
 
 def _facts(subject: Subject) -> list[str]:
     if (run := subject.parent or subject.run) is None:
-        return [f"Picked on {datetime.datetime.now(datetime.UTC):%d %B %Y}"]
+        revision = subject.campaign.revision if subject.campaign else 0
+        today = f"Picked on {datetime.datetime.now(datetime.UTC):%d %B %Y}"
+        return [today, *[f"revision {revision}"] * bool(revision)]
     latest = run.latest
     work = counted(latest.evaluations, "evaluation")
     work += f" ({latest.failed_evaluations:,} failed)" * bool(latest.failed_evaluations)

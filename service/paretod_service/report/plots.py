@@ -23,7 +23,7 @@ class _Layer(NamedTuple):
     rows: np.ndarray
 
 
-class _Axis:
+class Axis:
     """Places values from 0 to 100 along an axis. Halves are used so that no range overflows."""
 
     def __init__(self, values: Floats) -> None:
@@ -43,12 +43,12 @@ class _Axis:
             yield float(self.place(np.array(count * step))), f"{count * step + 0.0:.13g}"
 
 
-class _LogAxis(_Axis):
+class _LogAxis(Axis):
     """Its ticks are powers of ten, or their usual multiples where those would be too few."""
 
     def __init__(self, values: Floats) -> None:
         super().__init__(np.log10(values))
-        self._linear = _Axis(values)
+        self._linear = Axis(values)
 
     def place(self, values: Floats) -> Floats:
         return super().place(np.log10(values))
@@ -75,9 +75,9 @@ def _plotted(subject: Subject) -> Floats:
     return np.vstack([own, drawn[(drawn[:, subject.log_axes] > 0).all(axis=1)]])
 
 
-def _axis(subject: Subject, objective: int) -> _Axis:
+def _axis(subject: Subject, objective: int) -> Axis:
     values = _plotted(subject)[:, objective]
-    return _LogAxis(values) if subject.log_axes[objective] else _Axis(values)
+    return _LogAxis(values) if subject.log_axes[objective] else Axis(values)
 
 
 def front_figure(subject: Subject) -> Markup:
@@ -92,7 +92,7 @@ def front_figure(subject: Subject) -> Markup:
     legend = (tag("li", tag(f"span.key.{each.style}"), each.label) for each in reversed(layers))
     total = len(subject.designs)
     drawn = np.count_nonzero(np.unique(np.concatenate([each.rows for each in layers])) < total)
-    sampled = [tag("li", f"{drawn:,} of {total:,} designs are drawn")] * (drawn < total)
+    sampled = [tag("li", f"{drawn:,} of {total:,} designs are drawn")] * bool(drawn < total)
     return tag("figure", tag("ul.legend", *legend, *sampled), plots)
 
 
@@ -107,7 +107,7 @@ def _layers(subject: Subject, most: int) -> list[_Layer]:
 
     others = np.setdiff1d(np.arange(len(designs)), subject.remaining)
     reasons = ["ruled out"] * bool(subject.preference.requirements)
-    reasons += ["dominated"] * (subject.run is None) + ["infeasible"] * bool(
+    reasons += ["dominated"] * (subject.problem is None) + ["infeasible"] * bool(
         designs.violation.any()
     )
     layers = [
@@ -131,26 +131,43 @@ def _scatter(subject: Subject, layers: list[_Layer], x: int, y: int) -> Markup:
     values = _plotted(subject)
     across, up = _axis(subject, x), _axis(subject, y)
     parts = []
-    for at, text in across.ticks():
-        parts.append(tag("line.grid", x1=f"{at:.2f}%", x2=f"{at:.2f}%", y1=0, y2="100%"))
-        parts.append(tag("text.below", text, x=f"{at:.2f}%", y="100%", dy=16))
-    for at, text in up.ticks():
-        height = f"{100 - at:.2f}%"
-        parts.append(tag("line.grid", x1=0, x2="100%", y1=height, y2=height))
-        parts.append(tag("text.beside", text, x=-8, y=height, dy=4))
     size = 3.5 if len(values) < 400 else 2
     for style, _, rows in layers:
         places = zip(across.place(values[rows, x]), 100 - up.place(values[rows, y]), strict=True)
         radius = 7 if style == "pick" else size
-        dots = (tag("circle", cx=f"{a:.2f}%", cy=f"{b:.2f}%", r=radius) for a, b in places)
+        dots = (tag("circle", cx=percent(a), cy=percent(b), r=radius) for a, b in places)
         parts.append(tag(f"g.{style}", *dots))
-    room = 12 + 7 * max((len(text) for _, text in up.ticks()), default=0)
     label = f"{subject.objectives[y]} against {subject.objectives[x]}"
+    return framed(parts, list(across.ticks()), up, (_name(subject, x), _name(subject, y)), label)
+
+
+def percent(place: float) -> str:
+    return f"{place:.2f}%"
+
+
+def framed(
+    parts: list[Markup],
+    ticks: list[tuple[float, str]],
+    up: Axis,
+    names: tuple[Markup, Markup],
+    label: str,
+) -> Markup:
+    """A plot with its grid. `ticks` and the first of the `names` belong to its horizontal axis."""
+    grid = []
+    for at, text in ticks:
+        grid.append(tag("line.grid", x1=percent(at), x2=percent(at), y1=0, y2="100%"))
+        grid.append(tag("text.below", text, x=percent(at), y="100%", dy=16))
+    for at, text in up.ticks():
+        height = percent(100 - at)
+        grid.append(tag("line.grid", x1=0, x2="100%", y1=height, y2=height))
+        grid.append(tag("text.beside", text, x=-8, y=height, dy=4))
+    room = 12 + 7 * max((len(text) for _, text in up.ticks()), default=0)
+    drawing = tag("svg", *grid, *parts, role="img", aria_label=label)
     return tag(
         "div.scatter",
-        tag("p", _name(subject, y)),
-        tag("div", tag("svg", *parts, role="img", aria_label=label), style=f"margin-left:{room}px"),
-        tag("p.x", _name(subject, x)),
+        tag("p", names[1]),
+        tag("div", drawing, style=f"margin-left:{room}px"),
+        tag("p.x", names[0]),
     )
 
 

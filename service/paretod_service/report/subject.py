@@ -1,7 +1,7 @@
 """What a report is about."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from paretod import v1
@@ -25,6 +25,9 @@ class Subject:
         proof: A later run that proved the front of `run`.
         file_name: The file, if there is no run.
         file_flags: What `paretod select` needs to read it.
+        campaign: The problem and the experiments, if the front is theirs.
+        review: What was made of those experiments.
+        models: What was learnt from them, or from a simulator's results.
     """
 
     header: v1.Front
@@ -38,10 +41,26 @@ class Subject:
     proof: v1.Run | None = None
     file_name: str = ""
     file_flags: Sequence[str] = ()
+    campaign: v1.Campaign | None = None
+    review: v1.Review = field(default_factory=v1.Review)
+    models: v1.ExplainResponse = field(default_factory=v1.ExplainResponse)
+
+    @property
+    def problem(self) -> v1.Problem | None:
+        return self.run.spec.problem if self.run else self.campaign and self.campaign.problem
+
+    @property
+    def noun(self) -> str:
+        """What stands before a design's `label`."""
+        return "row" if self.campaign else "design"
+
+    def label(self, row: int) -> str:
+        return self.review.front_ids[row] if self.campaign else str(row + 1)
 
     @property
     def title(self) -> str:
-        return (self.run.name if self.run else self.file_name) or "Pareto front"
+        name = self.run.name if self.run else self.campaign and self.campaign.problem.name
+        return name or self.file_name or "Pareto front"
 
     @cached_property
     def objectives(self) -> list[str]:
