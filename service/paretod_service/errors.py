@@ -3,6 +3,7 @@
 import itertools
 import logging
 from collections.abc import Sequence
+from typing import Any
 
 from google.protobuf.message import Message
 from google.rpc import error_details_pb2
@@ -34,6 +35,10 @@ class ServiceError(Exception):
         self.code = code
         self.reason = reason
         self.field = field[:200]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that one can come from a worker process, whatever its class's arguments are."""
+        return Exception.__new__, (type(self), *self.args), vars(self)
 
     def details(self) -> list[Message]:
         details: list[Message] = [error_details_pb2.ErrorInfo(reason=self.reason, domain="paretod")]

@@ -2,7 +2,6 @@
 
 import asyncio
 import concurrent.futures
-import gc
 import logging
 import signal
 import sys
@@ -15,11 +14,10 @@ from typing import Any, TypeVar
 from paretod_service.access import Tokens, check_access_settings
 from paretod_service.api import Api
 from paretod_service.backends import Backend
+from paretod_service.compute.pool import ComputePool
 from paretod_service.handlers import HANDLER_GROUPS
-from paretod_service.kernels import warmup
-from paretod_service.kernels.helpers import compile_the_rest
+from paretod_service.kernels import readiness
 from paretod_service.metrics import Metrics
-from paretod_service.pools import Pool
 from paretod_service.replicas.replica import Replica
 from paretod_service.replicas.routing import Router
 from paretod_service.request_pool import RequestPool
@@ -50,16 +48,16 @@ class Server:
 
 
 @asynccontextmanager
-async def _running(settings: Settings) -> AsyncIterator[Server]:
+async def _running(settings: Settings, compute: ComputePool) -> AsyncIterator[Server]:
     check_access_settings(settings)
     tokens = Tokens(settings)
     async with AsyncExitStack() as parts:
         store = open_store(settings)
         parts.callback(store.close)
-        compute, request_pool = Pool("compute", settings.threads), RequestPool()
-        parts.callback(compute.close, wait=False)
+        request_pool = RequestPool()
+        parts.callback(compute.close)
         parts.callback(request_pool.close, wait=False)
-        backend = Backend(settings, compute.executor)
+        backend = Backend(settings)
         context = Context(settings, compute, request_pool, backend, Metrics())
         parts.push_async_callback(context.backend.close)
         host = Host(store, context)
@@ -110,37 +108,24 @@ def serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:
 async def _serve(settings: Settings, on_ready: Callable[[Server], None]) -> None:
     stop = asyncio.Event()
     _on_stop_signals(stop.set)
-    async with _running(settings) as server:
+    compute = ComputePool(settings, isolated=sys.platform == "linux")
+    forks = compute.processes.fork_server if compute.processes else None
+    async with _running(settings, compute) as server:
         if settings.user_file and hasattr(signal, "SIGHUP"):
             asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, server.tokens.reread)
         stopped: asyncio.Future[Any] = asyncio.ensure_future(stop.wait())
-        warm = asyncio.wrap_future(_in_background(_get_ready))
+        warm: asyncio.Future[Any] = asyncio.create_task(readiness.get_ready(forks))
         await asyncio.wait({stopped, warm}, return_when=asyncio.FIRST_COMPLETED)
         if not stop.is_set():
             complete = await warm
-            gc.freeze()  # numba leaves many objects, and a full collection would stall every call.
             await server.set_serving(True)
             _log.info("serving", extra={"address": server.address, "http": server.http_address})
             on_ready(server)
             if not complete:
-                _in_background(_finish_warming)
+                warm = asyncio.create_task(readiness.finish(forks))
         await stopped
+        warm.cancel()
         _log.info("stopping")
-
-
-def _get_ready() -> bool:
-    """Returns whether every kernel is loaded."""
-    if not (complete := warmup.load_all()):
-        warmup.warm_up_default()
-    return complete
-
-
-def _finish_warming() -> None:
-    """If the helper fails, as it does without a cache to share, runs compile what they need."""
-    compile_the_rest()
-    if warmup.load_all():
-        gc.freeze()
-        _log.info("every kernel is ready")
 
 
 def _on_stop_signals(callback: Callable[[], None]) -> None:
@@ -169,13 +154,16 @@ def _in_background(work: Callable[[], Result]) -> concurrent.futures.Future[Resu
 
 
 @contextmanager
-def embedded(settings: Settings) -> Iterator[Server]:
-    """The same server on a thread of this process. It compiles kernels as it needs them."""
+def embedded(settings: Settings, *, isolated: bool = False) -> Iterator[Server]:
+    """The same server on a thread of this process. It compiles kernels as it needs them.
+
+    Unless it is `isolated`, its runs compute on threads, which spares one user a second start-up.
+    """
     ready: concurrent.futures.Future[Server] = concurrent.futures.Future()
     stop: concurrent.futures.Future[None] = concurrent.futures.Future()
 
     async def main() -> None:
-        async with _running(settings) as server:
+        async with _running(settings, ComputePool(settings, isolated=isolated)) as server:
             await server.set_serving(True)
             ready.set_result(server)
             await asyncio.wrap_future(stop)

@@ -1,16 +1,11 @@
 """What an operator can set. Each field is a `paretod serve` flag and a PARETOD_* variable."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import platformdirs
 
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+from paretod_service.machine import usable_cores
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,8 @@ import threading
 import pytest
 
 from paretod import v1
+from paretod_service.machine import memory_limits
 from paretod_service.runs import ledger
-from paretod_service.runs.memory import container_limits
 from support.calls import (
     ask,
     cancel,
@@ -87,7 +87,7 @@ def test_a_containers_limit_is_found(tmp_path, own, files):
     for name, content in (files | {"own": own}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
-    assert min(container_limits(tmp_path, tmp_path / "own")) == 1000
+    assert min(memory_limits(tmp_path, tmp_path / "own")) == 1000
 
 
 def test_a_large_ask_and_tell_are_worked_on_off_the_event_loop(stub, monkeypatch):

@@ -7,7 +7,6 @@ import pytest
 
 from paretod_engine.kernels import cache as kernel_cache
 from paretod_engine.kernels.linking import Kernel
-from paretod_service import server
 from paretod_service.kernels import compiling, groups, helpers, warmup
 from paretod_service.kernels.groups import EVOLUTION, GROUPS, PROOFS, REFINEMENT
 
@@ -71,9 +70,9 @@ def test_a_server_with_a_kernel_missing_gets_ready_with_the_default_run_alone(mo
     warmed = []
     monkeypatch.setattr(warmup, "warm_up_default", lambda: warmed.append(True))
     monkeypatch.setattr(warmup, "_exercise_all", lambda: None)
-    assert (server._get_ready(), warmed) == (True, [])
+    assert (warmup.get_ready(), warmed) == (True, [])
     monkeypatch.setattr(warmup, "_exercise_all", miss)
-    assert (server._get_ready(), warmed) == (False, [True])
+    assert (warmup.get_ready(), warmed) == (False, [True])
 
 
 def test_progress_grows_as_callees_and_then_kernels_reach_the_cache(monkeypatch):

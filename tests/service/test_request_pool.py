@@ -12,8 +12,10 @@ from grpc import StatusCode
 from paretod import v1
 from paretod_engine.cancellation import Abandoned, poll
 from paretod_service import request_pool as pool_module
+from paretod_service.compute.worker import Worker
 from paretod_service.errors import ServiceError
 from paretod_service.request_pool import RequestPool
+from paretod_service.runs.planning import plan_of
 from support.calls import eventually, formulas, refused
 from support.web import SERVICE
 
@@ -70,22 +72,19 @@ def test_work_stops_when_an_http_caller_hangs_up(server, endless):
 
 
 def test_writing_out_a_long_formula_stops_with_its_caller(stub, monkeypatch):
-    futures, fates, begun = [], [], threading.Event()
-    submit = RequestPool._submit
+    fates, begun = [], threading.Event()
 
-    def watched(request_pool, level, work):
-        def once_abandoned():
-            begun.set()
-            eventually(lambda: futures and futures[0].cancelled())
-            try:
-                fates.append(work())
-            except BaseException as fate:
-                fates.append(fate)
+    def once_abandoned(*arguments):
+        begun.set()
+        eventually(lambda: killed)
+        try:
+            fates.append(plan_of(*arguments))
+        except BaseException as fate:
+            fates.append(fate)
 
-        futures.append(submit(request_pool, level, once_abandoned))
-        return futures[-1]
-
-    monkeypatch.setattr(RequestPool, "_submit", watched)
+    kill, killed = Worker.kill, []
+    monkeypatch.setattr(Worker, "kill", lambda *arguments: killed.append(kill(*arguments)))
+    monkeypatch.setattr("paretod_service.handlers.problems.plan_of", once_abandoned)
     problem = formulas("x", "sum(i, 1, 60000, sin(x * i))")
     call = stub.PlanRun.future(v1.PlanRunRequest(spec={"problem": problem}))
     assert begun.wait(100)

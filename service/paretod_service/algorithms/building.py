@@ -10,19 +10,17 @@ from paretod_engine.search import Search
 from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.inputs import Inputs
 from paretod_service.algorithms.table import algorithm_of, those_with
-from paretod_service.backends import Backend
+from paretod_service.algorithms.tolerances import with_tolerances
+from paretod_service.compute.cores import Cores
 from paretod_service.convert.fields import set_fields
 
 
-def to_search(spec: v1.RunSpec, problem: Problem, start: WarmStart, backend: Backend) -> Search:
+def to_search(spec: v1.RunSpec, problem: Problem, start: WarmStart, cores: Cores) -> Search:
     """Validates the rest of a spec whose problem this is."""
     _check_options(spec, problem)
     _check_abilities(spec, problem)
-    if spec.problem.plugin:
-        backend.check_plugin(spec.problem.plugin)
     build = pkgutil.resolve_name(f"{__package__}.{algorithm_of(spec).builder}")
-    search: Search = build(Inputs(spec, problem, start, backend))
-    return search
+    return with_tolerances(build, Inputs(spec, problem, start, cores))
 
 
 def _check_abilities(spec: v1.RunSpec, problem: Problem) -> None:

@@ -14,4 +14,4 @@ def build(inputs: Inputs) -> Search:
             raise InputError("epsilon_ga.search", f"is unknown; use one of {v1.Search.keys()[1:]}")
         fields["search"] = Visit[v1.Search.Name(fields["search"]).removeprefix("SEARCH_")]
     settings, bounded = EpsilonGaSettings(**fields), bool(spec.limits.ListFields())
-    return grid_search(inputs.problem, settings, spec.seed, inputs.backend.workers, bounded=bounded)
+    return grid_search(inputs.problem, settings, spec.seed, inputs.cores.workers, bounded=bounded)

@@ -8,7 +8,7 @@ from paretod_engine.fronts.designs import Results
 from paretod_engine.problem import Problem
 from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.table import algorithm_of, settings_of
-from paretod_service.backends import Backend
+from paretod_service.compute.cores import Cores
 from paretod_service.convert.fields import set_fields
 from paretod_service.convert.selection import to_preference
 
@@ -20,7 +20,7 @@ class Inputs:
     spec: v1.RunSpec
     problem: Problem
     start: WarmStart
-    backend: Backend
+    cores: Cores
 
     def settings(self) -> dict[str, Any]:
         """The fields that the caller set in the algorithm's message, as keyword arguments."""

@@ -11,7 +11,7 @@ from paretod_service.kernels import groups
 def build_branch_and_bound(inputs: Inputs) -> Search:
     groups.expect(*groups.GROUPS.values())
     settings = ProofSettings(**inputs.settings())
-    return BranchAndBound(inputs.problem, settings, inputs.spec.seed, inputs.backend.helpers)
+    return BranchAndBound(inputs.problem, settings, inputs.spec.seed, inputs.cores.helpers)
 
 
 def build_certify(inputs: Inputs) -> Search:
@@ -24,4 +24,4 @@ def build_certify(inputs: Inputs) -> Search:
         field = "certify.front.solutions"
         designs = variables_of(front.solutions, problem, field, front)
     settings = ProofSettings(**fields)
-    return Certify(problem, settings, designs, inputs.spec.seed, inputs.backend.helpers)
+    return Certify(problem, settings, designs, inputs.spec.seed, inputs.cores.helpers)

@@ -2,8 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from grpc import StatusCode
@@ -13,34 +11,29 @@ from paretod.common.values import ValueNames, truth_warning
 from paretod_service.backends.catalog import Catalog
 from paretod_service.backends.local import LocalPlugins
 from paretod_service.backends.processes import Call, UnusablePluginError
+from paretod_service.compute.cores import shard_threads
 from paretod_service.errors import ServiceError, StartError
 from paretod_service.settings import Settings
 
 if TYPE_CHECKING:
-    from paretod_engine.grid import Workers
-    from paretod_engine.proof import Helpers
     from paretod_service.backends.cluster import Cluster
     from paretod_service.backends.sweeps import ClusterShards
 
 _log = logging.getLogger(__name__)
-
-# Workers come and go, so a sweep on a cluster always readies enough shards for this many.
-_CLUSTER_WIDTH = 64
 
 
 class Backend:
     # How long a sweep works between looks at its stop flag, its limits and its watchers.
     sweep_slice_seconds = 0.1
 
-    def __init__(self, settings: Settings, compute: Executor | None = None) -> None:
+    def __init__(self, settings: Settings) -> None:
         if settings.plugin_workers < 1:
             raise StartError(f"--plugin-workers: is {settings.plugin_workers}; give at least 1")
         if not settings.plugin_timeout > 0:
             raise StartError(f"--plugin-timeout: is {settings.plugin_timeout}; give more than 0")
-        self._settings, self._compute = settings, compute
+        self._settings = settings
         self._catalog = Catalog(settings.plugins)
         self._truths: dict[str, frozenset[int]] = {}  # Each plug-in's True-or-False constraints.
-        self._local_shards = ThreadPoolExecutor(settings.threads, "shard")
         self._plugins: LocalPlugins | Cluster
         self.cluster_shards: ClusterShards | None = None
         if settings.dask_scheduler:
@@ -48,27 +41,12 @@ class Backend:
 
             self._plugins = cluster.Cluster(settings.dask_scheduler)
             self.cluster_shards = sweeps.ClusterShards(
-                self._plugins, self._local_shards, settings.max_running
+                self._plugins, shard_threads(settings.threads), settings.max_running
             )
             self.sweep_slice_seconds = 1.0  # Workers idle at the end of each slice.
         else:
             self._plugins = LocalPlugins(settings.plugin_workers)
             self._plugins.start(self._catalog.flagged)
-
-    @cached_property
-    def workers(self) -> "Workers":
-        from paretod_engine.grid import Workers
-
-        if self.cluster_shards:
-            return Workers(executor=self.cluster_shards, count=_CLUSTER_WIDTH)
-        return Workers(executor=self._local_shards, count=self._settings.threads)
-
-    @property
-    def helpers(self) -> "Helpers | None":
-        """The other compute threads. A proof waits its turn for them, so it gets only idle ones."""
-        from paretod_engine.proof import Helpers
-
-        return Helpers(self._compute, self._settings.threads - 1) if self._compute else None
 
     @property
     def plugin_names(self) -> tuple[str, ...]:
@@ -125,6 +103,6 @@ class Backend:
         ]
 
     async def close(self) -> None:
-        for executor in filter(None, (self.cluster_shards, self._local_shards)):
-            executor.shutdown(wait=False)
+        if self.cluster_shards:
+            self.cluster_shards.shutdown(wait=False)
         await self._plugins.close()

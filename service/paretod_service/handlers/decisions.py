@@ -21,7 +21,7 @@ class DecisionHandlers(Handlers):
     ) -> v1.ParseFrontFileResponse:
         from paretod_service.files.uploads import parse_upload
 
-        return await self._context.request_pool.costly(parse_upload, request)
+        return await self._compute(parse_upload, request)
 
     async def compare_fronts(self, request: v1.CompareFrontsRequest) -> v1.CompareFrontsResponse:
         count = len(request.run_ids) + len(request.fronts)
@@ -35,7 +35,7 @@ class DecisionHandlers(Handlers):
         for place, front in enumerate(request.fronts):
             whole = await self._context.request_pool(inline_front, front)
             fronts.append(Compared(f"fronts[{place}]", front, whole.designs))
-        return await self._context.request_pool.costly(compare, fronts)
+        return await self._compute(compare, fronts)
 
     async def render_report(self, request: v1.RenderReportRequest) -> v1.RenderReportResponse:
         from paretod_service.report.guarantee import best_proof

@@ -1,9 +1,11 @@
 """RPCs that come before a run."""
 
 from paretod import v1
+from paretod_service.compute.cores import Cores
 from paretod_service.convert.problem import builtin_problems
 from paretod_service.handlers.base import Handlers
-from paretod_service.runs.preparation import plan_of, prepare
+from paretod_service.runs.planning import plan_of
+from paretod_service.runs.preparation import submit
 
 
 class ProblemHandlers(Handlers):
@@ -15,9 +17,9 @@ class ProblemHandlers(Handlers):
         from paretod_service.files.run_file import parse_sent, run_text_as_json
 
         if request.as_json:
-            tree = await self._context.request_pool(run_text_as_json, request.text)
+            tree = await self._compute(run_text_as_json, request.text)
             return v1.ParseRunFileResponse(json=tree)
-        return await self._context.request_pool(parse_sent, request)
+        return await self._compute(parse_sent, request)
 
     async def parse_model_file(
         self, request: v1.ParseModelFileRequest
@@ -25,5 +27,5 @@ class ProblemHandlers(Handlers):
         raise NotImplementedError
 
     async def plan_run(self, request: v1.PlanRunRequest) -> v1.Plan:
-        prepared = await prepare(request.spec, self._registry, self._context)
-        return await self._context.request_pool(plan_of, prepared)
+        submitted = await submit(request.spec, self._registry, self._context)
+        return await self._compute(plan_of, submitted, Cores(self._context.settings.threads))

@@ -6,7 +6,7 @@ import sys
 
 from paretod_engine.kernels.cache import can_share
 from paretod_service.kernels.groups import Group
-from paretod_service.settings import usable_cores
+from paretod_service.machine import usable_cores
 
 _started: dict[Group | None, subprocess.Popen[bytes] | None] = {}
 

@@ -1,6 +1,7 @@
 """Compiles or loads every kernel, by doing a little of each kind of run."""
 
 import threading
+from collections.abc import Callable
 from typing import Any
 
 from paretod import v1
@@ -9,10 +10,9 @@ from paretod_engine.search import BlackBoxSearch, Search
 from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.table import ALGORITHMS
-from paretod_service.backends import Backend
+from paretod_service.compute.cores import Cores
 from paretod_service.convert.problem import to_problem
 from paretod_service.kernels import groups
-from paretod_service.settings import Settings
 
 _STEPS = 200
 # What a problem of formulas gets when no algorithm is named.
@@ -50,8 +50,35 @@ class _NotCachedError(Exception):
     pass
 
 
+def get_ready() -> bool:
+    """Compiles only what a default run needs, and returns whether every kernel is loaded."""
+    if not (complete := load_all()):
+        warm_up_default()
+    return complete
+
+
 def load_all() -> bool:
     """Compiles nothing, and returns whether the cache had every kernel."""
+    return _without_compiling(_exercise_all)
+
+
+def load_for_serving() -> bool:
+    """Likewise for the few that a server needs although it has worker processes."""
+    return _without_compiling(_exercise_serving)
+
+
+def _exercise_serving() -> None:
+    """It evaluates formulas, and holds the small searches that wait for outside results."""
+    spec = v1.RunSpec(problem=_DEFAULT["problem"], nsga2={"population_size": 8, "generations": 1})
+    search = to_search(spec, problem := to_problem(spec.problem), WarmStart(), Cores(1))
+    assert isinstance(search, BlackBoxSearch)
+    while not search.stop_reason:
+        ids, variables = search.suggest()
+        search.observe(ids, problem.evaluate(variables))
+    search.front()
+
+
+def _without_compiling(exercise: Callable[[], None]) -> bool:
     loader = threading.get_ident()
 
     def refuse() -> None:
@@ -60,7 +87,7 @@ def load_all() -> bool:
 
     compile_listeners.insert(0, refuse)
     try:
-        _exercise_all()
+        exercise()
     except _NotCachedError:
         return False
     finally:
@@ -70,7 +97,7 @@ def load_all() -> bool:
 
 def warm_up_default() -> None:
     spec = v1.RunSpec(**_DEFAULT)
-    _advance(to_search(spec, to_problem(spec.problem), WarmStart(), Backend(Settings(threads=1))))
+    _advance(to_search(spec, to_problem(spec.problem), WarmStart(), Cores(1)))
 
 
 def warm_up() -> None:
@@ -79,18 +106,17 @@ def warm_up() -> None:
 
 
 def _exercise_all() -> None:
-    backend = Backend(Settings(threads=1))
     for algorithm in ALGORITHMS:
         for name, settings in algorithm.warm_ups:
             fields: dict[str, Any] = {"problem": {"builtin": name}, algorithm.name: settings}
-            _exercise(v1.RunSpec(**fields), backend)
+            _exercise(v1.RunSpec(**fields))
     for fields in (_ORDERING, _CONVEX, _TOLERANCES):
-        _exercise(v1.RunSpec(**fields), backend)
+        _exercise(v1.RunSpec(**fields))
 
 
-def _exercise(spec: v1.RunSpec, backend: Backend) -> None:
+def _exercise(spec: v1.RunSpec) -> None:
     problem = to_problem(spec.problem)
-    told, search = (to_search(spec, problem, WarmStart(), backend) for _ in range(2))
+    told, search = (to_search(spec, problem, WarmStart(), Cores(1)) for _ in range(2))
     if isinstance(told, BlackBoxSearch):
         ids, variables = told.suggest()
         told.observe(ids, problem.evaluate(variables))

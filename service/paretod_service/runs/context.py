@@ -3,21 +3,21 @@
 from dataclasses import dataclass
 
 from paretod_service.backends import Backend
+from paretod_service.compute.pool import ComputePool
 from paretod_service.metrics import Metrics
-from paretod_service.pools import Pool
 from paretod_service.request_pool import RequestPool
 from paretod_service.settings import Settings
 
 
 @dataclass(frozen=True)
 class Context:
-    """`compute` does the runs' slices. `request_pool` does callers' work, which cannot wait.
+    """`compute` does searches and costly calls. `request_pool` does what needs the server's state.
 
     Every handler has it, so it must hold nothing that leads to a user's runs or campaigns.
     """
 
     settings: Settings
-    compute: Pool
+    compute: ComputePool
     request_pool: RequestPool
     backend: Backend
     metrics: Metrics

@@ -65,6 +65,11 @@ class Ledger:
         self.last_id = max(self.last_id, max(filter(None, ids), default=0))
         self._changed.fire()
 
+    def start_over(self, last_id: int, *, keep_leases: bool) -> None:
+        """For a search that has gone back to a checkpoint, and will suggest its designs again."""
+        self.leases = Leases(self.leases.seconds_left() if keep_leases else {})
+        self.answers, self._waiting, self.last_id, self.cut_short = [], {}, last_id, False
+
     def lease(self, count: int, seconds: float) -> Leased:
         return {i: self._waiting[i][0][1] for i in self.leases.take(count, seconds)}
 

@@ -5,12 +5,9 @@ import secrets
 import time
 from collections.abc import AsyncGenerator
 from functools import partial
-from typing import NamedTuple
 
 from paretod import v1
 from paretod_engine.problem import Problem
-from paretod_engine.search import Search
-from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.table import algorithm_of, preference_of
 from paretod_service.caller import Caller
 from paretod_service.convert.problem import to_problem
@@ -19,18 +16,12 @@ from paretod_service.errors import at_capacity, wrong_run
 from paretod_service.runs.details import StoredResults
 from paretod_service.runs.host import Host
 from paretod_service.runs.live import LiveRun
+from paretod_service.runs.prepared import Prepared
 from paretod_service.store.database import RunMoved
 from paretod_service.store.run import SavedRun, StoredRun
 from paretod_service.store.runs import Found, Request
 
 _FRONT_WAIT_SECONDS = 10.0
-
-
-class Prepared(NamedTuple):
-    spec: v1.RunSpec  # With its seed, its problem and its algorithm filled in.
-    start: WarmStart
-    search: Search
-    memory: int
 
 
 class Registry:
@@ -39,6 +30,10 @@ class Registry:
     def __init__(self, host: Host, caller: Caller) -> None:
         self._host, self._caller, self._runs = host, caller, host.store.runs(caller)
         self._context, self._scheduler = host.context, host.scheduler
+
+    @property
+    def owner(self) -> str:
+        return self._caller.name
 
     def live(self, run_id: str) -> LiveRun | None:
         """The run, if this server computes it."""
@@ -142,32 +137,32 @@ class Registry:
         return await self._runs.made_by(request) if request.request_id else None
 
     async def create_attached(self, prepared: Prepared) -> LiveRun:
-        async with self._host.changing:
+        async with prepared, self._host.changing:
             saved = await self._insert(prepared, None, self._host.placement.name)
             assert not isinstance(saved, str)
-            return self._scheduler.start(saved, prepared.search)
+            return self._scheduler.start(saved, prepared)
 
     async def create_durable(self, prepared: Prepared, request: Request) -> str:
-        async with self._host.changing:
+        async with prepared, self._host.changing:
             if earlier := await self.made_by(request):
                 return earlier
             holder = await self._host.placement.choose_holder()
             if isinstance(saved := await self._insert(prepared, request, holder), str):
                 return saved
             if holder == self._host.placement.name:
-                self._scheduler.start(saved, prepared.search)
+                self._scheduler.start(saved, prepared)
             return saved.record.run_id
 
     async def _insert(
         self, prepared: Prepared, request: Request | None, holder: str | None
     ) -> SavedRun | str:
         await self.check_room()
-        spec, start, search, memory = prepared
+        spec, start, memory = prepared.spec, prepared.start, prepared.built.memory
         state = self._scheduler.first_state(spec, memory, self._caller.name)
         record = v1.Run(
             run_id=secrets.token_hex(6),
             state=state if holder == self._host.placement.name else v1.RUN_STATE_QUEUED,
-            name=search.problem.name,
+            name=prepared.built.problem.name,
             algorithm=algorithm_of(spec).name,
             durable=request is not None,
             preference=guide if (guide := preference_of(spec)).ByteSize() else None,

@@ -9,18 +9,17 @@ from functools import partial
 from typing import NamedTuple
 
 from paretod import v1
-from paretod_engine.search import Search
+from paretod_service.compute.isolation import LARGEST_SHARE
 from paretod_service.errors import stopping
 from paretod_service.runs.context import Context
 from paretod_service.runs.external_run import ExternalRun
 from paretod_service.runs.formula_run import FormulaRun
 from paretod_service.runs.live import LiveRun
-from paretod_service.runs.memory import default_budget
+from paretod_service.runs.prepared import Prepared
 from paretod_service.store.run import SavedRun
 
 _STORE_RETRY_SECONDS = 2.0
 _SUSPEND_SECONDS = 5.0
-_LARGEST_SHARE = 0.75  # Of the memory budget, for one run.
 _SPARE_SHARE = 0.25  # Of max_running, for users who have nothing computing.
 
 
@@ -43,8 +42,7 @@ class Scheduler:
         self._context, self._on_stored = context, on_stored
         self._tasks: set[asyncio.Task[None]] = set()
         self._admitted: set[LiveRun] = set()
-        megabytes = context.settings.memory_budget
-        self._budget = megabytes << 20 if megabytes else default_budget()
+        self._budget = context.compute.memory_budget
         self._queue: dict[LiveRun, None] = {}
         self._turns = itertools.count(1)
         self._last_turn: Counter[str] = Counter()
@@ -63,7 +61,7 @@ class Scheduler:
 
     def _share(self, memory: int) -> int:
         """A run that may need more than the budget still starts, once no large one is running."""
-        return min(memory, int(_LARGEST_SHARE * self._budget))
+        return min(memory, int(LARGEST_SHARE * self._budget))
 
     def _fits(self, spec: v1.RunSpec, memory: int, owner: str, room: _Room) -> bool:
         spare = _SPARE_SHARE * self._context.settings.max_running
@@ -74,11 +72,11 @@ class Scheduler:
         fits = self._fits(spec, memory, owner, self._room())
         return v1.RUN_STATE_RUNNING if fits else v1.RUN_STATE_QUEUED
 
-    def start(self, saved: SavedRun, search: Search | None = None) -> LiveRun:
+    def start(self, saved: SavedRun, prepared: Prepared | None = None) -> LiveRun:
         state = saved.record.state = self.first_state(saved.spec, saved.memory, saved.record.owner)
         kind = ExternalRun if _is_external(saved.spec) else FormulaRun
         if state == v1.RUN_STATE_RUNNING:
-            self._admit(run := kind(saved, search, self._context))
+            self._admit(run := kind(saved, prepared, self._context))
         else:
             self._queue[run := kind(saved, None, self._context)] = None
         self.runs[run.run_id] = run
