@@ -28,7 +28,7 @@ from paretod.v1 import notice_pb2 as paretod_dot_v1_dot_notice__pb2
 from paretod.v1 import preference_pb2 as paretod_dot_v1_dot_preference__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19paretod/v1/decision.proto\x12\nparetod.v1\x1a\x19paretod/v1/campaign.proto\x1a\x16paretod/v1/front.proto\x1a\x17paretod/v1/notice.proto\x1a\x1bparetod/v1/preference.proto\"\xc0\x01\n\x15ParseFrontFileRequest\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x12\n\nobjectives\x18\x03 \x03(\t\x12\x10\n\x08maximize\x18\x04 \x03(\t\x12\x10\n\x08minimize\x18\x05 \x03(\t\x12\r\n\x05sheet\x18\x06 \x01(\t\x12\x0f\n\x07\x64\x65\x63imal\x18\x07 \x01(\t\x12\x13\n\x06header\x18\x08 \x01(\x08H\x00\x88\x01\x01\x12\x10\n\x08\x61ll_rows\x18\t \x01(\x08\x42\t\n\x07_header\"\xa9\x01\n\x16ParseFrontFileResponse\x12 \n\x05\x66ront\x18\x01 \x01(\x0b\x32\x11.paretod.v1.Front\x12\'\n\x07\x63olumns\x18\x02 \x03(\x0b\x32\x16.paretod.v1.FileColumn\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12\r\n\x05\x66\x61ult\x18\x04 \x01(\t\x12#\n\x07notices\x18\x05 \x03(\x0b\x32\x12.paretod.v1.Notice\"\x84\x01\n\nFileColumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07numeric\x18\x02 \x01(\x08\x12\x11\n\tobjective\x18\x03 \x01(\x08\x12\x10\n\x08maximize\x18\x04 \x01(\x08\x12\x19\n\x11\x64irection_assumed\x18\x05 \x01(\x08\x12\x17\n\x0flikely_maximize\x18\x06 \x01(\x08\"J\n\x14\x43ompareFrontsRequest\x12\x0f\n\x07run_ids\x18\x01 \x03(\t\x12!\n\x06\x66ronts\x18\x02 \x03(\x0b\x32\x11.paretod.v1.Front\"S\n\x15\x43ompareFrontsResponse\x12\x11\n\treference\x18\x01 \x03(\x01\x12\x14\n\x0chypervolumes\x18\x02 \x03(\x01\x12\x11\n\testimated\x18\x03 \x01(\x08\"\xe9\x01\n\x13RenderReportRequest\x12\x10\n\x06run_id\x18\x01 \x01(\tH\x00\x12\"\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x11.paretod.v1.FrontH\x00\x12\x15\n\x0b\x63\x61mpaign_id\x18\x0b \x01(\tH\x00\x12(\n\x08\x63\x61mpaign\x18\x0c \x01(\x0b\x32\x14.paretod.v1.CampaignH\x00\x12*\n\npreference\x18\x03 \x01(\x0b\x32\x16.paretod.v1.Preference\x12\x11\n\tfile_name\x18\x04 \x01(\t\x12\x12\n\nfile_flags\x18\x05 \x03(\tB\x08\n\x06source\"$\n\x14RenderReportResponse\x12\x0c\n\x04html\x18\x01 \x01(\tBP\n\x0e\x64\x65v.paretod.v1B\rDecisionProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19paretod/v1/decision.proto\x12\nparetod.v1\x1a\x19paretod/v1/campaign.proto\x1a\x16paretod/v1/front.proto\x1a\x17paretod/v1/notice.proto\x1a\x1bparetod/v1/preference.proto\"\xe7\x01\n\x15ParseFrontFileRequest\x12\x0f\n\x07\x63ontent\x18\x01 \x01(\x0c\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x12\n\nobjectives\x18\x03 \x03(\t\x12\x10\n\x08maximize\x18\x04 \x03(\t\x12\x10\n\x08minimize\x18\x05 \x03(\t\x12\r\n\x05sheet\x18\x06 \x01(\t\x12\x0f\n\x07\x64\x65\x63imal\x18\x07 \x01(\t\x12\x13\n\x06header\x18\x08 \x01(\x08H\x00\x88\x01\x01\x12\x10\n\x08\x61ll_rows\x18\t \x01(\x08\x12\x11\n\tpage_size\x18\n \x01(\r\x12\x12\n\npage_token\x18\x0b \x01(\tB\t\n\x07_header\"\xdb\x01\n\x16ParseFrontFileResponse\x12 \n\x05\x66ront\x18\x01 \x01(\x0b\x32\x11.paretod.v1.Front\x12\'\n\x07\x63olumns\x18\x02 \x03(\x0b\x32\x16.paretod.v1.FileColumn\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12\r\n\x05\x66\x61ult\x18\x04 \x01(\t\x12#\n\x07notices\x18\x05 \x03(\x0b\x32\x12.paretod.v1.Notice\x12\x17\n\x0ftotal_solutions\x18\x06 \x01(\r\x12\x17\n\x0fnext_page_token\x18\x07 \x01(\t\"\x84\x01\n\nFileColumn\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07numeric\x18\x02 \x01(\x08\x12\x11\n\tobjective\x18\x03 \x01(\x08\x12\x10\n\x08maximize\x18\x04 \x01(\x08\x12\x19\n\x11\x64irection_assumed\x18\x05 \x01(\x08\x12\x17\n\x0flikely_maximize\x18\x06 \x01(\x08\"J\n\x14\x43ompareFrontsRequest\x12\x0f\n\x07run_ids\x18\x01 \x03(\t\x12!\n\x06\x66ronts\x18\x02 \x03(\x0b\x32\x11.paretod.v1.Front\"S\n\x15\x43ompareFrontsResponse\x12\x11\n\treference\x18\x01 \x03(\x01\x12\x14\n\x0chypervolumes\x18\x02 \x03(\x01\x12\x11\n\testimated\x18\x03 \x01(\x08\"\xe9\x01\n\x13RenderReportRequest\x12\x10\n\x06run_id\x18\x01 \x01(\tH\x00\x12\"\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x11.paretod.v1.FrontH\x00\x12\x15\n\x0b\x63\x61mpaign_id\x18\x0b \x01(\tH\x00\x12(\n\x08\x63\x61mpaign\x18\x0c \x01(\x0b\x32\x14.paretod.v1.CampaignH\x00\x12*\n\npreference\x18\x03 \x01(\x0b\x32\x16.paretod.v1.Preference\x12\x11\n\tfile_name\x18\x04 \x01(\t\x12\x12\n\nfile_flags\x18\x05 \x03(\tB\x08\n\x06source\"$\n\x14RenderReportResponse\x12\x0c\n\x04html\x18\x01 \x01(\tBP\n\x0e\x64\x65v.paretod.v1B\rDecisionProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,17 +37,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\016dev.paretod.v1B\rDecisionProtoP\001Z paretod/gen/paretod/v1;paretodv1\252\002\nParetod.V1'
   _globals['_PARSEFRONTFILEREQUEST']._serialized_start=147
-  _globals['_PARSEFRONTFILEREQUEST']._serialized_end=339
-  _globals['_PARSEFRONTFILERESPONSE']._serialized_start=342
-  _globals['_PARSEFRONTFILERESPONSE']._serialized_end=511
-  _globals['_FILECOLUMN']._serialized_start=514
-  _globals['_FILECOLUMN']._serialized_end=646
-  _globals['_COMPAREFRONTSREQUEST']._serialized_start=648
-  _globals['_COMPAREFRONTSREQUEST']._serialized_end=722
-  _globals['_COMPAREFRONTSRESPONSE']._serialized_start=724
-  _globals['_COMPAREFRONTSRESPONSE']._serialized_end=807
-  _globals['_RENDERREPORTREQUEST']._serialized_start=810
-  _globals['_RENDERREPORTREQUEST']._serialized_end=1043
-  _globals['_RENDERREPORTRESPONSE']._serialized_start=1045
-  _globals['_RENDERREPORTRESPONSE']._serialized_end=1081
+  _globals['_PARSEFRONTFILEREQUEST']._serialized_end=378
+  _globals['_PARSEFRONTFILERESPONSE']._serialized_start=381
+  _globals['_PARSEFRONTFILERESPONSE']._serialized_end=600
+  _globals['_FILECOLUMN']._serialized_start=603
+  _globals['_FILECOLUMN']._serialized_end=735
+  _globals['_COMPAREFRONTSREQUEST']._serialized_start=737
+  _globals['_COMPAREFRONTSREQUEST']._serialized_end=811
+  _globals['_COMPAREFRONTSRESPONSE']._serialized_start=813
+  _globals['_COMPAREFRONTSRESPONSE']._serialized_end=896
+  _globals['_RENDERREPORTREQUEST']._serialized_start=899
+  _globals['_RENDERREPORTREQUEST']._serialized_end=1132
+  _globals['_RENDERREPORTRESPONSE']._serialized_start=1134
+  _globals['_RENDERREPORTRESPONSE']._serialized_end=1170
 # @@protoc_insertion_point(module_scope)

@@ -10,7 +10,7 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class ParseFrontFileRequest(_message.Message):
-    __slots__ = ("content", "name", "objectives", "maximize", "minimize", "sheet", "decimal", "header", "all_rows")
+    __slots__ = ("content", "name", "objectives", "maximize", "minimize", "sheet", "decimal", "header", "all_rows", "page_size", "page_token")
     CONTENT_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
@@ -20,6 +20,8 @@ class ParseFrontFileRequest(_message.Message):
     DECIMAL_FIELD_NUMBER: _ClassVar[int]
     HEADER_FIELD_NUMBER: _ClassVar[int]
     ALL_ROWS_FIELD_NUMBER: _ClassVar[int]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     content: bytes
     name: str
     objectives: _containers.RepeatedScalarFieldContainer[str]
@@ -29,21 +31,27 @@ class ParseFrontFileRequest(_message.Message):
     decimal: str
     header: bool
     all_rows: bool
-    def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ..., header: bool = ..., all_rows: bool = ...) -> None: ...
+    page_size: int
+    page_token: str
+    def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ..., header: bool = ..., all_rows: bool = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
 
 class ParseFrontFileResponse(_message.Message):
-    __slots__ = ("front", "columns", "warnings", "fault", "notices")
+    __slots__ = ("front", "columns", "warnings", "fault", "notices", "total_solutions", "next_page_token")
     FRONT_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     front: _front_pb2.Front
     columns: _containers.RepeatedCompositeFieldContainer[FileColumn]
     warnings: _containers.RepeatedScalarFieldContainer[str]
     fault: str
     notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
-    def __init__(self, front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., columns: _Optional[_Iterable[_Union[FileColumn, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., fault: _Optional[str] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
+    total_solutions: int
+    next_page_token: str
+    def __init__(self, front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., columns: _Optional[_Iterable[_Union[FileColumn, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., fault: _Optional[str] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ..., total_solutions: _Optional[int] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class FileColumn(_message.Message):
     __slots__ = ("name", "numeric", "objective", "maximize", "direction_assumed", "likely_maximize")

@@ -25,5 +25,4 @@ def _search(inputs: Inputs, settings: LinearSettings) -> Search:
     start, width = inputs.start, inputs.problem.variable_count
     parts: list[Floats] = [start.known.variables.reshape(-1, width)]
     parts += [] if start.front is None else [start.front]
-    threads = 1 + (helpers.count if (helpers := inputs.backend.helpers) else 0)
-    return LinearSearch(inputs.problem, settings, np.vstack(parts), threads)
+    return LinearSearch(inputs.problem, settings, np.vstack(parts), inputs.cores.threads)

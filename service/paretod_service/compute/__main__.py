@@ -13,6 +13,7 @@ import pickle
 import signal
 import socket
 import sys
+import threading
 from pathlib import Path
 
 _PR_SET_PDEATHSIG = 1
@@ -35,7 +36,8 @@ def _work(connection: socket.socket) -> None:
     shelf, requests, replies = Shelf(), connection.makefile("rb"), connection.makefile("wb")
 
     def send(kind: Reply, value: object = None) -> None:
-        replies.write(pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL))
+        stragglers = any(thread.daemon for thread in threading.enumerate())
+        replies.write(pickle.dumps((kind, value, stragglers), pickle.HIGHEST_PROTOCOL))
         replies.flush()
 
     while requests.peek(1):

@@ -30,7 +30,7 @@ class Cores(Executor):
 
     def __init__(self, threads: int, cluster: Executor | None = None) -> None:
         self.spare = 0
-        self._threads, self._cluster = threads, cluster
+        self.threads, self._cluster = threads, cluster
         self._helping: set[Future[Any]] = set()
 
     @property
@@ -39,18 +39,18 @@ class Cores(Executor):
 
         if self._cluster:
             return Workers(executor=self._cluster, count=_CLUSTER_WIDTH)
-        return Workers(executor=shard_threads(self._threads), count=self._threads)
+        return Workers(executor=shard_threads(self.threads), count=self.threads)
 
     @property
     def helpers(self) -> "Helpers":
         from paretod_engine.proof import Helpers
 
-        return Helpers(self, self._threads - 1)
+        return Helpers(self, self.threads - 1)
 
     def submit(self, fn: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
         """A proof's offer of work. It withdraws those that no thread has taken up."""
         self._helping = {it for it in self._helping if not it.done()}
         if len(self._helping) >= self.spare:
             return Future()
-        self._helping.add(future := shard_threads(self._threads).submit(fn, *args, **kwargs))
+        self._helping.add(future := shard_threads(self.threads).submit(fn, *args, **kwargs))
         return future

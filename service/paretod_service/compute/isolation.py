@@ -59,7 +59,8 @@ class Processes:
 
     def keep(self, process: Process) -> None:
         memory = process.memory
-        if process.has_compiled or memory > _MOST_IDLE_BYTES or len(self._idle) >= self._most_idle:
+        is_spent = process.has_compiled or process.has_stragglers or memory > _MOST_IDLE_BYTES
+        if is_spent or len(self._idle) >= self._most_idle:
             self.retire(process)
         else:
             self._idle[process] = memory

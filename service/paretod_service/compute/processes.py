@@ -113,6 +113,7 @@ class Process:
     ) -> None:
         self.pid, self.parent = pid, parent
         self.has_compiled = False
+        self.has_stragglers = False  # Its last call left threads at work.
         self._connection, self._replies = connection, connection.makefile("rb")
         self._inherited = self._own_bytes()
 
@@ -124,9 +125,10 @@ class Process:
                 on_compile()
         except (OSError, EOFError, pickle.UnpicklingError) as error:
             raise ProcessGoneError from error
-        if reply[0] is Reply.ERROR:
-            raise reply[1]
-        return reply[1]
+        kind, value, self.has_stragglers = reply
+        if kind is Reply.ERROR:
+            raise value
+        return value
 
     @property
     def memory(self) -> int:

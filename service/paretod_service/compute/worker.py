@@ -134,6 +134,8 @@ class Worker:
         if not self._limit:
             self._running.clear()
             self._turns.join(self)
+            if not self._running.is_set():
+                self.pause()  # Its search may go on solving between calls.
             await self._until_resumed()
 
     async def _until_resumed(self) -> None:

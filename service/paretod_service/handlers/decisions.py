@@ -19,9 +19,9 @@ class DecisionHandlers(Handlers):
     async def parse_front_file(
         self, request: v1.ParseFrontFileRequest
     ) -> v1.ParseFrontFileResponse:
-        from paretod_service.files.uploads import parse_upload
+        from paretod_service.files.uploads import parse_page
 
-        return await self._compute(parse_upload, request)
+        return await self._compute(parse_page, request, not self._caller.over_http)
 
     async def compare_fronts(self, request: v1.CompareFrontsRequest) -> v1.CompareFrontsResponse:
         count = len(request.run_ids) + len(request.fronts)

@@ -18,39 +18,39 @@ class ExperimentHandlers(WithRevisions):
     async def review_experiments(self, request: v1.ReviewExperimentsRequest) -> v1.Review:
         from paretod_service.campaigns.answers import review_of
 
-        return await self._context.request_pool.costly(review_of, await self._source(request))
+        return await self._compute(review_of, await self._source(request))
 
     async def predict(self, request: v1.PredictRequest) -> v1.PredictResponse:
         from paretod_service.campaigns.predictions import predictions_for
 
         source = await self._source(request)
-        return await self._context.request_pool(predictions_for, source, request.designs[:])
+        return await self._compute(predictions_for, source, request.designs[:])
 
     async def explain(self, request: v1.ExplainRequest) -> v1.ExplainResponse:
         from paretod_service.campaigns.answers import explanation_of
 
-        return await self._context.request_pool.costly(explanation_of, await self._source(request))
+        return await self._compute(explanation_of, await self._source(request))
 
     async def import_experiments(
         self, request: v1.ImportExperimentsRequest
     ) -> v1.ImportExperimentsResponse:
         from paretod_service.files.experiments.transfer import import_table
 
-        return await self._context.request_pool.costly(import_table, request)
+        return await self._compute(import_table, request)
 
     async def export_experiments(
         self, request: v1.ExportExperimentsRequest
     ) -> v1.ExportExperimentsResponse:
         from paretod_service.files.experiments.transfer import export_table
 
-        return await self._context.request_pool.costly(export_table, request)
+        return await self._compute(export_table, request)
 
     async def suggest(self, request: v1.SuggestRequest) -> v1.SuggestResponse:
         from paretod_service.campaigns.answers import suggestions_for
 
-        pool, revisions = self._context.request_pool, self._revisions
+        revisions = self._revisions
         if not request.campaign_id:
-            return await pool.costly(suggestions_for, await self._source(request), request)
+            return await self._compute(suggestions_for, await self._source(request), request)
         _check_one_source(request)
         edit = Edit.of(request)
         # If the table changes meanwhile, others may have been given the same designs.
@@ -59,7 +59,7 @@ class ExperimentHandlers(WithRevisions):
             if made := await revisions.made_by(request.campaign_id, edit):
                 return await self._suggested_before(request, made)
             source = Source.of(latest, noisy=_noisy(request))
-            response = await pool.costly(suggestions_for, source, request, [heading.last_id])
+            response = await self._compute(suggestions_for, source, request, [heading.last_id])
             if await revisions.append(latest, heading, partial(_with_rows, response), edit):
                 response.revision = latest.revision + bool(response.experiments)
                 return response
@@ -71,7 +71,7 @@ class ExperimentHandlers(WithRevisions):
         before = await self._revisions.get(request.campaign_id, max(made - 1, 1))
         source = Source.of(before, noisy=_noisy(request))
         rows = after.experiments[len(before.experiments) :]
-        response = await self._context.request_pool.costly(suggested, source, rows)
+        response = await self._compute(suggested, source, rows)
         response.revision = made
         return response
 

@@ -14,6 +14,7 @@ from paretod_service.convert.notices import add_notices
 from paretod_service.convert.tolerances import add_tolerances
 
 _MILESTONE_RATIO = 3
+_MOST_IN_CONFLICT = 1000
 # A run whose worker is killed ends with its last observation, so that must not grow too old.
 _SPARE_SECONDS, _WORK_PER_SPARE = 1.0, 20
 
@@ -125,6 +126,10 @@ class Observer:
         out.guarantee.asked_epsilon.extend(guarantee.asked)
         out.guarantee.confidence = guarantee.confidence
         out.guarantee.statement = guarantee.statement
+        if guarantee.gap is not None:
+            out.guarantee.gap = guarantee.gap
+        out.guarantee.complete = guarantee.complete
+        out.conflict.extend(search.conflict()[:_MOST_IN_CONFLICT])
         add_tolerances(out, search, front)
         self._measure(front, out)
         missing = problem.report(guarantee.counterexamples) if guarantee.counterexamples else None
