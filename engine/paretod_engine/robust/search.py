@@ -225,6 +225,9 @@ class RobustSearch(Search):
         held = tolerance_statement(self.problem, *self.counts())
         return replace(own, statement=f"{held} {own.statement}".strip())
 
+    def conflict(self) -> list[str]:
+        return self._round.search.conflict() if self.secured_front().none_feasible else []
+
     def warnings(self) -> list[Notice]:
         own = idle_notices(self.problem) + self._round.search.warnings()
         return own + self.doubts() if self._is_over else own

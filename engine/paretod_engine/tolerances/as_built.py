@@ -33,7 +33,7 @@ Scenarios = Sequence[Floats]
 # Multiples of a tolerance. Where a real variable can make room, a proof covers a little more than
 # was asked for, which outweighs the rounding of whoever checks it. A search aims further still, so
 # that a design on a limit can be proved. Discrete designs get neither, and may touch a limit.
-PROVED_REACH, _AIMED_REACH = 1 + 1e-10, 1 + 1e-8
+_PROVED_REACH, _AIMED_REACH = 1 + 1e-10, 1 + 1e-8
 SAMPLES = 4096  # Parts that are tried where there is no proof. Half of them are corners.
 _FIRST_DESIGNS, _FIRST_SCENARIOS, _MORE_SCENARIOS = 32, 6, 10
 _VALUES_AT_ONCE = 1 << 21
@@ -50,6 +50,16 @@ class Verdict(NamedTuple):
     proved: Bools
     bounds: Floats
     slack: Floats
+
+
+def greatest(maxima: Maxima, has_room: Bools, inputs: Floats) -> Greatest:
+    """Over the tolerances as a proof takes them."""
+    if has_room.all():
+        return maxima.over(inputs, _PROVED_REACH)
+    exact = maxima.over(inputs, 1.0)
+    if not has_room.any():
+        return exact
+    return Greatest(*np.where(has_room, maxima.over(inputs, _PROVED_REACH), exact))
 
 
 class AsBuilt:
@@ -72,8 +82,13 @@ class AsBuilt:
         if errors := formula_errors(statement, built, self._held):
             raise together(errors)
         self._maxima = self.maxima_of(self._held)
-        real = np.append(space.free & ~space.discrete, [True] * drawn.measured.width)
-        self._has_room = depending(self._held, np.flatnonzero(real))[self._held.objectives]
+        self._has_room = self.with_room(self._held)
+
+    def with_room(self, graph: Graph) -> Bools:
+        """Marks a graph's objectives that depend on a real variable, or on a told value."""
+        real = np.ones(self.first, np.bool_)
+        real[: len(self.space.lower)] = self.space.free & ~self.space.discrete
+        return depending(graph, np.flatnonzero(real))[graph.objectives]
 
     def maxima_of(self, graph: Graph) -> Maxima:
         """For the objectives of any graph over the inputs as built."""
@@ -130,21 +145,13 @@ class AsBuilt:
         graph = builder.finish().pruned(*np.split(outputs, [len(drawn.objectives)]))
         return self.drawn._replace(graph=graph, tolerances=tolerances.tolist())
 
-    def _greatest(self, inputs: Floats) -> Greatest:
-        if self._has_room.all():
-            return self._maxima.over(inputs, PROVED_REACH)
-        exact = self._maxima.over(inputs, 1.0)
-        if not self._has_room.any():
-            return exact
-        return Greatest(*np.where(self._has_room, self._maxima.over(inputs, PROVED_REACH), exact))
-
     def verdict(self, inputs: Floats, estimated: Results) -> Verdict:
         """Corrects the results that the rewritten formulas gave for these inputs.
 
         Beside a simulator only bounds count, so a design that is not proved is not feasible.
         """
         count, is_known = len(self.objectives), np.isfinite(inputs)
-        bound, attained = self._greatest(np.where(is_known, inputs, 0.0))
+        bound, attained = greatest(self._maxima, self._has_room, np.where(is_known, inputs, 0.0))
         is_proved = np.hstack([bound[:, :count] < np.inf, bound[:, count:] <= 0])
         proved = is_proved.all(axis=1)
         if not self._is_external:

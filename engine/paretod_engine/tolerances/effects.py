@@ -9,7 +9,7 @@ from paretod_engine.formula import ops
 from paretod_engine.formula.builder import NO_ORIGIN, GraphBuilder
 from paretod_engine.formula.dependence import depending
 from paretod_engine.formula.program import assemble
-from paretod_engine.tolerances.as_built import PROVED_REACH, AsBuilt
+from paretod_engine.tolerances.as_built import AsBuilt, greatest
 from paretod_engine.tolerances.rewriting import copied
 
 # A share that is estimated from so many parts has a standard error of at most 0.4%.
@@ -53,7 +53,7 @@ def spread(as_built: AsBuilt, designs: Floats) -> Spread:
         nodes += reported[:count]
     negated = [builder.node(builder.apply(NO_ORIGIN, ops.NEG, node)) for node in nodes]
     graph = builder.finish().pruned(nodes + negated, [])
-    bounds = as_built.maxima_of(graph).over(designs, PROVED_REACH).bound
+    bounds = greatest(as_built.maxima_of(graph), as_built.with_room(graph), designs).bound
     highest, below = np.hsplit(np.where(bounds < np.inf, bounds, np.nan), 2)
     program = assemble(built.graph, built.graph.objectives, built.graph.constraints)
     good = [

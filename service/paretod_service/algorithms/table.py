@@ -22,6 +22,8 @@ class Algorithm:
     steering: bool = False
     # `limits.stall_generations` may end it, because it promises nothing about its end.
     stalling: bool = False
+    # It takes a problem with tolerances. What it promises must survive their rewriting.
+    tolerances: bool = False
     # Its first steps take as long as the later ones, so PlanRun can estimate its time.
     steady_pace: bool = True
     # Its guarantee covers failed evaluations, so a run of nothing but failures still succeeds.
@@ -42,6 +44,7 @@ ALGORITHMS = (
     Algorithm(
         name="nsga2",
         builder="nsga2:build",
+        tolerances=True,
         outside_evaluation=True,
         warm_starts=True,
         steering=True,
@@ -56,6 +59,7 @@ ALGORITHMS = (
     Algorithm(
         name="linear",
         builder="linear:build",
+        tolerances=True,
         warm_starts=True,
         steering=True,
         stalling=True,
@@ -65,6 +69,7 @@ ALGORITHMS = (
     Algorithm(
         name="bayesian",
         builder="bayesian:build",
+        tolerances=True,
         outside_evaluation=True,
         warm_starts=True,
         steering=True,

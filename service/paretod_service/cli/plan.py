@@ -9,6 +9,7 @@ from paretod_service.cli.display import indented
 from paretod_service.cli.options import Budget, Encoding, Json, RunFile
 from paretod_service.cli.outcome import run_name
 from paretod_service.cli.specs import load_spec, set_budget
+from paretod_service.cli.tolerances import PlusMinus, add_plus_minus
 
 _LISTED = 12
 
@@ -17,6 +18,7 @@ def plan(
     source: RunFile,
     *,
     budget: Budget = None,
+    plus_minus: PlusMinus = None,
     as_json: Json = False,
     encoding: Encoding = None,
     connection: Connection,
@@ -24,6 +26,7 @@ def plan(
     """Check a run file, and say what the run would cost."""
     spec = load_spec(source, encoding)
     set_budget(spec, budget)
+    add_plus_minus(spec.problem, plus_minus)
     stored = bool(source_run(spec)[0])
     with connection.open(stored_runs=stored) as client:
         planned = client.plan(spec)

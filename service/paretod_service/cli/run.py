@@ -21,6 +21,7 @@ from paretod_service.cli.priorities import Priorities, check_preference
 from paretod_service.cli.progress import Progress
 from paretod_service.cli.simulator import Program
 from paretod_service.cli.specs import checked_problem, load_spec, set_budget
+from paretod_service.cli.tolerances import PlusMinus, add_plus_minus, has_tolerances
 from paretod_service.files.experiments import Reading
 from paretod_service.files.known import known_evaluations
 from paretod_service.kernels import groups
@@ -38,12 +39,14 @@ class SpecFlags:
         list[str] | None,
         typer.Option(metavar="FILE", help="A table of designs already measured; may be repeated."),
     ] = None
+    plus_minus: PlusMinus = None
     encoding: Encoding = None
     decimal: Decimal = None
 
     def spec(self, source: str, program: Program) -> v1.RunSpec:
         spec = load_spec(source, self.encoding)
         set_budget(spec, self.budget)
+        add_plus_minus(spec.problem, self.plus_minus)
         if program.command and _lacks_formulas(spec.problem):
             spec.problem.client_evaluated = True
         if self.seed is not None:
@@ -146,7 +149,11 @@ def _proof_spec(result: RunResult, proof: Proof) -> v1.RunSpec:
 
 def _could_be_proved(problem: v1.Problem, result: RunResult) -> bool:
     is_outside = problem.client_evaluated or problem.plugin
-    if is_outside or any(variable.permutation for variable in problem.variables):
+    if (
+        is_outside
+        or has_tolerances(problem)
+        or any(variable.permutation for variable in problem.variables)
+    ):
         return False
     is_unproved = result.snapshot.guarantee.kind == v1.GUARANTEE_KIND_NONE
     return is_unproved and len(result.front) > 0 and not result.front.none_feasible

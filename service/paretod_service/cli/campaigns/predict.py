@@ -14,6 +14,7 @@ from paretod_service.cli.campaigns.sources import LocalCampaign, Stored, TableFl
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import aligned, say, say_json, warn
 from paretod_service.cli.display import indented
+from paretod_service.cli.tolerances import PlusMinus
 from paretod_service.files.experiments import Reading
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def predict(
     *,
     stored: Stored,
     flags: TableFlags,
+    plus_minus: PlusMinus = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the response.")] = False,
     connection: Connection,
 ) -> None:
@@ -41,10 +43,14 @@ def predict(
     settings = [word for word in words if "=" in word and not Path(word).is_file()]
     files = [word for word in words if word not in settings]
     request, pending = v1.PredictRequest(**vars(stored), noisy=flags.noisy or None), []
+    if stored.given and plus_minus:
+        raise InputError(
+            "--plus-minus", "changes a run file; give one in place of --run or --campaign"
+        )
     if not stored.given:
         if not files:
             raise InputError("FILE", "is missing; give a run file, --run or --campaign")
-        campaign = LocalCampaign(files.pop(0), flags)
+        campaign = LocalCampaign(files.pop(0), flags, plus_minus)
         if campaign.columns.problem.external:
             campaign.read(files.pop(0) if files else None)
         request, pending = v1.PredictRequest(**campaign.fields), campaign.pending

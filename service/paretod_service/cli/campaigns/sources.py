@@ -11,6 +11,7 @@ from paretod_engine.errors import InputError
 from paretod_service.cli.options import Decimal, Encoding
 from paretod_service.cli.outputs import save_report
 from paretod_service.cli.specs import load_spec
+from paretod_service.cli.tolerances import add_plus_minus
 from paretod_service.files.experiments import Reading
 
 if TYPE_CHECKING:
@@ -46,9 +47,10 @@ def columns_of(problem: v1.Problem) -> "Columns":
 class LocalCampaign:
     """A run file and, once `read` has been called, the user's table of experiments."""
 
-    def __init__(self, source: str, flags: TableFlags) -> None:
+    def __init__(self, source: str, flags: TableFlags, plus_minus: str | None = None) -> None:
         self.source, self.table, self._flags = source, "", flags
         self.spec = load_spec(source, flags.encoding)
+        add_plus_minus(self.spec.problem, plus_minus)
         self.columns = columns_of(self.spec.problem)
         self._file: TableFile | None = None
 
