@@ -8,11 +8,13 @@ from paretod_engine.arrays import Bools, Floats
 
 # Largest value over least. A linear axis shows about three decades before the rest become a dot.
 _WIDE_RATIO = 1e3
-# The lower half of the decades must hold this share of the designs, and over them another
-# objective must move by this share of its range. An objective that merely ends near 0 fails both.
-_LEAST_DESIGNS, _LEAST_TRADE = 0.1, 0.25
-# On a surface, the designs along an edge also differ in other objectives, but not in step with it.
-_LEAST_DESIGNS_ON_A_SURFACE, _LEAST_CORRELATION = 0.2, 0.7
+# The lower half of the decades must hold a trade-off of this share of another objective's range,
+# which an objective that merely ends near 0 does not. Past _VAST_RATIO, a smaller one does.
+_LEAST_TRADE, _LEAST_VAST_TRADE, _VAST_RATIO = 0.25, 0.1, 1e7
+# They must also hold a share of the designs: this much of that share.
+_DESIGNS_PER_TRADE = 0.4
+# Along the edge of a surface, designs are no further from the inner ones than so many spacings.
+_EDGE_SPACINGS, _MOST_COMPARED = 2.5, 150
 
 
 def log_scaled(objectives: Floats, declared: Sequence[bool | None] | None = None) -> Bools:
@@ -43,17 +45,26 @@ def on_axes(objectives: Floats, log: Bools) -> Floats:
 
 
 def _trades_low_down(objectives: Floats, column: int, wide: Bools) -> bool:
-    order = np.argsort(objectives[:, column], kind="stable")
-    logs, is_curve = np.log(objectives[order, column]), objectives.shape[1] == 2
+    ordered = objectives[np.argsort(objectives[:, column], kind="stable")]
+    logs, is_curve = np.log(ordered[:, column]), objectives.shape[1] == 2
     count = int(np.searchsorted(logs, (logs[0] + logs[-1]) / 2, side="right"))
-    if count < max(2, len(logs) * (_LEAST_DESIGNS if is_curve else _LEAST_DESIGNS_ON_A_SURFACE)):
+    is_vast = is_curve and count > 3 and logs[-1] - logs[0] > np.log(_VAST_RATIO)
+    least = _LEAST_VAST_TRADE if is_vast else _LEAST_TRADE
+    if count < max(2, len(logs) * least * _DESIGNS_PER_TRADE):
         return False
-    low = slice((count + 5) // 10, count)  # The very lowest may be strays, poor in all else.
-    others = np.delete(objectives[order], column, axis=1)
-    others = np.hstack([others, np.log(others[:, np.delete(wide, column)])]) / 2
-    with np.errstate(all="ignore"):
-        shares = (others[low] - others.min(axis=0)) / np.ptp(others, axis=0)
-        trades = np.ptp(shares, axis=0) >= _LEAST_TRADE
-        if not is_curve and trades.any():
-            trades &= np.abs(np.corrcoef(logs[low], shares.T)[0, 1:]) >= _LEAST_CORRELATION
-    return bool(trades.any())
+    others = np.delete(ordered, column, axis=1)
+    if is_curve and wide.all():
+        others = np.hstack([others, np.log(others)])
+    spans = np.ptp(others / 2, axis=0)
+    shares = others / 2 / np.where(spans > 0, spans, np.inf)
+    if is_curve:  # The very lowest designs may be strays, which are poor in the other objective.
+        return bool(np.ptp(shares[(count + 5) // 10 : count], axis=0).max() >= least)
+    low, high = (it[:: len(it) // _MOST_COMPARED + 1] for it in (shares[:count], shares[count:]))
+    apart = np.sort(_distances(low, high).min(axis=1))[-min(3, len(low))]
+    spacing = np.median(np.sort(_distances(high, high), axis=1)[:, min(1, len(high) - 1)])
+    return bool(apart >= max(least, _EDGE_SPACINGS * spacing))
+
+
+def _distances(points: Floats, others: Floats) -> Floats:
+    table: Floats = np.abs(points[:, np.newaxis] - others).max(axis=2)
+    return table

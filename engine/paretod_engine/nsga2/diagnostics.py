@@ -86,16 +86,19 @@ def collapse_warnings(problem: Problem, front: Designs, size: int) -> list[Notic
     is_few = len(front) <= _MOST_COLLAPSED < size // 4 and problem.space.size == np.inf
     spans = ranges(problem.tight_space.to_unit(front.variables), 0.0)
     sizes = np.abs(front.objectives).max(axis=0)
-    is_level = (ranges(front.objectives, 0.0) <= _LEAST_SPAN * sizes).all()
-    is_point = spans.max() < _LEAST_SPAN and is_level
-    if not (is_few or is_point):
+    varying = ranges(front.objectives, 0.0)
+    is_point = spans.max() < _LEAST_SPAN and (varying <= _LEAST_SPAN * sizes).all()
+    if is_point or (is_few and varying.any()):
+        state = f"the front has collapsed to {'one point' if is_point else 'two designs'}"
+    elif not varying.any() and problem.space.size == np.inf:
+        state = f"the front's {len(front):,} designs all have the same objective values"
+    else:
         return []
     return [
         Notice(
             "collapsed_front",
-            f"the front has collapsed to {'one point' if is_point else 'two designs'}; "
-            "either the objectives hardly conflict, or the search is stuck, which another seed "
-            "or a larger nsga2.population_size would show",
+            f"{state}; either the objectives hardly conflict, or the search is stuck, which "
+            "another seed, tighter bounds or a larger nsga2.population_size would show",
         )
     ]
 

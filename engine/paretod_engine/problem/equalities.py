@@ -1,11 +1,14 @@
-"""Whether the tolerance of an equality is small beside the values that it compares on a front.
+"""Whether designs meet an equality only because its tolerance is wide beside its terms there.
 
-The default comes from the bounds and the constants, and loose bounds can still make it too wide.
+The default tolerance comes from the bounds and the constants. For an equality with no constant
+term, bounds that are far too loose can still make it too wide, and only designs show that.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.errors import quoted
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import EXACT, Graph
@@ -15,55 +18,95 @@ from paretod_engine.formula.program import assemble
 from paretod_engine.notices import Notice
 from paretod_engine.problem.checked import Problem
 
-# A miss of this share shows in the three digits that an engineer reads.
-_VISIBLE_SHARE = 0.005
-# Terms below this are zeros with rounding errors, as in the balance of an unused node.
-_ROUNDING = 1e-14
+# A share of an equality's largest term. Such a miss shows in the three digits an engineer reads.
+_VISIBLE_SHARE = 0.002
+# A share of its tolerance. A smaller miss is a solver's, as in the balance of an unused node.
+_SOLVED_SHARE = 1e-10
 # These bound the check's cost on a large model.
-_MOST_DESIGNS, _MOST_EQUALITIES = 100, 200
+_MOST_DESIGNS, _MOST_EQUALITIES, _MOST_NODES = 100, 200, 100_000
+
+
+class _Equality(NamedTuple):
+    constraint: int
+    miss: int
+    tolerance: float
+    terms: list[int]
+
+
+class EqualityCheck:
+    """Covers the equalities of a problem of formulas whose tolerances are no wider than the default."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._equalities = problem, list[_Equality]()
+        if problem.external or not problem.has_equalities or problem.graph_size > _MOST_NODES:
+            return
+        graph = problem.graph
+        # A lone term is compared with 0, which gives no scale.
+        self._equalities = [it for it in _equalities(graph) if len(it.terms) > 1][:_MOST_EQUALITIES]
+        nodes = [node for it in self._equalities for node in (it.miss, *it.terms)]
+        self._program = assemble(graph, np.array(nodes, np.int64))
+
+    def _misses(self, variables: Floats) -> list[tuple[_Equality, Floats, float]]:
+        """Each equality that some design misses visibly: those misses, else 0, and its terms' size."""
+        if not self._equalities or not len(variables):
+            return []
+        values, found = np.abs(evaluate(self._program, variables).objectives), []
+        ends = np.cumsum([1 + len(it.terms) for it in self._equalities])[:-1]
+        for it, columns in zip(self._equalities, np.split(values, ends, axis=1), strict=True):
+            misses, size = columns[:, 0], float(columns[:, 1:].max())
+            least = max(_VISIBLE_SHARE * size, _SOLVED_SHARE * it.tolerance)
+            # Beyond its tolerance, it is a part of an `or` that does not hold.
+            if (is_visible := (least < misses) & (misses <= it.tolerance)).any():
+                found.append((it, misses * is_visible, size))
+        return found
+
+    def missed(self, variables: Floats) -> Bools:
+        """Marks the designs of a front that miss an equality visibly, though within its tolerance."""
+        marks = [misses > 0 for _, misses, _ in self._misses(variables)]
+        return np.asarray(np.any([np.zeros(len(variables), np.bool_), *marks], axis=0))
+
+    def warnings(self, variables: Floats) -> list[Notice]:
+        designs = np.ascontiguousarray(variables[:: len(variables) // _MOST_DESIGNS + 1])
+        return [
+            Notice(
+                "loose_equality",
+                f"Designs miss the equality {quoted(self._problem.constraint_names[it.constraint])} "
+                f"by up to {misses.max():.2g}, though its terms are only about {size:.2g}. The "
+                f"tolerance of {it.tolerance:g} allows that. Give a smaller one, such as "
+                f"tolerance: {EQUALITY_TOLERANCE * size:.0e}.",
+            )
+            for it, misses, size in self._misses(designs)[:1]
+        ]
 
 
 def loose_equality_warnings(problem: Problem, variables: Floats) -> list[Notice]:
-    """A warning if the default tolerance lets feasible designs miss an equality visibly.
-
-    Args:
-        problem: Nothing is checked unless it is all formulas.
-        variables: The feasible designs of a front, a row for each.
-    """
-    rows, graph = np.flatnonzero(problem.equalities), problem.evaluator.reported
-    if problem.external or graph is None or not len(rows) or not len(variables):
-        return []
-    rows = rows[graph.value[graph.objectives[rows]] == EXACT]
-    designs = np.ascontiguousarray(variables[:: -(-len(variables) // _MOST_DESIGNS)])
-    misses = problem.details(designs).constraints.max(axis=0)
-    rows = rows[misses[rows] > _ROUNDING][:_MOST_EQUALITIES]
-    terms = {row: _terms(graph, int(graph.objectives[row])) for row in rows.tolist()}
-    # A lone term is compared with 0, which gives no scale.
-    terms = {row: nodes for row, nodes in terms.items() if len(nodes) > 1}
-    if not terms:
-        return []
-    program = assemble(graph, np.concatenate(list(terms.values())).astype(graph.objectives.dtype))
-    ends = np.cumsum([len(nodes) for nodes in terms.values()])[:-1]
-    parts = np.split(np.abs(evaluate(program, designs).objectives), ends, axis=1)
-    for row, values in zip(terms, parts, strict=True):
-        sizes = values.max(axis=1)
-        if sizes.min() > _ROUNDING and misses[row] > _VISIBLE_SHARE * sizes.max():
-            return [
-                Notice(
-                    "loose_equality",
-                    f"Designs miss the equality {quoted(problem.constraint_names[row])} by up to "
-                    f"{misses[row]:.2g}, though its terms are only about {sizes.min():.2g}. The "
-                    f"tolerance of {problem.tolerances[row]:g} allows that. Give a smaller one, "
-                    f"such as tolerance: {EQUALITY_TOLERANCE * sizes.min():.0e}.",
-                )
-            ]
-    return []
+    """For the feasible designs of a front, a row for each."""
+    return EqualityCheck(problem).warnings(variables)
 
 
-def _terms(graph: Graph, miss: int) -> list[int]:
-    """The nodes that are added or subtracted within `miss`, which is abs(left - right)."""
-    waiting = [int(graph.args[miss, 0])] if graph.op[miss] == ops.ABS else []
-    seen, terms = set(), []
+def _equalities(graph: Graph) -> list[_Equality]:
+    """Those within `and` and `or` too."""
+    found, seen = [], set()
+    for constraint, root in enumerate(graph.constraints.tolist()):
+        waiting = [(root, 0.0)]
+        while waiting:
+            node, tolerance = waiting.pop()
+            if (node, tolerance) in seen:
+                continue
+            seen.add((node, tolerance))
+            op, (a, b, _) = graph.op[node], graph.args[node].tolist()
+            if op == ops.SUB and graph.op[b] == ops.CONST:
+                waiting.append((a, tolerance + float(graph.value[b])))
+            elif op in (ops.MAX, ops.MIN):
+                waiting += [(a, tolerance), (b, tolerance)]
+            elif op == ops.ABS and graph.value[node] == EXACT:
+                found.append(_Equality(constraint, node, tolerance, _terms(graph, a)))
+    return found
+
+
+def _terms(graph: Graph, difference: int) -> list[int]:
+    """The nodes that are added or subtracted within it."""
+    waiting, seen, terms = [difference], set(), []
     while waiting:
         if (node := waiting.pop()) in seen:
             continue

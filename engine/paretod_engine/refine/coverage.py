@@ -5,28 +5,36 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.fronts.axes import on_axes
 from paretod_engine.fronts.thinning import thin
+from paretod_engine.refine.survey import distances
 from paretod_engine.scale.objectives import normalised, resolution
 
 # A design is left too far behind at this many times the distance between neighbours of an even
 # sample, as a share of the ranges.
 _FAR = 3.0
+# A stretch of a curve is missing at this many such distances. A steep one is never far behind.
+_MISSING = 6.0
 _MOST_CHECKED = 1_000
 
 
 def lags(sample: Floats, others: Floats) -> Floats:
     """For each of the others, the least by which a design of the sample is behind it anywhere."""
+    least: Floats = _behind(sample, others).min(axis=1, initial=np.inf)
+    return least
+
+
+def _behind(sample: Floats, others: Floats) -> Floats:
     behind = np.full((len(others), len(sample)), -np.inf)
     for ours, theirs in zip(sample.T, others.T, strict=True):
         np.maximum(behind, ours - theirs[:, np.newaxis], out=behind)
-    least: Floats = behind.min(axis=1, initial=np.inf)
-    return least
+    return behind
 
 
 def covering(front: Floats, rows: Ints, size: int, log: Bools) -> Ints:
     """Mends a sample of a front's rows, and keeps it within `size`.
 
     It then has each objective's best value, and leaves no design far behind, on a linear scale or
-    on that of the `log` objectives. The designs that give way are those that it can best spare.
+    on that of the `log` objectives, nor any stretch of a curve empty.
+    The designs that give way are those that it can best spare.
     """
     points = on_axes(front, log)
     # A design is as far behind as it is on the worse of the two scales.
@@ -36,9 +44,10 @@ def covering(front: Floats, rows: Ints, size: int, log: Bools) -> Ints:
     def take(row: int) -> None:
         spare = [place for place, other in enumerate(taken) if other not in kept]
         if len(taken) >= size and spare:
-            some = np.array(spare)[lags(both[[row]], both[taken][spare]).argsort()[:_MOST_CHECKED]]
-            losses = [lags(np.delete(both[taken], at, axis=0), both[[taken[at]]])[0] for at in some]
-            del taken[some[int(np.argmin(losses))]]
+            spare = spare[:: len(spare) // _MOST_CHECKED + 1]
+            others = _behind(both[taken], both[taken][spare])
+            others[np.arange(len(spare)), spare] = np.inf
+            del taken[spare[int(others.min(axis=1).argmin())]]
         if len(taken) < size:
             taken.append(row)
             kept.append(row)
@@ -51,7 +60,11 @@ def covering(front: Floats, rows: Ints, size: int, log: Bools) -> Ints:
         return np.sort(taken)
     checked, far = thin(points, _MOST_CHECKED), _FAR * size ** (-1 / (front.shape[1] - 1))
     for _ in range(size // 2):
-        if (behind := lags(both[taken], both[checked])).max() <= far:
+        behind = lags(both[taken], both[checked])
+        if front.shape[1] == 2:
+            apart = distances(both[checked, :2], both[taken, :2])
+            behind = np.maximum(behind, apart * _FAR / _MISSING)
+        if behind.max() <= far:
             break
         take(int(checked[behind.argmax()]))
     return np.sort(taken)

@@ -1,8 +1,11 @@
 """A smooth model with the arrays that its kernels work in."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.search import UNLIMITED
 from paretod_engine.solvers.derivatives import EVALUATIONS, RESET_ALL, WORK, Sweep, evaluate
 from paretod_engine.solvers.nonlinear.projection import project
@@ -40,6 +43,17 @@ class SmoothProgram:
 
     def _axis(self, designs: Floats) -> Floats:
         return np.log(designs, out=designs.copy(), where=self._log) if self._log.any() else designs
+
+    @contextmanager
+    def resized(self, columns: Bools, sizes: Floats) -> Iterator[None]:
+        """Measures these variables by other sizes for a while. What it has learnt waits."""
+        scale, hessian = self.scale.copy(), self.at.hessian.copy()
+        self.scale[columns] = power_of_two(sizes[columns])
+        self.forget()
+        try:
+            yield
+        finally:
+            self.scale[:], self.at.hessian[:] = scale, hessian
 
     def place(self, design: Floats, lower: Floats, upper: Floats) -> None:
         """Starts from a design, within these bounds. Each condition is held as it is there."""

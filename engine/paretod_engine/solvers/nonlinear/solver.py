@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,8 @@ _SEARCH_WORK, _NODES, _MOVES = WORK_PER_SECOND // 25, 120, 8
 _GAP, _END_GAP = 3e-4, 1e-7
 # After so many searches in a row have gained nothing, only one goal in `_RETRY` is searched.
 _PATIENCE, _RETRY = 10, 6
+# A share of a variable's scale. A positive value below it is lost among the solver's tolerances.
+_TINY = 1e-4
 _BUILD_WORK = 5_000  # For each node of a graph.
 
 
@@ -61,6 +64,7 @@ class NonlinearSolver(Solver):
         self._formulation = formulation
         self._build(formulation, model)
         self._discrete = space.discrete
+        self._positive = self._continuous & (space.lower >= 0) & ~space.log
         searched = space.discrete & space.free & ~space.permuted
         self._relaxed = searched & ~space.unordered
         if self._relaxed.any():
@@ -98,6 +102,8 @@ class NonlinearSolver(Solver):
         best = self._hold(goal, start, _Best(np.inf, self._nothing))
         if self._cut_short_at is not None:
             return Outcome(best.found, self._cut_short_at)
+        if effort != Effort.AFRESH:
+            best = self._at_own_size(goal, _design_of(best, start), best)
         if self._searches and effort >= Effort.SEARCH:
             held, self._fruitless = best, self._fruitless + 1
             if (
@@ -148,6 +154,16 @@ class NonlinearSolver(Solver):
             start = _design_of(ours, start)
             ours = self._solve_from(held, goal, ours, start, bounds, [condition])[0]
         return ours if ours.score < best.score or not len(best.found) else best
+
+    def _at_own_size(self, goal: Floats, start: Floats, best: _Best) -> _Best:
+        """Solves once more if some variables are tiny here, with each as its own unit."""
+        tiny = self._positive & (start > 0) & (start < _TINY * self._free.scale)
+        if not tiny.any():
+            return best
+        with ExitStack() as stack:
+            for program in self._programs:
+                stack.enter_context(program.resized(tiny, start))
+            return self._hold(goal, start, best)
 
     def _resting_conditions(self) -> Ints:
         """The conditions whose boundaries hold the last solution back, most binding first."""
