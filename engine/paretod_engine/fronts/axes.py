@@ -9,21 +9,27 @@ from paretod_engine.arrays import Bools, Floats
 # Largest value over least. A linear axis shows about three decades before the rest become a dot.
 _WIDE_RATIO = 1e3
 # The lower half of the decades must hold a trade-off of this share of another objective's range,
-# which an objective that merely ends near 0 does not. Past _VAST_RATIO, a smaller one does.
-_LEAST_TRADE, _LEAST_VAST_TRADE, _VAST_RATIO = 0.25, 0.1, 1e7
+# which an objective that merely ends near 0 does not.
+_LEAST_TRADE = 0.05
+# The same for a surface, and for a front whose ends may be far from converged. Past _VAST_RATIO,
+# an end that is merely near 0 trades so little that the last share tells it apart.
+_SURE_TRADE, _VAST_RATIO, _SURE_VAST_TRADE = 0.25, 1e7, 0.1
 # They must also hold a share of the designs: this much of that share.
 _DESIGNS_PER_TRADE = 0.4
 # Along the edge of a surface, designs are no further from the inner ones than so many spacings.
 _EDGE_SPACINGS, _MOST_COMPARED = 2.5, 150
 
 
-def log_scaled(objectives: Floats, declared: Sequence[bool | None] | None = None) -> Bools:
+def log_scaled(
+    objectives: Floats, declared: Sequence[bool | None] | None = None, *, is_rough: bool = False
+) -> Bools:
     """Marks the objectives whose decades count alike. Each is positive on the whole front.
 
     Args:
         objectives: a row for each design of a front, in the caller's signs.
         declared: each objective's `log`. Where it is None, the objective must span over three
             decades, and the lower ones must hold a real trade-off.
+        is_rough: whether the front is still evolving, which asks for stronger evidence.
     """
     wishes = [None] * objectives.shape[1] if declared is None else declared
     low, high = objectives.min(axis=0, initial=np.inf), objectives.max(axis=0, initial=0.0)
@@ -32,7 +38,7 @@ def log_scaled(objectives: Floats, declared: Sequence[bool | None] | None = None
     wide = (low > 0) & (high / _WIDE_RATIO > low)
     for column in np.flatnonzero(chosen).tolist():
         if wishes[column] is None:
-            chosen[column] = wide[column] and _trades_low_down(objectives, column, wide)
+            chosen[column] = wide[column] and _trades_low_down(objectives, column, wide, is_rough)
     return chosen
 
 
@@ -44,12 +50,13 @@ def on_axes(objectives: Floats, log: Bools) -> Floats:
         return np.where(log, np.sign(objectives) * np.log(np.abs(objectives)), objectives)
 
 
-def _trades_low_down(objectives: Floats, column: int, wide: Bools) -> bool:
+def _trades_low_down(objectives: Floats, column: int, wide: Bools, is_rough: bool) -> bool:
     ordered = objectives[np.argsort(objectives[:, column], kind="stable")]
     logs, is_curve = np.log(ordered[:, column]), objectives.shape[1] == 2
     count = int(np.searchsorted(logs, (logs[0] + logs[-1]) / 2, side="right"))
     is_vast = is_curve and count > 3 and logs[-1] - logs[0] > np.log(_VAST_RATIO)
-    least = _LEAST_VAST_TRADE if is_vast else _LEAST_TRADE
+    least = _SURE_VAST_TRADE if is_vast else _SURE_TRADE
+    least = _LEAST_TRADE if is_curve and count > 2 and not is_rough else least
     if count < max(2, len(logs) * least * _DESIGNS_PER_TRADE):
         return False
     others = np.delete(ordered, column, axis=1)

@@ -91,7 +91,7 @@ def collapse_warnings(problem: Problem, front: Designs, size: int) -> list[Notic
     if is_point or (is_few and varying.any()):
         state = f"the front has collapsed to {'one point' if is_point else 'two designs'}"
     elif not varying.any() and problem.space.size == np.inf:
-        state = f"the front's {len(front):,} designs all have the same objective values"
+        state = "all designs of the front have the same objective values"
     else:
         return []
     return [

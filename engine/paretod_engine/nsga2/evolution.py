@@ -70,7 +70,7 @@ class Evolution:
     def _choose_axes(self, evaluations: int) -> None:
         if evaluations >= self._axes_due:
             first = self.population[self._main.standing[: self.members] == 0]
-            self._selector.survival.log[:] = self._problem.log_axes(first)
+            self._selector.survival.log[:] = self._problem.log_axes(first, is_rough=True)
             self._axes_due = math.ceil(evaluations / self.size * _AXES_GROWTH) * self.size
 
     def random_designs(self, count: int, earlier: Floats) -> Floats:

@@ -102,9 +102,10 @@ class Problem:
         """
         return narrowed(self.space, tightened(self.evaluator.compact, self.space))
 
-    def log_axes(self, front: Designs) -> Bools:
+    def log_axes(self, front: Designs, *, is_rough: bool = False) -> Bools:
         """Marks the objectives whose decades count alike on this front, in the engine's signs."""
-        return log_scaled(front.objectives[front.violation == 0] * self.signs, self.log)
+        objectives = front.objectives[front.violation == 0] * self.signs
+        return log_scaled(objectives, self.log, is_rough=is_rough)
 
     @property
     def mixed(self) -> bool:

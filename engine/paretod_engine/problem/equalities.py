@@ -34,7 +34,7 @@ class _Equality(NamedTuple):
 
 
 class EqualityCheck:
-    """Covers the equalities of a problem of formulas whose tolerances are no wider than the default."""
+    """For a problem of formulas. An equality with a wider tolerance than usual is left out."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._equalities = problem, list[_Equality]()
@@ -47,7 +47,7 @@ class EqualityCheck:
         self._program = assemble(graph, np.array(nodes, np.int64))
 
     def _misses(self, variables: Floats) -> list[tuple[_Equality, Floats, float]]:
-        """Each equality that some design misses visibly: those misses, else 0, and its terms' size."""
+        """Each equality that is missed visibly: the designs' misses or 0, and its terms' size."""
         if not self._equalities or not len(variables):
             return []
         values, found = np.abs(evaluate(self._program, variables).objectives), []
@@ -61,16 +61,17 @@ class EqualityCheck:
         return found
 
     def missed(self, variables: Floats) -> Bools:
-        """Marks the designs of a front that miss an equality visibly, though within its tolerance."""
+        """Marks the designs of a front that miss an equality visibly, within its tolerance."""
         marks = [misses > 0 for _, misses, _ in self._misses(variables)]
         return np.asarray(np.any([np.zeros(len(variables), np.bool_), *marks], axis=0))
 
     def warnings(self, variables: Floats) -> list[Notice]:
         designs = np.ascontiguousarray(variables[:: len(variables) // _MOST_DESIGNS + 1])
+        names = self._problem.constraint_names
         return [
             Notice(
                 "loose_equality",
-                f"Designs miss the equality {quoted(self._problem.constraint_names[it.constraint])} "
+                f"Designs miss the equality {quoted(names[it.constraint])} "
                 f"by up to {misses.max():.2g}, though its terms are only about {size:.2g}. The "
                 f"tolerance of {it.tolerance:g} allows that. Give a smaller one, such as "
                 f"tolerance: {EQUALITY_TOLERANCE * size:.0e}.",

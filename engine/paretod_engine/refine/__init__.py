@@ -1,4 +1,4 @@
-"""Refinement: exact derivatives, or a linear program, finish what evolution has found."""
+"""Refinement: exact derivatives finish what evolution has found."""
 
 from paretod_engine.refine.refiner import refine_front
 from paretod_engine.refine.search import RefinedNsga2

@@ -24,8 +24,6 @@ class Curve:
         wanted = survey.inside[:-1] | survey.inside[1:]
         self._lengths = np.hypot(*np.diff(points, axis=0).T) * wanted
         self._gaps = distances(self._middles, self._targets) < self._lengths / 4
-        if survey.by_weights:  # A convex front has no gaps, but a failed solve is not repeated.
-            self._gaps = distances(self._middles, self._targets) < self._lengths * 1e-6
         # A wide gap counts as one step, and the rest of the front shares the others.
         self.step = max(self._lengths.sum() / (survey.size - 1), _LEAST_STEP)
         for _ in range(4):
@@ -74,9 +72,8 @@ class Curve:
         objectives = survey.designs.objectives
         fresh = distances(self._middles, survey.scaled(probed)) > _NEAR * self.step
         edges = np.flatnonzero(self._gaps & fresh & (self._lengths > _WIDE * self.step))
-        for edge in [] if survey.by_weights else edges.tolist():
-            # Among discrete designs, a global solver searches the whole gap from either side.
-            for bounded in (0,) if survey.is_global and survey.space.size < np.inf else (0, 1):
+        for edge in edges.tolist():
+            for bounded in (0, 1):
                 ours, theirs = edge + bounded, edge + 1 - bounded
                 room = objectives[theirs, bounded] - objectives[ours, bounded]
                 margin = min(_NEAR * self.step * survey.span[bounded], room / 2)

@@ -9,6 +9,7 @@ from paretod_engine.notices import Notice
 from paretod_engine.nsga2 import Nsga2
 from paretod_engine.nsga2.diagnostics import collapse_warnings
 from paretod_engine.problem import Problem
+from paretod_engine.refine.choice import fair_front, plain
 from paretod_engine.refine.coverage import lags
 from paretod_engine.refine.refiner import BY_ALLOWANCE, Refiner
 from paretod_engine.scale.objectives import normalised
@@ -23,27 +24,26 @@ _MOST_FAILURES = 0.25
 _MOST_COMPARED = 200
 
 
-def diagnose(
-    front: Designs, evolution: Nsga2, refiner: Refiner | None, *, guided: bool
-) -> list[Notice]:
-    """For a run that has ended with `front`. `refiner` is None if there was no refinement."""
-    problem, doubts = evolution.problem, evolution.doubts()
+def diagnose(evolution: Nsga2, refiner: Refiner | None, *, guided: bool) -> list[Notice]:
+    """For a run that has ended. `refiner` is None if there was no refinement."""
+    problem, doubts, evolved = evolution.problem, evolution.doubts(), evolution.front()
     # With equalities, evolution's cure for few feasible designs is the refinement that has run.
     cured = ("few_feasible",) if problem.has_equalities else ()
     theirs = [doubt for doubt in doubts if doubt.code not in cured]
     if refiner is None or len(refiner.designs) == 0:
-        is_short = len(theirs) < len(doubts) or front.none_feasible
+        is_short = len(theirs) < len(doubts) or evolved.none_feasible
         if is_short and problem.constraint_names:
             theirs.append(_why_unrefined(problem, refiner))
         return theirs
     found = _solver_warnings(refiner)
-    if refiner.solver.is_global or guided:
+    if guided:
         return found
+    front = fair_front(Designs.join(refiner.designs, plain(evolved)), problem)
     if collapsed := collapse_warnings(problem, front, evolution.size):
         return found + collapsed
     if _gain(problem, refiner.designs, refiner.earlier) < _SETTLED:
         return found
-    if _gain(problem, refiner.designs, evolution.front()) > _LEFT_BEHIND:
+    if _gain(problem, refiner.designs, evolved) > _LEFT_BEHIND:
         return found
     return found + [doubt for doubt in theirs if doubt.code != "collapsed_front"]
 
@@ -58,20 +58,12 @@ def _solver_warnings(refiner: Refiner) -> list[Notice]:
                 f"fall short of the true one; {_way_on(refiner)}",
             )
         )
-    if unfinished := refiner.solver.unfinished:
-        found.append(
-            Notice(
-                "branching_unfinished",
-                f"branching on the integers stopped before it was sure of {unfinished:,} of its "
-                "designs, so better ones may exist; tighter bounds on the variables would help",
-            )
-        )
     if refiner.failures > max(_MOST_FAILURES * refiner.solves, 2):
         found.append(
             Notice(
                 "solves_failed",
-                f"{refiner.failures:,} of refinement's {refiner.solves:,} solves gave no feasible "
-                "design, so the front may have gaps or fall short of the true one; compare it "
+                f"{refiner.failures:,} of refinement's {refiner.solves:,} solves did not "
+                "converge, so the front may have gaps or fall short of the true one; compare it "
                 "with that of another seed, or check it with certify",
             )
         )

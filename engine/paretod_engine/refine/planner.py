@@ -18,11 +18,11 @@ _GIVE = 1e-4
 _SMALL_END = 1e-3
 # Up to this many objectives, each end is searched for its corner towards each other objective.
 _MOST_FOR_CORNERS = 5
-# The first outline of a curve has edges of this many steps. A mixed integer solve is costly.
-_OUTLINE, _MIXED_OUTLINE = 4.0, 12.0
+# The first outline of a curve has edges of this many steps.
+_OUTLINE = 4.0
 _EVEN_ROUNDS = 3
 # For each design wanted on a surface, how many gaps are filled; the best of them are reported.
-_OVERSAMPLING, _MIXED_OVERSAMPLING = 5, 2
+_OVERSAMPLING = 5
 # A design this near one that has been offered to its neighbours is not offered again.
 _SAME = 1e-3
 
@@ -57,7 +57,7 @@ class Planner:
 
     def _minimise(self, survey: Survey) -> list[Task]:
         designs, alone, tasks = survey.designs, np.eye(len(survey.span)), []
-        for objective, row in [] if survey.is_global else self._moved_ends(survey, self._minimised):
+        for objective, row in self._moved_ends(survey, self._minimised):
             end, span = designs.objectives[row], survey.span
             is_small = (survey.resolution < np.abs(end)) & (np.abs(end) < _SMALL_END * span)
             goal = goals.weighted(alone[objective], end, np.where(is_small, np.abs(end), span))
@@ -77,14 +77,12 @@ class Planner:
             bound = designs.objectives[row] + _GIVE * survey.resolution
             for each in weights:
                 goal = goals.weighted(each, bound, survey.span, objective)
-                if survey.by_weights:
-                    goal = goals.weighted(goals.favouring(objective, count), bound, survey.span)
                 tasks.append(Task(goal, designs.variables[row], Effort.EXACT))
         return tasks
 
     def _fill_curve(self, survey: Survey) -> list[Task]:
         curve = Curve(survey, self._targets)
-        if tasks := curve.split(_MIXED_OUTLINE if survey.is_mixed else _OUTLINE):
+        if tasks := curve.split(_OUTLINE):
             return self._aimed(tasks)
         tasks, middles = curve.probe(self._probed)
         self._probed = np.vstack([self._probed, middles])
@@ -92,14 +90,14 @@ class Planner:
             return tasks
         if self._even_rounds and (tasks := curve.split()):
             return self._aimed(tasks)
-        while self._even_rounds < (1 if survey.is_mixed else _EVEN_ROUNDS):
+        while self._even_rounds < _EVEN_ROUNDS:
             self._even_rounds += 1
             if tasks := curve.spread_evenly() or curve.split():
                 return self._aimed(tasks)
         return []
 
     def _fill_surface(self, survey: Survey) -> list[Task]:
-        wanted = survey.size * (_MIXED_OVERSAMPLING if survey.is_mixed else _OVERSAMPLING)
+        wanted = survey.size * _OVERSAMPLING
         tasks = self._aimed(fill_gaps(survey, self._targets, min(wanted - self._filled, 100)))
         self._filled += len({task.goal.tobytes() for task in tasks})
         return tasks or self._offer_branches(survey)
@@ -114,7 +112,7 @@ class Planner:
         So a better branch spreads along the front, as far as it is better.
         """
         room, space = 3 * survey.size - self._offers, survey.space
-        if survey.is_global or room <= 0 or not (space.free & ~space.discrete).any():
+        if room <= 0 or not (space.free & ~space.discrete).any():
             return []
         designs, points = survey.designs, survey.points
         if points.shape[1] == 2:

@@ -11,16 +11,17 @@ from paretod_engine.fronts.axes import on_axes
 from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
+from paretod_engine.refine.axes import Axes
 from paretod_engine.refine.choice import best_sample, fair_front, plain
+from paretod_engine.refine.opening import Opening
 from paretod_engine.refine.planner import Planner
 from paretod_engine.refine.survey import Survey, Task
 from paretod_engine.scale.objectives import FrontScale, ranges, spreads
-from paretod_engine.scale.variables import is_alike
+from paretod_engine.scale.variables import ever_smaller, is_alike
 from paretod_engine.search import UNLIMITED
 from paretod_engine.solvers import goals
 from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND, Effort, Solver
-from paretod_engine.solvers.choice import choose_solver
-from paretod_engine.space import Space
+from paretod_engine.solvers.choice import local_solver
 
 # Marks the part of a front that a guided run wants.
 Region = Callable[[Designs], Bools]
@@ -29,10 +30,6 @@ _STEP_WORK = WORK_PER_SECOND // 100
 # What one pass may spend for each hundred designs, and how many designs it aims for at most.
 _PASS_WORK, _PASS_EVALUATIONS = 40 * WORK_PER_SECOND, 150_000
 _MOST_ON_A_CURVE, _MOST_ON_A_SURFACE = 2_000, 300
-# Random starts look for basins that evolution has missed: for each end, and along the front.
-_END_STARTS, _INNER_STARTS = 6, 16
-# Models whose graphs are larger than this get one such start for each end, and none between.
-_DEAR_NODES = 20_000
 # Once a pass has a design, it spends no more than this on starts that are unlikely to gain.
 _SPECULATIVE_WORK = WORK_PER_SECOND
 _SAMPLES = 16
@@ -42,10 +39,6 @@ _CONTINUATIONS = 30
 _NEW = 1e-2
 # The ends are sought again, this many times at most, if they change a variable's size this much.
 _MOST_OPENINGS, _RESIZED = 8, 30.0
-# A pass changes its axes this often at most, lest a front on the border never settle.
-_MOST_AXES = 4
-# Branching that neither finishes nor beats evolution uses up a pass this much faster.
-_WASTE = 5
 _IDLE, _OPENING, _POLISHING, _FILLING = range(4)
 # What cut a pass short: a limit of the run, or what one pass may spend.
 BY_RUN, BY_ALLOWANCE = 1, 2
@@ -63,8 +56,8 @@ def pass_evaluations(problem: Problem, size: int) -> int:
 class Refiner:
     """`designs` are the best that it has solved for. They are kept from one pass to the next.
 
-    `earlier` is a sample of them as they were when the last pass began. `solves` counts that
-    pass's subproblems, random starts aside, and `failures` those that gave no feasible design.
+    `earlier` is a sample of them as they were when the last pass began. `solves` counts the
+    subproblems, random starts aside, and `failures` those that did not end on a feasible optimum.
     """
 
     _COUNTERS = (
@@ -76,7 +69,6 @@ class Refiner:
         "_continued",
         "_speculated",
         "_openings",
-        "_axes_changes",
         "solves",
         "failures",
     )
@@ -86,8 +78,8 @@ class Refiner:
         counts = self._problem.variable_count, self._problem.objective_count
         self._size = aimed_size(self._problem, size)
         self.designs = self.earlier = self._given = Designs.empty(*counts)
-        self._spread, self._log = np.ones(counts[1]), np.zeros(counts[1], np.bool_)
-        self._openings = self._axes_changes = self.solves = self.failures = 0
+        self._axes = Axes(self._problem)
+        self._openings = self.solves = self.failures = 0
         self._planner, self._tasks = Planner(counts[1]), deque[Task]()
         self.passes = self.cut_short = self._continued = self._speculated = 0
         self._stage, self._last_evaluation, self._last_work = _IDLE, 0, 0
@@ -103,10 +95,10 @@ class Refiner:
         if len(self.designs) > 10 * self._size:
             self.designs = self._thinned(self.designs, 8 * self._size)
         self.earlier = self._thinned(self.designs, self._size)
-        self._planner.begin(refill=refill or (not solver.is_global and len(self._spread) == 2))
+        self._planner.begin(refill=refill or self._problem.objective_count == 2)
         self._tasks.clear()
         self._stage, self.cut_short, self._speculated = _OPENING, 0, 0
-        self._openings = self._axes_changes = self.solves = self.failures = 0
+        self._openings = self._axes.changes = 0
         self._last_evaluation = solver.evaluations + pass_evaluations(self._problem, self._size)
         self._last_work = solver.work + int(
             solver.allowance * _PASS_WORK * max(self._size, 100) // 100
@@ -123,10 +115,9 @@ class Refiner:
 
     def step(self, room: int = UNLIMITED, region: Region | None = None) -> None:
         """Works for some milliseconds. The pass ends if it uses up `room` evaluations."""
-        solver, signs = self.solver, self._problem.signs
+        solver = self.solver
         solver.limit = min(solver.evaluations + room, self._last_evaluation)
-        solver.begin_step()
-        stop, scale = solver.work + _STEP_WORK, self._scale()
+        stop, scale = solver.work + _STEP_WORK, self._axes.scale(self._known(), self.designs)
         while self.is_busy and solver.work < stop:
             is_spent = self._last_evaluation - solver.evaluations < LEAST_EVALUATIONS
             if is_spent or solver.work > self._last_work:
@@ -138,15 +129,7 @@ class Refiner:
             elif self._tasks:
                 self._solve(self._tasks.popleft(), scale)
             else:
-                self._choose_axes()
-                self.designs = fair_front(self.designs, self._problem, self._scale())
-                # A range near the largest double overflows. That can spoil an aim, but no design.
-                with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-                    self._tasks.extend(
-                        task._replace(goal=goals.off_axes(task.goal, self._log, signs))
-                        for task in self._plan(region)
-                    )
-                scale = self._scale()
+                scale = self._next_tasks(region)
 
     def _end_pass(self) -> None:
         self._tasks.clear()
@@ -156,37 +139,51 @@ class Refiner:
     def _known(self) -> Designs:
         return front_of(Designs.join(self.designs, self._given))
 
-    def _scale(self) -> FrontScale:
-        """That of the front, or where it has no range, that of random designs near it."""
+    def _next_tasks(self, region: Region | None) -> FrontScale:
+        """Plans the next round. Returns the scale that it was planned by."""
         known = self._known()
-        log = self._log & (known.objectives * self._problem.signs > 0).all(axis=0)
-        scale = FrontScale.of(known.objectives, log, self._spread)
-        if len(self.designs) < 2:
-            return scale
-        # Evolution's strays tell what is noise, but would stretch the ranges.
-        return scale._replace(span=ranges(scale.points(self.designs.objectives), scale.span))
+        if self._axes.choose(known):
+            self._planner = Planner(len(self._axes.log))  # Its records were on other axes.
+        scale = self._axes.scale(known, self.designs)
+        self.designs = fair_front(self.designs, self._problem, scale)
+        stage, self._stage = self._stage, min(self._stage + 1, _FILLING)
+        # A range near the largest double overflows. That can spoil an aim, but no design.
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            if stage <= _POLISHING and self._rescale(known):
+                self._stage, known = _POLISHING, self._known()
+                scale = self._axes.scale(known, self.designs)
+                tasks = self._opening(known, scale).seek_ends()
+            elif stage == _POLISHING:
+                tasks = self._opening(known, scale).polish(self._given, self.designs)
+            else:
+                tasks = self._fill(region, scale)
+            for task in tasks:
+                goal = goals.off_axes(task.goal, scale.log, self._problem.signs)
+                self._tasks.append(task._replace(goal=goal))
+        return scale
 
-    def _choose_axes(self) -> None:
-        """What was planned on other axes means nothing, so the plan then starts again."""
-        known = self._known()
-        log = self._problem.log_axes(known) & (not self.solver.by_weights)
-        if self._axes_changes >= _MOST_AXES:
-            log = self._scale().log
-        if (log != self._log).any():
-            self._log, self._planner = log, Planner(len(log))
-            self._axes_changes += 1
+    def _opening(self, known: Designs, scale: FrontScale) -> Opening:
+        seed = self._seed, self.passes, self._stage, self._openings - 1
+        return Opening(self.solver, known, scale, seed)
 
-    def _rescale(self) -> bool:
+    def _rescale(self, known: Designs) -> bool:
         """Measures the variables. Returns whether the ends are yet to be sought at their sizes."""
         solver, before = self.solver, self.solver.focus
-        solver.rescale(self._known(), has_ends=len(self.designs) > 1)
+        rng = np.random.default_rng([self._seed, self.passes, self._openings])
+        if not self._openings and not ranges(known.objectives, 0.0).any():
+            # Far from the front, objectives seldom conflict, and may not even vary.
+            small = plain(solver.evaluate(ever_smaller(self._problem.tight_space, rng)))
+            self._given = front_of(Designs.join(self._given, small))[: self._size]
+            known = self._known()
+        solver.rescale(known, has_ends=len(self.designs) > 1)
         is_resized = not is_alike(solver.focus, before, _RESIZED)
         if self._openings and (not is_resized or self._openings >= _MOST_OPENINGS):
             return False
         self._openings += 1
         if is_resized or self.passes == 0:
-            sample = solver.evaluate(self._random_designs(_SAMPLES, solver.focus))
-            self._spread, self._planner = spreads(sample.objectives), Planner(len(self._log))
+            sample = solver.focus.from_unit(rng.random((_SAMPLES, len(before.lower))))
+            self._axes.spread = spreads(solver.evaluate(sample).objectives)
+            self._planner = Planner(len(self._axes.log))
         return True
 
     def _solve(self, task: Task, scale: FrontScale) -> None:
@@ -195,20 +192,18 @@ class Refiner:
             return
         if task.effort == Effort.SEARCH and self._is_running_low():
             task = task._replace(effort=Effort.HOLD)
-        work, unfinished = self.solver.work, self.solver.unfinished
+        work = self.solver.work
         found, go_on_from = self.solver.solve(*task)
         if is_speculative:
             self._speculated += self.solver.work - work
             go_on_from = None
-        if self.solver.unfinished > unfinished and not self._beats_given(task.goal, found):
-            self._last_work -= _WASTE * (self.solver.work - work)
         self._continued = self._continued + 1 if go_on_from is not None else 0
         if go_on_from is not None and self._continued <= _CONTINUATIONS:
             self._tasks.appendleft(Task(task.goal, go_on_from, min(task.effort, Effort.SEARCH)))
         else:
             self._continued = 0
             self.solves += not is_speculative
-            self.failures += not is_speculative and (len(found) == 0 or go_on_from is not None)
+            self.failures += not (is_speculative or (len(found) and self.solver.has_converged))
         if len(found) == 0:
             return
         old, new = self.designs.objectives, found.objectives[0]
@@ -222,100 +217,25 @@ class Refiner:
         is_low = solver.limit - solver.evaluations < evaluations // 4
         return is_low or self._last_work - solver.work < _PASS_WORK // 2
 
-    def _beats_given(self, goal: Floats, found: Designs) -> bool:
-        given = goals.scores(goal, self._given.objectives[self._given.violation == 0])
-        return len(found) > 0 and goals.scores(goal, found.objectives)[0] < given.min(
-            initial=np.inf
-        )
-
-    def _plan(self, region: Region | None) -> list[Task]:
-        stage, self._stage = self._stage, min(self._stage + 1, _FILLING)
-        if stage <= _POLISHING and self._rescale():
-            self._stage = _POLISHING
-            return self._seek_ends()
-        if stage == _POLISHING:
-            return [] if self.solver.is_mixed or self.solver.by_weights else self._polish()
-        tasks = self._planner.plan(self._survey(region)) if len(self.designs) else []
-        self.solver.work += 2_000 * (500 + len(self.designs) * len(self._spread))
+    def _fill(self, region: Region | None, scale: FrontScale) -> list[Task]:
+        solver, tasks = self.solver, []
+        designs = self.designs[np.argsort(self.designs.objectives[:, 0], kind="stable")]
+        if len(designs):
+            inside = region(designs) if region else np.ones(len(designs), np.bool_)
+            designs = replace(designs, objectives=scale.points(designs.objectives))
+            sizes = scale.span, scale.resolution, self._size
+            survey = Survey(solver.focus, designs, inside, *sizes, scale.log, self._points)
+            tasks = self._planner.plan(survey)
+        solver.work += 2_000 * (500 + designs.objectives.size)
         if not tasks:
             self._end_pass()
         return tasks
 
-    def _survey(self, region: Region | None) -> Survey:
-        designs = self.designs[np.argsort(self.designs.objectives[:, 0], kind="stable")]
-        inside = region(designs) if region else np.ones(len(designs), np.bool_)
-        kind = self.solver.is_global, self.solver.is_mixed, self.solver.by_weights
-        scale = self._scale()
-        designs = replace(designs, objectives=scale.points(designs.objectives))
-        sizes = scale.span, scale.resolution, self._size
-        return Survey(self.solver.focus, designs, inside, *sizes, *kind, scale.log, self._points)
-
     def _points(self, designs: Floats) -> Floats:
         """Where designs lie along the axes, feasible or not. NaN if no evaluations are left."""
         if self.solver.limit - self.solver.evaluations < len(designs) + LEAST_EVALUATIONS:
-            return np.full((len(designs), len(self._log)), np.nan)
-        return on_axes(self.solver.evaluate(designs).objectives, self._log)
-
-    def _random_designs(self, count: int, space: Space) -> Floats:
-        rng = np.random.default_rng([self._seed, self.passes, self._stage, self._openings - 1])
-        return space.from_unit(rng.random((count, self._problem.variable_count)))
-
-    def _random_starts(self, count: int) -> Floats:
-        """Most lie near the good designs, and every third anywhere."""
-        starts = self._random_designs(count, self.solver.focus)
-        starts[2::3] = self._random_designs(count, self._problem.tight_space)[2::3]
-        return starts
-
-    @property
-    def _is_expensive(self) -> bool:
-        return self._problem.graph_size > _DEAR_NODES
-
-    def _seek_ends(self) -> list[Task]:
-        """Minimises each objective from the best design known, and from random ones."""
-        count, solver = len(self._spread), self.solver
-        if solver.is_global and len(self.designs):
-            return []
-        known, scale, tasks = self._known(), self._scale(), []
-        tries = (
-            0 if solver.is_global else 1 if self._is_expensive else max(2 * _END_STARTS // count, 2)
-        )
-        randoms = self._random_starts(count * tries + 1)
-        for objective, weights in enumerate(np.eye(count)):
-            best = known[np.argsort(known.objectives[:, objective], kind="stable")[:1]]
-            reference = scale.points(best.objectives[0]) if len(best) else 0 * scale.span
-            goal = goals.weighted(weights, reference, scale.span)
-            tasks.append(Task(goal, best.variables[0] if len(best) else randoms[-1], Effort.EXACT))
-            starts = randoms[objective * tries : (objective + 1) * tries]
-            tasks += [Task(goal, start, Effort.AFRESH) for start in starts]
-        return sorted(tasks, key=lambda task: -task.effort)
-
-    def _polish(self) -> list[Task]:
-        """Moves each given design to a local optimum, and tries random starts along the front."""
-        given, scale, solved = self._given, self._scale(), self.designs.objectives
-        given = given[np.argsort(given.objectives[:, 0], kind="stable")]
-        given = given[(given.objectives * self._problem.signs > 0)[:, scale.log].all(axis=1)]
-        points, span = scale.points(given.objectives), scale.span
-        beaten = np.array([(solved <= row).all(axis=1).any() for row in given.objectives], np.bool_)
-        # A design that is beaten now may still lie in a better basin, so a few are tried.
-        chosen = ~beaten | (np.arange(len(given)) % 10 == 5)
-        if self.solver.is_global:  # Filling finds the same designs, so only what it left is moved.
-            chosen = ~beaten & (given.violation == 0) & (self.passes > 0)
-        tasks = [
-            Task(
-                goals.towards(points[row], span),
-                given.variables[row],
-                Effort.AFRESH if beaten[row] else Effort.HOLD,
-            )
-            for row in sorted(np.flatnonzero(chosen).tolist(), key=beaten.__getitem__)
-        ]
-        aims = scale.points(self._known().objectives)
-        if self._is_expensive or self.solver.is_global or len(aims) == 0:
-            return tasks
-        rng = np.random.default_rng([self._seed, self.passes])
-        for start in self._random_starts(_INNER_STARTS):
-            aim = aims[rng.integers(len(aims), size=2)].mean(axis=0)
-            tasks.append(Task(goals.towards(aim, span), start, Effort.AFRESH))
-        return tasks
+            return np.full((len(designs), len(self._axes.log)), np.nan)
+        return on_axes(self.solver.evaluate(designs).objectives, self._axes.log)
 
     def save(self) -> State:
         tasks, counts = self._tasks, self.designs.variables.shape[1:]
@@ -325,10 +245,9 @@ class Refiner:
             **self.designs.save("refined"),
             **self._given.save("given"),
             **self.earlier.save("earlier"),
-            "spread": self._spread.copy(),
-            "log": self._log.copy(),
+            **self._axes.save(),
             "counters": np.array([getattr(self, name) for name in self._COUNTERS], np.int64),
-            "tasks.goals": np.reshape([task.goal for task in tasks], (-1, 4, len(self._spread))),
+            "tasks.goals": np.reshape([task.goal for task in tasks], (-1, 4, len(self._axes.log))),
             "tasks.starts": np.reshape([task.start for task in tasks], (-1, *counts)),
             "tasks.efforts": np.array([task.effort for task in tasks], np.int64),
         }
@@ -339,8 +258,7 @@ class Refiner:
         self.designs, self._given = Designs.load(state, "refined"), Designs.load(state, "given")
         if "earlier.violation" in state:
             self.earlier = Designs.load(state, "earlier")
-        self._spread = state["spread"].copy()
-        self._log[:] = state.get("log", False)
+        self._axes.load(state)
         self._openings = 1  # For a checkpoint from before they were counted.
         for name, value in zip(self._COUNTERS, state["counters"].tolist(), strict=False):
             setattr(self, name, value)
@@ -360,7 +278,7 @@ def refine_front(problem: Problem, front: Designs, size: int = 100, seed: int = 
         seed: for the random starts.
     """
     front = front_of(plain(front))
-    if (solver := choose_solver(problem, seed)) is None:
+    if (solver := local_solver(problem, seed)) is None:
         return front[thin(front.objectives, size)]
     refiner = Refiner(solver, max(size, 2), seed)
     refiner.begin(front)

@@ -12,17 +12,18 @@ from paretod_engine.notices import Notice
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.problem import Problem
+from paretod_engine.problem.equalities import EqualityCheck
 from paretod_engine.refine.choice import best_sample, fair_front, plain
 from paretod_engine.refine.diagnostics import diagnose
 from paretod_engine.refine.refiner import Refiner, pass_evaluations
 from paretod_engine.refine.repair import Repair
 from paretod_engine.scale.objectives import ranges
-from paretod_engine.scale.variables import is_alike, widened
+from paretod_engine.scale.variables import ever_smaller, is_alike, widened
 from paretod_engine.search import UNLIMITED, Plan, Search
 from paretod_engine.selection import Preference
 from paretod_engine.selection.stored import load_preference, save_preference
 from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND
-from paretod_engine.solvers.choice import choose_solver
+from paretod_engine.solvers.choice import local_solver
 from paretod_engine.solvers.nonlinear.projection import PROJECTION_EVALUATIONS
 from paretod_engine.space import Space
 
@@ -84,24 +85,21 @@ class RefinedNsga2(Search):
 
     @cached_property
     def _refiner(self) -> Refiner | None:
-        solver = choose_solver(self.problem, self._seed)
+        solver = local_solver(self.problem, self._seed)
         return None if solver is None else Refiner(solver, self._size, self._seed)
 
     @cached_property
     def _repair(self) -> Repair | None:
-        """A linear model needs none: its solver does not start from evolution's designs."""
-        if not self._refiner or self._is_linear:
-            return None
-        return Repair.of(self.problem, self._evolution.space)
+        return Repair.of(self.problem, self._evolution.space) if self._refiner else None
+
+    @cached_property
+    def _equality_check(self) -> EqualityCheck:
+        return EqualityCheck(self.problem)
 
     @property
     def _begun(self) -> Refiner | None:
         """The refiner, once a pass has begun. Until then it may not have been built."""
         return self._refiner if self._refined_at >= 0 else None
-
-    @property
-    def _is_linear(self) -> bool:
-        return self._refiner is not None and self._refiner.solver.is_global
 
     @property
     def _is_refining(self) -> bool:
@@ -207,7 +205,7 @@ class RefinedNsga2(Search):
             and not is_hopeless
             and self._budget - self.evaluations > LEAST_EVALUATIONS
         ):
-            self._refiner.begin(self._evolution.front(), refill=self._is_guided)
+            self._refiner.begin(self._evolved(), refill=self._is_guided)
             self._news = 1
 
     def _evolve(self, steps: int, room: int) -> None:
@@ -218,9 +216,9 @@ class RefinedNsga2(Search):
         space = self._space_to_move_to() if room > self._size else None
         if space is not None:
             evolution.move_to(space)
-            self.__dict__.pop("_repair", None)
-        if space is not None or (may_repair and self._debt <= 0):
-            self._breed(repair=may_repair)
+            vars(self).pop("_repair", None)
+        if space is not None or self._all_failed_at_first or (may_repair and self._debt <= 0):
+            self._breed(room, repair=may_repair)
         else:
             later = [one + 1 - before for one in self._pass_generations() if one + 1 > before]
             until_reserve = -(-(self._reserve_from - self.evaluations) // self._size)
@@ -235,6 +233,12 @@ class RefinedNsga2(Search):
         """Evolution cannot meet an equality by itself. The first population is left as it is."""
         return bool(self._evolution.steps and self._has_equalities and self._repair)
 
+    @property
+    def _all_failed_at_first(self) -> bool:
+        """Loose bounds can make every random design overflow."""
+        evolution = self._evolution
+        return evolution.steps == 1 and evolution.failed_evaluations == evolution.evaluations
+
     def _space_to_move_to(self) -> Space | None:
         """Where the last pass found the front, if evolution searches a far larger box."""
         refiner = self._refiner if self._news else None
@@ -243,16 +247,19 @@ class RefinedNsga2(Search):
         space = widened(refiner.solver.focus, self.problem.tight_space, _ROOM, _WORTH_MOVING)
         return None if is_alike(space, self._evolution.space, _ROOM) else space
 
-    def _breed(self, *, repair: bool) -> None:
+    def _breed(self, room: int, *, repair: bool) -> None:
         """One generation, which the refined designs join if they are new."""
         children, evaluations, work = self._evolution.ask().copy(), 0, 0
+        if self._all_failed_at_first:
+            small = ever_smaller(self._evolution.space, np.random.default_rng(self._seed))
+            children[: len(small)] = small[: len(children)]
         if repair and self._repair:
             children, evaluations, work = self._repair(children, _MOST_REPAIR_WORK)
         if self._news and self._refiner:
             refined = self._refiner.designs
             shared = refined.variables[thin(refined.objectives, len(children) // 2)]
             children[len(children) - len(shared) :] = shared
-        self._evolution.tell(self.problem.evaluate(children))
+        self._evolution.tell(self.problem.evaluate(children[:room]))
         self._repairs += evaluations
         self._debt, self._news = work, 0
 
@@ -276,8 +283,16 @@ class RefinedNsga2(Search):
         inside[region.variables[:, 0].astype(np.int64)] = True
         return inside
 
+    def _evolved(self) -> Designs:
+        """Evolution's front, less the designs that lead only by missing an equality."""
+        front = self._evolution.front()
+        if not self._has_equalities or self._begun is None or len(self._begun.designs) == 0:
+            return front
+        both = np.vstack([front.variables, self._begun.designs.variables])
+        return front[~self._equality_check.missed(both)[: len(front)]]
+
     def front(self) -> Designs:
-        given = self._evolution.front()
+        given = self._evolved()
         if self._begun is None or len(self._begun.designs) == 0:
             return given
         solved = self._begun.designs
@@ -303,7 +318,7 @@ class RefinedNsga2(Search):
         return self.doubts() if self.stop_reason else []
 
     def doubts(self) -> list[Notice]:
-        return diagnose(self.front(), self._evolution, self._begun, guided=self._is_guided)
+        return diagnose(self._evolution, self._begun, guided=self._is_guided)
 
     def save(self) -> State:
         counters = [*(getattr(self, name) for name in self._OWN_COUNTERS), _VERSION]
@@ -315,6 +330,7 @@ class RefinedNsga2(Search):
 
     def load(self, state: State) -> None:
         self._evolution.load(state)
+        vars(self).pop("_repair", None)  # It is made for the space that evolution searches.
         own = {key.removeprefix(_PREFIX): v for key, v in state.items() if key.startswith(_PREFIX)}
         super().load(own)
         for name, value in zip(self._OWN_COUNTERS, own["own"].tolist(), strict=False):

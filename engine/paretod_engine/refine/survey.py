@@ -33,7 +33,7 @@ class Survey:
     """`designs` are sorted by their first objective, and `size` of them are wanted `inside`.
 
     Their objectives, `span` and `resolution` are along the front's axes, and so are the goals
-    that are planned from them. The three flags describe the solver. `points_of` evaluates designs.
+    that are planned from them. `points_of` evaluates designs.
     """
 
     space: Space
@@ -42,9 +42,6 @@ class Survey:
     span: Floats
     resolution: Floats
     size: int
-    is_global: bool
-    is_mixed: bool
-    by_weights: bool
     log: Bools
     points_of: Callable[[Floats], Floats]
 
@@ -58,7 +55,7 @@ class Survey:
 
     def jumps(self, first: Ints, second: Ints) -> Bools:
         """Marks the pairs of neighbours that no path of good designs seems to join."""
-        if self.is_global or len(first) == 0:
+        if len(first) == 0:
             return np.zeros(len(first), np.bool_)
         unit, points = self.space.to_unit(self.designs.variables), self.points
         moves = np.abs(unit[first] - unit[second])
@@ -71,7 +68,11 @@ class Survey:
     def _span_along(self, edge: Floats) -> Floats:
         """The ranges to aim by, shortened where the front would look level on its own."""
         shares = edge / self.span
-        if len(edge) > 2 or (edge <= self.resolution).any():
+        if (
+            len(edge) > 2
+            or min(shares) >= _SHALLOW * max(shares)
+            or (edge <= self.resolution).any()
+        ):
             return self.span
         return self.span * np.minimum(shares / (_SHALLOW * shares.max()), 1.0)
 
@@ -82,21 +83,13 @@ class Survey:
             self.designs.variables[[first, second]],
         )
         target, span = a + share * (b - a), self._span_along(np.abs(b - a))
-        if self.is_mixed and len(a) == 2:
-            # Bounding one objective is easier to branch on than a level for both.
-            bounded = int(np.argmax(np.abs(b - a) / self.span))
-            goal = goals.weighted(goals.favouring(1 - bounded, 2), target, span, bounded)
-            return [Task(goal, x if a[bounded] < b[bounded] else y, Effort.SEARCH)]
         goal = goals.towards(target, span)
-        if self.by_weights:
-            normal = (np.abs(b - a) / self.span)[::-1]
-            goal = goals.weighted(normal / normal.sum(), target, self.span)
         near, far = (x, y) if share <= 0.5 else (y, x)
         if jump and share >= 0:
             return [Task(goal, far, Effort.HOLD), Task(goal, near, Effort.SEARCH)]
-        if share < 0 or self.is_mixed:
+        if share < 0:
             return [Task(goal, near, Effort.SEARCH)]
-        is_long = (np.abs(b - a)[self.log] > _LONG_IN_LOG).any() and not self.is_global
+        is_long = (np.abs(b - a)[self.log] > _LONG_IN_LOG).any()
         blends = x + (np.vstack([[share], _BLENDS]) if is_long else np.array([[share]])) * (y - x)
         blends = blends.clip(np.minimum(x, y), np.maximum(x, y))
         best = goals.scores(goal, self.points_of(blends)).argmin() if is_long else 0

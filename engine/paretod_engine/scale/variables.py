@@ -20,10 +20,13 @@ from paretod_engine.space import Space
 _WIDE_ENOUGH, _LEAST_REACH = 1e-2, 1e-34
 _BISECTIONS = 6  # They find a reach to within half a decade.
 _FEW_TIMES = 3.0
+_DECADES = 16
+# A value has levelled off if a step this much shorter than a wide one moves it half as far.
+_SHORTER = 1e-2
 # A share of a variable's value. A reach is never less, or steps would drown in rounding.
 _LEAST_OF_VALUE = 1e-4
 # The most evaluations that `focus` takes for each variable.
-EVALUATIONS_PER_VARIABLE = 2 * 2 * (1 + _BISECTIONS) + 2
+EVALUATIONS_PER_VARIABLE = 3 * 2 * (2 + _BISECTIONS)
 
 Evaluate = Callable[[Floats], Results]
 
@@ -49,6 +52,7 @@ def focus(space: Space, good: Designs, evaluate: Evaluate, *, has_ends: bool) ->
     sizes = np.abs(probe.base[:count])
     unit[:count] = np.maximum(ranges(good.objectives, sizes), 0.0 if has_ends else sizes)
     reach = np.where(narrow, probe.reach(narrow, unit), hull)
+    reach = np.minimum(reach, probe.plateau(narrow & (reach == np.inf), unit))
     if (unknown := narrow & (reach == np.inf)).any() and len(unit) > count:
         known = np.flatnonzero(~unknown & (width > 0) & ~space.permuted)
         moves = probe.changes(known, np.maximum(reach, hull)[known])
@@ -70,6 +74,14 @@ def around(space: Space, designs: Floats) -> Space:
     return narrowed(space, Box(designs.min(axis=0) - reach, designs.max(axis=0) + reach))
 
 
+def ever_smaller(space: Space, rng: np.random.Generator) -> Floats:
+    """Random designs, each a decade nearer to the smallest design of the space than the last."""
+    smallest = np.clip(0.0, space.lower, space.upper)
+    designs = space.from_unit(rng.random((_DECADES, len(smallest))))
+    shares = np.where(space.unordered | space.permuted, 1.0, 0.1) ** np.c_[1 : _DECADES + 1]
+    return space.nearest(smallest + shares * (designs - smallest))
+
+
 def widened(inner: Space, outer: Space, factor: float, worth: float) -> Space:
     """`inner` made `factor` times as wide, wherever that is under `worth` of `outer`."""
     margin = (inner.upper - inner.lower) * (factor - 1) / 2
@@ -87,6 +99,7 @@ class _Probe:
 
     def __init__(self, space: Space, design: Floats, evaluate: Evaluate) -> None:
         self._space, self._design, self._evaluate = space, design, evaluate
+        self._width = space.upper - space.lower
         self.base = self._values(design[np.newaxis])[0]
 
     def _values(self, designs: Floats) -> Floats:
@@ -95,6 +108,8 @@ class _Probe:
 
     def changes(self, columns: Ints, steps: Floats) -> Floats:
         """A row for each column: how far each value moves with a step up or a step down."""
+        if len(columns) == 0:
+            return np.empty((0, len(self.base)))
         designs, rows = np.tile(self._design, (2, len(columns), 1)), np.arange(len(columns))
         designs[:, rows, columns] += [steps, -steps]
         values = self._values(self._space.nearest(designs.reshape(-1, len(self._design))))
@@ -105,20 +120,26 @@ class _Probe:
 
     def reach(self, chosen: Bools, unit: Floats) -> Floats:
         """Each chosen variable's step that moves a value by a few units, or else infinity."""
-        width = self._space.upper - self._space.lower
+        columns = np.flatnonzero(chosen)
         limit = np.where(unit > 0, _FEW_TIMES * unit, np.inf)
+        return self._shortest(columns, np.tile(limit, (len(columns), 1)), _WIDE_ENOUGH)
 
-        def matters(columns: Ints, exponents: Floats) -> Bools:
-            moves = self.changes(columns, width[columns] * 10**exponents)
-            return np.asarray((moves > limit).any(axis=1))
+    def plateau(self, chosen: Bools, unit: Floats) -> Floats:
+        """Likewise, for a value that levels off before it has moved that far, like a bell curve."""
+        columns = np.flatnonzero(chosen)
+        half = self.changes(columns, _WIDE_ENOUGH * self._width[columns]) / 2
+        limits = np.where(half > _SHORTER * unit, half, np.inf)
+        return _FEW_TIMES * self._shortest(columns, limits, _SHORTER * _WIDE_ENOUGH)
 
-        reach, columns = np.full(len(width), np.inf), np.flatnonzero(chosen)
-        least, most = np.log10([_LEAST_REACH, _WIDE_ENOUGH])
-        columns = columns[matters(columns, np.full(len(columns), most))]
-        short, long = np.full(len(columns), least), np.full(len(columns), most)
+    def _shortest(self, columns: Ints, limits: Floats, longest: float) -> Floats:
+        """The steps that move some value past its limit, if `longest` of the width does."""
+        steps, width = np.full(len(self._width), np.inf), self._width
+        matters = (self.changes(columns, longest * width[columns]) > limits).any(axis=1)
+        columns, limits = columns[matters], limits[matters]
+        short, long = np.full((2, len(columns)), [[_LEAST_REACH], [longest]])
         for _ in range(_BISECTIONS if len(columns) else 0):
-            middle = (short + long) / 2
-            is_long = matters(columns, middle)
+            middle = np.sqrt(short * long)
+            is_long = (self.changes(columns, middle * width[columns]) > limits).any(axis=1)
             short, long = np.where(is_long, short, middle), np.where(is_long, middle, long)
-        reach[columns] = np.where(short > least, width[columns] * 10**long, np.inf)
-        return reach
+        steps[columns] = np.where(short > _LEAST_REACH, long * width[columns], np.inf)
+        return steps

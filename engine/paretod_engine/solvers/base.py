@@ -48,10 +48,6 @@ class Solver(ABC):
 
     # Whether a solution is the best of all designs, so that its start does not matter.
     is_global = False
-    # Whether it branches on integers to get there, which makes each solve costly.
-    is_mixed = False
-    # Whether the front is convex and bounds on objectives are costly, so it wants weighted sums.
-    by_weights = False
     # How many times the usual work a pass of refinement may take with it.
     allowance = 1.0
 
@@ -59,7 +55,7 @@ class Solver(ABC):
         self.problem = problem
         self.evaluations = self.work = 0
         self.limit = UNLIMITED
-        self.unfinished = 0  # Solves that a limit kept from proving their answer.
+        self.has_converged = True  # Whether the last solve ended on an optimum.
         counts = problem.variable_count, problem.objective_count, len(problem.constraint_names)
         self._nothing = Results.none(*counts)
         space = problem.space
@@ -85,7 +81,7 @@ class Solver(ABC):
         """Drops whatever `save` would not keep."""
 
     def save(self) -> State:
-        counters = self.evaluations, self.work, self.unfinished
+        counters = self.evaluations, self.work
         bounds = np.array([self.focus.lower, self.focus.upper])
         return {"solver.counters": np.array(counters, np.int64), "solver.focus": bounds}
 
@@ -94,7 +90,7 @@ class Solver(ABC):
         lower, upper = state.get("solver.focus", np.array([space.lower, space.upper])).copy()
         if (lower != self.focus.lower).any() or (upper != self.focus.upper).any():
             self._resize(space._replace(lower=lower, upper=upper))
-        self.evaluations, self.work, self.unfinished = state["solver.counters"].tolist()
+        self.evaluations, self.work = state["solver.counters"].tolist()[:2]
 
     def evaluate(self, designs: Floats) -> Results:
         """The problem's own evaluation, counted."""

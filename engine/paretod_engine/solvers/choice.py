@@ -15,19 +15,28 @@ _SPARSE_FROM = 64
 
 
 def choose_solver(problem: Problem, seed: int = 0) -> Solver | None:
-    """HiGHS, SQP or an interior point method. None if it is too large, or slopes say nothing.
+    """HiGHS for a linear model, and otherwise as `local_solver`."""
+    if _is_solvable(problem) and (linear := linear_program(problem)) is not None:
+        from paretod_engine.solvers.linear.goal_solver import GoalSolver
+
+        return GoalSolver(problem, linear)
+    return local_solver(problem, seed)
+
+
+def _is_solvable(problem: Problem) -> bool:
+    space = problem.space
+    return bool((space.free & ~space.permuted).any()) and problem.graph_size <= MOST_NODES
+
+
+def local_solver(problem: Problem, seed: int = 0) -> Solver | None:
+    """SQP or an interior point method. None if the model is too large, or slopes say nothing.
 
     Args:
         problem: a problem whose objectives and constraints are all formulas.
         seed: for the random changes that are tried on options.
     """
-    space = problem.space
-    if not (space.free & ~space.permuted).any() or problem.graph_size > MOST_NODES:
+    if not _is_solvable(problem):
         return None
-    if (linear := linear_program(problem)) is not None:
-        from paretod_engine.solvers.linear.goal_solver import GoalSolver
-
-        return GoalSolver(problem, linear)
     formulation = formulate(problem)._replace(space=problem.tight_space)
     dense = problem.variable_count < MOST_COLUMNS and fits(model := reformulate(formulation))
     if (not dense or _suits_sparse(formulation)) and (sparse := _sparse(problem, formulation)):

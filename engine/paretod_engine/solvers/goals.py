@@ -42,6 +42,8 @@ def off_axes(goal: Floats, log: Bools, signs: Floats) -> Floats:
 
     Each logarithm gives way to its tangent at the reference. A `log` objective has its `signs`.
     """
+    if not log.any():
+        return goal
     goal = goal.copy()
     sizes = np.exp(signs[log] * goal[REFERENCE, log])
     goal[REFERENCE, log] = signs[log] * sizes

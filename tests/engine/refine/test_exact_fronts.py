@@ -6,7 +6,9 @@ from paretod.common.mapping import to_message
 from paretod_service.convert.problem import to_problem
 from support.refinement import front_of_run
 
-MODELS = [*cases.models(), others.pooling(), others.arm(), others.commitment(), others.truss()]
+# Linear models have a search of their own.
+MODELS = [cases.portfolio(), cases.dispatch(), cases.beam()]
+MODELS += [others.pooling(), others.arm(), others.commitment(), others.truss()]
 
 
 @pytest.mark.slow

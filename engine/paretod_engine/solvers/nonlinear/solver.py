@@ -98,7 +98,7 @@ class NonlinearSolver(Solver):
         if effort >= Effort.AFRESH:
             for program in self._programs:
                 program.forget()
-        self._cut_short_at = None
+        self._cut_short_at, self.has_converged = None, False
         best = self._hold(goal, start, _Best(np.inf, self._nothing))
         if self._cut_short_at is not None:
             return Outcome(best.found, self._cut_short_at)
@@ -190,6 +190,7 @@ class NonlinearSolver(Solver):
         for condition in turned:
             program.turn(condition)
         status, value = self._minimise(program, goal)
+        self.has_converged |= status == sqp.CONVERGED
         if status == sqp.INTERRUPTED:
             self._cut_short_at = program.design()
         elif status != sqp.CONVERGED:
