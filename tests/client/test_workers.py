@@ -90,3 +90,12 @@ def test_a_private_server_keeps_its_standard_input_free():
     with paretod.local():
         (server,) = set(psutil.Process().children()) - before
         assert Path(f"/proc/{server.pid}/fd/0").readlink() == Path(os.devnull)
+
+
+def test_a_doubt_about_a_formula_reaches_the_plan_and_the_result(client):
+    objectives = [{"formula": "max(0, x - 1,000)"}, {"formula": "-x"}]
+    problem = {"variables": [{"name": "x", "lower": 0, "upper": 2000}], "objectives": objectives}
+    doubtful = {"problem": problem, "nsga2": {"generations": 1}}
+    for answer in (client.plan(doubtful), client.optimize(doubtful).snapshot):
+        (notice,) = [it for it in answer.notices if it.code == "ambiguous_formula"]
+        assert notice.message.startswith("problem.objectives[0].formula: '1,000'")

@@ -29,7 +29,7 @@ RUN_STATE_CANCELLED: RunState
 RUN_STATE_FAILED: RunState
 
 class RunSpec(_message.Message):
-    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "bayesian", "linear", "seed", "limits", "snapshots", "known", "scaled_tolerances")
+    __slots__ = ("problem", "nsga2", "epsilon_ga", "branch_and_bound", "certify", "bayesian", "linear", "seed", "limits", "snapshots", "known", "scaled_tolerances", "short_numbers")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     NSGA2_FIELD_NUMBER: _ClassVar[int]
     EPSILON_GA_FIELD_NUMBER: _ClassVar[int]
@@ -42,6 +42,7 @@ class RunSpec(_message.Message):
     SNAPSHOTS_FIELD_NUMBER: _ClassVar[int]
     KNOWN_FIELD_NUMBER: _ClassVar[int]
     SCALED_TOLERANCES_FIELD_NUMBER: _ClassVar[int]
+    SHORT_NUMBERS_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
     nsga2: _algorithm_pb2.Nsga2
     epsilon_ga: _algorithm_pb2.EpsilonGa
@@ -54,7 +55,8 @@ class RunSpec(_message.Message):
     snapshots: SnapshotOptions
     known: _containers.RepeatedCompositeFieldContainer[_evaluation_record_pb2.Evaluation]
     scaled_tolerances: bool
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., bayesian: _Optional[_Union[_algorithm_pb2.Bayesian, _Mapping]] = ..., linear: _Optional[_Union[_algorithm_pb2.Linear, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ..., known: _Optional[_Iterable[_Union[_evaluation_record_pb2.Evaluation, _Mapping]]] = ..., scaled_tolerances: bool = ...) -> None: ...
+    short_numbers: bool
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., nsga2: _Optional[_Union[_algorithm_pb2.Nsga2, _Mapping]] = ..., epsilon_ga: _Optional[_Union[_algorithm_pb2.EpsilonGa, _Mapping]] = ..., branch_and_bound: _Optional[_Union[_algorithm_pb2.BranchAndBound, _Mapping]] = ..., certify: _Optional[_Union[_algorithm_pb2.Certify, _Mapping]] = ..., bayesian: _Optional[_Union[_algorithm_pb2.Bayesian, _Mapping]] = ..., linear: _Optional[_Union[_algorithm_pb2.Linear, _Mapping]] = ..., seed: _Optional[int] = ..., limits: _Optional[_Union[Limits, _Mapping]] = ..., snapshots: _Optional[_Union[SnapshotOptions, _Mapping]] = ..., known: _Optional[_Iterable[_Union[_evaluation_record_pb2.Evaluation, _Mapping]]] = ..., scaled_tolerances: bool = ..., short_numbers: bool = ...) -> None: ...
 
 class Limits(_message.Message):
     __slots__ = ("max_evaluations", "max_seconds", "stall_generations")

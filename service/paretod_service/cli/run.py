@@ -82,6 +82,8 @@ def run(
         raise InputError("--epsilon and --max-boxes", "set up a proof; add --certify")
     if add_missing and not (certify and outputs.out):
         raise InputError("--add-missing", "writes what a proof finds; add --certify and --out")
+    # A worker that joins a detached run may have a case too.
+    spec.short_numbers |= spec.problem.client_evaluated and bool(program.case or detach)
     if detach:
         has_more = priorities.given or outputs.given or certify or program.given
         _detach(spec, connection, as_json=as_json, has_other_flags=has_more)

@@ -156,7 +156,7 @@ class ExternalComputation(Computation):
     ) -> None:
         super().__init__(spec, problem, start, cores, earlier)
         assert isinstance(self.search, BlackBoxSearch)  # The table of algorithms has seen to it.
-        self._exchange = Exchange(self.search, start.known)
+        self._exchange = Exchange(self.search, start.known, short_numbers=self._spec.short_numbers)
 
     def status(self) -> Status:
         exchange = self._exchange

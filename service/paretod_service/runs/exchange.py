@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from paretod.common.packing import unpack
+from paretod.common.tables.numerals import short
 from paretod_engine.arrays import Floats
 from paretod_engine.search import AsynchronousSearch, BlackBoxSearch, Candidates
 from paretod_engine.search.screening import Screen
@@ -18,11 +19,14 @@ _BATCH_SECONDS = 0.7  # Within the time for which an Ask waits.
 class Exchange:
     """Answers by itself what need not be paid for: known designs, and those that must fail."""
 
-    def __init__(self, search: BlackBoxSearch, known: Known) -> None:
+    def __init__(
+        self, search: BlackBoxSearch, known: Known, *, short_numbers: bool = False
+    ) -> None:
         self.search = search
         self.asynchronous = isinstance(search, AsynchronousSearch)
         self.refusal = ""  # Why the first design that was screened out could not be handed out.
         self._known, self._screen = known.settled(search.problem), Screen(search.problem)
+        self._short_numbers = short_numbers
 
     @property
     def exhausted(self) -> bool:
@@ -66,6 +70,8 @@ class Exchange:
         ids, variables = suggested
         if self.search.takes_repairs:
             variables = self._screen.repaired(variables, movable=known.find(variables) < 0)
+            if self._short_numbers:
+                variables = self._shortened(variables)
         rows, allowed = known.find(variables), self._screen.violation(variables) == 0
         answered = (rows >= 0) | ~allowed
         if not answered.any():
@@ -76,3 +82,11 @@ class Exchange:
         known.fill(told, rows)
         self.search.observe(ids[answered], problem.from_told(variables[answered], told[answered]))
         return Candidates(ids[~answered], variables[~answered])
+
+    def _shortened(self, variables: Floats) -> Floats:
+        """As a placeholder spells them, so that the design on record is the one simulated."""
+        spelt = [float(short(value)) for value in variables.ravel().tolist()]
+        rounded = np.array(spelt).reshape(variables.shape)
+        rounded = np.where(self.search.problem.space.illegal(rounded), variables, rounded)
+        kept = (self._known.find(variables) >= 0) | (self._screen.violation(rounded) > 0)
+        return np.where(kept[:, np.newaxis], variables, rounded)

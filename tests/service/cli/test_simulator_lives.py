@@ -176,3 +176,17 @@ def test_an_option_cannot_become_a_command_of_a_batch_file(monkeypatch):
         check_arguments("run.bat", ["{{metal}}", "50%"], ["cast iron", "50%"])
         with pytest.raises(StopWorking, match=r"cmd\.exe"):
             check_arguments("run.BAT", ["{{metal}}"], ["tin&calc"])
+
+
+def test_the_recorded_design_is_the_one_that_a_20_character_field_gave(paretod):
+    Path("run.yaml").write_text(
+        "problem: {variables: [{name: rho, lower: -5.0e-9, upper: 8.0e-9}], "
+        "objectives: [{name: seen}, {name: b, formula: -rho}]}\n"
+        "nsga2: {population_size: 10, generations: 1}"
+    )
+    Path("case").mkdir()
+    Path("case/deck").write_text("{{rho}}\n")
+    paretod("run", "run.yaml", "--case", "case", "--out", "f.csv", "--", "cut", "-c1-20", "deck")
+    rows = [line.split(",") for line in Path("f.csv").read_text().splitlines()[1:]]
+    assert len(rows) == 10
+    assert all(rho == seen for rho, seen, _ in rows)
