@@ -15,6 +15,7 @@ NAMES = (
     "grids",
     "proofs",
     "service",
+    "isolation",
     "scaling",
     "load",
     "plugins",

@@ -6,11 +6,12 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
 import grpc
+import psutil
 
 from paretod import v1
 
@@ -43,10 +44,16 @@ class ServerProcess:
         self.channel = grpc.insecure_channel(self.address, [("grpc.use_local_subchannel_pool", 1)])
         self.stub = v1.OptimizerServiceStub(self.channel)
 
-    def megabytes(self, *, peak: bool = False) -> float:
-        """Resident memory, on Linux."""
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(status.partition("VmHWM:" if peak else "VmRSS:")[2].split()[0]) / 1000
+    def megabytes(self, *, peak: bool = False, workers: bool = True) -> float:
+        """Resident memory, on Linux. With `workers`, pages that processes share count once."""
+        server, total = psutil.Process(self.process.pid), 0
+        for process in [server, *(server.children(recursive=True) if workers else ())]:
+            with suppress(psutil.Error, OSError, IndexError):  # It has just ended.
+                status = Path(f"/proc/{process.pid}/status").read_text()
+                most, now = (int(status.partition(it)[2].split()[0]) for it in ("HWM:", "VmRSS:"))
+                held = process.memory_full_info().pss // 1024 if workers else now
+                total += held + peak * (most - now)
+        return total / 1000
 
     def kill(self) -> None:
         self.process.kill()

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
@@ -30,13 +31,10 @@ def test_the_docs_list_every_code_once_and_no_other():
 
 
 def test_warnings_are_written_only_together_with_their_notices():
-    writers = {
-        path.name
-        for path, call in calls()
-        if re.search(r"\.warnings\.(append|extend)$", ast.unparse(call.func))
-        or (
-            ast.unparse(call.func).startswith("v1.")
-            and "warnings" in [k.arg for k in call.keywords]
-        )
-    }
-    assert writers == {"notices.py", "_calls.py"}
+    written = {"warnings": Counter(), "notices": Counter()}
+    for path, call in calls():
+        name = ast.unparse(call.func)
+        fields = [it.arg for it in call.keywords] if name.startswith("v1.") else []
+        for field in fields + re.findall(r"\.(\w+)\.(?:append|extend|add)$", name):
+            written.get(field, Counter())[path.relative_to(ROOT)] += 1
+    assert written["warnings"] and not written["warnings"] - written["notices"]

@@ -19,8 +19,7 @@ from paretod_engine.problem import Problem
 from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.choice import choose_algorithm
-from paretod_service.backends import Backend
-from paretod_service.settings import Settings
+from paretod_service.compute.cores import Cores
 
 LEAST_SHARE = 0.99
 # A share of an objective's range, and an amount in the model's tidy units.
@@ -72,7 +71,7 @@ def judge(seed: int) -> Verdict:
     it, changes = restated(seed)
     problem, spec = Problem(it.statement()), v1.RunSpec(seed=seed)
     choose_algorithm(spec, problem)
-    search = to_search(spec, problem, WarmStart(), Backend(Settings(threads=1)))
+    search = to_search(spec, problem, WarmStart(), Cores(1))
     while not search.stop_reason:
         search.advance(1_000)
     model, designs = it.model, it.in_tidy_units(search.front().variables)

@@ -20,10 +20,10 @@ for group in groups.GROUPS.values():
     group.compile()
 kernels = [kernel for group in groups.GROUPS.values() for kernel in group.kernels()]
 print(*[len(kernel.overloads) for kernel in kernels])
-backend = warmup.Backend(warmup.Settings(threads=1))
+cores = warmup.Cores(1)
 for algorithm in ({"nsga2": {"generations": 3, "refine": True}}, {"branch_and_bound": {}}):
     spec = v1.RunSpec(problem={"builtin": "tnk"}, **algorithm)
-    warmup._advance(warmup.to_search(spec, warmup.to_problem(spec.problem), WarmStart(), backend))
+    warmup._advance(warmup.to_search(spec, warmup.to_problem(spec.problem), WarmStart(), cores))
 print(*[len(kernel.overloads) for kernel in kernels])
 """
 

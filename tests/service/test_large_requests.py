@@ -114,13 +114,16 @@ def test_the_largest_front_that_a_run_keeps_fits_the_limit(monkeypatch):
 def test_the_worst_request_leaves_the_server_small(tmp_path):
     wire = b"\x12\x00" * (63 << 19)
     with ServerProcess(tmp_path / "store", "--no-http", "--token", "secret") as server:
-        call, before = server.channel.unary_unary(f"{SERVICE}/Tell"), server.megabytes(peak=True)
+        call, before = (
+            server.channel.unary_unary(f"{SERVICE}/Tell"),
+            server.megabytes(peak=True, workers=False),
+        )
         with refused(StatusCode.UNAUTHENTICATED):
             call(wire)
-        assert server.megabytes(peak=True) < before + 40
+        assert server.megabytes(peak=True, workers=False) < before + 40
         with refused(StatusCode.RESOURCE_EXHAUSTED):
             call(wire, metadata=[("authorization", "Bearer secret")])
-        assert server.megabytes(peak=True) < before + 300
+        assert server.megabytes(peak=True, workers=False) < before + 300
 
 
 def test_the_series_to_alert_on_start_at_zero(tmp_path):

@@ -72,7 +72,7 @@ def parse_page(request: v1.ParseFrontFileRequest, must_fit: bool) -> v1.ParseFro
     del rows[:start]
     count = request.page_size or len(rows)
     if must_fit and not request.page_size and (size := response.ByteSize()) > _MESSAGE_BYTES:
-        row_bytes = rows[0].ByteSize() + 3 if rows else 1
+        row_bytes = rows[0].ByteSize() + 2 if rows else 1
         count = max(len(rows) + (_MESSAGE_BYTES - size) // row_bytes, 1)
     if count < len(rows):
         del rows[count:]
