@@ -71,7 +71,7 @@ def test_any_replica_answers_any_call_about_a_live_run(replica):
             assert next(stream).sequence == 1
             assert other.SelectSolution(v1.SelectSolutionRequest(run_id=run_id)).solution.variables
             compared = other.CompareFronts(v1.CompareFrontsRequest(run_ids=[run_id, run_id]))
-            assert compared.scores[0].hypervolume > 0
+            assert compared.hypervolumes[0] > 0
             with refused(field="preference.weights"):
                 other.SteerRun(v1.SteerRunRequest(run_id=run_id, preference={"weights": [1]}))
             other.SteerRun(v1.SteerRunRequest(run_id=run_id, preference={"weights": [1, 4]}))
