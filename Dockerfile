@@ -22,7 +22,7 @@ COPY . .
 # The secrets are optional. They name a package index of your own, and leave no trace in the image.
 RUN --mount=type=secret,id=pip-config --mount=type=secret,id=pip-cert \
     PIP_CONFIG_FILE=/run/secrets/pip-config \
-    pip install --no-cache-dir --only-binary :all: --constraint constraints.txt '.[cluster,xlsx]'
+    pip install --no-cache-dir --only-binary :all: --constraint constraints.txt '.[cluster,postgres,xlsx]'
 RUN paretod warmup
 
 FROM runtime

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-3.13 test-slow lint lint-dashboard stubs papers bench test-browser test-clients test-cluster test-image test-install test-lowest test-notebook test-proxy
+.PHONY: run test test-3.13 test-slow lint lint-dashboard stubs papers bench test-browser test-clients test-cluster test-image test-install test-lowest test-notebook test-postgres test-proxy
 
 run: $(VENV)/installed-plot
 	$(BIN)/paretod run examples/welded_beam.yaml --weights 0.5,0.5
@@ -28,6 +28,12 @@ test-lowest:
 
 test-slow: $(VENV)/installed-plot $(VENV)/installed-test
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -m slow
+
+# The tests that need PostgreSQL, and then those that lean most on the store, with it in place of SQLite.
+ON_POSTGRES := ask_tell asynchronous_runs campaigns details durable_runs known_results packed_exchange races
+test-postgres: $(VENV)/installed-plot $(VENV)/installed-test
+	$(BIN)/pytest -q -m postgres
+	$(BIN)/pytest -q --postgres $(ON_POSTGRES:%=tests/e2e/test_%.py) tests/service/test_owners.py tests/service/web/test_rpc.py
 
 test-browser: $(VENV)/installed-browser
 test-cluster: $(VENV)/installed-cluster

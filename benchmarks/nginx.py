@@ -21,13 +21,16 @@ http {{
     fastcgi_temp_path {folder}/fastcgi;
     uwsgi_temp_path {folder}/uwsgi;
     scgi_temp_path {folder}/scgi;
-    upstream replicas {{ {servers} }}
-    server {{
-        listen 127.0.0.1:{port} http2;
-        location / {{
-            grpc_pass grpc://replicas;
-            grpc_read_timeout {milliseconds}ms;
-        }}
+    {sites}
+}}
+"""
+_GRPC_SITE = """
+upstream replicas {{ {servers} }}
+server {{
+    listen {address} http2;
+    location / {{
+        grpc_pass grpc://replicas;
+        grpc_read_timeout {milliseconds}ms;
     }}
 }}
 """
@@ -36,17 +39,22 @@ http {{
 @contextmanager
 def nginx(folder: Path, *upstreams: str, quiet_seconds: float) -> Iterator[str]:
     """Gives its address. All is as nginx comes, but the time for which a stream may be quiet."""
-    port, config = free_port(), folder / "nginx.conf"
-    milliseconds = round(1000 * quiet_seconds)
+    address, milliseconds = f"127.0.0.1:{free_port()}", round(1000 * quiet_seconds)
     servers = " ".join(f"server {upstream} fail_timeout=1s;" for upstream in upstreams)
-    config.write_text(
-        _CONFIG.format(folder=folder, port=port, servers=servers, milliseconds=milliseconds)
-    )
+    site = _GRPC_SITE.format(address=address, servers=servers, milliseconds=milliseconds)
+    with nginx_serving(folder, site):
+        yield address
+
+
+@contextmanager
+def nginx_serving(folder: Path, sites: str) -> Iterator[None]:
+    config = folder / "nginx.conf"
+    config.write_text(_CONFIG.format(folder=folder, sites=sites))
     with subprocess.Popen(["nginx", "-e", folder / "error.log", "-c", config]) as process:
         try:
             while process.poll() is None and not (folder / "nginx.pid").exists():
                 time.sleep(0.01)
             assert process.poll() is None, (folder / "error.log").read_text()
-            yield f"127.0.0.1:{port}"
+            yield
         finally:
             process.kill()

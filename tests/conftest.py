@@ -19,6 +19,11 @@ def pytest_addoption(parser):
     parser.addoption("--postgres", action="store_true", help="Keep every store in PostgreSQL.")
 
 
+def pytest_runtest_setup(item):
+    if item.config.getoption("--postgres") and item.get_closest_marker("sqlite"):
+        pytest.skip("it depends on the store being SQLite")
+
+
 @pytest.fixture(scope="session")
 def postgres():
     from benchmarks.postgres_process import PostgresProcess

@@ -62,6 +62,7 @@ def test_a_small_space_is_used_up_and_the_run_ends(stub):
 
 @pytest.mark.parametrize("name", SEARCHES)
 @pytest.mark.parametrize("checkpoint_after", [None, 4, 10])
+@pytest.mark.sqlite
 def test_a_crash_loses_no_result_and_no_id(tmp_path, name, checkpoint_after):
     """A copy of a live server's store is what a kill would leave."""
     with own_server(tmp_path / "live") as stub:

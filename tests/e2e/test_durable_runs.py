@@ -1,3 +1,4 @@
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -159,6 +160,27 @@ def test_steering_moves_a_live_run_and_is_refused_once_it_has_ended(stub):
     assert solution_arrays(watch(stub, run_id)[-1].front)[1][:, 0] == pytest.approx(0.75, abs=0.1)
     with refused(StatusCode.FAILED_PRECONDITION, saying="continue_from"):
         stub.SteerRun(steer)
+
+
+@pytest.mark.sqlite
+def test_a_run_keeps_the_preference_that_guides_it_through_a_restart(tmp_path):
+    guided = ENDLESS | {"nsga2": ENDLESS["nsga2"] | {"preference": {"weights": [4, 1]}}}
+    preference = v1.Preference(weights=[1, 4], dispersion=0.05)
+    with own_server(tmp_path / "live") as stub:
+        assert not cancel(stub, create(stub, **ENDLESS)).HasField("preference")
+        run_id = create(stub, **guided)
+        assert get(stub, run_id).preference.weights == [4, 1]
+        eventually(lambda: get(stub, run_id).latest.generation > 300)
+        steer = v1.SteerRunRequest(run_id=run_id, preference=preference)
+        assert stub.SteerRun(steer).preference == preference
+        shutil.copytree(tmp_path / "live", tmp_path / "killed")
+    with own_server(tmp_path / "killed") as stub:
+        assert stub.ListRuns(v1.ListRunsRequest()).runs[0].preference == preference
+        generation = get(stub, run_id).latest.generation
+        eventually(lambda: get(stub, run_id).latest.generation > generation + 1000)
+        cancel(stub, run_id)
+        objectives = solution_arrays(watch(stub, run_id)[-1].front)[1]
+    assert objectives[:, 0] == pytest.approx(0.75, abs=0.1)
 
 
 def test_a_run_continues_from_a_finished_one_only(stub):

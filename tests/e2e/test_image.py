@@ -139,10 +139,12 @@ def test_the_compose_file_fits_the_schema():
     assert "ok" in output_of(sys.executable, "-m", "check_jsonschema", *schema, COMPOSE_FILE)
 
 
-def test_compose_publishes_only_the_server_and_only_on_loopback():
-    assert [port.split(":")[0] for port in SERVICES["paretod"]["ports"]] == ["127.0.0.1"] * 2
-    for name in SERVICES.keys() - {"paretod"}:
-        assert "ports" not in SERVICES[name] and SERVICES[name]["profiles"] == ["cluster"]
+def test_compose_publishes_only_the_server_and_the_proxy_and_only_on_loopback():
+    for name in ("paretod", "proxy"):
+        assert [port.split(":")[0] for port in SERVICES[name]["ports"]] == ["127.0.0.1"] * 2
+    for name in SERVICES.keys() - {"paretod", "proxy"}:
+        assert "ports" not in SERVICES[name]
+        assert SERVICES[name]["profiles"] in (["cluster"], ["replicas"])
         assert all(COMPOSE["networks"][net]["internal"] for net in SERVICES[name]["networks"])
 
 

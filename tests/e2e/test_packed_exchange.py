@@ -95,6 +95,7 @@ def test_the_first_result_counts_and_values_that_are_not_finite_fail(stub):
 
 
 @pytest.mark.parametrize("generations", [0, 1])
+@pytest.mark.sqlite
 def test_a_tell_that_asks_is_flushed_before_it_returns(tmp_path, monkeypatch, generations):
     """With no generation to follow, no write of designs flushes the results in passing."""
     flushed, transact = [0], sqlite._transact
@@ -115,6 +116,7 @@ def test_a_tell_that_asks_is_flushed_before_it_returns(tmp_path, monkeypatch, ge
         assert flushed.count(10) == 1
 
 
+@pytest.mark.sqlite
 def test_designs_are_found_again_across_batches_the_index_and_a_restart(tmp_path, monkeypatch):
     variables = [{"name": name, "lower": 0, "upper": 9, "integer": True} for name in "ab"]
     problem = PROBLEM | {"variables": variables, "constraints": [{"name": "room"}]}

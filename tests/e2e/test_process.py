@@ -30,6 +30,7 @@ CLIENT = {
 }
 
 
+@pytest.mark.sqlite
 def test_sigkill_loses_no_result_and_changes_no_front(tmp_path):
     outcome = crash_and_compare(tmp_path / "store", kills=3, longest_life=0.5, kinds=4)
     assert outcome.interrupted >= 2
@@ -82,6 +83,7 @@ def test_after_a_crash_runs_go_on_from_their_checkpoints_or_end_with_them(tmp_pa
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
+@pytest.mark.sqlite
 def test_a_full_disk_refuses_what_it_cannot_keep_and_loses_nothing(tmp_path):
     def limit_files(size):
         resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))

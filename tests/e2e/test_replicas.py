@@ -1,13 +1,16 @@
 """Several servers on one PostgreSQL store."""
 
+import http.client
+import json
 import signal
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import grpc
 import pytest
 import trustme
 from grpc import StatusCode
 
+from benchmarks.nginx import nginx_serving
 from benchmarks.replica_faults import FAULTS, disturb_and_compare
 from benchmarks.server_process import free_port
 from paretod import v1
@@ -27,6 +30,7 @@ from support.calls import (
     tell,
     watch,
 )
+from support.commands import ROOT
 from support.servers import ServerProcess, own_server
 
 pytestmark = pytest.mark.postgres
@@ -208,6 +212,27 @@ def test_an_address_that_leads_to_the_wrong_replica_is_named(replica):
         with refused(StatusCode.UNAVAILABLE, saying="check its --advertise"):
             get(other, run_id)
         stream.cancel()
+
+
+def test_the_proxy_of_the_compose_file_serves_both_ports_from_both_replicas(url, tmp_path):
+    sites = (ROOT / "deploy" / "nginx.conf").read_text()
+    grpc_address, http_address = (f"127.0.0.1:{free_port()}" for _ in range(2))
+    sites = sites.replace("listen 50051", f"listen {grpc_address}")
+    sites = sites.replace("listen 8080", f"listen {http_address}")
+    with ExitStack() as parts:
+        for name in ("replica-1", "replica-2"):
+            server = parts.enter_context(embedded(Settings(port=0, http_port=0, database_url=url)))
+            sites = sites.replace(f"{name}:50051", server.address)
+            sites = sites.replace(f"{name}:8080", server.http_address)
+        parts.enter_context(nginx_serving(tmp_path, sites))
+        stub = v1.OptimizerServiceStub(parts.enter_context(grpc.insecure_channel(grpc_address)))
+        evaluate_all(stub, run_id := create(stub, **WAITING), simulate)
+        headers = {"content-type": "application/json", "origin": f"http://{http_address}"}
+        for _ in range(2):
+            with closing(http.client.HTTPConnection(http_address)) as connection:
+                path, body = "/paretod.v1.OptimizerService/GetRun", json.dumps({"runId": run_id})
+                connection.request("POST", path, body, headers)
+                assert json.load(connection.getresponse())["state"] == "RUN_STATE_SUCCEEDED"
 
 
 def test_each_kind_of_fault_loses_no_result_and_changes_no_front():

@@ -70,8 +70,14 @@ ROUTES = {
     for method in SERVICE.methods
     for path in id_fields(method.input_type)
 }
-# Whoever calls, these are only compared with another id, or are left out by the handler.
-NOT_LOOKED_UP = {"Tell.ask.run_id", "CreateCampaign.campaign.campaign_id"}
+# Whoever calls, these are only compared with another id, or are not read.
+NOT_LOOKED_UP = {
+    "Tell.ask.run_id",
+    "CreateCampaign.campaign.campaign_id",
+    "RenderReport.campaign.campaign_id",
+}
+# What a request needs in order to get as far as its id.
+ALSO = {"UpdateCampaign": {"campaign": {"revision": 1}}}
 
 
 def outcome(stub, route, its_id):
@@ -80,6 +86,7 @@ def outcome(stub, route, its_id):
     for field in reversed(path):
         value = {field.name: [value] if field.is_repeated else value}
     request = json_format.ParseDict(value, GetMessageClass(method.input_type)())
+    json_format.ParseDict(ALSO.get(method.name, {}), request)
     try:
         answer = getattr(stub, method.name)(request)
         text = str(next(answer) if method.server_streaming else answer)
@@ -101,6 +108,18 @@ def test_another_users_run_is_like_one_that_never_was(shared, route):
     if route not in NOT_LOOKED_UP:
         assert missing.startswith("NOT_FOUND") or route == "ListRuns.proofs_of"
         assert outcome(shared.ada, route, ended) != outcome(shared.ada, route, NOBODYS)
+
+
+@pytest.mark.parametrize("route", [it for it in ROUTES if it.endswith("campaign_id")])
+def test_another_users_campaign_is_like_one_that_never_was(shared, route):
+    made = shared.ada.CreateCampaign(v1.CreateCampaignRequest(campaign=WAITING))
+    missing = outcome(shared.bo, route, NOBODYS)
+    assert outcome(shared.bo, route, made.campaign_id) == missing
+    assert shared.operator.GetCampaign(v1.GetCampaignRequest(campaign_id=made.campaign_id)) == made
+    assert not shared.bo.ListCampaigns(v1.ListCampaignsRequest()).campaigns
+    if route not in NOT_LOOKED_UP:
+        assert missing.startswith("NOT_FOUND")
+        assert outcome(shared.ada, route, made.campaign_id) != outcome(shared.ada, route, NOBODYS)
 
 
 def test_a_page_token_does_not_open_another_users_front(shared):
