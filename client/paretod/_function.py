@@ -1,6 +1,7 @@
 """A user's function, with the form in which it takes designs and gives their values."""
 
 import collections
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from paretod import v1
 from paretod._transport import log
 from paretod.arrays import Floats
+from paretod.common.shapes import index_lengths
 from paretod.common.values import (
     Evaluate,
     ValueNames,
@@ -146,8 +148,8 @@ def _by_name(
     """Each variable's values in all the designs, in the type that its kind suggests."""
     start = 0
     for variable in variables:
-        stop = start + (variable.count or 1)
-        values: Any = designs[:, start:stop] if variable.HasField("count") else designs[:, start]
+        stop = start + math.prod(lengths := index_lengths(variable))
+        values: Any = designs[:, start:stop].reshape(len(designs), *lengths)
         if variable.options:
             values = options[variable.name][values.astype(int) - 1]
         elif variable.integer or variable.permutation:

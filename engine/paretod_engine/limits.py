@@ -14,7 +14,7 @@ MAX_FORMULA_LENGTH = 200_000
 MAX_FORMULA_DEPTH = 100
 # Terms, with sums and families written out. A problem with data may have more, in proportion.
 MAX_EXPANDED_TERMS = 500_000
-TERMS_PER_DATA_VALUE = 100
+TERMS_PER_DATA_VALUE = 100  # And as many for each variable past MAX_VARIABLES.
 MAX_TERMS_WITH_DATA = 5_000_000
 MAX_WRITTEN_NODES = 2_000_000  # Each takes about 250 bytes while formulas are written out.
 MAX_DATA_ENTRIES = 10_000
@@ -33,6 +33,11 @@ MAX_POPULATION = ((2, 100_000), (3, 50_000), (5, 10_000), (10, 4_000), (MAX_OBJE
 MAX_POPULATION_VALUES = 10_000_000
 MAX_ARCHIVE_VALUES = 40_000_000
 MAX_GRID_POPULATION = 100_000
+# A model that only the linear search will take.
+MAX_LINEAR_VARIABLES = 400_000
+MAX_LINEAR_CONSTRAINTS = 400_000
+MAX_MATRIX_ENTRIES = 4_000_000
+MAX_MATRIX_NAME_LENGTH = 255
 
 
 def check_limit(field: str, count: float, limit: int, what: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Floats, Ints
 from paretod_engine.space import Variable
 
 
@@ -53,11 +53,40 @@ class Output:
 
 
 @dataclass(frozen=True, kw_only=True)
+class WeightedSum:
+    """The offset, plus each value times its column."""
+
+    columns: Ints
+    values: Floats
+    offset: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matrix:
+    """The fields of `Matrix` in problem.proto. Its objectives are named by the statement's."""
+
+    variable_names: Sequence[str]
+    lower: Floats
+    upper: Floats
+    integers: Ints
+    objectives: Sequence[WeightedSum]
+    constraint_names: Sequence[str]
+    constraint_lower: Floats
+    constraint_upper: Floats
+    row_starts: Ints
+    columns: Ints
+    values: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
 class Statement:
     """`external` means that a client or a plug-in tells the values that have no formula.
 
     Without `scaled_tolerances`, an equality's default tolerance is 1e-4 and an inequality's is 0,
     whatever their terms. Runs that versions up to 0.2 stored have that meaning.
+
+    With `linear_limits`, it may be as large as a linear model may, and leave bounds out. A `matrix`
+    takes the place of the variables and of all formulas.
     """
 
     variables: Sequence[Variable]
@@ -69,3 +98,11 @@ class Statement:
     name: str = ""
     external: bool = False
     scaled_tolerances: bool = True
+    linear_limits: bool = False
+    matrix: Matrix | None = None
+
+    def variable_names(self) -> list[str]:
+        """One for each column of a design."""
+        if (matrix := self.matrix) is not None:
+            return list(matrix.variable_names) or [f"x{j + 1}" for j in range(len(matrix.lower))]
+        return [name for variable in self.variables for name in variable.element_names()]

@@ -5,6 +5,7 @@ MAX_PARSED_BYTES = 256 << 20  # What its entries may take in memory, beyond thei
 # What the bulk of a response may take, leaving room within gRPC's default 4 MiB for the rest.
 PAYLOAD_BYTES = 7 << 19
 MAX_NAMES_BYTES = 1 << 20
+MAX_LINEAR_NAMES_BYTES = 32 << 20
 MAX_REQUEST_ID_LENGTH = 200
 MAX_ERROR_LENGTH = 2000
 MAX_LEASE_SECONDS = 30 * 24 * 3600.0

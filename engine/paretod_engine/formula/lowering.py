@@ -130,6 +130,7 @@ class _Lowering:
         self._exact: list[int] = []  # The differences that solvers bring to 0.
         self._statement, self._measured = statement, Measured.of(statement)
         size = sum(values.size for values in data.values() if values is not None)
+        size += max(sum(it.width for it in statement.variables) - limits.MAX_VARIABLES, 0)
         self._context = Context(space, term_limit(size))
         self._parts = {
             part: [self._entry(part, row) for row in range(len(getattr(statement, part)))]
@@ -262,7 +263,9 @@ class _Lowering:
 
     def finish(self, graph: Graph) -> Formulas:
         constraints, outputs = self._parts["constraints"], self._outputs()
-        names = _member_names("constraints", constraints, limits.MAX_CONSTRAINT_MEMBERS)
+        is_linear = self._statement.linear_limits
+        most = limits.MAX_LINEAR_CONSTRAINTS if is_linear else limits.MAX_CONSTRAINT_MEMBERS
+        names = _member_names("constraints", constraints, most)
         output_names = _member_names("outputs", outputs, limits.MAX_CONSTRAINT_MEMBERS)
         return Formulas(
             graph=graph.pruned(self._objectives, graph.constraints),

@@ -55,8 +55,8 @@ class VariableSymbol(Symbol):
         super().__init__(name)
         self.column = column
         self.options = {canonical(text): place for place, text in enumerate(variable.options, 1)}
-        if variable.count is not None:
-            self.is_indexed, self.lows, self.shape = True, (1,), (variable.count,)
+        if lengths := variable.lengths:
+            self.is_indexed, self.lows, self.shape = True, (1,) * len(lengths), lengths
 
     def member(self, builder: GraphBuilder, place: int, origin: Origin) -> Value:
         return builder.variable(self.column + place, origin)

@@ -16,7 +16,7 @@ from paretod_engine.fronts.axes import log_scaled
 from paretod_engine.fronts.designs import FAILED, Designs, Results
 from paretod_engine.limits import MAX_GRAPH_NODES
 from paretod_engine.problem.ambiguities import ambiguity_notices
-from paretod_engine.problem.checks import checked, labels
+from paretod_engine.problem.checks import checked, labels, only_linear
 from paretod_engine.problem.data import data_array
 from paretod_engine.problem.evaluator import Details, Evaluator
 from paretod_engine.scale.tightening import narrowed, tightened
@@ -46,7 +46,7 @@ class Problem:
             formulas = self.as_built.rewritten(self.as_built.first_scenarios)
         self.name = statement.name
         self.notices = ambiguity_notices(statement)
-        self.variable_names = [n for v in statement.variables for n in v.element_names()]
+        self.variable_names = statement.variable_names()
         self.variable_options = options_by_column(statement.variables)
         self.objective_names = labels(statement.objectives, "objectives", "f")
         self.constraint_names = formulas.constraint_names
@@ -58,6 +58,8 @@ class Problem:
         self.output_names = formulas.output_names
         self.tolerances = np.array(formulas.tolerances, np.float64)
         self.equalities = np.array(formulas.equalities, np.bool_)
+        # What any search but the linear one must raise.
+        self.only_linear = only_linear(statement, self.space, len(self.constraint_names))
         self.has_scaled_tolerances = formulas.is_scaled
         self.evaluator = Evaluator(formulas, self.variable_count)
 

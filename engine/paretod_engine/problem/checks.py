@@ -12,6 +12,7 @@ from paretod_engine.formula.lowering import Formulas, lower_problem
 from paretod_engine.formula.measured import Measured
 from paretod_engine.formula.tokens import canonical, is_name
 from paretod_engine.problem.data import data_array
+from paretod_engine.problem.matrix import checked_matrix
 from paretod_engine.scale.allowances import default_allowances
 from paretod_engine.space import Space, build_space
 from paretod_engine.statement import Constraint, Objective, Output, Statement
@@ -21,6 +22,10 @@ from paretod_engine.tolerances.checks import field_errors
 def checked(statement: Statement) -> tuple[Space, Formulas]:
     """The statement's design space and its formulas. Raises InputError."""
     _check_sizes(statement)
+    if statement.matrix is not None:
+        if errors := _objective_errors(statement):
+            raise together(errors)
+        return checked_matrix(statement, statement.matrix)
     errors = _name_errors(statement)
     names_are_sound = not errors
     data: dict[str, Floats | None] = {}
@@ -38,6 +43,26 @@ def checked(statement: Statement) -> tuple[Space, Formulas]:
     if errors or space is None or formulas is None:
         raise together(errors)
     return space, formulas
+
+
+def only_linear(statement: Statement, space: Space, constraints: int) -> InputError | None:
+    """Why no search but the linear one can take a sound statement, if that is so."""
+    errors: list[InputError] = []
+    with collected(errors):
+        limits.check_limit("problem.variables", len(space.lower), limits.MAX_VARIABLES, "variables")
+        most = limits.MAX_CONSTRAINT_MEMBERS
+        limits.check_limit("problem.constraints", constraints, most, "constraints")
+    starts = np.cumsum([0, *(variable.width for variable in statement.variables)])
+    for side in ("lower", "upper"):
+        is_open = np.isinf(getattr(space, side))
+        if statement.matrix is not None and is_open.any():
+            column = int(is_open.argmax())
+            cause = f"is infinite for {quoted(statement.variable_names()[column])}; give a bound"
+            errors.append(InputError(f"problem.matrix.{side}[{column}]", cause))
+        for row in np.flatnonzero(is_open[starts[:-1]]).tolist():
+            cause = "is missing; give both lower and upper, or a list of choices"
+            errors.append(InputError(f"problem.variables[{row}].{side}", cause))
+    return together(errors) if errors else None
 
 
 def labels(items: Sequence[Objective | Constraint | Output], part: str, letter: str) -> list[str]:
@@ -64,7 +89,8 @@ def _check_sizes(statement: Statement) -> None:
     values = sum(np.size(entry.values) for entry in statement.data)
     limits.check_limit("problem.data", values, limits.MAX_DATA_VALUES, "values")
     variables = sum(variable.width for variable in statement.variables)
-    limits.check_limit("problem.variables", variables, limits.MAX_VARIABLES, "variables")
+    most = limits.MAX_LINEAR_VARIABLES if statement.linear_limits else limits.MAX_VARIABLES
+    limits.check_limit("problem.variables", variables, most, "variables")
     limits.check_limit("problem.name", len(statement.name), limits.MAX_NAME_LENGTH, "characters")
 
 
@@ -97,11 +123,11 @@ def _space(
     bounds = {name for it in statement.variables for name in (it.lower_data, it.upper_data)}
     if not bounds & (data.keys() - sound.keys()):
         with collected(errors):
-            return build_space(statement.variables, sound)
+            return build_space(statement.variables, sound, linear_limits=statement.linear_limits)
     return None
 
 
-def _other_errors(statement: Statement) -> list[InputError]:
+def _objective_errors(statement: Statement) -> list[InputError]:
     errors: list[InputError] = []
     if len(statement.objectives) < 2:
         cause = (
@@ -115,7 +141,11 @@ def _other_errors(statement: Statement) -> list[InputError]:
             "client_evaluated and plugin, or list what it computes under outputs"
         )
         errors.append(InputError("problem.objectives[0].formula", cause))
-    taken = {name for variable in statement.variables for name in variable.element_names()}
+    return errors
+
+
+def _other_errors(statement: Statement) -> list[InputError]:
+    errors, taken = _objective_errors(statement), set(statement.variable_names())
     with collected(errors):
         taken.update(labels(statement.objectives, "objectives", "f"))
     with collected(errors):

@@ -1,6 +1,7 @@
 """Variables as a user states them, and the checks that turn them into a Space."""
 
 import functools
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,14 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.errors import InputError, collected, quoted, suggestion, together
-from paretod_engine.limits import MAX_CHOICES, MAX_NAME_LENGTH, MAX_VARIABLES, check_limit
+from paretod_engine.limits import (
+    MAX_CHOICES,
+    MAX_DATA_DIMENSIONS,
+    MAX_LINEAR_VARIABLES,
+    MAX_NAME_LENGTH,
+    MAX_VARIABLES,
+    check_limit,
+)
 from paretod_engine.space.columns import Space
 from paretod_engine.space.steps import step_count, step_values
 
@@ -21,7 +29,8 @@ _LARGEST_BOUND = 1e300
 _RANGE = ("lower", "upper", "lower_data", "upper_data", "log", "step")
 # For each field that decides a variable's kind, the fields that cannot go with it.
 _CLASHES = {
-    "permutation": (*_RANGE, "choices", "options"),
+    "permutation": (*_RANGE, "choices", "options", "shape"),
+    "shape": ("count",),
     "options": (*_RANGE, "choices", "integer"),
     "choices": _RANGE,
     "step": ("log",),
@@ -32,7 +41,7 @@ _CLASHES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Variable:
-    """A scalar, or with `count` a vector. The fields are those of `Variable` in problem.proto."""
+    """A scalar, a vector or a table. The fields are those of `Variable` in problem.proto."""
 
     name: str
     lower: float | None = None
@@ -48,16 +57,23 @@ class Variable:
     upper_data: str = ""
     plus_minus: float | None = None
     plus_minus_percent: float | None = None
+    shape: Sequence[int] = ()
+
+    @property
+    def lengths(self) -> tuple[int, ...]:
+        """That of each of its indices."""
+        return tuple(self.shape) if self.count is None else (self.count,)
 
     @property
     def width(self) -> int:
         """How many columns of a design it takes."""
-        return 1 if self.count is None else self.count
+        return math.prod(self.lengths)
 
     def element_names(self) -> list[str]:
-        if self.count is None:
+        if not self.lengths:
             return [self.name]
-        return [f"{self.name}[{index}]" for index in range(1, self.count + 1)]
+        indices = ([str(index + 1) for index in range(length)] for length in self.lengths)
+        return [f"{self.name}[{','.join(it)}]" for it in itertools.product(*indices)]
 
 
 class _Elements(NamedTuple):
@@ -69,13 +85,23 @@ class _Elements(NamedTuple):
     lists: list[Floats]
 
 
-def build_space(variables: Sequence[Variable], data: Mapping[str, Floats] | None = None) -> Space:
-    """Checks the variables. `data` holds the arrays that `lower_data` and `upper_data` name."""
+def build_space(
+    variables: Sequence[Variable],
+    data: Mapping[str, Floats] | None = None,
+    *,
+    linear_limits: bool = False,
+) -> Space:
+    """Checks the variables. `data` holds the arrays that `lower_data` and `upper_data` name.
+
+    With `linear_limits`, there may be more variables, and a bound that is left out is infinite.
+    """
     field = "problem.variables"
     if not variables:
         raise InputError(field, "there are none; add a variable, or name a builtin")
     widths = [variable.width for variable in variables]
-    check_limit(field, sum(widths), MAX_VARIABLES, "variables")
+    check_limit(
+        field, sum(widths), MAX_LINEAR_VARIABLES if linear_limits else MAX_VARIABLES, "variables"
+    )
     listed = sum((len(v.choices) + len(v.options)) * v.width for v in variables)
     check_limit(field, listed, MAX_CHOICES, "choices")
 
@@ -83,7 +109,13 @@ def build_space(variables: Sequence[Variable], data: Mapping[str, Floats] | None
     errors: list[InputError] = []
     for row, variable in enumerate(variables):
         with collected(errors):
-            part = _elements(variable, f"{field}[{row}]", data or {}, room=MAX_CHOICES - listed)
+            part = _elements(
+                variable,
+                f"{field}[{row}]",
+                data or {},
+                MAX_CHOICES - listed,
+                may_be_open=linear_limits,
+            )
             listed += sum(map(len, part.lists)) if variable.step else 0
             parts.append(part)
     if errors:
@@ -108,7 +140,9 @@ def options_by_column(variables: Sequence[Variable]) -> dict[int, tuple[str, ...
     return {column: options for column, options in enumerate(columns) if options}
 
 
-def _elements(variable: Variable, field: str, data: Mapping[str, Floats], room: int) -> _Elements:
+def _elements(
+    variable: Variable, field: str, data: Mapping[str, Floats], room: int, *, may_be_open: bool
+) -> _Elements:
     """`room` is how many more listed values the problem may have."""
     _check_fields(variable, field)
     width, unlisted = variable.width, [np.empty(0)] * variable.width
@@ -119,7 +153,8 @@ def _elements(variable: Variable, field: str, data: Mapping[str, Floats], room: 
     if variable.choices:
         lists = [_choices(variable, f"{field}.choices")] * width
     else:
-        lower, upper = _range(variable, field, data)
+        may_be_open &= variable.step is None and not variable.log
+        lower, upper = _range(variable, field, data, may_be_open=may_be_open)
         if variable.step is None or (variable.integer and variable.step == 1):
             return _Elements(lower, upper, variable.integer, unlisted)
         lists = _steps(variable, f"{field}.step", lower, upper, room)
@@ -130,6 +165,11 @@ def _elements(variable: Variable, field: str, data: Mapping[str, Floats], room: 
 def _check_fields(variable: Variable, field: str) -> None:
     if variable.count == 0:
         raise InputError(f"{field}.count", "is 0; give at least 1, or leave it out for a scalar")
+    if 0 in variable.shape or len(variable.shape) > MAX_DATA_DIMENSIONS:
+        raise InputError(
+            f"{field}.shape",
+            f"is {list(variable.shape)}; give up to {MAX_DATA_DIMENSIONS} lengths of at least 1",
+        )
     given = {
         name
         for name, value in vars(variable).items()
@@ -168,8 +208,12 @@ def _choices(variable: Variable, field: str) -> Floats:
     return np.unique(choices)
 
 
-def _range(variable: Variable, field: str, data: Mapping[str, Floats]) -> tuple[Floats, Floats]:
-    lower, upper = (_bound(variable, side, field, data) for side in ("lower", "upper"))
+def _range(
+    variable: Variable, field: str, data: Mapping[str, Floats], *, may_be_open: bool
+) -> tuple[Floats, Floats]:
+    lower, upper = (
+        _bound(variable, side, field, data, may_be_open=may_be_open) for side in ("lower", "upper")
+    )
     lower_field = f"{field}.lower_data" if variable.lower_data else f"{field}.lower"
     if (wrong := lower > upper).any():
         j, name = _first(variable, wrong)
@@ -207,14 +251,23 @@ def _first(variable: Variable, wrong: Bools) -> tuple[int, str]:
     return j, variable.name if wrong.all() else variable.element_names()[j]
 
 
-def _bound(variable: Variable, side: str, field: str, data: Mapping[str, Floats]) -> Floats:
+def _bound(
+    variable: Variable, side: str, field: str, data: Mapping[str, Floats], *, may_be_open: bool
+) -> Floats:
     """The lower or the upper bound of each element."""
     if name := getattr(variable, f"{side}_data"):
         field = f"{field}.{side}_data"
         if name not in data:
             fix = suggestion(name, data) or "; give a number, or add it to problem.data"
             raise InputError(field, f"there is no data called {quoted(name)}{fix}")
-        values = np.asarray(data[name], np.float64).ravel()
+        values = np.asarray(data[name], np.float64)
+        if variable.shape and values.ndim > 1 and values.shape != variable.lengths:
+            shapes = (" x ".join(map(str, it)) for it in (values.shape, variable.lengths))
+            cause = "{} is {}, and {} is {}; give them the same shape"
+            raise InputError(
+                field, cause.format(quoted(name), next(shapes), variable.name, *shapes)
+            )
+        values = values.ravel()
         if len(values) not in (1, variable.width):
             raise InputError(
                 field,
@@ -222,7 +275,9 @@ def _bound(variable: Variable, side: str, field: str, data: Mapping[str, Floats]
                 f"{variable.width:,}; give one for each element",
             )
     else:
-        field = f"{field}.{side}"
+        field, endless = f"{field}.{side}", math.inf if side == "upper" else -math.inf
+        if may_be_open and getattr(variable, side) in (None, endless):
+            return np.full(variable.width, endless)
         if getattr(variable, side) is None:
             raise InputError(field, "is missing; give both lower and upper, or a list of choices")
         values = np.array([getattr(variable, side)], np.float64)

@@ -9,7 +9,7 @@ from paretod.arrays import detailed_arrays
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, quoted, suggestion
 from paretod_engine.fronts.designs import Designs
-from paretod_engine.limits import MAX_VARIABLES, check_limit
+from paretod_engine.limits import MAX_LINEAR_VARIABLES, check_limit
 from paretod_engine.problem import Problem
 from paretod_engine.problem.evaluator import Details
 from paretod_service.convert.whole_front import GivenDetails, WholeFront
@@ -42,7 +42,10 @@ def inline_front(front: v1.Front) -> WholeFront:
                 f"has {given} entries for {count} {part}; give one for each, or none",
             )
     check_limit(
-        "front.solutions[0].variables", designs.variables.shape[1], MAX_VARIABLES, "variables"
+        "front.solutions[0].variables",
+        designs.variables.shape[1],
+        MAX_LINEAR_VARIABLES,
+        "variables",
     )
     header = v1.Front(
         variable_names=front.variable_names,

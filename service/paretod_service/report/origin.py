@@ -3,11 +3,13 @@
 import json
 import shlex
 from collections.abc import Sequence
+from typing import Any
 
 from google.protobuf import json_format
 
 from paretod import v1
 from paretod.common.methods import SETTING_FLAGS, method_name
+from paretod.common.shapes import index_lengths
 from paretod.common.tables.numerals import exact
 from paretod_service.algorithms.table import preference_of
 from paretod_service.convert.problem import builtin_problems
@@ -69,6 +71,8 @@ def problem_section(subject: Subject) -> Markup:
             for each in problem.outputs
         ],
     }
+    if problem.HasField("matrix"):
+        listings = _matrix_listings(subject, problem.matrix)
     for title, rows in listings.items():
         if rows:
             shown = rows[:_MOST_ROWS]
@@ -76,6 +80,22 @@ def problem_section(subject: Subject) -> Markup:
             parts += [tag("h3", title), tag("dl", *items)]
             parts.append(cut_note(len(shown), len(rows), title.lower()))
     return tag("section", *parts)
+
+
+def _matrix_listings(subject: Subject, matrix: v1.Matrix) -> dict[str, list[list[Any]]]:
+    """An imported model is too long to list."""
+    pairs = enumerate(zip(subject.objectives, matrix.objectives, strict=False))
+    return {
+        "Objectives": [
+            [f"{subject.direction(i).capitalize()} {name}", f"a sum of {len(each.values):,} terms"]
+            for i, (name, each) in pairs
+        ],
+        "Size": [
+            ["Variables", f"{len(matrix.lower):,}, of which {len(matrix.integers):,} are whole"],
+            ["Constraints", f"{len(matrix.constraint_lower):,}"],
+            ["Coefficients", f"{len(matrix.values):,}"],
+        ],
+    }
 
 
 def _short(text: str) -> str:
@@ -92,12 +112,17 @@ def _domain(variable: v1.Variable) -> str:
     if listed := variable.options[:100] or list(map(exact, variable.choices[:100])):
         text = f"one of {', '.join(listed)}"
     else:
-        lower = variable.lower_data or exact(variable.lower)
-        upper = variable.upper_data or exact(variable.upper)
+        lower = variable.lower_data or (
+            exact(variable.lower) if variable.HasField("lower") else "-∞"
+        )
+        upper = variable.upper_data or (
+            exact(variable.upper) if variable.HasField("upper") else "∞"
+        )
         text = f"{'a whole number ' * variable.integer}from {lower} to {upper}"
         text += f", in steps of {exact(variable.step)}" * variable.HasField("step")
         text += ", on a log scale" * variable.log
-    return f"{variable.count:,} values, each {text}" if variable.count else text
+    size = " by ".join(f"{length:,}" for length in index_lengths(variable))
+    return f"{size} values, each {text}" if size else text
 
 
 def repeat_section(subject: Subject) -> Markup:

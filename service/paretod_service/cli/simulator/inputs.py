@@ -1,16 +1,19 @@
 """A design as text for a program: on one line, or filled into `{{name}}` in its input files."""
 
+import itertools
 import json
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 
 from paretod import v1
+from paretod.common.shapes import index_lengths
 from paretod.common.tables.numerals import exact, short
 from paretod_engine.errors import InputError, quoted, suggestion
 
 # Only braces around a name count, so C's {{1, 2}} and JSON are left alone.
 _PLACEHOLDER = re.compile(
-    r"\{\{(?P<escape>!)? *(?P<name>[^\W\d]\w{0,200}(?:\[\d{1,9}\])?) *"
+    r"\{\{(?P<escape>!)? *(?P<name>[^\W\d]\w{0,200}(?:\[\d{1,9}(?:,\d{1,9}){0,2}\])?) *"
     r"(?::(?P<form>[^{}\n]{0,40}))?\}\}"
 )
 _PLAIN_WORD = re.compile(r"[\w.+-]+")
@@ -26,11 +29,13 @@ class Inputs:
         self._columns: dict[str, range] = {}
         for variable in variables:
             start = len(self._variables)
-            self._variables += [variable] * (variable.count or 1)
+            lengths = index_lengths(variable)
+            self._variables += [variable] * math.prod(lengths)
             self._columns[variable.name] = range(start, len(self._variables))
-            for index in range(variable.count):
-                name = f"{variable.name}[{index + 1}]"
-                self._columns[name] = range(start + index, start + index + 1)
+            indices = itertools.product(*(range(1, length + 1) for length in lengths))
+            for column, index in enumerate(indices if lengths else (), start):
+                name = f"{variable.name}[{','.join(map(str, index))}]"
+                self._columns[name] = range(column, column + 1)
 
     def values(self, design: Sequence[float]) -> list[Value]:
         """An option becomes its text."""
