@@ -25,6 +25,9 @@ def to_search(spec: v1.RunSpec, problem: Problem, start: WarmStart, cores: Cores
 
 def _check_abilities(spec: v1.RunSpec, problem: Problem) -> None:
     algorithm = algorithm_of(spec)
+    if (error := problem.only_linear) and not (spec.HasField("linear") or spec.nsga2.refine):
+        cause = error.cause.partition("\n")[0]
+        raise InputError(error.field, f"{cause}; or use linear in place of {algorithm.name}")
     if problem.external and not algorithm.outside_evaluation:
         raise InputError(
             "problem",

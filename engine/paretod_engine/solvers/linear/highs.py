@@ -49,6 +49,9 @@ class Highs:
         self._solution: Any = None
         self.set_options(_OPTIONS | dict(options))
 
+    def __del__(self) -> None:
+        self._highs.clear()  # It is in a cycle of references, and holds far more than Python sees.
+
     def set_options(self, options: Mapping[str, Any]) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
