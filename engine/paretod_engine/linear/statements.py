@@ -95,7 +95,7 @@ def unfinished(count: int, known: Coverage | None) -> Notice:
 
 def failed(count: int, known: Coverage | None) -> Notice:
     return Notice(
-        "solve_failed",
+        "solves_failed",
         f"In {count:,} of the solves, the solver gave no answer that the formulas confirm. "
         f"{_missing(known)} Look for coefficients of very different sizes in one constraint.",
     )

@@ -72,7 +72,7 @@ def test_a_failed_solve_is_reported(monkeypatch):
     search = LinearSearch(covering(2, [(0, 1)] * 20), LinearSettings())
     search.advance(3)
     monkeypatch.setattr(Highs, "run", lambda *_: Status.FAILED)
-    assert codes(finished(search)) == ["solve_failed"]
+    assert codes(finished(search)) == ["solves_failed"]
     assert not search.guarantee().complete
 
 
