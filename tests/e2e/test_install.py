@@ -65,7 +65,7 @@ def test_the_client_installs_alone_and_calls_a_server(server, tmp_path, versions
     if versions == "lowest":
         floors = python(ROOT / "scripts" / "lowest_versions.py", source / "client/pyproject.toml")
         constraints.write_text(floors)
-    client = f"paretod-client @ {git_url(source)}#subdirectory=client"
+    client = f"{git_url(source)}#subdirectory=client"
     output_of(pip, "install", "--constraint", constraints, client, env=clean)
     installed = output_of(pip, "freeze", env=clean).lower().replace("_", "-").splitlines()
     names = {re.split("[= ]", line)[0] for line in installed} - {"typing-extensions"}  # grpcio's.
