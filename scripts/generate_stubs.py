@@ -41,6 +41,9 @@ def generate(out: Path) -> None:
     for arguments in (messages, stubs):
         if protoc.main(["protoc", *includes, *arguments]) != 0:
             sys.exit("protoc failed")
+    for path in (out / "paretod/v1").glob("*.pyi"):
+        # A constructor takes None for any field, which this generator forgets for bool.
+        path.write_text(path.read_text().replace(": bool = ...", ": _Optional[bool] = ..."))
     (out / "paretod/v1/__init__.py").write_text(_package_text(protos))
 
 

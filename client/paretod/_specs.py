@@ -43,7 +43,7 @@ def given_options(spec: Spec) -> dict[str, list[Any]]:
         str(variable.get("name")).strip(): list(variable[key])
         for variable in ([variables] if isinstance(variables, Mapping) else variables or ())
         for key in ("choices", "options")
-        if isinstance(variable, Mapping) and np.ndim(variable.get(key)) == 1
+        if isinstance(variable, Mapping) and np.ndim(variable.get(key, 0)) == 1
     }
 
 

@@ -51,7 +51,7 @@ class Nsga2(_message.Message):
     line_crossover_share: float
     asynchronous: bool
     refine: bool
-    def __init__(self, population_size: _Optional[int] = ..., generations: _Optional[int] = ..., crossover_probability: _Optional[float] = ..., crossover_index: _Optional[float] = ..., mutation_probability: _Optional[float] = ..., mutation_index: _Optional[float] = ..., classic_crowding: bool = ..., keep_archive: bool = ..., initial_solutions: _Optional[_Iterable[_Union[_front_pb2.Solution, _Mapping]]] = ..., continue_from: _Optional[str] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., decision_generations: _Optional[int] = ..., line_crossover_share: _Optional[float] = ..., asynchronous: bool = ..., refine: bool = ...) -> None: ...
+    def __init__(self, population_size: _Optional[int] = ..., generations: _Optional[int] = ..., crossover_probability: _Optional[float] = ..., crossover_index: _Optional[float] = ..., mutation_probability: _Optional[float] = ..., mutation_index: _Optional[float] = ..., classic_crowding: _Optional[bool] = ..., keep_archive: _Optional[bool] = ..., initial_solutions: _Optional[_Iterable[_Union[_front_pb2.Solution, _Mapping]]] = ..., continue_from: _Optional[str] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., decision_generations: _Optional[int] = ..., line_crossover_share: _Optional[float] = ..., asynchronous: _Optional[bool] = ..., refine: _Optional[bool] = ...) -> None: ...
 
 class Bayesian(_message.Message):
     __slots__ = ("evaluations", "initial_designs", "noisy", "preference", "continue_from")
@@ -65,7 +65,7 @@ class Bayesian(_message.Message):
     noisy: bool
     preference: _preference_pb2.Preference
     continue_from: str
-    def __init__(self, evaluations: _Optional[int] = ..., initial_designs: _Optional[int] = ..., noisy: bool = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
+    def __init__(self, evaluations: _Optional[int] = ..., initial_designs: _Optional[int] = ..., noisy: _Optional[bool] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
 
 class Linear(_message.Message):
     __slots__ = ("points", "complete", "gap", "preference", "continue_from")
@@ -79,7 +79,7 @@ class Linear(_message.Message):
     gap: float
     preference: _preference_pb2.Preference
     continue_from: str
-    def __init__(self, points: _Optional[int] = ..., complete: bool = ..., gap: _Optional[float] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
+    def __init__(self, points: _Optional[int] = ..., complete: _Optional[bool] = ..., gap: _Optional[float] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., continue_from: _Optional[str] = ...) -> None: ...
 
 class EpsilonGa(_message.Message):
     __slots__ = ("epsilon", "lipschitz", "divisions", "confidence", "population_size", "search")

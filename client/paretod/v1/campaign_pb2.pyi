@@ -54,7 +54,7 @@ class Experiment(_message.Message):
     note: str
     excluded: bool
     failed: bool
-    def __init__(self, id: _Optional[str] = ..., values: _Optional[_Mapping[str, float]] = ..., options: _Optional[_Mapping[str, str]] = ..., note: _Optional[str] = ..., excluded: bool = ..., failed: bool = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., values: _Optional[_Mapping[str, float]] = ..., options: _Optional[_Mapping[str, str]] = ..., note: _Optional[str] = ..., excluded: _Optional[bool] = ..., failed: _Optional[bool] = ...) -> None: ...
 
 class SuggestRequest(_message.Message):
     __slots__ = ("problem", "experiments", "campaign_id", "count", "preference", "noisy", "seed", "author", "request_id")
@@ -76,7 +76,7 @@ class SuggestRequest(_message.Message):
     seed: int
     author: str
     request_id: str
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., campaign_id: _Optional[str] = ..., count: _Optional[int] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., noisy: bool = ..., seed: _Optional[int] = ..., author: _Optional[str] = ..., request_id: _Optional[str] = ...) -> None: ...
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., campaign_id: _Optional[str] = ..., count: _Optional[int] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., noisy: _Optional[bool] = ..., seed: _Optional[int] = ..., author: _Optional[str] = ..., request_id: _Optional[str] = ...) -> None: ...
 
 class SuggestResponse(_message.Message):
     __slots__ = ("experiments", "predictions", "warnings", "notices", "review", "revision")
@@ -143,7 +143,7 @@ class RowReview(_message.Message):
     on_front: bool
     computed: _containers.ScalarMap[str, float]
     suspect_values: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, id: _Optional[str] = ..., use: _Optional[_Union[RowUse, str]] = ..., reason: _Optional[str] = ..., on_front: bool = ..., computed: _Optional[_Mapping[str, float]] = ..., suspect_values: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., use: _Optional[_Union[RowUse, str]] = ..., reason: _Optional[str] = ..., on_front: _Optional[bool] = ..., computed: _Optional[_Mapping[str, float]] = ..., suspect_values: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class PredictRequest(_message.Message):
     __slots__ = ("problem", "experiments", "campaign_id", "run_id", "designs", "noisy")
@@ -159,7 +159,7 @@ class PredictRequest(_message.Message):
     run_id: str
     designs: _containers.RepeatedCompositeFieldContainer[Experiment]
     noisy: bool
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., campaign_id: _Optional[str] = ..., run_id: _Optional[str] = ..., designs: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., noisy: bool = ...) -> None: ...
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., campaign_id: _Optional[str] = ..., run_id: _Optional[str] = ..., designs: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., noisy: _Optional[bool] = ...) -> None: ...
 
 class PredictResponse(_message.Message):
     __slots__ = ("predictions", "warnings", "notices")
@@ -225,7 +225,7 @@ class ExplainRequest(_message.Message):
     campaign_id: str
     run_id: str
     noisy: bool
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., campaign_id: _Optional[str] = ..., run_id: _Optional[str] = ..., noisy: bool = ...) -> None: ...
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., campaign_id: _Optional[str] = ..., run_id: _Optional[str] = ..., noisy: _Optional[bool] = ...) -> None: ...
 
 class ExplainResponse(_message.Message):
     __slots__ = ("values", "warnings", "notices")
@@ -312,7 +312,7 @@ class Campaign(_message.Message):
     history: _containers.RepeatedCompositeFieldContainer[Revision]
     noisy: bool
     experiment_count: int
-    def __init__(self, campaign_id: _Optional[str] = ..., problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., revision: _Optional[int] = ..., owner: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Revision, _Mapping]]] = ..., noisy: bool = ..., experiment_count: _Optional[int] = ...) -> None: ...
+    def __init__(self, campaign_id: _Optional[str] = ..., problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., revision: _Optional[int] = ..., owner: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Revision, _Mapping]]] = ..., noisy: _Optional[bool] = ..., experiment_count: _Optional[int] = ...) -> None: ...
 
 class Revision(_message.Message):
     __slots__ = ("revision", "author", "time", "summary")
@@ -344,7 +344,7 @@ class GetCampaignRequest(_message.Message):
     campaign_id: str
     revision: int
     history: bool
-    def __init__(self, campaign_id: _Optional[str] = ..., revision: _Optional[int] = ..., history: bool = ...) -> None: ...
+    def __init__(self, campaign_id: _Optional[str] = ..., revision: _Optional[int] = ..., history: _Optional[bool] = ...) -> None: ...
 
 class UpdateCampaignRequest(_message.Message):
     __slots__ = ("campaign", "author", "undo_revision", "request_id")
@@ -431,7 +431,7 @@ class ExportExperimentsRequest(_message.Message):
     problem: _problem_pb2.Problem
     experiments: _containers.RepeatedCompositeFieldContainer[Experiment]
     workbook: bool
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., workbook: bool = ...) -> None: ...
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ..., workbook: _Optional[bool] = ...) -> None: ...
 
 class ExportExperimentsResponse(_message.Message):
     __slots__ = ("content",)

@@ -33,7 +33,7 @@ class ParseFrontFileRequest(_message.Message):
     all_rows: bool
     page_size: int
     page_token: str
-    def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ..., header: bool = ..., all_rows: bool = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+    def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ..., sheet: _Optional[str] = ..., decimal: _Optional[str] = ..., header: _Optional[bool] = ..., all_rows: _Optional[bool] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
 
 class ParseFrontFileResponse(_message.Message):
     __slots__ = ("front", "columns", "warnings", "fault", "notices", "total_solutions", "next_page_token")
@@ -67,7 +67,7 @@ class FileColumn(_message.Message):
     maximize: bool
     direction_assumed: bool
     likely_maximize: bool
-    def __init__(self, name: _Optional[str] = ..., numeric: bool = ..., objective: bool = ..., maximize: bool = ..., direction_assumed: bool = ..., likely_maximize: bool = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., numeric: _Optional[bool] = ..., objective: _Optional[bool] = ..., maximize: _Optional[bool] = ..., direction_assumed: _Optional[bool] = ..., likely_maximize: _Optional[bool] = ...) -> None: ...
 
 class CompareFrontsRequest(_message.Message):
     __slots__ = ("run_ids", "fronts")
@@ -85,7 +85,7 @@ class CompareFrontsResponse(_message.Message):
     reference: _containers.RepeatedScalarFieldContainer[float]
     hypervolumes: _containers.RepeatedScalarFieldContainer[float]
     estimated: bool
-    def __init__(self, reference: _Optional[_Iterable[float]] = ..., hypervolumes: _Optional[_Iterable[float]] = ..., estimated: bool = ...) -> None: ...
+    def __init__(self, reference: _Optional[_Iterable[float]] = ..., hypervolumes: _Optional[_Iterable[float]] = ..., estimated: _Optional[bool] = ...) -> None: ...
 
 class RenderReportRequest(_message.Message):
     __slots__ = ("run_id", "front", "campaign_id", "campaign", "preference", "file_name", "file_flags")

@@ -19,7 +19,7 @@ class AskRequest(_message.Message):
     max_count: int
     lease_seconds: float
     packed: bool
-    def __init__(self, run_id: _Optional[str] = ..., max_count: _Optional[int] = ..., lease_seconds: _Optional[float] = ..., packed: bool = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., max_count: _Optional[int] = ..., lease_seconds: _Optional[float] = ..., packed: _Optional[bool] = ...) -> None: ...
 
 class AskResponse(_message.Message):
     __slots__ = ("candidates", "state", "lease_seconds", "packed")
@@ -123,7 +123,7 @@ class ListEvaluationsRequest(_message.Message):
     page_size: int
     page_token: str
     pending: bool
-    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., pending: bool = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., pending: _Optional[bool] = ...) -> None: ...
 
 class ListEvaluationsResponse(_message.Message):
     __slots__ = ("evaluations", "next_page_token", "variable_names", "objective_names", "constraint_names", "output_names", "pending")

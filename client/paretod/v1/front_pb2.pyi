@@ -45,7 +45,7 @@ class Front(_message.Message):
     variable_options: _containers.RepeatedCompositeFieldContainer[VariableOptions]
     log: _containers.RepeatedScalarFieldContainer[bool]
     log_axes: _containers.RepeatedScalarFieldContainer[bool]
-    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: bool = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ..., log: _Optional[_Iterable[bool]] = ..., log_axes: _Optional[_Iterable[bool]] = ...) -> None: ...
+    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ..., log: _Optional[_Iterable[bool]] = ..., log_axes: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class VariableOptions(_message.Message):
     __slots__ = ("variable", "options")
@@ -89,7 +89,7 @@ class Guarantee(_message.Message):
     gap: float
     complete: bool
     asked_epsilon: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., tolerances: _Optional[_Union[ToleranceCheck, _Mapping]] = ..., gap: _Optional[float] = ..., complete: bool = ..., asked_epsilon: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[GuaranteeKind, str]] = ..., epsilon: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ..., statement: _Optional[str] = ..., counterexamples: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., tolerances: _Optional[_Union[ToleranceCheck, _Mapping]] = ..., gap: _Optional[float] = ..., complete: _Optional[bool] = ..., asked_epsilon: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ToleranceCheck(_message.Message):
     __slots__ = ("proved", "sampled")

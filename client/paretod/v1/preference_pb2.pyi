@@ -51,7 +51,7 @@ class Wsfm(_message.Message):
     __slots__ = ("minimax",)
     MINIMAX_FIELD_NUMBER: _ClassVar[int]
     minimax: bool
-    def __init__(self, minimax: bool = ...) -> None: ...
+    def __init__(self, minimax: _Optional[bool] = ...) -> None: ...
 
 class Wmm(_message.Message):
     __slots__ = ("p", "raw")
@@ -59,7 +59,7 @@ class Wmm(_message.Message):
     RAW_FIELD_NUMBER: _ClassVar[int]
     p: float
     raw: bool
-    def __init__(self, p: _Optional[float] = ..., raw: bool = ...) -> None: ...
+    def __init__(self, p: _Optional[float] = ..., raw: _Optional[bool] = ...) -> None: ...
 
 class ReferencePoint(_message.Message):
     __slots__ = ("points",)

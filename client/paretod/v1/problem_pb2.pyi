@@ -33,7 +33,7 @@ class Problem(_message.Message):
     outputs: _containers.RepeatedCompositeFieldContainer[Output]
     data: _containers.RepeatedCompositeFieldContainer[Data]
     matrix: Matrix
-    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: bool = ..., plugin: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ..., data: _Optional[_Iterable[_Union[Data, _Mapping]]] = ..., matrix: _Optional[_Union[Matrix, _Mapping]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., builtin: _Optional[str] = ..., variable_count: _Optional[int] = ..., objective_count: _Optional[int] = ..., variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., definitions: _Optional[_Iterable[_Union[Definition, _Mapping]]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., client_evaluated: _Optional[bool] = ..., plugin: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ..., data: _Optional[_Iterable[_Union[Data, _Mapping]]] = ..., matrix: _Optional[_Union[Matrix, _Mapping]] = ...) -> None: ...
 
 class Matrix(_message.Message):
     __slots__ = ("variable_names", "lower", "upper", "integers", "objectives", "constraint_names", "constraint_lower", "constraint_upper", "row_starts", "columns", "values")
@@ -73,7 +73,7 @@ class MatrixObjective(_message.Message):
     columns: _containers.RepeatedScalarFieldContainer[int]
     values: _containers.RepeatedScalarFieldContainer[float]
     offset: float
-    def __init__(self, name: _Optional[str] = ..., maximize: bool = ..., columns: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., offset: _Optional[float] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., maximize: _Optional[bool] = ..., columns: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., offset: _Optional[float] = ...) -> None: ...
 
 class Data(_message.Message):
     __slots__ = ("name", "values", "shape", "plus_minus", "plus_minus_percent")
@@ -121,7 +121,7 @@ class Variable(_message.Message):
     plus_minus: float
     plus_minus_percent: float
     shape: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: bool = ..., choices: _Optional[_Iterable[float]] = ..., count: _Optional[int] = ..., log: bool = ..., step: _Optional[float] = ..., options: _Optional[_Iterable[str]] = ..., permutation: bool = ..., lower_data: _Optional[str] = ..., upper_data: _Optional[str] = ..., plus_minus: _Optional[float] = ..., plus_minus_percent: _Optional[float] = ..., shape: _Optional[_Iterable[int]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., integer: _Optional[bool] = ..., choices: _Optional[_Iterable[float]] = ..., count: _Optional[int] = ..., log: _Optional[bool] = ..., step: _Optional[float] = ..., options: _Optional[_Iterable[str]] = ..., permutation: _Optional[bool] = ..., lower_data: _Optional[str] = ..., upper_data: _Optional[str] = ..., plus_minus: _Optional[float] = ..., plus_minus_percent: _Optional[float] = ..., shape: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Definition(_message.Message):
     __slots__ = ("name", "formula", "for_each", "plus_minus", "plus_minus_percent")
@@ -149,7 +149,7 @@ class Objective(_message.Message):
     maximize: bool
     log: bool
     worst_case: bool
-    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., maximize: bool = ..., log: bool = ..., worst_case: bool = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., formula: _Optional[str] = ..., maximize: _Optional[bool] = ..., log: _Optional[bool] = ..., worst_case: _Optional[bool] = ...) -> None: ...
 
 class Output(_message.Message):
     __slots__ = ("name", "formula")

@@ -20,7 +20,7 @@ class SelectSolutionRequest(_message.Message):
     preference: _preference_pb2.Preference
     trades: bool
     names: bool
-    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., trades: bool = ..., names: bool = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., front: _Optional[_Union[_front_pb2.Front, _Mapping]] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., trades: _Optional[bool] = ..., names: _Optional[bool] = ...) -> None: ...
 
 class SelectSolutionResponse(_message.Message):
     __slots__ = ("index", "solution", "score", "region", "warnings", "margins", "output_names", "trades", "remaining", "names", "notices", "as_built", "rates")
@@ -72,7 +72,7 @@ class Margin(_message.Message):
     margin: float
     binds: bool
     price: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, name: _Optional[str] = ..., margin: _Optional[float] = ..., binds: bool = ..., price: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., margin: _Optional[float] = ..., binds: _Optional[bool] = ..., price: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class RegionMember(_message.Message):
     __slots__ = ("index", "solution", "score")
@@ -92,7 +92,7 @@ class AsBuilt(_message.Message):
     objectives: _containers.RepeatedCompositeFieldContainer[AsBuiltValue]
     margins: _containers.RepeatedCompositeFieldContainer[AsBuiltValue]
     proved: bool
-    def __init__(self, objectives: _Optional[_Iterable[_Union[AsBuiltValue, _Mapping]]] = ..., margins: _Optional[_Iterable[_Union[AsBuiltValue, _Mapping]]] = ..., proved: bool = ...) -> None: ...
+    def __init__(self, objectives: _Optional[_Iterable[_Union[AsBuiltValue, _Mapping]]] = ..., margins: _Optional[_Iterable[_Union[AsBuiltValue, _Mapping]]] = ..., proved: _Optional[bool] = ...) -> None: ...
 
 class AsBuiltValue(_message.Message):
     __slots__ = ("name", "drawn", "worst", "cause", "cause_share")

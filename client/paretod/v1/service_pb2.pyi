@@ -21,7 +21,7 @@ class OptimizeRequest(_message.Message):
     HEARTBEATS_FIELD_NUMBER: _ClassVar[int]
     spec: _run_pb2.RunSpec
     heartbeats: bool
-    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., heartbeats: bool = ...) -> None: ...
+    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., heartbeats: _Optional[bool] = ...) -> None: ...
 
 class PlanRunRequest(_message.Message):
     __slots__ = ("spec",)
@@ -56,7 +56,7 @@ class ParseRunFileRequest(_message.Message):
     text: str
     as_json: bool
     files: _containers.ScalarMap[str, bytes]
-    def __init__(self, text: _Optional[str] = ..., as_json: bool = ..., files: _Optional[_Mapping[str, bytes]] = ...) -> None: ...
+    def __init__(self, text: _Optional[str] = ..., as_json: _Optional[bool] = ..., files: _Optional[_Mapping[str, bytes]] = ...) -> None: ...
 
 class ParseRunFileResponse(_message.Message):
     __slots__ = ("spec", "json", "warnings", "notices")
@@ -108,7 +108,7 @@ class WatchRunRequest(_message.Message):
     run_id: str
     after_sequence: int
     heartbeats: bool
-    def __init__(self, run_id: _Optional[str] = ..., after_sequence: _Optional[int] = ..., heartbeats: bool = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., after_sequence: _Optional[int] = ..., heartbeats: _Optional[bool] = ...) -> None: ...
 
 class GetRunRequest(_message.Message):
     __slots__ = ("run_id", "whole_spec")
@@ -116,7 +116,7 @@ class GetRunRequest(_message.Message):
     WHOLE_SPEC_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     whole_spec: bool
-    def __init__(self, run_id: _Optional[str] = ..., whole_spec: bool = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., whole_spec: _Optional[bool] = ...) -> None: ...
 
 class ListRunsRequest(_message.Message):
     __slots__ = ("page_size", "page_token", "state", "proofs_of")
@@ -150,7 +150,7 @@ class GetFrontRequest(_message.Message):
     page_size: int
     page_token: str
     details: bool
-    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., details: bool = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., details: _Optional[bool] = ...) -> None: ...
 
 class GetFrontResponse(_message.Message):
     __slots__ = ("front", "next_page_token", "total_solutions", "sequence")
