@@ -17,6 +17,7 @@ test-3.13: test-%:
 # Each dependency at its stated floor, with a few tests of each search and of each way in.
 SMOKE := tests/e2e/test_{optimize,bayesian,proofs,refinement,experiments}.py \
 	tests/client/test_{clients,notebooks}.py tests/engine/formula/test_pasted.py \
+	tests/engine/{linear/test_search,linear/test_conflicts,tolerances/test_worst_cases}.py \
 	tests/service/{files/test_doors,web/test_rpc,web/test_pages,cli/test_simulator_lives}.py
 test-lowest: SHELL := bash
 test-lowest:
