@@ -1,9 +1,10 @@
-"""The default tolerance of an equality is absolute, so in small units it can hide a large miss."""
+"""An equality holds in proportion to its terms, and a run says so where it could not know them."""
 
+import numpy as np
 import pytest
 
 
-def warnings(client, constraint):
+def run(client, constraint, **spec):
     problem = {
         "variables": [
             {"name": "w", "lower": 0.002, "upper": 0.03},
@@ -13,15 +14,32 @@ def warnings(client, constraint):
         "constraints": [{"name": "area", **constraint}],
     }
     search = {"population_size": 20, "generations": 20, "refine": False}
-    result = client.optimize({"problem": problem, "nsga2": search, "seed": 1})
+    return client.optimize({"problem": problem, "nsga2": search, "seed": 1} | spec)
+
+
+def is_warned(result):
+    return any(notice.code == "loose_equality" for notice in result.snapshot.notices)
+
+
+@pytest.mark.parametrize(
+    "formula", ["w * t == 50e-6", "w * t - 50e-6 == 0", "w * t == 50e-6 and t <= 4 * w"]
+)
+def test_small_terms_get_a_small_tolerance_and_the_stored_spec_keeps_that(client, formula):
+    result = run(client, {"formula": formula}, nsga2={"population_size": 20, "generations": 5})
+    np.testing.assert_allclose(result.front.variables.prod(axis=1), 50e-6, rtol=1e-4)
+    assert not is_warned(result)
+    assert client.get_run(result.run_id).spec.scaled_tolerances
+
+
+@pytest.mark.parametrize(
+    "formula", ["w * t == 50e-6", "w^2 / 9 == t^2", "w * t == 50e-6 and t <= 4 * w"]
+)
+def test_a_run_with_the_absolute_tolerance_keeps_it_and_reports_the_miss(client, formula):
+    result = run(client, {"formula": formula}, scaled_tolerances=False)
     assert not result.front.none_feasible
-    return [text for text in result.snapshot.warnings if "miss the equality 'area'" in text]
-
-
-@pytest.mark.parametrize("formula", ["w * t == 50e-6", "w * t - 50e-6 == 0", "w^2 / 9 == t^2"])
-def test_a_visible_miss_is_reported(client, formula):
-    (warning,) = warnings(client, {"formula": formula})
-    assert "tolerance: " in warning
+    assert is_warned(result)
+    if "and" not in formula:
+        assert client.get_front(result.run_id).constraint_tolerances == (1e-4,)
 
 
 @pytest.mark.parametrize(
@@ -30,8 +48,7 @@ def test_a_visible_miss_is_reported(client, formula):
         {"formula": "w * t == 50e-6", "tolerance": 2e-5},
         {"formula": "w * t <= 50e-6"},
         {"formula": "1 + w * t == 1.00005"},
-        {"formula": "w * t == 0"},
     ],
 )
 def test_a_chosen_tolerance_or_a_small_miss_is_not_reported(client, constraint):
-    assert not warnings(client, constraint)
+    assert not is_warned(run(client, constraint))

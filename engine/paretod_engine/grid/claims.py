@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 import numpy as np
 
+from paretod_engine.scale.objectives import ranges
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import quoted
 from paretod_engine.fronts.archive import Archive
@@ -95,7 +96,7 @@ class Claims:
 
     def _visible_ties(self) -> list[Notice]:
         widths = self.archive.tie_widths()
-        spans = np.ptp(self.archive.front().objectives, axis=0) if len(self.archive) else 0 * widths
+        spans = ranges(self.archive.front().objectives, 0.0)
         return [
             Notice(
                 "visible_ties",

@@ -11,9 +11,9 @@ _BINDING_SHARE = 0.01
 
 
 def sample_designs(problem: Problem) -> Floats:
-    """The same designs every time, spread over the whole space."""
+    """The same designs every time, spread over the bounds that the constraints leave."""
     unit = np.random.default_rng(0).random((SAMPLE_SIZE, problem.variable_count))
-    return problem.space.from_unit(unit)
+    return problem.tight_space.from_unit(unit)
 
 
 def binding_margins(problem: Problem, sample: Floats) -> Floats:

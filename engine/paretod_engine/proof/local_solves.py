@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from paretod_engine.scale.objectives import ranges
 from paretod_engine.arrays import Floats, State
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.problem import Problem
@@ -64,7 +65,7 @@ class LocalSolver:
         if (solver := self._solver) is None:
             return self.evaluate(start[np.newaxis])[0]
         points, finite = self._tree.found[1], np.isfinite(corner)
-        span = max(float(np.ptp(points, axis=0).max()) if len(points) else 0.0, 100 * level)
+        span = max(float(ranges(points, 0.0).max()), 100 * level)
         reference = np.where(finite, corner, points.min(axis=0) if len(points) else 0.0)
         goal = goals.towards(reference * self._epsilon, span * self._epsilon)
         goal[goals.GAIN, ~finite] = goal[goals.DIRECTION, ~finite] = 0.0

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from paretod_engine.scale.objectives import ranges_or_sizes
 from paretod_engine.arrays import State
 from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
@@ -19,6 +20,8 @@ _SEEDING_GENERATIONS, _SEEDING_EFFORT = 100, 30_000_000
 # Each objective is minimised alone from the centre, in case the seeds are poor, and alone from its
 # best design. With the ranges then known, the other objectives break its ties. These count down.
 _FROM_CENTRE, _ALONE, _BREAKING_TIES = 2, 1, 0
+# A share of an objective's size. Seeds that span less say nothing of the front's range.
+_CLUSTER = 1e-3
 
 
 class Seeding:
@@ -99,8 +102,7 @@ class Seeding:
         seen = known.objectives
         if from_centre and (middle := problem.evaluate(centre)).violation[0] < np.inf:
             seen = np.vstack([seen, middle.objectives])
-        spans, sizes = np.ptp(seen, axis=0), np.abs(seen).max(axis=0)
-        spans = np.where(spans > 1e-3 * sizes, spans, np.where(sizes > 0, sizes, 1.0))
+        spans = ranges_or_sizes(seen, _CLUSTER)
         alone = np.eye(len(spans))[objective]
         weights = goals.favouring(objective, len(spans)) if stage == _BREAKING_TIES else alone
         goal = goals.weighted(weights, best.objectives[0], spans)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from paretod_engine.scale.objectives import ranges_or_sizes
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError
 
@@ -45,9 +46,7 @@ def checked_epsilon(settings: ProofSettings, objective_count: int, field: str) -
 
 def default_epsilon(objectives: Floats) -> Floats:
     """A share of each objective's range. One with no range falls back on its size, then on 1."""
-    shares = objectives * _DEFAULT_SHARE if len(objectives) else np.zeros((1, objectives.shape[1]))
-    ranges, sizes = np.ptp(shares, axis=0), np.abs(shares).max(axis=0)
-    return np.where(ranges > 1e-9 * sizes, ranges, np.where(sizes > 0, sizes, _DEFAULT_SHARE))
+    return _DEFAULT_SHARE * ranges_or_sizes(objectives)
 
 
 def check_max_boxes(settings: ProofSettings, field: str) -> None:

@@ -1,4 +1,4 @@
-"""How large things really are. No other package works out a range or a typical size for itself.
+"""How large things really are. Searches, solvers and warnings take their sizes from here.
 
 tightening.py    the bounds that the constraints leave
 allowances.py    by how much a comparison may be missed, which is the meaning of feasible

@@ -14,6 +14,8 @@ from paretod_engine.fronts.axes import on_axes
 _LARGEST = float(np.finfo(np.float64).max)
 # A share of a value. Values that differ by less differ in the rounding of a long formula.
 ROUNDING = 1e-13
+# A share of a value. A smaller range leaves too few digits to divide it finely.
+_VISIBLE = 1e-9
 # A share of a range. Solvers' tolerances, and those of equalities, move a value by less than this.
 _SOLVER_NOISE = 1e-6
 # A share of the distance from an objective's best value to its fourth best. Where that many designs
@@ -46,6 +48,12 @@ def ranges(values: Floats, otherwise: Floats | float = 1.0) -> Floats:
     low, high = values.min(axis=0) / 2, values.max(axis=0) / 2
     varies = high - low > ROUNDING * np.maximum(high, -low)
     return np.where(varies, 2 * np.minimum(high - low, _LARGEST / 2), otherwise)
+
+
+def ranges_or_sizes(values: Floats, least: float = _VISIBLE) -> Floats:
+    """Each column's range. Where that is under `least` of its size, it is that size, or else 1."""
+    sizes, spans = np.abs(values).max(axis=0, initial=0.0), ranges(values, 0.0)
+    return np.where(spans > least * sizes, spans, np.where(sizes > 0, sizes, 1.0))
 
 
 def normalised(values: Floats, by: Floats | None = None) -> Floats:

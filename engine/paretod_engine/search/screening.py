@@ -58,12 +58,13 @@ class Screen:
         block = max(_VALUES_AT_ONCE // (width * max(len(_REACHES), min(width, _MOST_PROJECTED))), 1)
         for first in range(0, len(rows), block):
             some = rows[first : first + block]
-            variables[some] = self._descend(self._project(variables[some]))
+            near = self._problem.tight_space.nearest(variables[some])
+            variables[some] = self._descend(self._project(near))
         return variables
 
     def _project(self, designs: Floats) -> Floats:
         """Newton steps, which meet several equalities at once. They are kept where they help."""
-        cube = Cube(self._problem.space, self.excess)
+        cube = Cube(self._problem.tight_space, self.excess)
         if not 0 < cube.dimensions <= _MOST_PROJECTED or len(self.rows) > _MOST_PROJECTED:
             return designs
         with np.errstate(all="ignore"):
@@ -73,7 +74,7 @@ class Screen:
 
     def _descend(self, designs: Floats) -> Floats:
         """A random local search, one variable at a time, which suits every kind of variable."""
-        space, tries = self._problem.space, len(_REACHES)
+        space, tries = self._problem.tight_space, len(_REACHES)
         if len(free := np.flatnonzero(space.free)) == 0:
             return designs
         # All designs share the random numbers. Each shifts them, or all would make the same moves.

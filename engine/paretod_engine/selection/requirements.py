@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paretod_engine.scale.objectives import ranges_or_sizes
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.errors import InputError, NoSolutionError, quoted, suggestion
 from paretod_engine.notices import Notice
@@ -219,10 +220,9 @@ def _share(applied: _Applied, rows: Ints) -> Floats:
     values, miss = applied.values[rows], applied.miss[rows]
     if applied.requirement.one_of or applied.requirement.none_of:
         return np.minimum(miss, 1.0)
-    finite = values[np.isfinite(values)] / 2
-    size = (np.ptp(finite) or np.abs(finite).max()) if len(finite) else 0.0
+    size = float(ranges_or_sizes(values[np.isfinite(values), np.newaxis])[0])
     with np.errstate(over="ignore"):
-        return miss / 2 / (size or 1.0)
+        return miss / size
 
 
 def _shown(applied: _Applied, row: int) -> str:

@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from paretod_engine.scale.objectives import ranges
 from paretod_engine.arrays import Floats, Ints, State
 from paretod_engine.kernels.blas import one_thread
 from paretod_engine.proof.box_search import BoxSearch
@@ -68,7 +69,7 @@ class OuterApproximation:
         self.gap, self.work, self.finished = math.inf, 0, False
         self._unclosed, self._fruitless, self._most_work = 0, 0, UNLIMITED
         self._level = finest
-        span = float(np.ptp(points, axis=0).max()) if len(points) else 0.0
+        span = float(ranges(points, 0.0).max())
         while not tree.is_given and self._level * self._refinement * _FIRST_DIVISIONS < span:
             self._level *= self._refinement
         self._begin_level()
