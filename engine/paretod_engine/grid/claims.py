@@ -5,7 +5,6 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 import numpy as np
 
-from paretod_engine.scale.objectives import ranges
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import quoted
 from paretod_engine.fronts.archive import Archive
@@ -15,6 +14,7 @@ from paretod_engine.grid.axes import logarithmic
 from paretod_engine.grid.layout import Layout
 from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
+from paretod_engine.scale.objectives import ranges
 
 _TIES = "with objectives compared to 12 digits"
 # Ties are worth a warning when they are this share of an objective's range over the front.

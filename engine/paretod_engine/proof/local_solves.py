@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from paretod_engine.scale.objectives import ranges
 from paretod_engine.arrays import Floats, State
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.problem import Problem
 from paretod_engine.proof.box_search import BoxSearch
+from paretod_engine.scale.objectives import ranges
 from paretod_engine.solvers import goals
 from paretod_engine.solvers.base import LEAST_EVALUATIONS, Effort, Solver
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paretod_engine.scale.objectives import ranges_or_sizes
 from paretod_engine.arrays import State
 from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.problem import Problem
 from paretod_engine.proof.tally import STEP_WORK
+from paretod_engine.scale.objectives import ranges_or_sizes
 
 if TYPE_CHECKING:
     from paretod_engine.solvers.base import Solver

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretod_engine.scale.objectives import ranges_or_sizes
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError
+from paretod_engine.scale.objectives import ranges_or_sizes
 
 _DEFAULT_SHARE = 0.01
 

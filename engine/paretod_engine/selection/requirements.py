@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.scale.objectives import ranges_or_sizes
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.errors import InputError, NoSolutionError, quoted, suggestion
 from paretod_engine.notices import Notice
+from paretod_engine.scale.objectives import ranges_or_sizes
 
 MAX_REQUIREMENTS = 100
 _ROUNDING = 1e-15  # As a share of the limit, so that 3 * 0.1 is at most 0.3.

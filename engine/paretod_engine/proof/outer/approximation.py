@@ -11,7 +11,6 @@ import math
 
 import numpy as np
 
-from paretod_engine.scale.objectives import ranges
 from paretod_engine.arrays import Floats, Ints, State
 from paretod_engine.kernels.blas import one_thread
 from paretod_engine.proof.box_search import BoxSearch
@@ -21,6 +20,7 @@ from paretod_engine.proof.outer.bound import OuterBound
 from paretod_engine.proof.outer.corners import MIXED, STUCK, UNTRIED, Corners
 from paretod_engine.proof.outer.lifted import NoRelaxationError
 from paretod_engine.proof.tally import STEP_WORK
+from paretod_engine.scale.objectives import ranges
 from paretod_engine.search import UNLIMITED
 
 # One round needs at most this many evaluations, besides those of its local solves.
