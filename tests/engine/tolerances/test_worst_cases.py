@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from paretod_engine.errors import InputError
-from paretod_engine.solvers.formulation import formulate
-from paretod_engine.solvers.linear.linearisation import linearise
+from paretod_engine.solvers.linear.linearisation import linear_program
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Data, Definition, Output
 from paretod_engine.tolerances.effects import spread
@@ -123,7 +122,7 @@ def test_a_linear_model_stays_linear_and_is_rewritten_exactly(lower, tolerance):
         [limit],
         data=data,
     )
-    assert linearise(formulate(problem)) is not None
+    assert linear_program(problem) is not None
     designs = sample(np.random.default_rng(1), problem.space, 30)
     scenarios = problem.as_built.extended(problem.as_built.first_scenarios, designs)
     model = problem.with_formulas(problem.as_built.rewritten(scenarios)).evaluate(designs)
