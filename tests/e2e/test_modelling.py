@@ -110,6 +110,18 @@ def test_the_server_opens_no_file(stub):
         stub.ParseRunFile(v1.ParseRunFileRequest(text=text))
 
 
+def test_data_files_may_come_with_the_run_file(stub):
+    def parse(*paths):
+        data = [{"name": f"d{i}", "file": path} for i, path in enumerate(paths)]
+        text = str({"problem": {"data": data}}).replace("\\\\", "\\")
+        return stub.ParseRunFile(v1.ParseRunFileRequest(text=text, files={"d.csv": b"1\n2.5\n"}))
+
+    for path in ("d.csv", "tables/d.csv", "C:\\tables\\d.csv"):
+        assert parse(path).spec.problem.data[0].values == [1, 2.5]
+    with refused(field="problem.data[1].file", saying="another file has that name"):
+        parse("old/d.csv", "new/d.csv")
+
+
 @pytest.mark.parametrize(("count", "name"), [(5, "typo"), (300, "長" * 99)])
 def test_a_status_lists_as_many_errors_as_it_can_hold(stub, count, name):
     problem = {

@@ -71,6 +71,17 @@ def test_the_report_has_the_pick_its_margins_and_a_run_file_that_repeats_the_run
     assert stub.ParseRunFile(v1.ParseRunFileRequest(text=run_file)).spec == spec
 
 
+def test_a_report_tells_of_steering_and_of_a_later_proof(stub):
+    guided = {"generations": 5, "preference": {"weights": [9, 1]}}
+    watch(stub, run_id := create(stub, problem=formulas("x", "1 - x"), nsga2=guided, seed=1))
+    assert "steered by WSFM with weights 9, 1" in report(stub, run_id=run_id).text
+    proof = watch(stub, create(stub, certify={"run_id": run_id, "epsilon": [0.01]}))[-1].guarantee
+    assert proof.asked_epsilon == [0.01, 0.01]
+    page = report(stub, run_id=run_id)
+    assert {"Looser than asked", proof.statement} <= {*page.texts}
+    assert "--certify --epsilon=0.01" in page.blocks[0]
+
+
 def test_a_report_says_why_there_is_no_pick(stub):
     infeasible = finished(stub, formulas("x", "-x", constraints=["x >= 2"]))
     assert "No design is feasible" in report(stub, run_id=infeasible).text

@@ -19,7 +19,7 @@ import { inPageTerms, reporter } from "../trouble.js";
 import { Grid } from "./grid.js";
 import { revisionLine } from "./history.js";
 
-const ABOUT_ROWS = ["rows_unused"];
+const ABOUT_ROWS = ["rows_not_used", "rows_off_front", "suspect_values"];
 const EXPORTS = {
   csv: "text/csv",
   xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
