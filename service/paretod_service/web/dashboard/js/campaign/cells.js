@@ -77,6 +77,12 @@ export const isFlag = ({ kind }) => kind === "failed" || kind === "excluded";
 /** A name such as "constructor" must not find what every object has. */
 export const valueNamed = (map = {}, name) => (Object.hasOwn(map, name) ? map[name] : undefined);
 
+/** Case counts only where it tells two options apart. It is -1 for none. */
+export const optionPlace = (options, text = "") =>
+  options.includes(text)
+    ? options.indexOf(text)
+    : options.findIndex((each) => each.toLowerCase() === text.toLowerCase());
+
 /** @param {Field} column */
 export function cellText(row, column) {
   if (isFlag(column)) return row[column.kind] ? "yes" : "";
@@ -100,9 +106,7 @@ export function withCell(row, column, typed) {
   if (!text) return blank;
   if (kind === "measured" && /^fail(ed)?$/i.test(text)) return { ...blank, failed: true };
   if (!options) return { ...blank, values: { ...values, [name]: typedNumber(text) } };
-  const option = options.includes(text)
-    ? text
-    : options.find((each) => each.toLowerCase() === text.toLowerCase());
+  const option = options[optionPlace(options, text)];
   if (!option) throw new Error(`“${text}” is not one of ${options.slice(0, 12).join(", ")}.`);
   return { ...blank, options: { ...chosen, [name]: option } };
 }

@@ -8,7 +8,7 @@ import { namesOf, readFront } from "../messages.js";
 import { campaignLink } from "../routes.js";
 import { steeringPreference } from "../run/steer.js";
 import { inPageTerms, reporter } from "../trouble.js";
-import { valueNamed } from "./cells.js";
+import { optionPlace, valueNamed } from "./cells.js";
 import { suggest } from "./experiments.js";
 
 const STATUSES = {
@@ -88,7 +88,7 @@ function otherDesigns({ rows = [], of: { experiments } }, front) {
     const { values, options, note = "" } = experiments[i];
     const read = (name) =>
       front.options.has(name)
-        ? front.options.get(name).indexOf(valueNamed(options, name)) + 1 || NaN
+        ? optionPlace(front.options.get(name), valueNamed(options, name)) + 1 || NaN
         : Number(valueNamed(values, name) ?? valueNamed(computed, name));
     const [variables, objectives, constraints, outputs] = [
       "variable",

@@ -147,6 +147,7 @@ export class Grid {
         Boolean(edit && edit !== session.typing && session.obstacle(edit)),
       );
       input.classList.toggle("suspect", suspectValues.includes(column.name));
+      if (column.kind === "note") input.title = text;
       if (column.kind === "measured") Object.assign(input, expectation(expected, column.name));
     }
     if (!row.id) return;

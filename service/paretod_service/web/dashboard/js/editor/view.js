@@ -88,6 +88,7 @@ class Editor {
 
   /** What was typed is put aside, and stays under "Start from". */
   load(draft) {
+    if (this.#signal.aborted) return;
     if (this.#draft.time) this.#aside = this.#draft;
     if (this.#aside?.text === draft.text) this.#aside = null;
     byId("aside").hidden = !this.#aside;
@@ -142,7 +143,9 @@ class Editor {
 
   /** A run file or a model replaces the text. Any other file is data for it. */
   async #open(files) {
-    const isRunFile = ({ name }) => /\.(ya?ml|json)$/i.test(name);
+    const starts = await Promise.all(files.map((file) => readText(file.slice(0, 4096))));
+    const isRunFile = (file) =>
+      /\.(ya?ml|json)$/i.test(file.name) || /^problem:/m.test(starts[files.indexOf(file)]);
     const [runFile, model] = [files.find(isRunFile), files.find(isModelFile)];
     const data = {};
     for (const file of files) {

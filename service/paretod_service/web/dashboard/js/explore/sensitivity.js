@@ -73,7 +73,12 @@ export function asBuiltParts({ asBuilt = undefined }) {
   return [
     element("h3", {}, "As built"),
     verdict,
-    scrolling(["", "As drawn", "At worst", "Most from"], rows),
+    scrolling(["", "As drawn", "At worst", "Cause"], rows),
     ...cutNote(margins.length),
+    element(
+      "p",
+      { className: "hint" },
+      "The cause is the tolerance with the largest share of the change.",
+    ),
   ];
 }

@@ -22,6 +22,7 @@ export class RunDesigns {
   cut = false; // There are more evaluations than were read.
   #wanted = { front: false, evaluations: false, live: false };
   #read;
+  #resting = new AbortController(); // The end of the run cuts a rest short.
 
   constructor(runId, signal, onChange, onError) {
     this.#read = coalesced(async () => {
@@ -41,7 +42,11 @@ export class RunDesigns {
       }
       const due = Math.max(LEAST_REST_MILLISECONDS, REST_PER_WORK * (performance.now() - started));
       const rest = Math.min(due, LONGEST_REST_MILLISECONDS);
-      if (wanted.live) await sleep(wanted.evaluations ? 2 * rest : rest, signal);
+      if (wanted.live)
+        await sleep(
+          wanted.evaluations ? 2 * rest : rest,
+          AbortSignal.any([signal, this.#resting.signal]),
+        );
       // Designs are handed out between snapshots too.
       if (wanted.live && wanted.evaluations && !signal.aborted) this.#read();
     });
@@ -49,6 +54,8 @@ export class RunDesigns {
 
   /** @param {{front: boolean, evaluations: boolean, live: boolean}} wanted */
   update(wanted) {
+    if (!wanted.live) this.#resting.abort();
+    else if (!this.#wanted.live) this.#resting = new AbortController();
     this.#wanted = wanted;
     if (wanted.front || wanted.evaluations) this.#read();
     else this.whole = null;
