@@ -6,6 +6,7 @@ The messages that describe a run are here too. `paretod.v1` has all of them, and
 from paretod._display import show_picks_by_name as _show_picks_by_name
 from paretod._evaluation import evaluation_id
 from paretod._local import LocalClient, local
+from paretod._modelling import LinearModel, from_pulp, from_pyomo
 from paretod._pymoo import from_pymoo
 from paretod.client import AsyncClient, Client
 from paretod.common.values import EvaluationError
@@ -32,6 +33,8 @@ from paretod.v1 import (
     GuaranteeKind,
     Knee,
     Limits,
+    Linear,
+    Matrix,
     Nsga2,
     Objective,
     Output,
@@ -71,7 +74,10 @@ __all__ = [
     "InvalidArgumentError",
     "Knee",
     "Limits",
+    "Linear",
+    "LinearModel",
     "LocalClient",
+    "Matrix",
     "NotFoundError",
     "Nsga2",
     "Objective",
@@ -101,7 +107,9 @@ __all__ = [
     "Wmm",
     "Wsfm",
     "evaluation_id",
+    "from_pulp",
     "from_pymoo",
+    "from_pyomo",
     "local",
 ]
 

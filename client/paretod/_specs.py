@@ -1,5 +1,6 @@
 """A spec in any form, as a message."""
 
+import gzip
 import json
 import os
 import re
@@ -10,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from paretod import v1
-from paretod._transport import Transport
+from paretod._transport import Transport, log
 from paretod.common.mapping import Fields, to_message
-from paretod.common.tables.text import read_text
+from paretod.common.model_files import is_model_file
+from paretod.common.tables.text import read_bytes, read_text
 from paretod.errors import InvalidArgumentError
 
 Spec = v1.RunSpec | Fields | str | os.PathLike[str]
+
+_PLAIN_BYTES = 16 << 20  # A larger model is gzipped, so that it fits in a request.
 
 
 async def to_spec(spec: Spec, transport: Transport) -> v1.RunSpec:
@@ -28,8 +32,10 @@ async def to_spec(spec: Spec, transport: Transport) -> v1.RunSpec:
     path = Path(spec).expanduser().absolute()
     if isinstance(spec, str) and re.fullmatch(r"\w{1,40}", spec) and not path.is_file():
         return v1.RunSpec(problem={"builtin": spec})
-    text = read_text(str(path))
+    text = "" if is_model_file(path.name) else read_text(str(path))
     try:
+        if is_model_file(path.name):
+            return await _parse_model(path, transport)
         return await _parse(text, path.parent, transport)
     except InvalidArgumentError as error:
         raise InvalidArgumentError(f"{spec}: {error}", field=error.field) from None
@@ -45,6 +51,17 @@ def given_options(spec: Spec) -> dict[str, list[Any]]:
         for key in ("choices", "options")
         if isinstance(variable, Mapping) and np.ndim(variable.get(key, 0)) == 1
     }
+
+
+async def _parse_model(path: Path, transport: Transport) -> v1.RunSpec:
+    content = read_bytes(str(path))
+    if len(content) > _PLAIN_BYTES and not path.name.lower().endswith(".gz"):
+        content = gzip.compress(content, 1)
+    request = v1.ParseModelFileRequest(content=content, name=path.name)
+    response: v1.ParseModelFileResponse = await transport.call("ParseModelFile", request)
+    for warning in response.warnings:
+        log.warning("%s", warning)
+    return response.spec
 
 
 async def _parse(text: str, folder: Path, transport: Transport) -> v1.RunSpec:

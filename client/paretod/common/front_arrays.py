@@ -46,7 +46,8 @@ class FrontArrays:
     @classmethod
     def from_message(cls, front: Front, *further_pages: Front) -> Self:
         """Reads a Front, or the pages of one."""
-        pages = [detailed_arrays(page) for page in (front, *further_pages)]
+        filled = [page for page in (front, *further_pages) if page.solutions]
+        pages = [detailed_arrays(page) for page in filled or [front]]
         arrays = map(np.concatenate, zip(*pages, strict=True))
         fields: dict[str, Any] = dict(zip(_ARRAYS, arrays, strict=True))
         fields |= {name: tuple(getattr(front, name)) for name in _LISTS}

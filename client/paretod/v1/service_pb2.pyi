@@ -85,12 +85,14 @@ class ParseModelFileRequest(_message.Message):
     def __init__(self, content: _Optional[bytes] = ..., name: _Optional[str] = ..., objectives: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[str]] = ..., minimize: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ParseModelFileResponse(_message.Message):
-    __slots__ = ("spec", "warnings")
+    __slots__ = ("spec", "warnings", "notices")
     SPEC_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     spec: _run_pb2.RunSpec
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, spec: _Optional[_Union[_run_pb2.RunSpec, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class CreateRunRequest(_message.Message):
     __slots__ = ("spec", "request_id")

@@ -8,6 +8,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from paretod import ParetoFront, v1
+from paretod.common.wording import named_value
 from paretod_service.cli.console import aligned, counted, duration, number
 from paretod_service.files.export import VIOLATION_HEADING, directed
 
@@ -63,9 +64,9 @@ def front_table(
     if front.none_feasible:
         columns.append([VIOLATION_HEADING, *(number(front.violation[row]) for row in rows)])
     room = shutil.get_terminal_size((100, 24)).columns - 3 - sum(map(_width, columns))
-    designs = [front.design(row) for row in rows]
-    for name in front.variable_names:
-        column = [name, *(_shown(design[name]) for design in designs)]
+    for name, values in zip(front.variable_names, front.variables.T, strict=False):
+        options = front.variable_options.get(name, ())
+        column = [name, *(_shown(named_value(options, values.item(row))) for row in rows)]
         if (room := room - _width(column)) < 0:
             columns.append(["..."] * (len(rows) + 1))
             break
@@ -91,6 +92,8 @@ def design_lines(front: ParetoFront, row: int) -> list[str]:
     pairs = [[name, _shown(value, PICK_DIGITS)] for name, value in front.design(row).items()]
     if len(pairs) <= 12:
         return indented(aligned([*objectives, *([*pair, ""] for pair in pairs)]))
+    zeros = sum(value == "0" for _, value in pairs) if len(pairs) > _PICK_VARIABLES else 0
+    pairs = [pair for pair in pairs if not zeros or pair[1] != "0"]
     shown = pairs[:_PICK_VARIABLES]
     shown += [["", ""]] * (-len(shown) % 3)
     third = len(shown) // 3
@@ -100,7 +103,7 @@ def design_lines(front: ParetoFront, row: int) -> list[str]:
     lines = aligned(objectives) + aligned(side_by_side)
     if len(pairs) > _PICK_VARIABLES:
         lines.append(f"and {len(pairs) - _PICK_VARIABLES:,} more variables; --out writes them all")
-    return indented(lines)
+    return indented(lines + [f"and {zeros:,} variables that are 0"] * bool(zeros))
 
 
 def detail_lines(front: ParetoFront, row: int) -> list[str]:

@@ -2,7 +2,7 @@
 
 from paretod import Client, ParetoFront, RunResult, v1
 from paretod_engine.errors import InputError, NoSolutionError
-from paretod_service.cli import display, priorities, tolerances
+from paretod_service.cli import display, linear, priorities, tolerances
 from paretod_service.cli.console import counted, note, say, warn
 from paretod_service.cli.outputs import Outputs, save_front, save_plot, save_report
 from paretod_service.wording import describe_method
@@ -69,6 +69,7 @@ def _pick_lines(
     lines += display.design_lines(front, pick.index)
     lines += display.detail_lines(front, pick.index)
     lines += tolerances.as_built_lines(pick) + tolerances.cost_lines(result, pick)
+    lines += linear.price_lines(front, pick)
     lines += priorities.trade_lines(front, pick)
     if pick.region:
         region = [member.index for member in pick.region]

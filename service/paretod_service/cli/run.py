@@ -11,6 +11,7 @@ from paretod.common.tables.numerals import DecimalMark
 from paretod.common.tables.text import read_bytes
 from paretod_engine.errors import InputError
 from paretod_service.algorithms.table import preference_of, source_run
+from paretod_service.cli import linear
 from paretod_service.cli.certify import Proof, prove, require_formulas
 from paretod_service.cli.connection import Connection
 from paretod_service.cli.console import counted, note, say, say_json
@@ -40,11 +41,18 @@ class SpecFlags:
         typer.Option(metavar="FILE", help="A table of designs already measured; may be repeated."),
     ] = None
     plus_minus: PlusMinus = None
+    complete: linear.Complete = False
+    objective: linear.ObjectiveRows = None
+    maximize: linear.MaximizedRows = None
+    minimize: linear.MinimizedRows = None
     encoding: Encoding = None
     decimal: Decimal = None
 
     def spec(self, source: str, program: Program) -> v1.RunSpec:
-        spec = load_spec(source, self.encoding)
+        rows = linear.Rows(self.objective, self.maximize, self.minimize)
+        spec = load_spec(source, self.encoding, rows)
+        if self.complete:
+            linear.set_complete(spec)
         set_budget(spec, self.budget)
         add_plus_minus(spec.problem, self.plus_minus)
         if program.command and _lacks_formulas(spec.problem):

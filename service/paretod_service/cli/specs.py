@@ -4,23 +4,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paretod import v1
+from paretod.common.model_files import is_model_file
 from paretod.common.tables.text import STANDARD_INPUT, read_text
 from paretod_engine.errors import InputError, suggestion
+from paretod_service.cli.linear import Rows, load_model
 
 if TYPE_CHECKING:
     from paretod_engine.problem import Problem
 
 
-def load_spec(source: str, encoding: str | None) -> v1.RunSpec:
+def load_spec(source: str, encoding: str | None, rows: Rows | None = None) -> v1.RunSpec:
     """A file of that name wins over a built-in."""
     from paretod_engine.problem.builtins import BUILTIN_NAMES
 
+    (rows := rows or Rows()).check(source)
     if source.strip().lower() in BUILTIN_NAMES and not Path(source).is_file():
         return v1.RunSpec(problem=v1.Problem(builtin=source.strip().lower()))
     if source != STANDARD_INPUT and not Path(source).exists():
         nearby = [str(path) for path in Path(source).parent.glob("*.[yj]*")]
         fix = suggestion(source, [*BUILTIN_NAMES, *nearby]) or "; `paretod problems` lists those"
         raise InputError(source, f"is neither a file nor a built-in problem{fix}")
+    if is_model_file(source):
+        return load_model(source, rows)
 
     from paretod_service.files.run_file import parse_run_text
 

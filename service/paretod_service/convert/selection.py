@@ -15,6 +15,7 @@ from paretod_engine.selection import Columns, Preference, Requirement, select
 from paretod_engine.selection.methods import METHODS
 from paretod_service.convert.fields import set_fields
 from paretod_service.convert.notices import add_notices
+from paretod_service.convert.prices import add_prices
 from paretod_service.convert.tolerances import add_as_built
 from paretod_service.convert.whole_front import WholeFront, mark_log_scales, spread
 from paretod_service.limits import PAYLOAD_BYTES
@@ -62,6 +63,7 @@ def pick(front: WholeFront, request: v1.SelectSolutionRequest) -> v1.SelectSolut
     add_notices(response, chosen.warnings)
     response.margins.extend(margins_of(named, response.solution.constraints))
     add_as_built(response, front)
+    add_prices(response, front)
     logs = [True if i in chosen.logged else log for i, log in enumerate(front.log)]
     if request.names:
         response.names.MergeFrom(header)

@@ -1,7 +1,7 @@
 """A front as callers see it, and how it is written into messages that fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, Self
 
@@ -14,10 +14,13 @@ from paretod_engine.arrays import Floats, Ints
 from paretod_engine.fronts.axes import log_scaled, on_axes
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.thinning import thin
+from paretod_engine.limits import MAX_VARIABLES
 from paretod_engine.problem import Problem, margins
 from paretod_engine.problem.evaluator import Details
 from paretod_engine.search.warm_start import Known
-from paretod_service.limits import PAYLOAD_BYTES
+from paretod_engine.solvers.linear.linearisation import linear_program
+from paretod_engine.solvers.linear.program import LinearProgram
+from paretod_service.limits import MAX_NAMES_BYTES, PAYLOAD_BYTES
 
 Rows = slice | NDArray[Any]
 
@@ -56,8 +59,17 @@ class ComputedDetails:
         if problem.constraint_names:
             header.constraint_names.extend(problem.constraint_names)
             header.constraint_tolerances.extend(problem.tolerances.tolist())
-            header.binding_margins.extend(margins.binding_margins(problem, self._sample()).tolist())
+            header.binding_margins.extend(self._binding_margins().tolist())
         return header
+
+    def _binding_margins(self) -> Floats:
+        problem = self.problem
+        if problem.only_linear is None or (program := linear_program(problem)) is None:
+            return margins.binding_margins(problem, self._sample())
+        from paretod_engine.solvers.linear.prices import exact_binding_margins
+
+        with np.errstate(all="ignore"):
+            return exact_binding_margins(problem, program)
 
     def _sample(self) -> Floats:
         problem = self.problem
@@ -138,6 +150,29 @@ class WholeFront:
         return [log or (None if axis else False) for log, axis in pairs]
 
     @cached_property
+    def is_wide(self) -> bool:
+        """Whether its names and variables are too many to repeat in every message."""
+        width = self.designs.variables.shape[1]
+        return width > MAX_VARIABLES or self.header.ByteSize() > MAX_NAMES_BYTES
+
+    @cached_property
+    def linear_model(self) -> tuple[Problem, LinearProgram] | None:
+        """A run's problem and its program, if that is linear. It may block."""
+        if not isinstance(self.source, ComputedDetails):
+            return None
+        program = linear_program(self.source.problem)
+        return None if program is None else (self.source.problem, program)
+
+    def objectives_only(self) -> Self:
+        header = v1.Front()
+        header.CopyFrom(self.header)
+        header.ClearField("variable_names")
+        header.ClearField("variable_options")
+        designs = replace(self.designs, variables=self.designs.variables[:, :0])
+        none = GivenDetails(v1.Front(), Details(designs.variables, designs.variables))
+        return replace(self, header=header, designs=designs, source=none)
+
+    @cached_property
     def _kept_details(self) -> Details | None:
         if len(self.designs) * sum(self._detail_widths) > _KEPT_VALUES:
             return None
@@ -151,10 +186,11 @@ class WholeFront:
     def details_at_hand(self) -> bool:
         """Whether `details` and `source.header` answer at once. They do after their first use.
 
-        With tolerances they never do, since each pick has worst cases of its own to find.
+        With tolerances, or for a linear model, each pick has worst cases or prices to find.
         """
         is_built = isinstance(self.source, ComputedDetails) and self.source.problem.as_built
-        return vars(self).get("_kept_details") is not None and not is_built
+        is_plain = vars(self).get("linear_model", True) is None and not is_built
+        return vars(self).get("_kept_details") is not None and is_plain
 
     def details(self, rows: Rows) -> Details:
         if (kept := self._kept_details) is None:
@@ -182,6 +218,20 @@ class WholeFront:
             out.MergeFrom(self.source.header)
         more = self.details(rows) if details else (None, None)
         add_solutions(out, shown, designs.objectives, designs.violation, *more)
+
+    def write_page(self, out: v1.Front, rows: slice, *, details: bool, is_first: bool) -> int:
+        """Writes as many of the rows as fit, and returns where the next page starts."""
+        if not self.is_wide:
+            stop = min(rows.stop, rows.start + self.capacity(details=details))
+            self.write(out, slice(rows.start, stop), details=details)
+            return stop
+        if is_first:
+            self.write(out, slice(0), details=details)
+        count = (PAYLOAD_BYTES - out.ByteSize()) // self.solution_bytes(details=details)
+        rows = slice(rows.start, min(rows.stop, rows.start + max(count, not is_first)))
+        more = self.details(rows) if details else (None, None)
+        add_solutions(out, *vars(self.designs[rows]).values(), *more)
+        return int(rows.stop)
 
     def evenly(self, count: int) -> Rows:
         """At most `count` rows, spread over the front."""

@@ -1,6 +1,7 @@
 """RPCs that read a front, or pick from one."""
 
 from collections.abc import Awaitable, Callable
+from functools import partial
 
 from grpc import StatusCode
 
@@ -45,12 +46,14 @@ class FrontHandlers(Handlers):
         total = len(front.designs)
         response = v1.GetFrontResponse(total_solutions=total, sequence=front.sequence)
 
-        def write_page() -> int:
-            stop = start + min(request.page_size or total, front.capacity(details=request.details))
-            front.write(response.front, slice(start, stop), details=request.details)
-            return stop
-
-        if (stop := await self._context.request_pool(write_page)) < total:
+        page = partial(
+            front.write_page,
+            response.front,
+            slice(start, start + (request.page_size or total)),
+            details=request.details,
+            is_first=not request.page_token,
+        )
+        if (stop := await self._context.request_pool(page)) < total:
             self._registry.keep_front(request.run_id, front)
             response.next_page_token = page_token(request.run_id, front.sequence, stop)
         return response

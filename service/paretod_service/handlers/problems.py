@@ -24,7 +24,9 @@ class ProblemHandlers(Handlers):
     async def parse_model_file(
         self, request: v1.ParseModelFileRequest
     ) -> v1.ParseModelFileResponse:
-        raise NotImplementedError
+        from paretod_service.files.models import parse_model
+
+        return await self._compute(parse_model, request)
 
     async def plan_run(self, request: v1.PlanRunRequest) -> v1.Plan:
         submitted = await submit(request.spec, self._registry, self._context)

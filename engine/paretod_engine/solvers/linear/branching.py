@@ -14,6 +14,7 @@ from paretod_engine.solvers.linear.subproblems import (
     Subproblem,
     passes_far_bounds,
 )
+from paretod_engine.solvers.linear.tightening import tightened, without_useless_rows
 
 # HiGHS's default gap would silently lose points of a front.
 _EXACT = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
@@ -67,6 +68,16 @@ def branch_and_bound(
         if outcome.status not in (Status.LIMIT, Status.FAILED):
             break
     return best._replace(bound=best.bound * unit)
+
+
+def least_of_first(program: LinearProgram, runner: Runner) -> Outcome:
+    """Minimises a scaled program's first objective, with a limit on nodes."""
+    if program.is_mixed:
+        if (tight := tightened(program)) is None:
+            return Outcome(Status.INFEASIBLE, np.inf)
+        program = without_useless_rows(tight)
+    task = Subproblem(np.empty(0), np.empty(0), nodes=_LIGHT_NODES)
+    return branch_and_bound(program, program.costs[0], task, runner)
 
 
 def _are_whole(values: Floats) -> bool:

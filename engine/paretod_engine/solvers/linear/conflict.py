@@ -11,20 +11,18 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.problem import Problem
-from paretod_engine.solvers.linear.branching import Outcome, branch_and_bound
+from paretod_engine.solvers.linear.branching import least_of_first
 from paretod_engine.solvers.linear.highs import Status
 from paretod_engine.solvers.linear.program import LinearProgram
 from paretod_engine.solvers.linear.scaling import column_scaling, in_row_units, row_units
-from paretod_engine.solvers.linear.subproblems import Runner, Subproblem
+from paretod_engine.solvers.linear.subproblems import Runner
 from paretod_engine.solvers.linear.tightening import (
-    tightened,
     with_strict_margins,
     without_useless_rows,
 )
 
 # Entries of all the programs that are solved on the way, and what one solve costs beside its own.
 _MOST_WORK, _SOLVE_WORK = 4_000_000, 2_000
-_TASK = Subproblem(np.empty(0), np.empty(0), nodes=5_000)
 
 
 class Conflict(NamedTuple):
@@ -47,12 +45,12 @@ def find_conflict(problem: Problem, program: LinearProgram, runner: Runner) -> C
     scaled = with_strict_margins(in_row_units(scaled, units))
     finder = _Finder(problem, scaled, runner)
     members, is_minimal = finder.smallest()
-    nearest, count = _solved(_elastic(scaled, units), runner).x, len(program.lower)
+    nearest, count = least_of_first(_elastic(scaled, units), runner).x, len(program.lower)
     values = scaling.values(np.zeros(count) if nearest is None else nearest[:count])
     design = problem.space.nearest(values[np.newaxis, : problem.variable_count])[0] + 0.0
     relaxed = replace(finder.program_of(members), integer=np.zeros_like(program.integer))
     needs_integers = (
-        program.is_mixed and _solved(without_useless_rows(relaxed), runner).x is not None
+        program.is_mixed and least_of_first(without_useless_rows(relaxed), runner).x is not None
     )
     return Conflict(
         [_name(problem, it) for it in members.tolist()], is_minimal, needs_integers, design
@@ -65,15 +63,6 @@ def _name(problem: Problem, member: int) -> str:
     is_upper, column = divmod(member - len(problem.constraint_names), problem.variable_count)
     bound = (problem.space.upper if is_upper else problem.space.lower)[column]
     return f"{problem.variable_names[column]} {'<=' if is_upper else '>='} {bound:.15g}"
-
-
-def _solved(program: LinearProgram, runner: Runner) -> Outcome:
-    """For the least of its first objective."""
-    if program.is_mixed:
-        if (tight := tightened(program)) is None:
-            return Outcome(Status.INFEASIBLE, np.inf)
-        program = without_useless_rows(tight)
-    return branch_and_bound(program, program.costs[0], _TASK, runner)
 
 
 def _elastic(program: LinearProgram, units: Floats) -> LinearProgram:
@@ -131,7 +120,7 @@ class _Finder:
         parts = {name: getattr(program, name)[used] for name in ("lower", "upper", "integer")}
         program = replace(program, columns=columns[:-1], costs=program.costs[:, used], **parts)
         self._work += _SOLVE_WORK + len(program.entries) + len(self._program.entries) // 50
-        outcome = _solved(program, self._runner)
+        outcome = least_of_first(program, self._runner)
         if outcome.x is not None:
             return False
         return True if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED) else None

@@ -31,8 +31,10 @@ _ROUNDING = 1e-9
 # In scaled costs. A smaller reduced cost is a tie.
 _TIE = 1e-8
 _TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
-# Exact edge weights cost more to set up than a few hundred pivots gain from them.
-_WARM = _TIGHT | {"simplex_dual_edge_weight_strategy": 1}
+# From a basis, new costs suit the primal method, and new ceilings the dual one. Its exact edge
+# weights would cost more to set up than a few hundred pivots gain from them.
+_NEW_COSTS = _TIGHT | {"simplex_strategy": 4}
+_NEW_SIDES = _TIGHT | {"simplex_strategy": 1, "simplex_dual_edge_weight_strategy": 1}
 _LENIENT = {"presolve": "off", "primal_feasibility_tolerance": 1e-8}
 
 
@@ -68,7 +70,8 @@ class ContinuousSolver:
     def solve(self, task: Subproblem) -> Answer:
         model = self._model(task.ceilings)
         usable = 0 < len(task.basis) <= len(model.lower) + len(model.owner)
-        answer = self._attempt(model, task, _WARM if usable else _TIGHT, far=False, warm=usable)
+        options = _NEW_COSTS if model is self._plain else _NEW_SIDES
+        answer = self._attempt(model, task, options if usable else _TIGHT, far=False, warm=usable)
         if answer.status in (Status.UNBOUNDED, Status.FAILED):
             answer = self._attempt(model, task, _TIGHT, far=True)
         is_doubtful = answer.status == Status.INFEASIBLE and np.isinf(task.ceilings).all()
@@ -105,6 +108,7 @@ class ContinuousSolver:
             terms, broken = model.term_sizes(x), self._broken(model, found)
             origin = np.abs(self._scaling.origin / self._scaling.units)
             second = _SECOND_MARGIN * (terms + broken) + 1e-14 * model.term_sizes(origin)
+            highs.set_options(_NEW_SIDES)
             # All at once is quickest, but opposite inequalities leave no room for it.
             for chosen in (movable & ((terms > _ROUNDING) | broken), movable & broken):
                 moved = model.inward(np.maximum(first, second * chosen))
