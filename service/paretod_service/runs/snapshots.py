@@ -60,7 +60,8 @@ class Reporter:
         summary = self._next_summary()
         summary.MergeFrom(observation.summary)
         summary.MergeFrom(facts)
-        front = WholeFront.of(problem, self._results, observation.designs, self._sequence)
+        whole = WholeFront.of(problem, self._results, observation.designs, self._sequence)
+        front = whole.objectives_only() if whole.is_wide else whole
         parts = {"variables": not self._options.omit_variables, "details": self._options.details}
         count = min(
             front.capacity(budget=PAYLOAD_BYTES, **parts), self._options.max_solutions or UNLIMITED
@@ -79,7 +80,7 @@ class Reporter:
         if observation.for_watchers:
             now = time.monotonic()
             self.not_before = now + self._interval(now - observation.time)
-        return Frame(snapshot, summary, history_entry, front, size, observation.for_watchers)
+        return Frame(snapshot, summary, history_entry, whole, size, observation.for_watchers)
 
     def _next_summary(self) -> v1.Snapshot:
         self._sequence += 1
