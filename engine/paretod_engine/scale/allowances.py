@@ -57,7 +57,7 @@ def default_allowances(graph: Graph, space: Space, compared: Sequence[Compared])
     sized = [
         place
         for place, node in enumerate(whole.objectives.tolist())
-        if (kinds[node] > _WHOLE if usual[place] else has_decimals[node])
+        if (kinds[node] > _WHOLE if usual[place] else kinds[node] == _DECIMAL or has_decimals[node])
     ]
     if not sized:
         return usual
@@ -104,7 +104,12 @@ def _designs(space: Space, box: Box) -> tuple[list[float], list[float]]:
 
 
 def _arithmetic(graph: Graph, space: Space) -> tuple[list[int], list[bool]]:
-    """Each node's kind of arithmetic, and whether it or any node below it is _DECIMAL."""
+    """Each node's kind of arithmetic, and whether it holds a _DECIMAL one of more than a switch.
+
+    A multiple of a switch is exact. Beside a real variable it is a big M, which must not leak.
+    """
+    is_many = (space.listed | (space.upper - space.lower > 1)).tolist()
+    many = [False] * (len(graph) + 1)
     inputs = np.where(space.integer, _WHOLE, np.where(space.listed, _DECIMAL, _REAL)).tolist()
     steps = set(ops.having(ops.STEP))
     kinds, wholes, decimals = ([start] * (len(graph) + 1) for start in (_CONSTANT, True, False))
@@ -117,6 +122,7 @@ def _arithmetic(graph: Graph, space: Space) -> tuple[list[int], list[bool]]:
             continue
         if op == ops.VAR:
             kind = inputs[int(value)] if value < len(inputs) else _REAL
+            many[node] = kind != _REAL and is_many[int(value)]
         else:
             is_exact = op in _EXACT_ON_WHOLES or op == ops.SELECT
             if op in (LINEAR, LOOKUP):
@@ -127,9 +133,10 @@ def _arithmetic(graph: Graph, space: Space) -> tuple[list[int], list[bool]]:
                 kind = _WHOLE
             else:
                 kind = max(_DECIMAL, *(kinds[arg] for arg in args))
+            many[node] = any(many[arg] for arg in args)
             decimals[node] = op not in steps and any(decimals[arg] for arg in args)
         kinds[node], wholes[node] = kind, kind == _WHOLE
-        decimals[node] |= kind == _DECIMAL
+        decimals[node] |= kind == _DECIMAL and many[node]
     return kinds, [bool(it) for it in decimals]
 
 

@@ -94,8 +94,15 @@ def test_a_proof_has_the_same_meaning_of_feasible():
     ]
 
 
+def test_a_tie_of_decimals_holds_beside_a_real_variable_and_among_switches():
+    constraints = ["0.1 * n + x <= 0.3", "0.1 * a + 0.2 * b <= 0.3"]
+    model = problem(["x", "n"], constraints, x=(0, 1), n=range(9), a=range(2), b=range(2))
+    assert not model.evaluate(np.array([[0.0, 3, 1, 1]])).violation.any()
+
+
 def test_whole_numbers_and_big_constants_get_no_allowance():
-    model = problem(["x", "n"], ["x <= 1e9 * n", "3 * n <= 7"], x=(0, 1e9), n=range(9))
+    constraints = ["x <= 1e9 * n", "3 * n <= 7", "x <= 1234567.8 * (1 - on)"]
+    model = problem(["x", "n"], constraints, x=(0, 1e9), n=range(9), on=range(2))
     assert not model.tolerances.any()
 
 
