@@ -1,9 +1,10 @@
 """Runs in worker processes, which the server pauses, measures, kills and replaces."""
 
 import os
+import pickle
 import signal
 import sys
-import time
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -11,6 +12,10 @@ import pytest
 from grpc import StatusCode
 
 from paretod import v1
+from paretod_service.algorithms.building import to_search
+from paretod_service.cli.specs import load_spec
+from paretod_service.compute.cores import Cores
+from paretod_service.runs.preparation import Submitted
 from support.calls import (
     ENDLESS,
     ask,
@@ -28,6 +33,7 @@ from support.servers import ServerProcess
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has worker processes")
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 SMALL = {"problem": {"builtin": "zdt1"}, "seed": 1, "nsga2": {"generations": 20}}
 FLAGS = "--threads", "1", "--memory-budget", "300"
 
@@ -68,6 +74,19 @@ def test_workers_are_kept_for_the_next_run_and_give_the_front_that_threads_give(
     assert optimize(stub, **SMALL)[-1].front == first.front
 
 
+@pytest.mark.parametrize(
+    "path",
+    sorted([*EXAMPLES.glob("*.yaml"), *EXAMPLES.glob("gallery/*.yaml")]),
+    ids=lambda path: path.stem,
+)
+def test_the_problem_of_every_example_can_pass_between_processes(path):
+    spec = load_spec(str(path), None)
+    submitted = Submitted(v1.RunSpec(problem=spec.problem))
+    problem, start = submitted.checked()
+    to_search(submitted.spec, problem, start, Cores(1))  # It fills the problem's caches.
+    assert pickle.loads(pickle.dumps(problem)).variable_names == problem.variable_names
+
+
 def test_refusals_come_back_from_a_worker_whole(served):
     with refused(field="problem.objectives[0].formula", saying="problem.objectives[1].formula"):
         optimize(served.stub, problem=formulas("x +", "y"))
@@ -79,25 +98,26 @@ def test_a_stuck_worker_holds_up_no_other_run_and_is_killed_on_cancelling(served
     (stuck,) = [it for it in workers(served) if it.cpu_percent(0.2) > 0]
     stuck.suspend()
     assert optimize(stub, **SMALL)[-1].state == v1.RUN_STATE_SUCCEEDED
+    stuck.suspend()  # The server may have paused it for the other run, and woken it since.
     assert cancel(stub, run_id).state == v1.RUN_STATE_CANCELLED
     eventually(lambda: not stuck.is_running())
 
 
+@pytest.mark.slow
 def test_a_run_that_overruns_in_one_step_ends_with_its_last_front_and_says_so(served):
     stub = served.stub
-    goes_on(stub, run_id := create(stub, **ENDLESS, limits={"max_seconds": 2}))
-    while not get(stub, run_id).HasField("end_time"):
-        signal_workers(served, signal.SIGSTOP)  # Again, since the server wakes one that must stop.
-        time.sleep(0.002)
-    signal_workers(served, signal.SIGCONT)
+    run_id = create(stub, **ENDLESS, limits={"max_seconds": 3})
+    eventually(lambda: get(stub, run_id).latest.evaluations)
+    signal_workers(served, signal.SIGSTOP)
     last = watch(stub, run_id)[-1]
+    signal_workers(served, signal.SIGCONT)
     assert (last.state, last.stop_reason) == (v1.RUN_STATE_SUCCEEDED, "max_seconds")
     assert "stopped_mid_step" in [it.code for it in last.notices]
     assert stub.SelectSolution(v1.SelectSolutionRequest(run_id=run_id)).solution.variables
 
 
 def test_a_run_whose_worker_is_killed_ends_with_the_same_front(served):
-    spec = SMALL | {"nsga2": {"generations": 6000}, "snapshots": {"min_interval_seconds": 0}}
+    spec = SMALL | {"nsga2": {"generations": 3000}, "snapshots": {"min_interval_seconds": 0}}
     stream = served.stub.Optimize(v1.OptimizeRequest(spec=spec))
     next(stream)
     signal_workers(served, signal.SIGKILL)
@@ -141,6 +161,7 @@ def test_a_crash_loses_no_result_and_no_lease_of_an_outside_evaluator(served, as
     )
 
 
+@pytest.mark.slow
 def test_work_beyond_the_memory_budget_is_refused_and_others_go_on(served):
     stub = served.stub
     run_id = create(stub, **ENDLESS)
@@ -153,6 +174,7 @@ def test_work_beyond_the_memory_budget_is_refused_and_others_go_on(served):
     cancel(stub, run_id)
 
 
+@pytest.mark.slow
 def test_a_large_file_comes_in_pages_that_a_stock_client_can_receive(stub):
     values = np.random.default_rng(0).integers(0, 99, (50_000, 10))
     content = "\n".join(

@@ -8,7 +8,7 @@ import pytest
 
 from paretod import v1
 from paretod_service.store.schema import MIGRATIONS
-from support.calls import evaluate_all, watch
+from support.calls import evaluate_all, get, optimize, watch
 from support.servers import own_server
 from support.stores import contents
 
@@ -39,3 +39,18 @@ def test_a_released_store_opens(version, tmp_path):
                 later = watch(stub, run_id, after=resumed.latest.sequence)
                 assert min(snapshot.evaluations for snapshot in later) >= held["evaluations"]
             assert watch(stub, run_id)[-1].stop_reason == "completed", held["name"]
+
+
+def test_warnings_that_were_stored_without_codes_get_notices(tmp_path, monkeypatch):
+    def as_released(message, notices):
+        message.warnings.extend(notices)
+
+    with monkeypatch.context() as patch, own_server(tmp_path) as stub:
+        patch.setattr("paretod_service.runs.observations.add_notices", as_released)
+        then = optimize(stub, problem={"builtin": "zdt1"}, nsga2={"generations": 1})[-1]
+    assert then.warnings and not then.notices
+    with own_server(tmp_path) as stub:
+        listed = stub.ListRuns(v1.ListRunsRequest()).runs[0]
+        for now in (watch(stub, then.run_id)[-1], get(stub, then.run_id).latest, listed.latest):
+            assert [it.message for it in now.notices] == now.warnings == then.warnings
+            assert {it.code for it in now.notices} == {"from_earlier_version"}

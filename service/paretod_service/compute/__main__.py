@@ -48,8 +48,13 @@ def _work(connection: socket.socket) -> None:
 
 
 def _fork(control: socket.socket, descriptor: int) -> int:
+    """Returns the new process's id, or else minus the number of the error."""
     parent = os.getpid()
-    if child := os.fork():
+    try:
+        child = os.fork()
+    except OSError as error:
+        child = -(error.errno or 1)
+    if child:
         os.close(descriptor)
         return child
     try:

@@ -16,6 +16,7 @@ from paretod_service.errors import ServiceError, at_capacity
 _log = logging.getLogger(__name__)
 
 LARGEST_SHARE = 0.75  # Of the memory budget: the most that is kept free for one worker.
+PROCESS_BYTES = 12 << 20  # The fork server's pages that a worker comes to copy.
 _LEAST_BUDGET = 200 << 20  # A worker may need half of this for libraries that it loads late.
 _MOST_IDLE_BYTES = 128 << 20
 _COMPILER_BYTES = 1 << 30  # Allowed to a process that has had to compile a kernel.
@@ -81,9 +82,8 @@ class Processes:
     def _look(self) -> None:
         self._timer = None
         for worker, process in self._lent.items():
-            before = worker.memory
             worker.memory = max(process.memory - _COMPILER_BYTES * process.has_compiled, 0)
-            if before <= _LARGE_BYTES < worker.memory:
+            if worker.memory > _LARGE_BYTES:
                 worker.on_large()
         if self._held + sum(self._idle.values()) > self._budget:
             self.retire_idle()

@@ -87,7 +87,11 @@ class ForkServer:
             program = self._start()
             ours, theirs = socket.socketpair()
             with theirs:
-                return Process(self._ask(FORK, theirs.fileno()), ours, program)
+                pid = self._ask(FORK, theirs.fileno())
+            if pid < 0:
+                ours.close()
+                raise ProcessGoneError(f"no worker process could be started ({os.strerror(-pid)})")
+            return Process(pid, ours, program)
 
     def reap(self, process: "Process") -> str:
         """Kills a process unless it is dead already, and says how it ended."""

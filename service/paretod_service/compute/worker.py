@@ -47,7 +47,7 @@ class Worker:
 
     Attributes:
         memory: The bytes that it was last seen to hold, where that can be measured.
-        on_large: Called once, if it comes to hold enough memory to endanger a server.
+        on_large: Called whenever it is seen to hold enough memory to endanger a server.
     """
 
     def __init__(self, turns: Turns, owner: str) -> None:

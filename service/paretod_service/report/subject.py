@@ -81,7 +81,8 @@ class Subject:
     def log_axes(self) -> list[bool]:
         header = self.pick.names if self.pick else self.header
         wanted = list(header.log_axes) or [False] * len(self.objectives)
-        return [bool(log) for log in wanted & (self.designs.objectives > 0).all(axis=0)]
+        columns = zip(wanted, self.designs.objectives.T, strict=True)
+        return [log and bool((values > 0).all()) for log, values in columns]
 
     @cached_property
     def _options(self) -> dict[str, Sequence[str]]:

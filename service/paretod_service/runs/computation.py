@@ -14,6 +14,7 @@ from paretod_engine.search import UNLIMITED, AsynchronousSearch, BlackBoxSearch,
 from paretod_engine.search.stall import StallWatch
 from paretod_engine.search.warm_start import WarmStart
 from paretod_service.algorithms.building import to_search
+from paretod_service.algorithms.table import algorithm_of
 from paretod_service.compute.cores import Cores
 from paretod_service.convert.problem import to_problem
 from paretod_service.convert.selection import to_preference
@@ -23,7 +24,8 @@ from paretod_service.runs.memory import memory_needed
 from paretod_service.runs.observations import Observation, Observer, Readiness
 from paretod_service.runs.slices import Slicer
 
-STEER_DUE = "steer_due"  # In a checkpoint from just before the search was steered.
+_LIGHT_BYTES, _LIGHT_OPERATIONS = 64 << 20, 2000
+_STEER_DUE = "steer_due"  # In a checkpoint from just before the search was steered.
 
 
 class Status(NamedTuple):
@@ -51,8 +53,15 @@ class Turn(NamedTuple):
 
 
 class Built(NamedTuple):
+    """`is_light` marks a small genetic search on outside evaluations, which stays in the server.
+
+    It takes microseconds for each design and then waits, perhaps for days. A process for each
+    would cost more than it could guard against.
+    """
+
     problem: Problem
     memory: int
+    is_light: bool
     turn: Turn
 
 
@@ -69,19 +78,22 @@ class Computation:
         self, spec: v1.RunSpec, problem: Problem, start: WarmStart, cores: Cores, earlier: Earlier
     ) -> None:
         self.search = to_search(spec, problem, start, cores)
-        self.memory = memory_needed(spec, self.search)
+        self._memory = memory_needed(spec, self.search)
         self._spec, self._start, self._cores = spec, start, cores
         self._stall = StallWatch(spec.limits.stall_generations)
         if checkpoint := earlier.checkpoint:
             self.search.load(checkpoint)
             self._stall.load(checkpoint)
-            if STEER_DUE in checkpoint:
+            if _STEER_DUE in checkpoint:
                 self.steer(earlier.preference)
         self._observer = Observer(self.search, spec.snapshots, earlier.reference)
 
     def built(self) -> Built:
         kept = [self._observer.spare()] if self.search.steps else []
-        return Built(self.search.problem, self.memory, Turn(self.status(), kept))
+        problem = self.search.problem
+        is_small = self._memory < _LIGHT_BYTES and problem.cost < _LIGHT_OPERATIONS
+        is_light = is_small and problem.external and algorithm_of(self._spec).steady_pace
+        return Built(problem, self._memory, is_light, Turn(self.status(), kept))
 
     def status(self) -> Status:
         reason = self.search.stop_reason
@@ -100,7 +112,7 @@ class Computation:
     def state_to_steer(self, message: v1.Preference) -> State:
         """Refuses a preference that `steer` would."""
         to_preference(message).for_search(self.search.problem, "preference")
-        return self.state() | {STEER_DUE: np.array(True)}
+        return self.state() | {_STEER_DUE: np.array(True)}
 
     def steer(self, message: v1.Preference) -> None:
         self.search.steer(to_preference(message))

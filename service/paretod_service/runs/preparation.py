@@ -12,6 +12,7 @@ from paretod_engine.search.warm_start import Known, WarmStart
 from paretod_service.algorithms.choice import choose_algorithm
 from paretod_service.algorithms.table import source_run
 from paretod_service.compute.cores import Cores
+from paretod_service.compute.isolation import PROCESS_BYTES
 from paretod_service.convert.fields import set_fields
 from paretod_service.convert.front import in_problem_order
 from paretod_service.convert.known import to_known
@@ -74,8 +75,11 @@ async def submit(given: v1.RunSpec, registry: Registry, context: Context) -> Sub
 async def prepare(given: v1.RunSpec, registry: Registry, context: Context) -> Prepared:
     """Pass the result to the registry at once, which sees to its worker."""
     submitted, cores = await submit(given, registry, context), Cores(context.settings.threads)
-    worker, parts = await context.compute.start(registry.owner, _build, submitted, cores)
-    return Prepared(*parts, worker)
+    compute = context.compute
+    worker, (spec, start, built) = await compute.start(registry.owner, _build, submitted, cores)
+    if compute.processes and not built.is_light:
+        built = built._replace(memory=built.memory + PROCESS_BYTES)
+    return Prepared(spec, start, built, worker)
 
 
 def _build(

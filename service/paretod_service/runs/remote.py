@@ -5,7 +5,6 @@ from concurrent.futures import Executor
 from typing import Any, TypeVar, TypeVarTuple
 
 from paretod_engine.problem import Problem
-from paretod_service.algorithms.table import algorithm_of
 from paretod_service.compute.cores import Cores
 from paretod_service.compute.worker import CrowdedOut, Worker, WorkerLost
 from paretod_service.runs import computation
@@ -22,7 +21,6 @@ Arguments = TypeVarTuple("Arguments")
 # Once a run must stop, its worker is killed if a step goes on for longer than the first of these.
 # Loading, saving and reading a search are not left to a solver, and may take the second.
 _STEP_SECONDS, _BOOKKEEPING_SECONDS = 1.2, 4.0
-_LIGHT_BYTES, _LIGHT_OPERATIONS = 64 << 20, 2000
 
 
 class RemoteSearch:
@@ -69,25 +67,15 @@ class RemoteSearch:
         """Does nothing if the search is already where it belongs."""
         if self._built is None:
             await self._build(earlier, in_server=False)
-        if self._belongs_in_server() and (self.held is None or self._cluster):
+        assert self._built
+        # A sweep on a cluster needs the server's link to it.
+        if self._cluster or (self._built.is_light and self.held is None):
             await self._build(earlier, in_server=True)
 
     @property
     def _cluster(self) -> Executor | None:
         is_swept = computation.is_sweep(self._spec) and not (self.problem and self.problem.external)
         return self._context.backend.cluster_shards if is_swept else None
-
-    def _belongs_in_server(self) -> bool:
-        """A sweep on a cluster needs the server's link to it.
-
-        A small genetic search on outside evaluations takes microseconds for each design and then
-        waits, perhaps for days. A process for each would cost more than it could guard against.
-        """
-        assert self._built
-        problem, memory, _ = self._built
-        is_small = memory < _LIGHT_BYTES and problem.cost < _LIGHT_OPERATIONS
-        is_light = is_small and problem.external and algorithm_of(self._spec).steady_pace
-        return is_light or self._cluster is not None
 
     async def _build(self, earlier: Earlier, *, in_server: bool) -> None:
         self.release_worker()
