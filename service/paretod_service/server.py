@@ -40,9 +40,12 @@ class Server:
     http_address: str | None
     _api: Api
     _port: GrpcPort
+    _replica: Replica | None
     tokens: Tokens
 
     async def set_serving(self, serving: bool) -> None:
+        if self._replica:
+            await self._replica.set_ready(serving)
         self._api.serving = serving
         await self._port.set_serving(serving)
 
@@ -90,7 +93,7 @@ async def _running(settings: Settings, compute: ComputePool) -> AsyncIterator[Se
                 asyncio.create_task(host.enforce_retention(settings.retention_days)).cancel
             )
 
-        server = Server(address(settings.host, port.port), http_address, api, port, tokens)
+        server = Server(address(settings.host, port.port), http_address, api, port, replica, tokens)
         try:
             yield server
         finally:

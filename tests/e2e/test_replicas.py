@@ -175,8 +175,10 @@ def test_while_the_database_is_down_calls_are_unavailable_and_runs_go_on(postgre
         finally:
             postgres.start()
         attached_id = next(it for it in attached if not it.warnings).run_id
-        assert answer(stub, run_id, leased).accepted == 3
+        lookup = v1.GetRunRequest(run_id=attached_id)
+        eventually(lambda: stub.GetRun.future(lookup).code() == StatusCode.OK)
         assert get(stub, attached_id).state == v1.RUN_STATE_RUNNING
+        assert answer(stub, run_id, leased).accepted == 3
 
 
 def test_replicas_pass_on_the_token_under_tls_whatever_name_the_certificate_has(url, tmp_path):

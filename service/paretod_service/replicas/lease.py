@@ -1,5 +1,6 @@
 """This replica's lease on its runs."""
 
+import asyncio
 import logging
 import math
 import re
@@ -26,7 +27,9 @@ class Lease:
     ) -> None:
         self.seconds, self.address = settings.replica_lease, _advertised(settings, port)
         self._certificate = certificates_in(settings.tls_cert) if settings.tls_cert else ""
+        self.ready = False  # Each renewal tells the others whether to give it runs.
         self._replicas, self._on_lost = replicas, on_lost
+        self._renewing = asyncio.Lock()
         self._end = -math.inf
         self._unbroken_since = math.inf
         self._failure: StoreError | None = None
@@ -48,9 +51,13 @@ class Lease:
             raise RunMoved("this replica is waiting for the database; call again shortly")
 
     async def renew(self) -> None:
+        async with self._renewing:
+            await self._renew()
+
+    async def _renew(self) -> None:
         started = time.monotonic()
         try:
-            if not await self._replicas.renew(self.seconds):
+            if not await self._replicas.renew(self.seconds, ready=self.ready):
                 if self._end > -math.inf:
                     _log.warning("this replica was silent for too long, and has lost its runs")
                 self._end = -math.inf

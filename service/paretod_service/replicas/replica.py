@@ -48,6 +48,11 @@ class Replica(Placement):
         _log.info("replica joined", extra={"replica": self.name, "advertise": self.lease.address})
         self._tasks = [asyncio.create_task(self._repeat(w)) for w in (self.lease.renew, self._tend)]
 
+    async def set_ready(self, ready: bool) -> None:
+        self.lease.ready = ready
+        if ready:
+            await self.lease.renew()
+
     async def leave(self) -> None:
         """Call it once the runs are suspended. The others then take them at once."""
         for task in self._tasks:
@@ -128,7 +133,8 @@ class Replica(Placement):
 
     async def _place(self, run_id: str, own: bool, loads: Counter[str]) -> None:
         holder = self.name if own else self._least_loaded(loads)
-        loads[holder] += not own
+        if not own:
+            loads[holder] += 1
         if holder == self.name:
             await self._take(run_id)
         else:
@@ -180,11 +186,10 @@ class Replica(Placement):
 
     def _loads(self, members: list[Member]) -> Counter[str]:
         """Of the replicas that may be given runs. This one comes first, and so wins a tie."""
-        loads = Counter({self.name: 0})
-        for member in members:
-            if member.name == self.name or member.seconds_left > _FRESH_SHARE * self.lease.seconds:
-                loads[member.name] = member.load
-        return loads
+        least_left = _FRESH_SHARE * self.lease.seconds
+        own = {self.name: sum(it.load for it in members if it.name == self.name)}
+        others = {it.name: it.load for it in members if it.ready and it.seconds_left > least_left}
+        return Counter(own | others if self.lease.ready or not others else others)
 
     @staticmethod
     def _least_loaded(loads: Counter[str]) -> str:

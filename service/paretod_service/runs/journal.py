@@ -10,7 +10,7 @@ from paretod import v1
 from paretod_engine.arrays import State
 from paretod_engine.notices import Notice
 from paretod_service.convert.notices import add_notices
-from paretod_service.errors import ServiceError
+from paretod_service.errors import ServiceError, stopping
 from paretod_service.runs.feed import Feed
 from paretod_service.runs.snapshots import Frame
 from paretod_service.store.database import RunMoved, StoreError, StoreUnavailable
@@ -173,6 +173,8 @@ class Journal:
         """For a run that has ended. Raises unless it will stay so after a restart."""
         if self.abandoned:
             raise RunMoved
+        if not self._record.HasField("end_time"):  # It was suspended first.
+            raise stopping()
         if self.end_unstored:
             try:
                 await self.stored.mark_cancelled()

@@ -42,6 +42,7 @@ class Registry:
 
     async def live_or_ended(self, run_id: str) -> LiveRun | Found:
         if run := self.live(run_id):
+            self._scheduler.check_not_stopping()
             return run
         found = await self._runs.find(run_id)
         if found.record.HasField("end_time"):

@@ -107,7 +107,8 @@ MIGRATIONS = {
         name text PRIMARY KEY,
         address text NOT NULL,
         certificate text NOT NULL,  -- PEM, or empty without TLS
-        lease_end float8 NOT NULL
+        lease_end float8 NOT NULL,
+        ready boolean NOT NULL DEFAULT false  -- to be given runs
     );
 
     -- Doubles hardly compress, and trying to is slow.

@@ -19,6 +19,7 @@ class Member(NamedTuple):
     name: str
     address: str
     certificate: str
+    ready: bool
     seconds_left: float  # On its lease.
     load: int  # Its unfinished runs.
 
@@ -41,11 +42,11 @@ class Replicas:
 
         await self._database.write(insert)
 
-    async def renew(self, seconds: float) -> bool:
+    async def renew(self, seconds: float, *, ready: bool = True) -> bool:
         """False if it has been expelled. A lease that has ended unnoticed can still be renewed."""
-        query = "UPDATE replicas SET lease_end = unix_time() + ? WHERE name = ?"
+        query = "UPDATE replicas SET lease_end = unix_time() + ?, ready = ? WHERE name = ?"
         return await self._database.write(
-            lambda db: db.execute(query, (seconds, self.name)).rowcount == 1
+            lambda db: db.execute(query, (seconds, ready, self.name)).rowcount == 1
         )
 
     async def leave(self) -> None:
@@ -67,7 +68,7 @@ class Replicas:
 
     async def members(self) -> list[Member]:
         query = (
-            "SELECT name, address, certificate, lease_end - unix_time(), "
+            "SELECT name, address, certificate, ready, lease_end - unix_time(), "
             f"(SELECT count(*) FROM runs WHERE holder = name AND {UNFINISHED}) FROM replicas"
         )
         return await self._database.read(lambda db: [Member(*row) for row in db.execute(query)])
