@@ -44,7 +44,8 @@ class Reporter:
         count, width = observation.designs.variables.shape
         if self._options.details or self._options.max_solutions or observation.counterexamples:
             return False
-        return (count + 10) * (width + observation.designs.objectives.shape[1]) <= _FEW_VALUES
+        values: int = (count + 10) * (width + observation.designs.objectives.shape[1])
+        return values <= _FEW_VALUES
 
     def bare_frame(self, facts: v1.Snapshot) -> Frame:
         """For a run whose search could not be built or read."""
