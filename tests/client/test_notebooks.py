@@ -160,7 +160,11 @@ def test_a_frame_from_elsewhere_is_read_by_its_headings(client, caplog):
     cars = cars.assign(**{"charge (min)": [30, 20, 10]})
     client.select(cars)
     assert "'price' is left out" in caplog.text
-    refused(lambda: client.select(cars.assign(**{"range (max)": [1, None, 2]})), "front", "row 1")
+    assert (
+        client.select(cars.assign(**{"range (max)": [1, None, 2]})).notices[-1].code
+        == "rows_skipped"
+    )
+    refused(lambda: client.select(cars.assign(**{"range (max)": [1, np.inf, 2]})), "front", "row 1")
     refused(lambda: client.select(cars[["model", "price"]]), "front", "at least two")
 
 
