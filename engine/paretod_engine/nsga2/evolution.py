@@ -51,6 +51,7 @@ class Evolution:
         self._selector = new_selector(settings, self._main)
         self._scales, self.history = self._populations.scales, self._populations.history
         self.space = problem.tight_space  # Where children are bred.
+        self._is_log = self._was_wide = np.array([bool(log) for log in problem.log])
         # The count of evaluations at which the axes are next chosen. The paper's rule has none.
         self._axes_due = UNLIMITED if settings.classic_crowding else self.size
 
@@ -70,7 +71,10 @@ class Evolution:
     def _choose_axes(self, evaluations: int) -> None:
         if evaluations >= self._axes_due:
             first = self.population[self._main.standing[: self.members] == 0]
-            self._selector.survival.log[:] = self._problem.log_axes(first, is_rough=True)
+            wide = self._problem.log_axes(first, is_rough=True)
+            # A young front passes through odd shapes, so it must look wide twice in a row.
+            self._selector.survival.log[:] = wide & self._was_wide
+            self._was_wide = wide | self._is_log
             self._axes_due = math.ceil(evaluations / self.size * _AXES_GROWTH) * self.size
 
     def random_designs(self, count: int, earlier: Floats) -> Floats:
@@ -164,6 +168,7 @@ class Evolution:
         state = {key: array.copy() for key, array in self._arrays(relaxed=not is_over).items()}
         state["bounds"] = np.array([self.space.lower, self.space.upper])
         state["axes.log"] = self._selector.survival.log.copy()
+        state["axes.wide"] = self._was_wide.copy()
         state["axes.due"] = np.array(self._axes_due)
         return state if self.archive is None else state | self.archive.save()
 
@@ -178,6 +183,7 @@ class Evolution:
         lower, upper = state.get("bounds", np.array([space.lower, space.upper])).copy()
         self.search_within(space._replace(lower=lower, upper=upper))
         self._selector.survival.log[:] = state.get("axes.log", False)
+        self._was_wide = self._is_log | state.get("axes.wide", False)
         self._axes_due = int(state.get("axes.due", UNLIMITED))
         if self.archive is not None:
             self.archive.load(state)
