@@ -245,7 +245,6 @@ def test_choices_follow_their_columns_and_stay_with_their_file(dashboard, server
     dashboard.require("mass", "most", 2.5)
     page.get_by_role("slider", name="mass").fill("0.25")
     page.get_by_role("slider", name="efficiency").fill("0.75")
-    page.locator("#reading summary").click()
     page.locator("#roles").get_by_label("cost").select_option("")
     dashboard.sees("2 objectives")
     assert limit(dashboard, "mass at most") == 2.5
