@@ -4,6 +4,7 @@ import { byId, element, keepChildren, removeButton, setBadge, setText } from "..
 import { listed, value } from "../format.js";
 import { keep, recall } from "../storage.js";
 import { cellText, isFlag, valueNamed, withCell } from "./cells.js";
+import { hasHeadings, laidOut, pastedBlock } from "./paste.js";
 
 const NEW = ""; // The id of the last row, in which the user's own experiment is typed.
 const STEPS = { Enter: 1, ArrowDown: 1, ArrowUp: -1 };
@@ -94,13 +95,16 @@ export class Grid {
         autocomplete: "off",
       });
       if (column.options) input.setAttribute("list", `options-${fields.indexOf(column)}`);
-      node.classList.toggle("words", Boolean(column.options));
       node.append(input);
       return node;
     };
     const { attempt } = this.#listener;
-    const remove = () =>
-      this.#session.update({ experiments: this.#session.rows.filter((row) => row.id !== id) });
+    const remove = async () => {
+      await this.#session.update({
+        experiments: this.#session.rows.filter((row) => row.id !== id),
+      });
+      byId("undo")?.focus({ preventScroll: true });
+    };
     const add = element(
       "button",
       { className: "small", onclick: () => attempt(this.#addDraft) },
@@ -173,7 +177,8 @@ export class Grid {
     if (!this.#session.typing) return;
     this.#session.typing = null;
     this.#session.save();
-    queueMicrotask(this.#session.onChange); // Not at once: the focus also leaves a row that is removed.
+    // Not at once, since the focus also leaves a row while a drawing removes it.
+    queueMicrotask(this.#session.onChange);
   };
 
   #pressed = (event) => {
@@ -194,46 +199,21 @@ export class Grid {
   /** A block of cells fills the table from the cursor on, and adds the rows that it needs. */
   #pasted = (event) => {
     const text = event.clipboardData.getData("text/plain");
-    const block = text
-      .replace(/\r?\n$/, "")
-      .split(/\r?\n/)
-      .map((line) => line.split("\t"));
+    const block = pastedBlock(text);
     if (block.flat().length < 2) return;
     event.preventDefault();
     const session = this.#session;
     const { values, own } = parts(session.fields);
-    const headed = (cell) =>
-      values.some(
-        ({ name }) =>
-          folded(cell.replace(/[([].*/, "")) === folded(name) || folded(cell) === folded(name),
-      );
-    const lines = text.split("\n", 3);
-    if (lines.some((line) => line.split(/[\t;,]/).some(headed)))
-      return this.#listener.onTable(text);
-    const typable = [...values, own[0]];
-    const columns = typable.slice(typable.findIndex(({ key }) => key === event.target.name));
+    if (hasHeadings(text, values)) return this.#listener.onTable(text);
     const start = event.target.closest("tr").sectionRowIndex;
     const rows = [...this.#body.rows]
       .slice(start, -1)
-      .map((line) => this.#seen.get(inputOf(line, own[0].key)));
+      .map((line) => this.#seen.get(line.querySelector("input")));
     this.#listener.attempt(async () => {
-      if (
-        block.some((cells) => cells.length > columns.length) ||
-        !typable.some(({ key }) => key === event.target.name)
-      ) {
-        throw new Error(
-          "Those cells do not fit to the right of the cursor. Copy their headings with them.",
-        );
-      }
-      const textsOf = (cells) =>
-        cells.flatMap((cell, i) =>
-          columns[i].kind === "computed" ? [] : [[columns[i].key, cell]],
-        );
-      const added = block
-        .slice(rows.length)
-        .map((cells) => this.#newRow(Object.fromEntries(textsOf(cells))));
-      block.slice(0, rows.length).forEach((cells, i) => {
-        for (const [key, cell] of textsOf(cells)) session.type(rows[i], key, cell);
+      const lines = laidOut(block, [...values, own[0]], event.target.name);
+      const added = lines.slice(rows.length).map((texts) => this.#newRow(texts));
+      lines.slice(0, rows.length).forEach((texts, i) => {
+        for (const [key, cell] of Object.entries(texts)) session.type(rows[i], key, cell);
       });
       session.onChange();
       await session.save();
@@ -269,8 +249,6 @@ export class Grid {
   }
 }
 
-const folded = (name) => name.toLowerCase().replace(/[\s_"]/g, "");
-
 const inputOf = (line, key) => [...line.querySelectorAll("input")].find(({ name }) => name === key);
 
 /** The status stands between a row's values and what the user says about it. */
@@ -281,6 +259,6 @@ function expectation(prediction, name) {
     valueNamed(prediction?.[part], name),
   );
   if (x === undefined) return { placeholder: "", title: "" };
-  const title = `The models expect ${value(low, 3)} to ${value(high, 3)}, nine times in ten.`;
+  const title = `The models' 90% interval is ${value(low, 3)} to ${value(high, 3)}.`;
   return { placeholder: `expect ${value(x, 3)}`, title };
 }
