@@ -42,7 +42,7 @@ class Search(ABC):
     divide the work, on when it is looked at, or on a `save` and `load` in between.
     """
 
-    _COUNTERS = ("steps", "evaluations", "failed_evaluations", "boxes")
+    _COUNTERS: tuple[str, ...] = ("steps", "evaluations", "failed_evaluations", "boxes")
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

@@ -32,7 +32,7 @@ Scenarios = Sequence[Floats]
 
 # Multiples of a tolerance. Where a real variable can make room, a proof covers a little more than
 # was asked for, which outweighs the rounding of whoever checks it. A search aims further still, so
-# that a design on a limit can be proved. Discrete designs get neither, and may touch a limit.
+# that it stops short of a limit or a jump. Discrete designs get neither, and may touch a limit.
 _PROVED_REACH, _AIMED_REACH = 1 + 1e-10, 1 + 1e-8
 SAMPLES = 4096  # Parts that are tried where there is no proof. Half of them are corners.
 _FIRST_DESIGNS, _FIRST_SCENARIOS, _MORE_SCENARIOS = 32, 6, 10
@@ -130,12 +130,11 @@ class AsBuilt:
 
     def rewritten(self, scenarios: Scenarios) -> Formulas:
         """The formulas as drawn, with worst cases in place of `objectives` and `constraints`."""
-        builder, drawn, count = GraphBuilder(), self.drawn.graph, len(self.objectives)
+        builder, drawn = GraphBuilder(), self.drawn.graph
         outputs = np.array(copied(builder, drawn))[np.append(drawn.objectives, drawn.constraints)]
         places = np.append(self.objectives, len(drawn.objectives) + self.constraints)
-        aimed = self._has_room & (np.arange(len(places)) >= count)
         by_side = dict(zip(self._maxima.structure.subproblems, scenarios, strict=True))
-        for chosen, reach in ((aimed, _AIMED_REACH), (~aimed, 1.0)):
+        for chosen, reach in ((self._has_room, _AIMED_REACH), (~self._has_room, 1.0)):
             some = np.flatnonzero(chosen).tolist()
             with np.errstate(all="ignore"):
                 values = worst_cases(builder, self._maxima, some, by_side, reach)

@@ -1,5 +1,6 @@
 """A part of a formula whose worst case is searched for, and the scenarios that stand in for it."""
 
+import itertools
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +16,9 @@ from paretod_engine.tolerances.maximise import ATTAINED, Scratch, maximise
 
 # One design's search may visit so many nodes, which takes some milliseconds.
 _WORK, _LEAST_BOXES, _MOST_BOXES = 40_000, 12, 1_500
+# With so few, all corners join a worst case that lies inside. At a jump, a design's worst case is
+# just past the last scenario, and rounds would only creep towards the corner that decides.
+_FEW_DEVIATIONS = 2
 
 
 class Subproblem:
@@ -72,7 +76,11 @@ class Subproblem:
                 break
             chosen.append(best)
             left = remaining[:, best]
-        return np.vstack([scenarios, found[chosen]])
+        more = found[chosen]
+        if not quickly and (np.abs(more) < 1).any() and more.shape[1] <= _FEW_DEVIATIONS:
+            more = np.vstack([more, list(itertools.product([-1.0, 1.0], repeat=more.shape[1]))])
+        every = np.vstack([scenarios, more])
+        return every[np.sort(np.unique(every, axis=0, return_index=True)[1])]
 
     def _values(self, points: Floats, scenarios: Floats) -> Floats:
         """A row for each design and a column for each scenario. What is not finite is infinite."""

@@ -85,7 +85,7 @@ def cost_lines(result: RunResult, pick: v1.SelectSolutionResponse) -> list[str]:
     ours, theirs = front.objectives * signs, drawn.objectives * signs
     sizes = np.ptp(np.vstack([ours, theirs]), axis=0)
     beside = ((theirs - ours[pick.index]) / np.where(sizes > 0, sizes, 1.0)).max(axis=1).argmin()
-    columns = ours[pick.index], theirs[beside], ours.min(axis=0), theirs.min(axis=0)
+    columns = np.array([ours[pick.index], theirs[beside], ours.min(axis=0), theirs.min(axis=0)])
     rows = [["", "the pick", "without them", "the best", "without them"]]
     for name, values in zip(
         directed(front.objective_names, front.maximize), (columns * signs).T.tolist(), strict=True

@@ -21,7 +21,7 @@ def add_tolerances(snapshot: v1.Snapshot, search: Search, front: Designs) -> Non
     from paretod_engine.robust.statements import idle_notices, tolerance_statement
 
     if not isinstance(search, RobustSearch):  # A design is then feasible only if it is proved.
-        guarantee.tolerances.proved = proved = np.count_nonzero(front.violation == 0)
+        guarantee.tolerances.proved = proved = int(np.count_nonzero(front.violation == 0))
         held = tolerance_statement(problem, proved, 0)
         guarantee.statement = f"{held} {guarantee.statement}".strip()
         add_notices(snapshot, idle_notices(problem))

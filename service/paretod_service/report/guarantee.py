@@ -20,10 +20,9 @@ def guarantee_section(subject: Subject) -> Markup:
     statement = guarantee.statement or "Nothing is known of how near these designs are to the best."
     badges, checked = [tag(f"span.badge.{tone}", label)], guarantee.tolerances
     if checked.proved or checked.sampled:
-        held = (
-            ("warn", "Partly sampled as built") if checked.sampled else ("good", "Holds as built")
-        )
-        badges = [tag(f"span.badge.{held[0]}", held[1]), *([" ", *badges] * (label != "None"))]
+        held = tag("span.badge.good", "Holds as built")
+        held = tag("span.badge.warn", "Not all proved as built") if checked.sampled else held
+        badges = [held] if label == "None" else [held, Markup(" "), *badges]
     parts = [tag("h2", "The guarantee ", *badges), tag("p", statement)]
     if guarantee.asked_epsilon:
         amounts = zip(subject.objectives, guarantee.asked_epsilon, guarantee.epsilon, strict=False)

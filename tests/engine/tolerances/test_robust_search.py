@@ -131,3 +131,11 @@ def test_tolerances_that_reach_nothing_are_pointed_out():
     search = robust_search(tolerant([real("x", 0, 1, plus_minus=0.3)], ["x", "-x"]))
     assert [notice.code for notice in search.warnings()] == ["tolerances_idle"]
     assert len(finished(search).front()) == 24
+
+
+def test_rounds_settle_where_the_worst_case_is_beside_a_jump():
+    y = real("y", 1, 4, plus_minus_percent=3)
+    search = finished(robust_search(tolerant([y], ["y", "max y"], ["mod(y, 3) <= 2"])))
+    values = search.front().variables[:, 0]
+    assert ((values <= 2 / 1.03) | (values >= 3 / 0.97)).all()
+    assert "worst_cases_unsettled" not in [notice.code for notice in search.warnings()]
