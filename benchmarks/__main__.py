@@ -10,6 +10,7 @@ NAMES = (
     "fronts",
     "constrained",
     "bayesian",
+    "campaigns",
     "permutations",
     "data",
     "grids",

@@ -171,6 +171,7 @@ def test_a_simulators_run_is_explained_and_predicted(stub):
     run_id = create(stub, nsga2={"population_size": 20, "generations": 0}, **spec)
     evaluate_all(stub, run_id, lambda *x: {"objectives": measure(*x).values()})
     assert stub.Explain(v1.ExplainRequest(run_id=run_id)).values[0].importance["a"] > 0.95
+    assert "Share of the variation" in stub.RenderReport(v1.RenderReportRequest(run_id=run_id)).html
     request = v1.PredictRequest(run_id=run_id, designs=[{"values": dict.fromkeys("abc", 0.5)}])
     assert stub.Predict(request).predictions[0].values == pytest.approx(
         measure(0.5, 0.5, 0.5), abs=0.02

@@ -1,5 +1,7 @@
 """Results that are already paid for are never paid for again."""
 
+import math
+
 import pytest
 from grpc import StatusCode
 
@@ -56,7 +58,46 @@ def test_a_chain_of_continued_runs_pays_for_each_design_once(stub):
         paid |= asked
     changed = PROBLEM | {"objectives": [{}, {}]}
     run_id = create(stub, problem=changed, nsga2=SMALL | {"continue_from": run_id})
-    assert designs(evaluate_all(stub, run_id, simulate)) & paid
+    assert not designs(evaluate_all(stub, run_id, simulate)) & paid
+
+
+def test_after_a_change_every_result_that_still_applies_is_kept(stub):
+    def stated(options, upper):
+        variables = [{"name": "k", "options": options}, PROBLEM["variables"][0] | {"upper": upper}]
+        return PROBLEM | {"variables": variables}
+
+    known = [{"variables": [k, n], "objectives": [n + k, n]} for k in (1, 2) for n in (3, 30)]
+    known += [{"variables": [2, 3], "objectives": [7, 3]}, {"variables": [2, 4]}]
+    known += [{"variables": [2, 5], "objectives": [0, math.nan]}]
+    first = create(stub, problem=stated(["a", "b"], 40), known=known, bayesian={"evaluations": 1})
+    evaluate_all(stub, first, lambda *_: {"error": "mesh"})
+    settings = {"evaluations": 1, "continue_from": first}
+    second = create(stub, problem=stated(["b", "c"], 20), bayesian=settings, seed=1)
+    (asked,) = evaluate_all(stub, second, lambda *_: {"objectives": [99, -99]})
+    assert asked.variables not in ([1, 3], [1, 4], [1, 5])
+    last = watch(stub, second)[-1]
+    assert last.front.solutions == [v1.Solution(variables=[1, 3], objectives=[6, 3])]
+    assert "Used 7 of 8 rows" in last.warnings[0]
+    assert "row 4 (n is 30, outside 0 to 20); row 7 (it has no value for f2)" in last.warnings[0]
+
+
+def test_results_do_not_outlive_a_variable_that_they_depended_on(stub):
+    wider = PROBLEM | {"variables": [*PROBLEM["variables"], {"name": "m", "lower": 0, "upper": 1}]}
+    first = create(stub, problem=wider, nsga2=SMALL, seed=1)
+    evaluate_all(stub, first, lambda n, m: simulate(n + m))
+    second = create(stub, problem=PROBLEM, nsga2=SMALL | {"continue_from": first})
+    asked, last = designs(evaluate_all(stub, second, simulate)), watch(stub, second)[-1]
+    assert designs(last.front.solutions) <= asked
+    assert last.notices[0].code == "rows_not_used"
+
+
+def test_a_result_that_contradicts_a_stored_one_is_said_to_be_ignored(stub):
+    run_id = create(stub, problem=PROBLEM, nsga2=SMALL)
+    first = ask(stub, run_id).candidates[0].id
+    answers = [tell(stub, run_id, [{"id": first, **simulate(n)}]) for n in (1, 1, 2)]
+    assert [(it.accepted, len(it.notices)) for it in answers] == [(1, 0), (0, 0), (0, 1)]
+    assert answers[2].warnings[0].startswith(f"Ignored the result for design {first}:")
+    stub.DeleteRun(v1.DeleteRunRequest(run_id=run_id))
 
 
 def test_known_results_do_not_displace_the_front_of_a_changed_problem(stub):
@@ -69,7 +110,8 @@ def test_known_results_do_not_displace_the_front_of_a_changed_problem(stub):
         known=[{"variables": [0.5], **simulate(0.5)}],
         nsga2={"population_size": 20, "generations": 0, "continue_from": earlier},
     )
-    assert designs(evaluate_all(stub, run_id, simulate)) >= front
+    assert not designs(evaluate_all(stub, run_id, simulate)) & front
+    assert designs(watch(stub, run_id)[-1].front.solutions) >= front | {0.5}
 
 
 def test_of_formulas_only_the_known_variables_are_read(stub):

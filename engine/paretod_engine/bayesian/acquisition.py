@@ -11,9 +11,9 @@ from paretod_engine.bayesian.posterior import Prediction
 from paretod_engine.bayesian.surrogate import Models
 
 # The log gain that is given up for each unit of squared distance from the best designs. Without it,
-# variables that seem not to matter go to their bounds, where the doubt is greatest.
+# variables that seem not to matter go to their bounds, where the doubt is greatest. Options have
+# no bounds, and with a pull a batch would change only one of them.
 _PULL = 2.0
-_OTHER_OPTION = 0.3  # The distance of one option from any other.
 
 
 class Acquisition:
@@ -32,9 +32,7 @@ class Acquisition:
         objectives, excess = self._models.predict(points)
         if self._goal is None:
             return np.zeros(len(points)), excess
-        offsets = points[:, np.newaxis] - self._goal.parents
-        if (unordered := self._models.outputs.unordered).any():
-            offsets = np.where(unordered, _OTHER_OPTION * (offsets != 0), offsets)
+        offsets = (points[:, np.newaxis] - self._goal.parents) * ~self._models.outputs.unordered
         remoteness = np.einsum("pqd,pqd->pq", offsets, offsets).min(axis=1)
         return log_improvement(
             objectives, self._curvature, self._boxes

@@ -33,6 +33,7 @@ _MOST_AWAITED = 200  # Known designs without results that the models allow for.
 _FLAT_UNTIL = 32  # Until so many results, an objective that has not varied stops the models.
 _WORK_AT_ONCE = 8000  # Designs times results times models: about half a second.
 _SAME = 1e-7  # Designs that are this near in every variable, as shares of its range, are one.
+_SAME_BY_HAND = 0.005  # The same, for two designs that people are to run together.
 
 
 class Bayesian(AsynchronousSearch):
@@ -40,7 +41,7 @@ class Bayesian(AsynchronousSearch):
 
     `known` are results that are already paid for. `continued` holds the variables of an earlier
     front, of which a sample is evaluated first unless it is known. `limit` is the run's
-    `max_evaluations`, which the search plans for. `rounding` changes each design that is offered.
+    `max_evaluations`, which the search plans for. `rounding` is for designs that people set.
     """
 
     def __init__(
@@ -87,11 +88,13 @@ class Bayesian(AsynchronousSearch):
         chosen = starts.modelled(results, np.random.default_rng(self._seed))
         self._learnt = self._history_of(results[chosen], earlier.valued[rows[chosen]])
         points, values, worked, _ = self._learnt
-        self._repeats_differ = any(repeats_differ(points[worked], it) for it in values[worked].T)
+        self._scattered = self._noisy or any(
+            repeats_differ(points[worked], it) for it in values[worked].T
+        )
 
     def _restart_models(self) -> None:
         count = self.problem.objective_count
-        self._surrogate = Surrogate(self._cube.unordered, count, self._seed, noisy=self._noisy)
+        self._surrogate = Surrogate(self._cube.unordered, count, self._seed, noisy=self._scattered)
         self._reported: tuple[int, Models | None] = -1, None
 
     @property
@@ -129,12 +132,15 @@ class Bayesian(AsynchronousSearch):
         """The first design on offer that is new."""
         cube, pending = self._cube, np.vstack([self._awaited, self._cube.encode(out)])
         taken = np.vstack([self._taken, cube.encode(self._told.variables), pending])
+        least = np.full((len(taken), 1), _SAME)
+        if self._rounding:
+            least[len(taken) - len(pending) :] = _SAME_BY_HAND
         for designs in self._offers(history, pending):
             for offered in designs:
                 poll()
                 design = self._rounding(offered) if self._rounding else offered
                 gaps = np.abs(taken - cube.encode(design[np.newaxis]))
-                if np.where(cube.discrete, gaps > 0, gaps > _SAME).any(axis=1).all():
+                if np.where(cube.discrete, gaps > 0, gaps > least).any(axis=1).all():
                     return np.asarray(design)
         return None
 
@@ -145,9 +151,10 @@ class Bayesian(AsynchronousSearch):
         yield self._continued[cube.allows(cube.encode(self._continued))]
         if self._models_choose(history, len(history.points) + len(pending)):
             models = self._surrogate.models(history, pending)
-            if self._noisy or self._repeats_differ:
+            if self._scattered:
                 history = noise.denoised(history, models)
-            turns, focus = proposal.SURVEYING if self._focus else proposal.UNGUIDED, None
+            unguided = proposal.AMONG_OPTIONS if cube.unordered.all() else proposal.UNGUIDED
+            turns, focus = proposal.SURVEYING if self._focus else unguided, None
             if issued >= self._focused_from:
                 turns, focus = proposal.FOCUSED, self._focus
             yield from map(
@@ -197,14 +204,25 @@ class Bayesian(AsynchronousSearch):
         return front_of(Designs(results.variables, history.values[:, :count].copy(), violation))
 
     def warnings(self) -> list[Notice]:
+        found = [*self._noise_warnings(), *self._penalty_warnings()]
         if self.budget == self._planned:
-            return self._noise_warnings()
+            return found
         why = "it has tried every design" if self._listed is not None else "it found no new design"
         kept = " that meets the constraints on variables alone" if self._computed else ""
         return [
-            *self._noise_warnings(),
+            *found,
             Notice("no_new_designs", f"The search stopped early, because {why}{kept}."),
         ]
+
+    def _penalty_warnings(self) -> list[Notice]:
+        worked = self._learnt.worked.sum() + (self._told.violation < FAILED).sum()
+        if not (self.problem.external and (count := worked - self._history().worked.sum())):
+            return []
+        text = (
+            f"The models take {count:,} of the results as failures, since they are far worse than "
+            "all the others, as a penalty such as 1e10 is. Tell an error for a design that crashes."
+        )
+        return [Notice("penalty_values", text)]
 
     def _noise_warnings(self) -> list[Notice]:
         names = self.problem.objective_names + [

@@ -5,7 +5,7 @@ the first two have a closed form, and every warp can be tried with the same Chol
 """
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
@@ -24,7 +24,13 @@ _BEND = 0.0, 1.0
 _TREND = 1.0, 2.5
 _NUGGET = math.log(1e-7), 5.0
 _NOISY_NUGGET = math.log(1e-2), 3.0
+# Options have no neighbours, so a few results say little about them, and a fit that is left free
+# declares a variable idle or a value exact too soon. The last two hold where all are options.
+_OPTION_LENGTH_SPREAD = 0.5
+_OPTIONS_TREND = 2.5, 0.7
+_OPTIONS_NUGGET = -4.0, 2.0
 _WARP_COST = 2.0  # The log likelihood that a warp must gain to be chosen.
+_SAFE_GAP = 4.0  # Over the number of values: how near a safe pole may come to them.
 
 # From a tiny nugget the search would never find a larger one, because the gradient there is 0.
 _FIRST_NUGGET = math.log(1e-3)
@@ -34,14 +40,18 @@ _RIPPLE = math.log(8)  # A length scale of an eighth of the range.
 _MOST_EVALUATIONS = 40  # A cap on time.
 MOST_FITTED = 200  # Callers fit a sample of this many results, since the cost is cubic.
 
+Warps = Literal["all", "safe", "none"]
+
 
 class Observations:
     """One output's values, centred and scaled, under each warp that might suit them."""
 
-    def __init__(self, values: Floats, *, threshold: bool, warping: bool = True) -> None:
+    def __init__(self, values: Floats, *, threshold: bool, warps: Warps = "all") -> None:
         """`rows` are those of `values` that are not NaN, and the only ones that it holds.
 
         With `threshold`, every warp must be defined at 0, where a constraint starts to hold.
+        A pole close to the least of a few values always fits them, and then predicts absurdly, so
+        the "safe" `warps` leave those out. They include the plain logarithm.
         """
         self.count, self.rows = len(values), np.flatnonzero(~np.isnan(values))
         values = values[self.rows]
@@ -52,8 +62,11 @@ class Observations:
         typical = np.median(sizes) or (np.median(sizes[sizes > 0]) if sizes.any() else 0.0)
         self.scale = float(max(typical, 1e-9 * sizes.max())) or abs(self.centre) or 1.0
         self.scaled = scaled = offsets / self.scale
-        curvatures = output_curvatures(scaled, -self.centre / self.scale if threshold else 0.0)
-        self.curvatures = curvatures if warping else curvatures[:1]
+        zero = -self.centre / self.scale
+        gap = {"all": 0.0, "safe": _SAFE_GAP / len(values), "none": math.inf}[warps]
+        self.curvatures = output_curvatures(scaled, zero if threshold else 0.0, gap)
+        if warps == "safe" and not threshold and not scaled.min() <= zero <= scaled.max():
+            self.curvatures = np.append(self.curvatures, -1 / zero)
         self.warped = warp(scaled[:, np.newaxis], self.curvatures)
         # The log of each warp's Jacobian makes the likelihoods comparable. Values that tie at one
         # end would reward a pole there without limit, so they gain only once.
@@ -147,13 +160,15 @@ def fit(
     """Always starts from the same place, so the result depends on the data alone."""
     points = points[observed.rows]
     count, size = points.shape
+    nugget = _NOISY_NUGGET if noisy else _OPTIONS_NUGGET if unordered.all() else _NUGGET
     groups = [
         (-_LENGTH[0] - math.log(size) / 2, _LENGTH[1], math.log(1e-3), math.log(50)),
         (*_BEND, -8, 8),
-        (*_TREND, -20, 10),
-        (*(_NOISY_NUGGET if noisy else _NUGGET), _LEAST_NUGGET, math.log(100)),
+        (*(_OPTIONS_TREND if unordered.all() else _TREND), -20, 10),
+        (*nugget, _LEAST_NUGGET, math.log(100)),
     ]
     mode, spread, lowest, highest = np.repeat(groups, [size, size, 2, 1], axis=0).T
+    spread[:size][unordered] = _OPTION_LENGTH_SPREAD
 
     # The unknowns are standard scores under the priors, so that they are all of one size.
     def unpack(scores: Floats) -> Hyperparameters:
@@ -173,7 +188,7 @@ def fit(
         return minimize(cost, scores, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
 
     found = descend(np.append(mode[:-1], _FIRST_NUGGET))
-    if unpack(found.x).nugget > _SUSPECT_NUGGET:
+    if unpack(found.x).nugget > _SUSPECT_NUGGET and not unordered.all():
         # What looks like noise may be a ripple along one variable, which is another local mode.
         starts = np.tile(mode + spread * found.x, (size, 1))
         starts[:, :size] = mode[0] - _LENGTH[1]

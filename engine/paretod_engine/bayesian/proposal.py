@@ -31,6 +31,8 @@ class Turns(NamedTuple):
 _ROUND = 8
 UNGUIDED = Turns((0, 4), (2,), 2)
 SURVEYING = Turns((0, 4), (1, 2, 3, 5, 6, 7), 4)
+# Untried options are doubtful enough to be explored without turns of their own.
+AMONG_OPTIONS = Turns((), (), 0)
 FOCUSED = Turns((0,), (2, 4, 6), 4)
 _NEAREST_TO_FEASIBLE = 5
 

@@ -8,8 +8,9 @@ import numpy as np
 from paretod_engine.arrays import Bools, Floats
 from paretod_engine.bayesian.covariance import Hyperparameters
 from paretod_engine.bayesian.failure import FailureLimit
-from paretod_engine.bayesian.history import History, repeats_differ, without_copies
-from paretod_engine.bayesian.likelihood import MOST_FITTED, Observations, fit
+from paretod_engine.bayesian.history import History, without_copies
+from paretod_engine.bayesian.likelihood import MOST_FITTED, Observations, Warps, fit
+from paretod_engine.bayesian.plateau import sloped
 from paretod_engine.bayesian.posterior import Posterior, Prediction
 from paretod_engine.cancellation import poll
 
@@ -71,7 +72,7 @@ class Surrogate:
     def __init__(self, unordered: Bools, objective_count: int, seed: int, *, noisy: bool) -> None:
         self._unordered, self._objective_count = unordered, objective_count
         self._seed, self._noisy = seed, noisy
-        self._fitted: dict[int, tuple[int, Hyperparameters]] = {}
+        self._fitted: dict[int, tuple[bytes, Hyperparameters]] = {}
 
     def models(self, history: History, pending: Floats) -> Models:
         """Needs two values of each output. Failed and pending designs hold no more to learn."""
@@ -81,7 +82,7 @@ class Surrogate:
         outputs = Posterior(
             np.vstack([points, history.points[~history.worked], pending]),
             self._unordered,
-            [self._observations(values[:, column], column) for column in columns],
+            [self._observations(points, values[:, column], column) for column in columns],
             [self._fit(points, values[:, c], c, c / len(columns)) for c in columns],
         )
         constraints = told[:, self._objective_count :]
@@ -93,9 +94,12 @@ class Surrogate:
             failure = FailureLimit(history.points, passed, self._unordered)
         return Models(outputs, graded | ~passed.any(), failure, self._objective_count)
 
-    def _observations(self, values: Floats, column: int) -> Observations:
+    def _observations(self, points: Floats, values: Floats, column: int) -> Observations:
         threshold = column >= self._objective_count
-        return Observations(values, threshold=threshold, warping=not self._unordered.all())
+        values = values if threshold else sloped(points, self._unordered, values)
+        # Among options, a warp sends every design after the few values in its long tail.
+        warps: Warps = "none" if self._unordered.all() else "safe" if self._noisy else "all"
+        return Observations(values, threshold=threshold, warps=warps)
 
     def _fit(self, points: Floats, values: Floats, column: int, phase: float) -> Hyperparameters:
         """Outputs take turns by their phase, so that no one suggestion pays for all the fits."""
@@ -103,12 +107,12 @@ class Surrogate:
         points, values = points[~np.isnan(values)], values[~np.isnan(values)]
         turn = math.floor(math.log(len(points), _GROWTH) - phase) + phase
         count = min(max(math.ceil(_GROWTH**turn), 2), len(points))
-        if column not in self._fitted or self._fitted[column][0] != count:
+        seen = values[:count].tobytes()  # An earlier value may turn out to have been a penalty.
+        if column not in self._fitted or self._fitted[column][0] != seen:
             rows = np.random.default_rng([self._seed, count]).permutation(count)[:MOST_FITTED]
-            observed = self._observations(values[rows], column)
-            noisy = self._noisy or repeats_differ(points[rows], values[rows])
-            found = fit(points[rows], self._unordered, observed, noisy=noisy)
-            self._fitted[column] = count, found
+            observed = self._observations(points[rows], values[rows], column)
+            found = fit(points[rows], self._unordered, observed, noisy=self._noisy)
+            self._fitted[column] = seen, found
         return self._fitted[column][1]
 
 

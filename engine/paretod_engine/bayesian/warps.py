@@ -24,10 +24,11 @@ def unwarp(warped: Floats, curvature: Floats) -> Floats:
     return np.expm1(np.minimum(curvature * warped, 200.0)) / curvature
 
 
-def output_curvatures(values: Floats, must_reach: float) -> Floats:
+def output_curvatures(values: Floats, must_reach: float, least_gap: float = 0.0) -> Floats:
     """The curvatures to try for values whose median is 0. Each is defined at `must_reach` too."""
     low, high = min(values.min(), must_reach, -1e-9), max(values.max(), must_reach, 1e-9)
-    return np.concatenate([[_FLAT], -1 / (low * (1 + _POLE_GAPS)), -1 / (high * (1 + _POLE_GAPS))])
+    beyond = 1 + _POLE_GAPS[least_gap <= _POLE_GAPS]
+    return np.concatenate([[_FLAT], -1 / (low * beyond), -1 / (high * beyond)])
 
 
 def bend(unit: Floats, bends: Floats) -> Floats:

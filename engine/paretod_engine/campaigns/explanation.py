@@ -6,7 +6,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import qmc
 
 from paretod_engine.arrays import Floats, Ints
 from paretod_engine.campaigns.model import LEAST_DESIGNS, NINETY
@@ -15,7 +14,7 @@ from paretod_engine.campaigns.table import Table
 from paretod_engine.cancellation import poll
 from paretod_engine.kernels import blas
 
-_SAMPLES_LOG2 = 9
+_SAMPLES = 1000  # Pairs of designs.
 _SETTINGS, _MOST_OPTIONS, _BACKGROUND = 13, 50, 64  # For each effect.
 _GOOD, _ROUGH = 0.8, 0.5  # Values of R squared.
 # A model beats the mean if its squared errors are smaller by this many standard errors.
@@ -59,11 +58,8 @@ class Explanation:
 def explain(table: Table) -> list[Explanation]:
     """The objectives, and then the other measured values."""
     count, measured = table.problem.objective_count, table.values.measured
-    designs = table.problem.tight_space.from_unit(
-        qmc.Sobol(table.problem.variable_count * 2, seed=0)
-        .random_base2(_SAMPLES_LOG2)
-        .reshape(-1, table.problem.variable_count)
-    )
+    space = table.problem.tight_space
+    designs = space.from_unit(np.random.default_rng(0).random((2 * _SAMPLES, len(space.lower))))
     expected = partial(_expected, table)
     shares, effects = _total_effects(expected, designs), _effects(table, expected, designs)
     needs, left_out = _needs(table, designs[:_BACKGROUND]), _left_out(table)

@@ -64,7 +64,7 @@ class Model:
         self.posterior = self._conditioned(self._fitted(np.ones(len(self.rows), np.bool_)))
 
     def _observations(self, values: Floats) -> Observations:
-        return Observations(values, threshold=False, warping=not self._unordered.all())
+        return Observations(values, threshold=False, warps="safe")
 
     def _fitted(self, seen: Bools) -> Hyperparameters:
         poll()

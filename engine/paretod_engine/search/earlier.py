@@ -98,6 +98,11 @@ class Earlier:
         return text + (f"; and {len(rows) - _LISTED:,} more" if len(rows) > _LISTED else "")
 
 
+def notices_of(problem: Problem, known: Known) -> list[Notice]:
+    """For the results that a run starts from."""
+    return Earlier(problem, known).notices(lambda row: f"row {row + 1}") if len(known) else []
+
+
 def placeless(problem: Problem, designs: Floats) -> Bools:
     """Marks the values that no model could place: missing ones, and any of a fixed variable."""
     space = problem.space

@@ -149,8 +149,11 @@ def _say_pick(
     table, labels = read.table, _labels(read, pick.index)
     rows = [*display.objective_rows(front, pick.index), *([*pair, ""] for pair in labels.items())]
     where = f"design {read.places[pick.index] + 1} (line {table.rows[pick.index].line})"
-    say(*requirement_lines(preference, pick))
-    say(f"Pick: {where}, by {describe_method(preference)}", *display.indented(aligned(rows)))
+    say(
+        *requirement_lines(preference, pick),
+        f"Pick: {where}, by {describe_method(preference)}",
+        *display.indented(aligned(rows)),
+    )
     if trades := trade_lines(front, pick, read.places):
         say(*trades)
     if pick.region:

@@ -87,8 +87,13 @@ def variables_of(
     return problem.space.without_rounding(rows)
 
 
-def in_problem_order(rows: Floats, header: v1.Front, problem: Problem, field: str) -> Floats:
-    """Matches variables by name, and options too, since their lists may have been reordered."""
+def in_problem_order(
+    rows: Floats, header: v1.Front, problem: Problem, field: str, *, skipping: bool = False
+) -> Floats:
+    """Matches variables by name, and options too, since their lists may have been reordered.
+
+    With `skipping`, a design with an option that the problem lacks is left out and not refused.
+    """
     columns = {name: column for column, name in enumerate(header.variable_names)}
     for name in problem.variable_names:
         if name not in columns:
@@ -100,13 +105,14 @@ def in_problem_order(rows: Floats, header: v1.Front, problem: Problem, field: st
         name, places = problem.variable_names[column], {o: k for k, o in enumerate(options, 1)}
         given = rows[:, column].copy()
         for place, option in enumerate(earlier.get(name, ()), 1):
-            if (chosen := given == place).any() and option not in places:
+            if (chosen := given == place).any() and option not in places and not skipping:
                 raise InputError(
                     field,
                     f"a design has {name} = {quoted(option)}, which is not an option here; "
                     "add it to the options, or start from other designs",
                 )
             rows[chosen, column] = places.get(option, 0)
+        rows = rows[rows[:, column] != 0] if skipping else rows
     return problem.space.without_rounding(rows)
 
 

@@ -1,21 +1,15 @@
 """RPCs that store campaigns."""
 
 from paretod import v1
-from paretod_service.campaigns.revisions import Edit, Revisions, listed
-from paretod_service.handlers.base import Handlers
+from paretod_service.campaigns.revisions import Edit, listed
+from paretod_service.handlers.sources import WithSources
 from paretod_service.paging import page_token, read_page_token
 
 _PER_PAGE, _MOST_PER_PAGE = 100, 1000
 _NEWEST = 2**63 - 1
 
 
-class WithRevisions(Handlers):
-    @property
-    def _revisions(self) -> Revisions:
-        return Revisions(self._campaigns, self._context.request_pool)
-
-
-class CampaignHandlers(WithRevisions):
+class CampaignHandlers(WithSources):
     async def create_campaign(self, request: v1.CreateCampaignRequest) -> v1.Campaign:
         return await self._revisions.create(request.campaign, Edit.of(request))
 

@@ -6,13 +6,12 @@ from paretod import v1
 from paretod_engine.errors import InputError
 from paretod_service.campaigns.revisions import Edit
 from paretod_service.campaigns.source import Source
-from paretod_service.convert.problem import to_problem
-from paretod_service.handlers.campaigns import WithRevisions
+from paretod_service.handlers.sources import WithSources
 
 Request = v1.SuggestRequest | v1.PredictRequest | v1.ExplainRequest | v1.ReviewExperimentsRequest
 
 
-class ExperimentHandlers(WithRevisions):
+class ExperimentHandlers(WithSources):
     """The answers are imported when they are first asked for, since SciPy is slow to load."""
 
     async def review_experiments(self, request: v1.ReviewExperimentsRequest) -> v1.Review:
@@ -81,14 +80,7 @@ class ExperimentHandlers(WithRevisions):
         if request.campaign_id:
             return Source.of(await self._revisions.get(request.campaign_id), noisy=noisy)
         if run_id := getattr(request, "run_id", ""):
-            spec, results = await self._registry.spec(run_id), await self._registry.results(run_id)
-            noisy = spec.bayesian.noisy if noisy is None else noisy
-            if not (spec.problem.client_evaluated or spec.problem.plugin):
-                return Source(spec.problem)
-            told = await self._context.request_pool(
-                lambda: results.everything(to_problem(spec.problem))
-            )
-            return Source(spec.problem, results=told, noisy=noisy)
+            return await self._run_source(run_id, noisy=noisy)
         return Source(request.problem, request.experiments[:], noisy=bool(noisy))
 
 

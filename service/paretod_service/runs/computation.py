@@ -86,7 +86,7 @@ class Computation:
             self._stall.load(checkpoint)
             if _STEER_DUE in checkpoint:
                 self.steer(earlier.preference)
-        self._observer = Observer(self.search, spec.snapshots, earlier.reference)
+        self._observer = Observer(self.search, spec.snapshots, earlier.reference, start.known)
 
     def built(self) -> Built:
         kept = [self._observer.spare()] if self.search.steps else []

@@ -9,6 +9,8 @@ from paretod import v1
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.problem.equalities import loose_equality_warnings
 from paretod_engine.search import Search
+from paretod_engine.search.earlier import notices_of
+from paretod_engine.search.warm_start import Known
 from paretod_service.convert.hypervolume import quick_hypervolume, reference_beyond
 from paretod_service.convert.notices import add_notices
 from paretod_service.convert.tolerances import add_tolerances
@@ -52,7 +54,10 @@ class Readiness(NamedTuple):
 class Observer:
     """`reference` is the hypervolume's, if the run has had one before."""
 
-    def __init__(self, search: Search, options: v1.SnapshotOptions, reference: list[float]) -> None:
+    def __init__(
+        self, search: Search, options: v1.SnapshotOptions, reference: list[float], known: Known
+    ) -> None:
+        self._notices = [*search.problem.notices, *notices_of(search.problem, known)]
         self._search, self._every = search, options.every_generations
         self._reference = options.hypervolume_reference[:] or reference
         self._reported_steps = -1
@@ -120,7 +125,7 @@ class Observer:
         out.total_solutions = len(front)
         out.detail_count = len(problem.constraint_names) + len(problem.output_names)
         out.front.none_feasible = front.none_feasible
-        add_notices(out, [*problem.notices, *search.warnings()])
+        add_notices(out, [*self._notices, *search.warnings()])
         out.guarantee.kind = getattr(v1, f"GUARANTEE_KIND_{guarantee.kind.name}")
         out.guarantee.epsilon.extend(guarantee.epsilon)
         out.guarantee.asked_epsilon.extend(guarantee.asked)

@@ -5,6 +5,7 @@ import time
 from paretod import v1
 from paretod_engine.cancellation import poll
 from paretod_engine.search import UNLIMITED, Search
+from paretod_engine.search.earlier import notices_of
 from paretod_service.algorithms.building import to_search
 from paretod_service.algorithms.table import algorithm_of, settings_of
 from paretod_service.compute.cores import Cores
@@ -35,7 +36,7 @@ def plan_of(submitted: Submitted, cores: Cores) -> v1.Plan:
         evaluations=evaluations,
         advice=plan.advice,
     )
-    add_notices(message, [*problem.notices, *search.warnings()])
+    add_notices(message, [*problem.notices, *notices_of(problem, start.known), *search.warnings()])
     if evaluations and algorithm_of(spec).steady_pace and not search.problem.external:
         if getattr(settings := settings_of(spec), "population_size", 0) > _TRIAL_POPULATION:
             settings.population_size = _TRIAL_POPULATION

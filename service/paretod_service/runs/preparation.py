@@ -7,15 +7,13 @@ from paretod import v1
 from paretod_engine.arrays import Floats
 from paretod_engine.errors import NoSolutionError
 from paretod_engine.problem import Problem
-from paretod_engine.search import UNLIMITED
 from paretod_engine.search.warm_start import Known, WarmStart
 from paretod_service.algorithms.choice import choose_algorithm
 from paretod_service.algorithms.table import source_run
 from paretod_service.compute.cores import Cores
 from paretod_service.compute.isolation import PROCESS_BYTES
-from paretod_service.convert.fields import set_fields
 from paretod_service.convert.front import in_problem_order
-from paretod_service.convert.known import to_known
+from paretod_service.convert.known import carried_over, to_known
 from paretod_service.convert.problem import to_problem
 from paretod_service.errors import wrong_run
 from paretod_service.runs.computation import Built, Computation, build
@@ -30,7 +28,8 @@ class Submitted(NamedTuple):
     spec: v1.RunSpec
     designs: Floats | None = None
     header: v1.Front | None = None
-    results: Known | None = None
+    earlier: v1.Problem | None = None  # With the `results`, which are in its columns.
+    results: Known = Known()
 
     def checked(self) -> tuple[Problem, WarmStart]:
         """Also writes the defaults that depend on the problem into the spec."""
@@ -38,12 +37,15 @@ class Submitted(NamedTuple):
         scaled = spec.scaled_tolerances or not spec.HasField("scaled_tolerances")
         problem = to_problem(spec.problem, scaled_tolerances=scaled)
         choose_algorithm(spec, problem)
-        if self.designs is not None and self.header:
-            designs = in_problem_order(self.designs, self.header, problem, source_run(spec)[1])
         known = to_known(spec.known, problem)
-        if self.results is not None:
-            known = Known.join(known, self.results)
-        return problem, WarmStart(designs, known)
+        if self.designs is not None and self.header:
+            field, keeps_results = source_run(spec)[1], self.earlier is not None
+            designs = in_problem_order(
+                self.designs, self.header, problem, field, skipping=keeps_results
+            )
+        if self.earlier is not None and problem.external:
+            known = Known.join(known, carried_over(self.results, to_problem(self.earlier), problem))
+        return problem, WarmStart(designs if designs is not None and len(designs) else None, known)
 
 
 async def submit(given: v1.RunSpec, registry: Registry, context: Context) -> Submitted:
@@ -65,11 +67,13 @@ async def submit(given: v1.RunSpec, registry: Registry, context: Context) -> Sub
             context.backend.check_plugin(earlier.plugin)
     if not (front := await registry.front(run_id)).designs:
         raise NoSolutionError(field, "that run found no designs; name another")
-    known = None
-    if (earlier.client_evaluated or earlier.plugin) and _same_but_for_name(spec.problem, earlier):
-        results = await registry.results(run_id)
-        known = await context.request_pool(lambda: results.first(to_problem(earlier), UNLIMITED))
-    return Submitted(spec, front.designs.variables, front.header, known)
+    submitted = Submitted(spec, front.designs.variables, front.header)
+    # Only the same evaluator would give the same results again.
+    if not (earlier.client_evaluated or earlier.plugin) or earlier.plugin != spec.problem.plugin:
+        return submitted
+    results = await registry.results(run_id)
+    known, _ = await context.request_pool(lambda: results.everything(to_problem(earlier)))
+    return submitted._replace(earlier=earlier, results=known)
 
 
 async def prepare(given: v1.RunSpec, registry: Registry, context: Context) -> Prepared:
@@ -88,7 +92,3 @@ def _build(
     problem, start = submitted.checked()
     computation, built = build(submitted.spec, problem, start, cores)
     return computation, (submitted.spec, start, built)
-
-
-def _same_but_for_name(problem: v1.Problem, other: v1.Problem) -> bool:
-    return set_fields(problem, skip=("name",)) == set_fields(other, skip=("name",))

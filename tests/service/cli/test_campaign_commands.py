@@ -50,3 +50,18 @@ def test_predict_takes_settings_a_file_or_the_pending_rows(paretod):
 def test_explain_names_the_typing_error(paretod):
     assert "It looks mistyped in row 9." in paretod("explain", "run.json", "t.csv").out
     assert "TABLE: is missing" in paretod("explain", "run.json", status=2).err
+
+
+def test_the_same_table_starts_a_run(paretod):
+    plan = paretod("run", "run.json", "--known", "t.csv", "--budget", 1, "--", "echo", "60 20")
+    assert "row 6 (cure_temperature is 100, outside 40 to 80)" in plan.err
+    assert " 100 " not in plan.out
+
+
+def test_a_report_shows_the_table_and_the_models_and_keeps_text_text(paretod):
+    Path("t.csv").write_text(CSV.replace("cracked", "<script>"))
+    paretod("suggest", "run.json", "t.csv", "--count", 0, "--report", "r.html")
+    page = Path("r.html").read_text()
+    for text in ("The pick: row 9", "It looks mistyped in row 9", "failed; &lt;script&gt;"):
+        assert text in page
+    assert "paretod select t.csv --problem=run.json" in page
