@@ -59,7 +59,7 @@ class Boxes(Planner):
         self._zones, self._apexes = Zones.whole(count), np.empty((0, count))
         self._points, self._basis = np.empty((0, count)), NO_BASIS
         self._designs: list[Floats] = []
-        self._is_guided = False
+        self._spans, self._is_guided = self._least_costs, False
         self._counts = np.zeros(
             4, np.int64
         )  # Solves, halvings, unfinished solves, points left out.
@@ -67,13 +67,9 @@ class Boxes(Planner):
     def __len__(self) -> int:
         return len(self._designs)
 
-    @property
-    def _spans(self) -> Floats:
-        return ranges(self._points, self._least_costs)
-
     def _slack(self, corners: Floats, gap: float = 0.0) -> Floats:
         """How far below a corner a point must lie to be worth finding."""
-        spans, values = self._spans, np.abs(np.nan_to_num(corners, posinf=0.0))
+        spans, values = self._spans, np.where(corners < np.inf, np.abs(corners), 0.0)
         tied = (
             _RESOLUTION * np.minimum(spans, np.maximum(values, self._least_costs)) + 1e-13 * values
         )
@@ -122,6 +118,7 @@ class Boxes(Planner):
         )
         self._designs.append(design)
         self._points = np.vstack([self._points[kept], point])
+        self._spans = ranges(self._points, self._least_costs)
         self._zones = self._zones.without_point(point, self._apexes, self._reach, self._spans)
 
     def plan(self, pending: list[Task], count: int, region: Region | None) -> list[Task]:
@@ -261,6 +258,7 @@ class Boxes(Planner):
     def load(self, state: State) -> None:
         for name in ("points", "apexes", "basis", "counts"):
             setattr(self, f"_{name}", state[f"boxes.{name}"].copy())
+        self._spans = ranges(self._points, self._least_costs)
         self._zones = Zones(*(state[f"zones.{name}"].copy() for name in vars(self._zones)))
         self._designs, self._is_guided = (
             list(state["boxes.designs"]),

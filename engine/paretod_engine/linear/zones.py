@@ -52,7 +52,7 @@ class Zones:
         for objective in range(count):
             corners = self.corners[split]
             corners[:, objective] = point[objective]
-            corners = np.unique(corners, axis=0)
+            corners = np.unique(corners, axis=0) if len(corners) > 1 else corners
             others = np.vstack(
                 [corners, rest.corners[rest.corners[:, objective] == point[objective]]]
             )

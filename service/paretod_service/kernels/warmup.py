@@ -36,6 +36,11 @@ _CONVEX: dict[str, Any] = {
     },
     "branch_and_bound": {"epsilon": [2]},
 }
+# A linear model with integers, as no built-in problem is.
+_KNAPSACK: dict[str, Any] = {
+    "variables": [{"name": "x", "count": 2, "lower": 0, "upper": 1, "integer": True}],
+    "objectives": [{"formula": "x[1] + 2 * x[2]"}, {"formula": "-sum(x)"}],
+}
 # Its worst case is at no corner, so it is searched for.
 _TOLERANCES: dict[str, Any] = {
     "problem": {
@@ -112,6 +117,18 @@ def _exercise_all() -> None:
             _exercise(v1.RunSpec(**fields))
     for fields in (_ORDERING, _CONVEX, _TOLERANCES):
         _exercise(v1.RunSpec(**fields))
+    _exercise_linear()
+
+
+def _exercise_linear() -> None:
+    """On this thread, since a linear search would solve on others."""
+    import paretod_engine.linear  # noqa: F401
+    from paretod_engine.solvers.linear.branching import least_of_first
+    from paretod_engine.solvers.linear.linearisation import linear_program
+    from paretod_engine.solvers.linear.subproblems import Runner
+
+    if program := linear_program(to_problem(v1.Problem(**_KNAPSACK))):
+        least_of_first(program, Runner())
 
 
 def _exercise(spec: v1.RunSpec) -> None:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretod_engine.arrays import Floats
+from paretod_engine.solvers.linear.dense import Tableau, search
 from paretod_engine.solvers.linear.highs import Status
 from paretod_engine.solvers.linear.program import LinearProgram
 from paretod_engine.solvers.linear.scaling import cost_unit
@@ -35,6 +36,9 @@ _LIGHT = {
 _LIGHT_NODES, _LIGHT_ENTRIES = 5_000, 50_000
 # A node of a full search costs about as much as this many of a light one.
 _FULL_COST = 10
+# The dense search takes a tableau of so many cells, and scaled numbers of this size. It gives up
+# after visiting so many cells, in about a tenth of a second.
+_DENSE_CELLS, _DENSE_LARGEST, _DENSE_WORK = 60_000, 1e6, 100_000_000
 
 
 class Outcome(NamedTuple):
@@ -57,8 +61,8 @@ def branch_and_bound(
     ]
     if len(program.entries) <= _LIGHT_ENTRIES and task.nodes >= _LIGHT_NODES:
         stages.insert(0, _EXACT | _LIGHT | {"mip_max_nodes": _LIGHT_NODES})
-    best = Outcome(Status.LIMIT, -np.inf)
-    for stage in stages:
+    best = _dense(program, costs, cutoff, gap)
+    for stage in stages if best.status == Status.LIMIT else ():
         options = stage | {"mip_abs_gap": gap, "objective_bound": cutoff}
         outcome = _run(program, costs, options, best.x, runner, far=False)
         is_far = outcome.x is not None and passes_far_bounds(program, outcome.x)
@@ -78,6 +82,34 @@ def least_of_first(program: LinearProgram, runner: Runner) -> Outcome:
         program = without_useless_rows(tight)
     task = Subproblem(np.empty(0), np.empty(0), nodes=_LIGHT_NODES)
     return branch_and_bound(program, program.costs[0], task, runner)
+
+
+def _dense(program: LinearProgram, costs: Floats, cutoff: float, gap: float) -> Outcome:
+    """It ends at a LIMIT at once if the program does not suit it."""
+    height, count = len(program.owner), len(costs)
+    cells, bounds = (height + 2) * (height + count), np.array([program.lower, program.upper])
+    largest = max(np.abs(bounds).max(), np.abs(program.entries).max(initial=0.0))
+    if not (program.is_mixed and cells <= _DENSE_CELLS and largest <= _DENSE_LARGEST):
+        return Outcome(Status.LIMIT, -np.inf)
+    matrix = np.zeros((height, count))
+    matrix[program.rows, program.columns] = program.entries
+    ends = matrix[:, np.newaxis] * bounds
+    lower = np.maximum(
+        program.row_lower, np.minimum(ends.min(axis=1).sum(axis=1), program.row_upper)
+    )
+    upper = np.minimum(program.row_upper, np.maximum(ends.max(axis=1).sum(axis=1), lower))
+    tableau = Tableau.of(
+        matrix, costs, program.integer, np.append(bounds[0], lower), np.append(bounds[1], upper)
+    )
+    is_done, is_found = search(tableau, float(cutoff), gap, _DENSE_WORK // (cells + 300))
+    x = tableau.best[:count] if is_found else None
+    if not is_done:
+        return Outcome(Status.LIMIT, -np.inf, x)
+    return (
+        Outcome(Status.INFEASIBLE, np.inf)
+        if x is None
+        else Outcome(Status.OPTIMAL, float(costs @ x), x)
+    )
 
 
 def _are_whole(values: Floats) -> bool:

@@ -1,8 +1,9 @@
 """The one door to HiGHS (Huangfu and Hall 2018). Every status that it gives reaches the caller."""
 
+from collections import deque
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import Any
+from typing import Any, ClassVar
 
 import highspy
 import numpy as np
@@ -44,13 +45,20 @@ _BASIS_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(5)]
 class Highs:
     """A program that minimises. One thread uses it at a time, but any thread may `interrupt` it."""
 
+    # Making one of HiGHS's objects takes longer than solving a small program does.
+    _cleared: ClassVar[deque[Any]] = deque(maxlen=8)
+
     def __init__(self, options: Mapping[str, Any]) -> None:
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        try:
+            self._highs: Any = self._cleared.pop()
+        except IndexError:
+            self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._solution: Any = None
         self.set_options(_OPTIONS | dict(options))
 
     def __del__(self) -> None:
         self._highs.clear()  # It is in a cycle of references, and holds far more than Python sees.
+        self._cleared.append(self._highs)
 
     def set_options(self, options: Mapping[str, Any]) -> None:
         for name, value in options.items():

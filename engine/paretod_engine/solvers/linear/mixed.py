@@ -14,7 +14,7 @@ from paretod_engine.solvers.linear.branching import Outcome, branch_and_bound
 from paretod_engine.solvers.linear.continuous import ContinuousSolver
 from paretod_engine.solvers.linear.designs import as_feasible
 from paretod_engine.solvers.linear.highs import Status
-from paretod_engine.solvers.linear.program import LinearProgram
+from paretod_engine.solvers.linear.program import RELEASED, LinearProgram
 from paretod_engine.solvers.linear.scaling import Scaling, in_row_units, row_units
 from paretod_engine.solvers.linear.subproblems import Answer, Runner, Subproblem
 from paretod_engine.solvers.linear.tightening import (
@@ -53,7 +53,7 @@ class MixedSolver:
         assert self._tight is not None
         program = self._tight.with_rows(self._tight.costs, self._tight.offsets)
         least, most = program.entry_range(program.free[program.columns])
-        return bool((most > _LOOSE * least).any())
+        return bool((most > np.minimum(_LOOSE * least, RELEASED)).any())
 
     def solve(self, task: Subproblem) -> Answer:
         if self._tight is None:
@@ -124,7 +124,7 @@ class MixedSolver:
         costs, offset = task.weights @ node.costs, float(task.weights @ node.offsets)
         bounded = task.ceilings < np.inf
         model = node.with_rows(node.costs[bounded], (task.ceilings - node.offsets)[bounded])
-        shrinking = Scaling(np.zeros(len(costs)), np.ones(len(costs)))
+        scaled, shrinking = model, Scaling(np.zeros(len(costs)), np.ones(len(costs)))
         if self._is_loose or node is not self._tight:
             if (
                 tight := tightened(model.with_rows(costs[None], np.array([cutoff - offset])))
@@ -132,8 +132,7 @@ class MixedSolver:
                 return model, Outcome(Status.INFEASIBLE, np.inf)
             widths = np.where(tight.free & ~tight.integer, tight.upper - tight.lower, 1.0)
             shrinking = shrinking._replace(units=np.exp2(np.rint(np.log2(widths.clip(1e-14, 1)))))
-            model = tight
-        scaled = without_useless_rows(shrinking.applied(model))
+            model, scaled = tight, without_useless_rows(shrinking.applied(tight))
         fixed = float(costs @ np.where(model.free, 0.0, model.lower)) + offset
         outcome = branch_and_bound(
             in_row_units(scaled, row_units(scaled)),
