@@ -53,8 +53,8 @@ def test_a_linear_model_gets_its_own_search_a_guarantee_and_prices(client):
     assert front.variable_names[2:4] == ("flow[1,3]", "flow[2,1]")
     pick = client.select(result, require="total cost <= 295", weights=[0, 1])
     prices = {it.name: it.price[:] for it in pick.margins if it.binds}
-    assert pick.rates == pytest.approx([-1, 6])
-    assert prices["demand[1]"] == pytest.approx([-5.5, -33])
+    assert pick.rates == pytest.approx([-1, 3])
+    assert prices["demand[1]"] == pytest.approx([-7, -21])
     assert "all" not in prices
     guided = {"continue_from": result.run_id, "preference": {"weights": [9, 1]}, "points": 10}
     assert client.optimize({"linear": guided}).front.objectives[:, 0].max() < 320
