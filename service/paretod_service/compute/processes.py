@@ -11,7 +11,6 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from paretod_service.compute.shelf import Request
@@ -145,7 +144,8 @@ class Process:
 
     def _own_bytes(self) -> int:
         try:
-            resident, shared = Path(f"/proc/{self.pid}/statm").read_bytes().split()[1:3]
+            with open(f"/proc/{self.pid}/statm", "rb", buffering=0) as pages:  # noqa: PTH123
+                resident, shared = pages.read(200).split()[1:3]
         except (OSError, ValueError):
             return 0
         return (int(resident) - int(shared)) * os.sysconf("SC_PAGE_SIZE")

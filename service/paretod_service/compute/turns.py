@@ -42,14 +42,22 @@ class Turns:
 
     def join(self, taker: Taker) -> None:
         """The taker counts as paused until it is told to resume."""
-        self._waiting[taker] = None
-        self._deal()
+        if self._waiting or len(self._computing) >= self._places:
+            self._waiting[taker] = None
+            self._deal()
+        else:
+            self._begin_turn(taker, time.monotonic())
+            taker.resume()
 
     def leave(self, taker: Taker) -> None:
         self._waiting.pop(taker, None)
         if taker in self._computing:
             self._end_turn(taker)
             self._deal()
+
+    def _begin_turn(self, taker: Taker, now: float) -> None:
+        self._computing[taker] = taker.seconds_used < _LITTLE_SECONDS, now
+        self._last_turn[taker.owner] = next(self._count)
 
     def _end_turn(self, taker: Taker) -> None:
         taker.seconds_used += time.monotonic() - self._computing.pop(taker)[1]
@@ -87,8 +95,7 @@ class Turns:
         while waiting and held.total() < self._places:
             waiting.remove(taker := min(waiting, key=order))
             del self._waiting[taker]
-            self._computing[taker] = new, now
+            self._begin_turn(taker, now)
             held[taker.owner] += 1
-            self._last_turn[taker.owner] = next(self._count)
             started.append(taker)
         return started

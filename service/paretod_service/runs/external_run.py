@@ -112,6 +112,7 @@ class ExternalRun(LiveRun):
                 return "max_evaluations"
             elif (behind or self.front is None) and self._snapshot_is_due:
                 await self._take_turn(ExternalComputation.report)
+                await self._publisher.finish()
             else:
                 await self._changed.wait(min(self._seconds_left, 1 if behind else 3600))
         return reason
@@ -145,6 +146,7 @@ class ExternalRun(LiveRun):
         answers, ledger.answers = ledger.answers, []
         least = min(self._asks, default=0) if self._asynchronous else 0
         suggested = await self._take_turn(ExternalComputation.trade, answers, wanted, least)
+        await self._publisher.finish()
         if suggested is None:
             return False
         last_id = ledger.last_id

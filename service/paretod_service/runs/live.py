@@ -18,7 +18,6 @@ from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 from paretod_engine.search import Candidates
 from paretod_service.algorithms.table import algorithm_of, those_with
-from paretod_service.compute.threads import on_thread
 from paretod_service.compute.worker import Crashed, CrowdedOut, WorkerLost
 from paretod_service.convert.notices import add_notices
 from paretod_service.convert.whole_front import WholeFront
@@ -31,9 +30,10 @@ from paretod_service.runs.journal import Journal
 from paretod_service.runs.ledger import Answer
 from paretod_service.runs.observations import Observation
 from paretod_service.runs.prepared import Prepared
+from paretod_service.runs.publisher import Publisher
 from paretod_service.runs.remote import RemoteSearch
 from paretod_service.runs.signal import Signal
-from paretod_service.runs.snapshots import Frame, Reporter
+from paretod_service.runs.snapshots import Reporter
 from paretod_service.store.run import SavedRun
 
 _log = logging.getLogger(__name__)
@@ -61,7 +61,6 @@ class LiveRun(ABC):
     def __init__(self, saved: SavedRun, prepared: Prepared | None, context: Context) -> None:
         self.run_id, self.owner, self.spec = saved.record.run_id, saved.record.owner, saved.spec
         self.journal = Journal(saved)
-        self.front: WholeFront | None = None
         self.failure: ServiceError | None = None
         self.ended = asyncio.Event()
         self.results = StoredResults(saved.start.known, saved.stored.evaluations)
@@ -71,6 +70,7 @@ class LiveRun(ABC):
         self._reporter = Reporter(
             self.run_id, self.spec, saved.record.latest.sequence, self.results
         )
+        self._publisher = Publisher(self._reporter, self.journal, context.metrics)
         self._turn = asyncio.Lock()
         self._changed = Signal()
         self._stop_reason: str | None = None
@@ -101,6 +101,10 @@ class LiveRun(ABC):
     def problem(self) -> Problem | None:
         """Known while the run has its search."""
         return self._search.problem
+
+    @property
+    def front(self) -> WholeFront | None:
+        return self._publisher.front
 
     @property
     def memory(self) -> int:
@@ -155,6 +159,10 @@ class LiveRun(ABC):
             if self._alarm:
                 self._alarm.cancel()
         async with self._turn:
+            try:
+                await self._publisher.finish()
+            except Exception as error:
+                ending = _Ending(self._failed(error))
             if ending.reason == _SUSPENDED:
                 await self._leave(ending.checkpoint)
             else:
@@ -250,30 +258,12 @@ class LiveRun(ABC):
             orders = Orders(self._seconds_left, self._reporter.not_before, spare)
             turn = await self._search.take_turn(method, orders, *arguments)
             assert self.problem
-            for observation in turn.observations:
-                if observation.shown:
-                    facts = self._facts()
-                    late = time.monotonic() - observation.time
-                    facts.elapsed_seconds = max(facts.elapsed_seconds - late, 0)
-                    keep = self.journal.feed.keeps_next or not observation.for_watchers
-                    self.journal.publish(await self._frame(self.problem, observation, facts, keep))
+            await self._publisher.begin(self.problem, turn.observations, self._facts())
             if self.journal.checkpoint_due and not turn.status.completed:
                 self._checkpoint = await self._state()
+                await self._publisher.finish()
                 await self.journal.try_save(self._checkpoint)
             return turn.suggested
-
-    async def _frame(
-        self, problem: Problem, observation: Observation, facts: v1.Snapshot, keep: bool
-    ) -> Frame:
-        parts = problem, observation, facts, keep
-        if self._reporter.is_quick(observation):
-            frame = self._reporter.frame(*parts)
-        else:
-            frame = await on_thread(lambda: self._reporter.frame(*parts))
-        self.front = frame.front
-        fresh = frame.summary.evaluations - self.journal.latest.evaluations
-        self._context.metrics.evaluations.inc(max(fresh, 0))
-        return frame
 
     async def _leave(self, checkpoint: State | None) -> None:
         await self._crashes.take_back()
@@ -299,9 +289,8 @@ class LiveRun(ABC):
             if last is None and reason != "failed":
                 add_notices(facts, [_STOPPED_MID_STEP])
             try:
-                frame = await self._frame(
-                    problem, last or observed or _nothing(problem), facts, False
-                )
+                last = last or observed or _nothing(problem)
+                frame = await self._publisher.frame(problem, last, facts, keep=False)
             except Exception as error:
                 return await self._end(_Ending(self._failed(error)), None, None)
         await self.journal.end(frame, {} if facts.state == v1.RUN_STATE_SUCCEEDED else checkpoint)

@@ -29,6 +29,7 @@ class Observation(NamedTuple):
         designs: Its whole front.
         counterexamples: Those of its guarantee.
         time: When it was begun, by `time.monotonic`, which all processes share.
+        seconds: The processor time that it took.
         shown: It becomes a snapshot. Otherwise it is only kept in reserve.
         for_watchers: Otherwise its snapshot is only for the history.
     """
@@ -37,6 +38,7 @@ class Observation(NamedTuple):
     designs: Designs
     counterexamples: Designs | None = None
     time: float = 0.0
+    seconds: float = 0.0
     shown: bool = True
     for_watchers: bool = True
 
@@ -115,7 +117,8 @@ class Observer:
         return observation
 
     def observe(self) -> Observation:
-        search, problem, started = self._search, self._search.problem, time.monotonic()
+        search, problem = self._search, self._search.problem
+        started, used = time.monotonic(), time.thread_time()
         front, guarantee = problem.report(search.front()), search.guarantee()
         out = v1.Snapshot(
             generation=search.generation, boxes=search.boxes, progress=search.progress
@@ -138,9 +141,9 @@ class Observer:
         add_tolerances(out, search, front)
         self._measure(front, out)
         missing = problem.report(guarantee.counterexamples) if guarantee.counterexamples else None
-        now = time.monotonic()
-        self._next_spare = now + max(_SPARE_SECONDS, _WORK_PER_SPARE * (now - started))
-        return Observation(out, front, missing, started)
+        cost = time.thread_time() - used
+        self._next_spare = time.monotonic() + max(_SPARE_SECONDS, _WORK_PER_SPARE * cost)
+        return Observation(out, front, missing, started, cost)
 
     def _measure(self, front: Designs, out: v1.Snapshot) -> None:
         signs = self._search.problem.signs

@@ -58,7 +58,7 @@ class Reporter:
         self, problem: Problem, observation: Observation, facts: v1.Snapshot, keep: bool
     ) -> Frame:
         """`facts` has what the search does not know, and overrides what it does."""
-        summary = self._next_summary()
+        summary, started = self._next_summary(), time.thread_time()
         summary.MergeFrom(observation.summary)
         summary.MergeFrom(facts)
         whole = WholeFront.of(problem, self._results, observation.designs, self._sequence)
@@ -79,18 +79,19 @@ class Reporter:
                 snapshot if fits else _for_history(summary, front, count, parts["variables"])
             )
         if observation.for_watchers:
-            now = time.monotonic()
-            self.not_before = now + self._interval(now - observation.time)
+            self.pause_after(observation.seconds + time.thread_time() - started)
         return Frame(snapshot, summary, history_entry, whole, size, observation.for_watchers)
 
     def _next_summary(self) -> v1.Snapshot:
         self._sequence += 1
         return v1.Snapshot(run_id=self._run_id, sequence=self._sequence, seed=self._seed)
 
-    def _interval(self, cost: float) -> float:
+    def pause_after(self, cost: float) -> None:
+        """Sets the time of the next snapshot, after one that took `cost` seconds of work."""
+        interval = max(_DEFAULT_INTERVAL, _WORK_PER_SNAPSHOT * cost)
         if self._options.HasField("min_interval_seconds") or self._options.every_generations:
-            return self._options.min_interval_seconds
-        return max(_DEFAULT_INTERVAL, _WORK_PER_SNAPSHOT * cost)
+            interval = self._options.min_interval_seconds
+        self.not_before = time.monotonic() + interval
 
 
 def _counterexamples(missing: WholeFront) -> v1.Front:
