@@ -102,6 +102,14 @@ def test_a_linear_model_names_the_constraints_that_tolerances_set_against_each_o
     assert not result.snapshot.guarantee.tolerances.proved
 
 
+def test_a_linear_model_may_be_bounded_by_its_tolerances_alone(client):
+    variables = [{"name": "x", "count": 2, "lower": 0}]
+    data = [{"name": "use", "values": [0, 2], "plus_minus": 0.25}]
+    result = client.optimize({"problem": PLAN | {"variables": variables, "data": data}})
+    assert result.front.objectives.max(axis=0) == pytest.approx([204, 51 / 2.25])
+    assert result.front_without_tolerances is None
+
+
 def test_predict_gives_ranges_and_the_share_of_good_parts(stub):
     problem = PLAN | {"data": [{"name": "use", "values": [1, 2]}]}
     designs = [{"values": {"x[1]": x, "x[2]": 0}} for x in (51, 40)]

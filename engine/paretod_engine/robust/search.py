@@ -139,7 +139,14 @@ class RobustSearch(Search):
             self._after_round(room)
             self.steps += 1
             return
-        current.advance(steps, room)
+        try:
+            current.advance(steps, room)
+        except InputError:
+            if current is self._round:
+                raise
+            # Without its tolerances a linear model may be unbounded, which is no fault of the run.
+            self._drawn, self._is_over, self.steps = None, 1, self.steps + 1
+            return
         self.steps += search.steps - before[0]
         self.evaluations += search.evaluations - before[1]
         if current is self._round:

@@ -61,7 +61,8 @@ def formula_errors(statement: Statement, built: Formulas, held: Graph) -> list[I
 def _equalities(graph: Graph, deviations: Deviations) -> list[InputError]:
     moved = depending(graph, deviations.first + np.arange(len(deviations.owners)))
     is_equality = (graph.op == ops.EQ) | ((graph.op == ops.ABS) & (graph.value == EXACT))
-    nodes = {graph.origins[node].field: node for node in np.flatnonzero(moved & is_equality)}
+    found = np.flatnonzero(moved & is_equality).tolist()
+    nodes = {graph.origins[node].field: node for node in found}
     errors = []
     for field, node in list(nodes.items())[:10]:
         below = graph.pruned([node], [])

@@ -88,7 +88,7 @@ class Directions:
             self.falls.append(falls)
         return node
 
-    def _pushes(self, node: int) -> list[tuple[int, int]]:
+    def _pushes(self, node: int) -> list[tuple[int, ...]]:
         """Through each argument, the deviations that may raise the node and that may lower it."""
         return [
             (self.rises[arg], self.falls[arg])[::way] if way else (self.deviations(arg),) * 2

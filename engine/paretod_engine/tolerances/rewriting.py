@@ -110,4 +110,4 @@ def _at(builder: GraphBuilder, subproblem: Subproblem, scenario: Floats) -> Valu
             values.append(inputs[int(operand)])
         else:
             values.append(_applied(builder, op, operand, [values[it] for it in args if it >= 0]))
-    return values[graph.objectives[0]]
+    return values[int(graph.objectives[0])]

@@ -61,7 +61,7 @@ EXP = define(
         preimage=lambda y, range_of: range_of(as_int(LOG), y),
     )
 )
-LOG = define(
+LOG: int = define(
     Function(
         name="log",
         arity=1,
@@ -157,7 +157,7 @@ SIN = define(
         preimage=lambda: ENTIRE,
     )
 )
-COS = define(
+COS: int = define(
     Function(
         name="cos",
         arity=1,
@@ -253,7 +253,7 @@ SINH = define(
         preimage=lambda: ENTIRE,
     )
 )
-COSH = define(
+COSH: int = define(
     Function(
         name="cosh",
         arity=1,
