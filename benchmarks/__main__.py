@@ -11,6 +11,7 @@ NAMES = (
     "constrained",
     "bayesian",
     "campaigns",
+    "tolerances",
     "permutations",
     "data",
     "grids",

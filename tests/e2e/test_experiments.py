@@ -200,3 +200,30 @@ def test_a_misspelt_name_is_pointed_out(stub):
     assert "'ff', so that is not used; did you mean 'f'?" in suggest(stub, SQUARE, rows).warnings[0]
     with refused(field="designs[0]", saying="no value for c"):
         stub.Predict(v1.PredictRequest(problem=SQUARE, designs=[{"values": {"a": 0, "b": 0}}]))
+
+
+def test_a_row_whose_option_is_gone_still_teaches_though_a_lookup_has_no_value_for_it(stub):
+    problem = PROBLEM | {
+        "variables": [
+            {"name": "resin", "options": ["acrylic", "urethane"]},
+            *PROBLEM["variables"][1:],
+        ],
+        "data": [{"name": "price", "values": [3, 5]}],
+        "objectives": [*PROBLEM["objectives"], {"name": "cost", "formula": "price[resin]"}],
+    }
+    response = suggest(stub, problem, [*ROWS, {"excluded": True}], count=2)
+    epoxy, acrylic, *_ = response.review.rows
+    assert (epoxy.use, epoxy.computed, acrylic.computed) == (
+        v1.ROW_USE_MODELS_ONLY,
+        {},
+        {"cost": 3},
+    )
+    assert {it.values["cost"] for it in response.predictions} <= {3, 5}
+
+
+def test_a_linear_model_without_bounds_is_predicted(stub):
+    problem = formulas("2 * x", "-x", upper=None)
+    request = v1.PredictRequest(problem=problem, designs=[{"values": {"x": 5}}])
+    assert stub.Predict(request).predictions[0].values == {"f1": 10, "f2": -5}
+    with refused(saying="upper"):
+        stub.Explain(v1.ExplainRequest(problem=problem))

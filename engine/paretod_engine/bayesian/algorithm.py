@@ -1,6 +1,7 @@
 """Bayesian optimisation as an asynchronous search."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -84,7 +85,8 @@ class Bayesian(AsynchronousSearch):
         self._taken = cube.locate(known.variables[earlier.uses != Use.UNUSED])
         self._awaited = cube.locate(known.variables[earlier.uses == Use.PENDING][-_MOST_AWAITED:])
         rows = np.flatnonzero(earlier.teaching)
-        results = self.problem.from_told(known.variables[rows], known.told[rows])
+        results = self.problem.from_told(earlier.inputs[rows], known.told[rows])
+        results = replace(results, variables=known.variables[rows])
         chosen = starts.modelled(results, np.random.default_rng(self._seed))
         self._learnt = self._history_of(results[chosen], earlier.valued[rows[chosen]])
         points, values, worked, _ = self._learnt

@@ -161,7 +161,7 @@ def _left_out(table: Table) -> Checks:
         values: Floats = middle[column] + scores / NINETY * reach
         return values
 
-    designs = table.known.variables[rows]
+    designs = table.earlier.inputs[rows]
     it = propagated(table, designs, [partial(value_at, c) for c in range(len(table.models))])
     return Checks(rows, table.values(designs, measured.T), it.values, it.lowest, it.highest)
 

@@ -17,6 +17,7 @@ LEAST_DESIGNS = 4  # With fewer, none can be left out to check the model.
 NINETY = float(ndtri(0.95))  # A 90% interval reaches this many deviations either way.
 # Hyperparameters that have seen a design flatter its prediction, the more so the fewer there are.
 _FOLDS = ((24, 8), (100, 4))  # Up to so many designs, so many fits that each leave some out.
+_LEAST_WIDENING = 0.85
 
 
 class Normal(NamedTuple):
@@ -80,11 +81,11 @@ class Model:
 
     def predict(self, points: Floats) -> Normal:
         """The true value. Scatter that is not known to be noise is detail that the model lacks."""
-        return self._normal(points, self._widening, scatter=not self.noisy)
+        return self._normal(points, self._widened(self.left_out.scores), scatter=not self.noisy)
 
     def measurement(self, points: Floats) -> Normal:
         """What one more measurement would give. Its doubt is widened, but by no further fits."""
-        return self._normal(points, _widening(self.quick_scores, self._count), scatter=True)
+        return self._normal(points, self._widened(self.quick_scores), scatter=True)
 
     def _normal(self, points: Floats, widening: float, *, scatter: bool) -> Normal:
         (mean,), (deviation,) = self.posterior.predict(points)
@@ -110,14 +111,19 @@ class Model:
             posterior = self._conditioned(self._fitted(~out)) if folds > 1 else self.posterior
             parts.append((out, normal := self._left_out(posterior)))
             scores[out] = normal.score_of(self.values)[out]
-        reach, found = NINETY * _widening(scores, self._count), np.empty((3, len(scores)))
+        reach, found = NINETY * self._widened(scores), np.empty((3, len(scores)))
         for out, normal in parts:
             found[:, out] = normal.value_at(np.array([[0.0], [-reach], [reach]]))[:, out]
         return LeftOut(found[0], found[1], found[2], scores)
 
-    @property
-    def _widening(self) -> float:
-        return _widening(self.left_out.scores, self._count)
+    def _widened(self, scores: Floats) -> float:
+        """How much wider the 90% intervals must be to hold 90% of the values that were left out.
+
+        With few designs beyond those that fix a plane, that is itself in doubt, as Student's t is.
+        """
+        needed = max(float(np.quantile(np.abs(scores), 0.9)) / NINETY, _LEAST_WIDENING)
+        freedom = max(self._count - len(self._unordered) - 3, 2)
+        return needed * float(stdtrit(freedom, 0.95)) / NINETY
 
     @property
     def noise(self) -> float | None:
@@ -128,15 +134,3 @@ class Model:
         if (freedom := len(self.values) - self._count) >= 2:
             return float(np.linalg.norm(self.values - means[self._designs]) / np.sqrt(freedom))
         return float(self.posterior.noise_levels(self._points)[0])
-
-
-def _widening(scores: Floats, designs: int) -> float:
-    """How much wider the model's 90% intervals must be to hold 90% of the values left out.
-
-    A size that is estimated from few designs is itself in doubt, which Student's t allows for.
-    """
-    needed = float(np.quantile(np.abs(scores), 0.9)) / NINETY
-    return max(needed, _LEAST_WIDENING) * float(stdtrit(max(designs - 1, 2), 0.95)) / NINETY
-
-
-_LEAST_WIDENING = 1.0

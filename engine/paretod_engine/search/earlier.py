@@ -34,15 +34,17 @@ class Earlier:
         merged = self.known.merged
         self.designs: Ints = merged.find(self.known.variables)  # The same for repeats.
         self._told = merged.told[self.designs]
-        self._results = problem.from_told(self.known.variables, self._told)
-        self.illegal = problem.space.illegal(self.known.variables)
+        self.illegal = problem.space.illegal(variables)
+        # What formulas are given. They would look up an option that is gone as if it were another.
+        self.inputs = np.where(self.illegal & problem.space.unordered, np.nan, variables)
+        self._results = problem.from_told(self.inputs, self._told)
         self._placeless = placeless(problem, self.known.variables)
         undefined = (self._results.violation == FAILED) & ~np.isnan(self._told).any(axis=1)
         self.uses: Ints = np.select(
             [
                 self._placeless.any(axis=1),
                 self.known.pending,
-                self.known.failed | undefined,
+                self.known.failed | (undefined & ~self.illegal.any(axis=1)),
                 self.illegal.any(axis=1) | (self._results.violation > 0),
             ],
             [Use.UNUSED, Use.PENDING, Use.FAILED, Use.MODELS_ONLY],

@@ -39,7 +39,7 @@ def review_of(source: Source) -> v1.Review:
     review.front_ids.extend(table.ids[row] for row in firsts.tolist())
     on_front = np.isin(earlier.designs, earlier.designs[firsts]) & earlier.valued
     shown = slice(MAX_EXPERIMENTS)  # A run may have more results than a message can hold.
-    computed = values(known.variables[shown], known.told[shown])
+    computed = values(earlier.inputs[shown], known.told[shown])
     computed[:, values.measured] = np.nan
     for row, cells in enumerate(computed.tolist()):
         review.rows.add(

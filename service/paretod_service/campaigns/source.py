@@ -15,7 +15,7 @@ from paretod_engine.notices import Notice
 from paretod_engine.problem import Problem
 from paretod_engine.search.warm_start import Known
 from paretod_service.convert.experiments import Columns, ids_of, measured_problem
-from paretod_service.limits import MAX_MEASURED_VALUES
+from paretod_service.limits import MAX_MEASURED_VALUES, MAX_MODELLED_OUTPUTS
 
 if TYPE_CHECKING:
     from paretod_engine.campaigns.table import Table
@@ -51,12 +51,17 @@ class Source:
                 "everything has a formula, so there is nothing to measure; remove the formulas of "
                 "what you measure, or start a run",
             )
+        if self.problem.only_linear:
+            raise self.problem.only_linear
         try:
             check_problem(self.problem)
         except InputError as error:
             cause = error.cause.removesuffix("; use nsga2")
             raise InputError("problem", f"a model of experiments {cause}") from None
         check_limit("problem", self.problem.measured.width, MAX_MEASURED_VALUES, "measured values")
+        check_limit(
+            "problem.outputs", len(self.problem.output_names), MAX_MODELLED_OUTPUTS, "outputs"
+        )
 
     @cached_property
     def _rows(self) -> tuple[Known, list[str], list[Notice]]:

@@ -35,7 +35,7 @@ def measured_problem(message: v1.Problem) -> Problem:
         not all(it.formula for it in (*message.objectives, *message.constraints))
         or any(not it.formula and canonical(it.name) not in defined for it in message.outputs)
     )
-    return to_problem(stated, linear_limits=False)
+    return to_problem(stated)
 
 
 class Names:

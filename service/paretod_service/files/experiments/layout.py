@@ -1,6 +1,7 @@
 """Finds a table of experiments in a file. The problem's names say where its headings are."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -76,10 +77,16 @@ def _candidates(
     if reading.sheet is not None:
         raise FileError("--sheet", f"{source} is not a workbook; remove the flag")
     text = decode(data, source, reading.encoding)
-    top = text[:20_000]
+    top, faults = text[:20_000], []
     for delimiter in sorted(_DELIMITERS, key=lambda it: (it == SPACES, -top.count(it))):
-        rows, delimiter = split_rows(text, source, delimiter)
-        yield None, delimiter, rows
+        try:
+            rows, delimiter = split_rows(text, source, delimiter)
+        except FileError as error:  # With the wrong separator, a quote may seem to stay open.
+            faults.append(error)
+        else:
+            yield None, delimiter, rows
+    if faults:
+        raise faults[0]
 
 
 def _table(names: list[str], rows: list[Row], source: str, delimiter: str, it: Reading) -> Table:
@@ -140,7 +147,7 @@ def _without_kind(name: str) -> str:
 
 
 def _without_unit(text: str) -> str:
-    return _UNIT.sub("", text)
+    return _UNIT.sub("", unicodedata.normalize("NFKC", text))
 
 
 def _bare(text: str) -> str:

@@ -66,27 +66,38 @@ def read_experiments(layout: Layout, columns: Columns) -> dict[int, v1.Experimen
 
 def _data_rows(layout: Layout, columns: Columns) -> list[Row]:
     """Without remarks, a row of units, repeated headings, sums, and rows that are only numbered."""
-    table, mapped = layout.table, list(layout.columns.values())
-    variables = [
-        layout.columns[it] for it in columns.problem.variable_names if it in layout.columns
-    ]
-    rows = []
+    table, rows = layout.table, []
     for row in table.rows:
-        filled = [cell for cell in row.cells if cell]
-        lone_text = len(filled) == 1 < len(mapped) and not is_number(filled[0])
-        units = row is table.rows[0] and all(is_unit(it) and not is_number(it) for it in filled)
-        if is_comment(row) or lone_text or units or row.cells == table.names:
-            continue
-        if SUMMARY.fullmatch(filled[0]) and not (
-            variables and all(row.cells[c] for c in variables)
-        ):
-            warn("footer_skipped", f"{table.source}: line {row.line} is taken as a footer")
-        elif not all(is_missing(it) or it == UNCALCULATED for it in (row.cells[c] for c in mapped)):
-            # In a workbook, cells beside the table shift nothing.
-            if any(row.cells[len(table.names) :]) and layout.sheet is None:
-                raise FileError(table.source, ragged(row, len(table.names), "the headings"))
-            rows.append(row)
+        cells = [row.cells[column] for column in layout.columns.values()]
+        if not _has_design(row, layout, columns):
+            filled = [cell for cell in row.cells if cell]
+            words = not any(map(is_number, filled))
+            units = row is table.rows[0] and all(map(is_unit, filled))
+            if (
+                is_comment(row)
+                or row.cells == table.names
+                or (words and (len(filled) == 1 or units))
+            ):
+                continue
+            if SUMMARY.fullmatch(filled[0]):
+                warn("footer_skipped", f"{table.source}: line {row.line} is taken as a footer")
+                continue
+            if all(is_missing(cell) or cell == UNCALCULATED for cell in cells):
+                continue
+        # In a workbook, cells beside the table shift nothing.
+        if any(row.cells[len(table.names) :]) and layout.sheet is None:
+            raise FileError(table.source, ragged(row, len(table.names), "the headings"))
+        rows.append(row)
     return rows
+
+
+def _has_design(row: Row, layout: Layout, columns: Columns) -> bool:
+    for place, name in enumerate(columns.problem.variable_names):
+        cell = row.cells[layout.columns[name]] if name in layout.columns else ""
+        options = columns.problem.variable_options.get(place)
+        if not (columns.option_number(place, cell) <= len(options) if options else is_number(cell)):
+            return False
+    return not SUMMARY.fullmatch(row.cells[0]) or 0 in layout.columns.values()
 
 
 def _options(table: Table, column: int, options: Sequence[str]) -> dict[int, str]:
