@@ -16,6 +16,7 @@ _ROUNDS, _MOST_AT_ONCE = 3, 5
 _WORTH_A_LOOK = 3.0  # Deviations from the prediction, or median deviations from the median.
 # A value is suspect so many deviations from its prediction, or fewer if a slip would explain it.
 _FAR, _FAR_WITH_SLIP, _NEAR = 8.0, 4.0, 2.0
+_AMONG_OPTIONS = 2.0  # So many times further, since one change of option can truly give a leap.
 _SLIPS = (10.0, 100.0, 1000.0, 0.1, 0.01, 0.001, -1.0)  # A decimal mark, a prefix or a sign.
 _LEAST_ERROR = 1.0  # In standard deviations of the other values. A smaller error does no harm.
 
@@ -25,6 +26,7 @@ def without_suspects(
 ) -> tuple[Model, dict[int, float]]:
     """A model of the sound values, and the value that was expected in each suspect row."""
     values, found = values.copy(), {}
+    caution = _AMONG_OPTIONS if unordered.all() else 1.0
     model = Model(points, unordered, values, noisy=noisy)
     for _ in range(_ROUNDS):
         rows, others = _candidates(model), values.copy()
@@ -36,7 +38,7 @@ def without_suspects(
         expected = judge.measurement(points[rows])
         scores, medians = np.abs(expected.score_of(values[rows])), expected.value_at(0.0)
         slipped = np.min([np.abs(expected.score_of(values[rows] * it)) for it in _SLIPS], axis=0)
-        far = (scores > _FAR) | ((scores > _FAR_WITH_SLIP) & (slipped < _NEAR))
+        far = scores > np.where(slipped < _NEAR, _FAR_WITH_SLIP, _FAR) * caution
         wrong = far & (np.abs(values[rows] - medians) > _LEAST_ERROR * sound.std())
         if not wrong.any():
             break
