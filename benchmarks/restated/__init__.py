@@ -77,8 +77,8 @@ def judge(seed: int) -> Verdict:
     model, designs = it.model, it.in_tidy_units(search.front().variables)
     names = seed, FAMILIES[seed % len(FAMILIES)].__name__, changes
     notices = [notice.code for notice in search.warnings()]
-    if len(designs) == 0:
-        return Verdict(*names, 0.0, np.inf, np.inf, notices)
+    if len(designs) == 0:  # Every evaluation failed, and the service ends such a run with an error.
+        return Verdict(*names, 0.0, np.inf, np.inf, [*notices, "error"])
     with np.errstate(all="ignore"):
         ours, truth = it.wrapped(model.values(model.objectives, designs)), it.wrapped(model.front)
         scores = [share_and_miss(ours, truth)]

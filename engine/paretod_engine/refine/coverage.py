@@ -33,8 +33,8 @@ def covering(front: Floats, rows: Ints, size: int, log: Bools) -> Ints:
     """Mends a sample of a front's rows, and keeps it within `size`.
 
     It then has each objective's best value, and leaves no design far behind, on a linear scale or
-    on that of the `log` objectives, nor any stretch of a curve empty.
-    The designs that give way are those that it can best spare.
+    on that of the `log` objectives, nor any stretch of a curve empty. The designs that give way
+    are those that it can best spare.
     """
     points = on_axes(front, log)
     # A design is as far behind as it is on the worse of the two scales.

@@ -24,9 +24,11 @@ _MOST_FAILURES = 0.25
 _MOST_COMPARED = 200
 
 
-def diagnose(evolution: Nsga2, refiner: Refiner | None, *, guided: bool) -> list[Notice]:
-    """For a run that has ended. `refiner` is None if there was no refinement."""
-    problem, doubts, evolved = evolution.problem, evolution.doubts(), evolution.front()
+def diagnose(
+    evolution: Nsga2, evolved: Designs, refiner: Refiner | None, *, guided: bool
+) -> list[Notice]:
+    """For a run that has ended. `evolved` is evolution's front. `refiner` is None if none ran."""
+    problem, doubts = evolution.problem, evolution.doubts()
     # With equalities, evolution's cure for few feasible designs is the refinement that has run.
     cured = ("few_feasible",) if problem.has_equalities else ()
     theirs = [doubt for doubt in doubts if doubt.code not in cured]

@@ -58,9 +58,11 @@ class Opening:
         """Moves each given design to a local optimum, and tries random starts along the front."""
         scale, signs = self.scale, self.solver.problem.signs
         given = given[np.argsort(given.objectives[:, 0], kind="stable")]
-        given = given[(given.objectives * signs > 0)[:, scale.log].all(axis=1)]
+        given = given[np.flatnonzero((given.objectives * signs > 0)[:, scale.log].all(axis=1))]
         points = scale.points(given.objectives)
-        beaten = (solved.objectives <= given.objectives[:, np.newaxis]).all(axis=2).any(axis=1)
+        beaten = np.array(
+            [(solved.objectives <= row).all(axis=1).any() for row in given.objectives], bool
+        )
         # A design that is beaten now may still lie in a better basin, so a few are tried.
         chosen = ~beaten | (np.arange(len(given)) % 10 == 5)
         tasks = [

@@ -15,26 +15,20 @@ from paretod_engine.problem import Problem
 from paretod_engine.problem.equalities import EqualityCheck
 from paretod_engine.refine.choice import best_sample, fair_front, plain
 from paretod_engine.refine.diagnostics import diagnose
+from paretod_engine.refine.loose_bounds import better_space, seems_loose
 from paretod_engine.refine.refiner import Refiner, pass_evaluations
 from paretod_engine.refine.repair import Repair
-from paretod_engine.scale.objectives import ranges
-from paretod_engine.scale.variables import ever_smaller, is_alike, widened
+from paretod_engine.scale.variables import ever_smaller
 from paretod_engine.search import UNLIMITED, Plan, Search
 from paretod_engine.selection import Preference
 from paretod_engine.selection.stored import load_preference, save_preference
 from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND
 from paretod_engine.solvers.choice import local_solver
 from paretod_engine.solvers.nonlinear.projection import PROJECTION_EVALUATIONS
-from paretod_engine.space import Space
 
 # A constrained model gets a first pass after this generation, since evolution alone may be far off.
+# So does any other whose bounds seem far too loose.
 _FIRST_PASS = 20
-# Any other gets that pass if its front then has under this share of the population, or spans under
-# this share of a variable's width. Those are the signs of bounds that are far too loose.
-_FEW_DESIGNS, _NARROW = 0.05, 1e-3
-# Evolution moves to a box this many times as wide as refinement's focus, in the variables where
-# that box has under this share of the width. It copes with bounds that are less loose than that.
-_ROOM, _WORTH_MOVING = 5.0, 1e-3
 # A long run gets one at this generation and at each fourfold of it, in case it is stopped early.
 _LONG_RUN = 1_000
 # With a limit on evaluations, a pass starts when this many are left for each design, or half are.
@@ -187,13 +181,8 @@ class RefinedNsga2(Search):
         if is_last or self._refocus:
             return True
         if steps - 1 == _FIRST_PASS != self._last_plain and not self.problem.constraint_names:
-            return self._seems_loose()
+            return seems_loose(self._evolution)
         return steps - 1 in self._pass_generations()
-
-    def _seems_loose(self) -> bool:
-        front, space = self._evolution.front(), self._evolution.space
-        spanned = ranges(space.to_unit(front.variables), 0.0)[space.free & ~space.discrete]
-        return len(front) < _FEW_DESIGNS * self._size or bool((spanned < _NARROW).any())
 
     def _begin_pass(self) -> None:
         self._refined_at, self._refocus = self._evolution.steps, 0
@@ -213,7 +202,8 @@ class RefinedNsga2(Search):
         evolution, before = self._evolution, self._evolution.steps
         allowance = _REPAIR_WORK * self._size * (4 if self.problem.space.discrete.any() else 1)
         may_repair = self._is_repaired and room > (1 + PROJECTION_EVALUATIONS) * self._size * 2
-        space = self._space_to_move_to() if room > self._size else None
+        refiner = self._refiner if self._news and room > self._size else None
+        space = better_space(evolution, refiner) if refiner else None
         if space is not None:
             evolution.move_to(space)
             vars(self).pop("_repair", None)
@@ -238,14 +228,6 @@ class RefinedNsga2(Search):
         """Loose bounds can make every random design overflow."""
         evolution = self._evolution
         return evolution.steps == 1 and evolution.failed_evaluations == evolution.evaluations
-
-    def _space_to_move_to(self) -> Space | None:
-        """Where the last pass found the front, if evolution searches a far larger box."""
-        refiner = self._refiner if self._news else None
-        if not refiner or len(refiner.designs) < _FEW_DESIGNS * self._size:
-            return None
-        space = widened(refiner.solver.focus, self.problem.tight_space, _ROOM, _WORTH_MOVING)
-        return None if is_alike(space, self._evolution.space, _ROOM) else space
 
     def _breed(self, room: int, *, repair: bool) -> None:
         """One generation, which the refined designs join if they are new."""
@@ -318,7 +300,7 @@ class RefinedNsga2(Search):
         return self.doubts() if self.stop_reason else []
 
     def doubts(self) -> list[Notice]:
-        return diagnose(self._evolution, self._begun, guided=self._is_guided)
+        return diagnose(self._evolution, self._evolved(), self._begun, guided=self._is_guided)
 
     def save(self) -> State:
         counters = [*(getattr(self, name) for name in self._OWN_COUNTERS), _VERSION]

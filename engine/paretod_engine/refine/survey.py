@@ -74,7 +74,8 @@ class Survey:
             or (edge <= self.resolution).any()
         ):
             return self.span
-        return self.span * np.minimum(shares / (_SHALLOW * shares.max()), 1.0)
+        span: Floats = self.span * np.minimum(shares / (_SHALLOW * shares.max()), 1.0)
+        return span
 
     def between(self, first: int, second: int, share: float, *, jump: bool) -> list[Task]:
         """The tasks that aim at a point on the line through two designs' objectives."""

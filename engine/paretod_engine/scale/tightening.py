@@ -58,8 +58,9 @@ def tightened(graph: Graph, space: Space) -> Box:
             ranges[node] = float(lower[column]), float(upper[column])
         if not _revise(nodes, graph.constraints.tolist(), ranges):
             return stated
-        low, high = np.reshape([ranges[node] for node in used.tolist()], (-1, 2)).T
-        low, high = np.where(whole, np.ceil(low), low), np.where(whole, np.floor(high), high)
+        ends: Floats = np.array([ranges[node] for node in used.tolist()]).reshape(-1, 2)
+        low: Floats = np.where(whole, np.ceil(ends[:, 0]), ends[:, 0])
+        high: Floats = np.where(whole, np.floor(ends[:, 1]), ends[:, 1])
         if (low > high).any():
             return stated
         is_settled = (high / 2 - low / 2 >= _SETTLED * (upper / 2 - lower / 2)[columns]).all()

@@ -116,7 +116,11 @@ def detail_lines(front: ParetoFront, row: int) -> list[str]:
         equality = (
             it.binds and 0 < front.binding_margins[column] == front.constraint_tolerances[column]
         )
-        value = number(front.constraints[row, column] if equality else it.margin, 4)
+        # An inequality over decimal steps that is met exactly has only its rounding left.
+        rounding = 2 * front.constraint_tolerances[column]
+        is_tie = 0 <= it.margin <= rounding < 1e-6 * front.binding_margins[column]
+        margin = 0.0 if is_tie else it.margin
+        value = number(front.constraints[row, column] if equality else margin, 4)
         margins.append(
             [it.name, f"{'off by' if equality else 'margin'} {value}", "binds" * it.binds]
         )

@@ -92,6 +92,14 @@ def test_the_true_ends_are_found_in_a_speck_of_the_bounds(objectives, constraint
     np.testing.assert_allclose(front.objectives.min(axis=0), ends, atol=1e-4)
 
 
+def test_designs_that_lead_by_missing_an_equality_draw_no_warning_either():
+    objectives = ["1e9 * (a + 2 * b)", "1e9 * (3 * a + b) + (1e9 * c)^2"]
+    model = problem(objectives, ["a + b == c + d", "d == 2e-9"], **dict.fromkeys("abcd", (0, 1)))
+    search = finished(refined(model, **DEFAULT))
+    np.testing.assert_allclose(search.front().objectives.min(axis=0), 2, rtol=1e-4)
+    assert not codes(search)
+
+
 def test_a_steep_stretch_stays_and_a_lone_lead_by_noise_goes():
     model = problem(["x", "y"], x=(-1e12, 1e12), y=(0, 9))
     slope = np.c_[np.linspace(0, 1e11, 20), np.linspace(1, 0, 20)]
