@@ -34,7 +34,7 @@ def test_a_model_file_gets_a_second_objective_and_shows_its_prices(
     dashboard.upload({"plant.lp.gz": gzip.compress(PLANT.encode())})
     dashboard.sees("2 variables, 2 constraints")
     dashboard.sees("cannot run yet")
-    dashboard.page.get_by_label("row an objective").fill("smoke")
+    dashboard.page.get_by_label("into an objective").fill("smoke")
     dashboard.press("Add")
     dashboard.sees("Ready to run")
     dashboard.press("Start run")

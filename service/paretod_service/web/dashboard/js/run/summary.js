@@ -46,9 +46,10 @@ export function showHeading(run) {
 
 export function showProgress(run, snapshot) {
   const { failedEvaluations, front } = snapshot;
+  const step = run.algorithm === "linear" ? "Round" : "Generation";
   const figures = [
     ["Progress", percent(snapshot.progress)],
-    snapshot.boxes ? ["Boxes", count(snapshot.boxes)] : ["Generation", count(snapshot.generation)],
+    snapshot.boxes ? ["Boxes", count(snapshot.boxes)] : [step, count(snapshot.generation)],
     ["Evaluations", count(snapshot.evaluations)],
     ["Failed evaluations", count(failedEvaluations), failedEvaluations ? "bad-text" : ""],
     ["Designs on the front", count(front.noneFeasible ? 0 : snapshot.totalSolutions)],
@@ -73,7 +74,9 @@ function whyEmpty(run, snapshot) {
 
 /** From the newest snapshot even during a replay, so that the page does not jump. */
 export function showNotes(run, { notices, stopReason, conflict, front }, evaluationsCut) {
-  const notes = notices.map(({ message }) => notice("warn", message));
+  const notes = notices
+    .filter(({ code }) => !(conflict.length && code === "nothing_feasible"))
+    .map(({ message }) => notice("warn", message));
   if (conflict.length) notes.unshift(conflictNote(conflict));
   if (run.preference) notes.unshift(notice("live", guidanceNote(run, front.objectiveNames)));
   if (stopReason in EARLY_STOPS) notes.push(notice("plain", EARLY_STOPS[stopReason]));
@@ -87,7 +90,8 @@ export function showNotes(run, { notices, stopReason, conflict, front }, evaluat
 }
 
 function conflictNote(conflict) {
-  const words = "These cannot all hold together. Without any one of them, the rest can:";
+  const words =
+    "These cannot all hold together, although they can once any one of them is left out:";
   const items = conflict.map((name) => element("li", {}, name));
   const list = element("ul", { className: "chips" }, ...items);
   return element("div", { id: "conflict", className: "notice bad" }, words, list);
