@@ -116,6 +116,15 @@ def test_a_result_is_corrected_excluded_removed_and_undone(dashboard, lab):
     assert lab.stored().experiments[0].excluded
 
 
+def test_a_pinned_experiment_follows_its_correction(dashboard, lab):
+    lab.open("choose")
+    dashboard.press("Experiment 2")
+    dashboard.press("Pin to compare")
+    lab.colleague_sets(1, "time", 37.5)
+    for place in ("#pinned", "#record"):
+        dashboard.sees("37.5", place)
+
+
 def test_cells_are_pasted_and_own_experiments_added_once(dashboard, with_refusals, lab):
     lab.open()
     lab.paste("strength of 2", "1,5\t2\r\n3\t\r\n")
@@ -204,7 +213,7 @@ def test_the_models_are_plotted_flag_a_typing_error_and_predict(dashboard, serve
     lab.open()
     dashboard.sees("Check strength", "#experiment-rows tr:nth-child(9)")
     dashboard.page.get_by_role("link", name="Models").click()
-    dashboard.sees("Check row 9")
+    dashboard.sees("strength of row 9")
     dashboard.page.get_by_role("img", name="Mean time against heat").wait_for()
     dashboard.sees(re.compile(r"heat\s*(9\d|100)%"), ".bars >> nth=-1")
     lab.enter("Try heat", "50")

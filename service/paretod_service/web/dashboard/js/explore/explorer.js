@@ -101,7 +101,14 @@ export class Explorer {
     const moved = origin.front !== this.#origin?.front || origin.runId !== this.#origin.runId;
     this.#origin = origin;
     const named = origin.names ?? origin.front;
-    const names = JSON.stringify([namesOf(named), named.tolerances, named.bindingMargins]);
+    const { maximize, options, tolerances, bindingMargins } = named;
+    const names = JSON.stringify([
+      namesOf(named),
+      maximize,
+      [...options],
+      tolerances,
+      bindingMargins,
+    ]);
     if (names !== this.#names) [this.#names, this.columns] = [names, columnsOf(named)];
     if (!this.controls && named.objectiveNames.length) {
       this.controls = new PreferenceControls(named, origin.preference, this.#link);

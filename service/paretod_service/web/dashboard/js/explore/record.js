@@ -99,7 +99,14 @@ export class Records {
   }
 
   /** @param {import("./explorer.js").Origin} origin */
-  draw({ front, lasting, wide, ownId }, columns) {
+  draw({ front, lasting, wide, ownId, others = {} }, columns) {
+    // An experiment's values can be corrected, and it can be taken out of use.
+    const present = (design) =>
+      design?.noun
+        ? [front.solutions, ...Object.values(others)].flat().find(({ id }) => id === design.id)
+        : design;
+    this.selected = present(this.selected) ?? null;
+    this.pinned = this.pinned.map(present).filter(Boolean);
     if (wide && this.selected && !this.selected.run) this.#readWide(ownId, this.selected);
     this.#lasting = lasting;
     if (lasting && !this.#restored) {

@@ -4,7 +4,8 @@ import { callPatiently } from "../api.js";
 import { colour } from "../charts/paint.js";
 import { smallPlot, spanOf } from "../charts/small.js";
 import { element, notice } from "../dom.js";
-import { listed, value } from "../format.js";
+import { value } from "../format.js";
+import { readNotices } from "../messages.js";
 import { coalesced } from "../pacing.js";
 import { inPageTerms } from "../trouble.js";
 
@@ -38,7 +39,9 @@ export class Explanations {
     this.#box.ariaBusy = null;
     this.#box.replaceChildren(
       ...(answer.error ? [notice("bad", inPageTerms(answer.error.message))] : []),
-      ...(answer.warnings ?? []).map((text) => notice("warn", inPageTerms(text))),
+      ...readNotices(answer)
+        .filter(({ code }) => code !== "too_few_results") // Each value's summary says that.
+        .map(({ message }) => notice("warn", inPageTerms(message))),
       ...(answer.values ?? []).map((each) => card(each, this.#drawn.signal)),
     );
   });
@@ -56,13 +59,11 @@ function card(
     ...(leftOut.length ? [leftOutPlot(leftOut, suspects, signal)] : []),
     ...shown.map((effect) => effectPlot(name, effect, range, signal)),
   ];
-  const rows = `${suspects.length > 1 ? "rows" : "row"} ${listed(suspects)}`;
   return element(
     "section",
     { className: "card stack" },
     element("h2", {}, name),
     element("p", { className: "muted" }, summary),
-    ...(suspects.length ? [notice("warn", `Check ${rows}, where ${name} may be mistyped.`)] : []),
     element("div", { className: "plots" }, ...plots),
   );
 }

@@ -38,10 +38,10 @@ export async function readProofs(runId, signal) {
 }
 
 export function canBeProved(run, { front, guarantee }) {
-  const { variables = [] } = run.spec?.problem ?? {};
-  const known = guarantee.kind === "proved" || guarantee.bySolver || guarantee.tolerances;
-  const ordered = variables.some(({ permutation }) => permutation);
-  return !isLive(run.state) && canPickFrom(front) && !known && !ordered && !isOutside(run);
+  const { variables = [], matrix } = run.spec?.problem ?? {};
+  const known = guarantee.kind === "proved" || guarantee.bySolver;
+  const refused = matrix || guarantee.tolerances || variables.some((each) => each.permutation);
+  return !isLive(run.state) && canPickFrom(front) && !known && !refused && !isOutside(run);
 }
 
 /** A proof of the front speaks for it, where the run itself promised nothing. */
