@@ -47,7 +47,7 @@ def served(tmp_path_factory):
 def workers(served):
     found = []
     for parent in psutil.Process(served.process.pid).children():
-        if "paretod_service.compute" in parent.cmdline():
+        if "paretod_service.fork_server" in parent.cmdline():
             found += parent.children()
     return found
 

@@ -56,7 +56,7 @@ class ForkServer:
             with theirs:
                 self._program = subprocess.Popen(
                     # -P keeps the working folder's files from being imported.
-                    [sys.executable, "-P", "-m", "paretod_service.compute", *arguments],
+                    [sys.executable, "-P", "-m", "paretod_service.fork_server", *arguments],
                     stdin=subprocess.DEVNULL,
                     stdout=subprocess.DEVNULL,
                     pass_fds=[theirs.fileno()],

@@ -96,7 +96,7 @@ def main() -> None:
     from paretod_service.logs import configure_logging
 
     configure_logging(level)
-    announce_compiling(logging.getLogger("paretod_service.compute").info)
+    announce_compiling(logging.getLogger("paretod_service.fork_server").info)
     with contextlib.suppress(ConnectionError):
         _serve(socket.socket(fileno=int(descriptor)))
     os._exit(0)
