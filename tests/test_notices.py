@@ -23,7 +23,7 @@ def calls():
 def test_the_docs_list_every_code_once_and_no_other():
     found = set()
     for _, call in calls():
-        if ast.unparse(call.func) in ("Notice", "v1.Notice", "warn"):
+        if ast.unparse(call.func) in ("Notice", "v1.Notice", "warn", "self._note"):
             codes = [*call.args[:1], *(it.value for it in call.keywords if it.arg == "code")]
             found |= {it.value for it in codes if isinstance(it, ast.Constant)}
     listed = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/notices.md").read_text("utf-8"), re.M)

@@ -81,6 +81,7 @@ def test_workers_are_kept_for_the_next_run_and_give_the_front_that_threads_give(
 )
 def test_the_problem_of_every_example_can_pass_between_processes(path):
     spec = load_spec(str(path), None)
+    spec.problem.client_evaluated = not all(it.formula for it in spec.problem.objectives)
     submitted = Submitted(v1.RunSpec(problem=spec.problem))
     problem, start = submitted.checked()
     to_search(submitted.spec, problem, start, Cores(1))  # It fills the problem's caches.

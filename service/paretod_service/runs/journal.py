@@ -102,10 +102,6 @@ class Journal:
         except StoreError as error:
             self.warn(error)
 
-    async def count_crash(self, change: int = 1) -> int:
-        """Returns how often the run has now crashed since it was created or resumed."""
-        return await self.stored.count_crash(change)
-
     def warn(self, error: StoreError) -> None:
         if isinstance(error, RunMoved):
             self.abandon()
