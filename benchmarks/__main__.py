@@ -9,6 +9,7 @@ NAMES = (
     "time_to_front",
     "fronts",
     "constrained",
+    "linear",
     "bayesian",
     "campaigns",
     "tolerances",

@@ -19,12 +19,15 @@ from paretod_engine.linear.settings import DEFAULT_POINTS, LinearSettings
 from paretod_engine.problem import Problem
 from paretod_engine.scale.objectives import normalised
 from paretod_engine.solvers.linear.designs import tidied
-from paretod_engine.solvers.linear.highs import NO_BASIS, Basis
+from paretod_engine.solvers.linear.highs import Basis
 from paretod_engine.solvers.linear.subproblems import Answer, Subproblem
 
 _NO_CEILINGS = np.full(2, np.inf)
 # In spacings of the wanted designs: the longest chord left unexplored, and the shortest walked.
 _LONGEST, _WALKED = 1.5, 3.0
+# In spacings, a stride errs on the short side, since going back over one costs as much again. The
+# first from an end has weights this far from the chord's, as a logarithm.
+_STRIDE, _FIRST_STRIDE = 0.85, 6.0
 # How much one stride's turn may differ from the last.
 _LEAST_GROWTH, _MOST_GROWTH = 0.3, 2.5
 
@@ -103,7 +106,9 @@ class Curve(Planner):
             known = np.count_nonzero(wanted) + len(pending) + 1
             missing = int(spread - known - (wanted[chords.is_edge] // (spacing or 1.0)).sum())
             due &= (
-                (lengths > _LONGEST * spacing) | (missing > 0) | (region is None and len(self) < 64)
+                (lengths > (_WALKED if self._is_large else _LONGEST) * spacing)
+                | (missing > 0)
+                | (region is None and len(self) < 64)
             )
             due &= len(self) < 8 * spread + 64
         busy = np.array([*map(_slope_of, pending), *self._failed])
@@ -113,20 +118,18 @@ class Curve(Planner):
                 break
             taken = busy[(busy > chords.slopes[chord]) & (busy < chords.slopes[chord + 1])]
             normal, walks = chords.normals[chord], self._is_large and region is None
-            sides = [side for side in (chord, chord + 1) if np.isfinite(chords.slopes[side])]
-            if walks and sides and lengths[chord] > _WALKED * spacing and not self._failed:
-                for side in sides:
+            if walks and lengths[chord] > _WALKED * spacing and not self._failed:
+                for side in (chord, chord + 1):
                     if not ((taken < normal) if side == chord else (taken > normal)).any():
                         slope = _stride(chords, lengths / spacing, chord, side)
                         tasks += [self._task(slope, side)] * (slope not in taken)
                         taken = np.append(taken, slope)
             elif len(taken) == 0:
-                tasks.append(self._task(normal, sides[0] if sides else None))
+                tasks.append(self._task(normal, chord))
         return tasks[:count]
 
-    def _task(self, slope: float, start: int | None) -> Task:
-        """In a large program an end is too far away to start from."""
-        basis = NO_BASIS if start is None and self._is_large else self._corners[start or 0].basis
+    def _task(self, slope: float, start: int) -> Task:
+        basis = self._corners[start].basis
         weights = np.exp(np.array([-slope, slope]) / 2)
         return Task(Subproblem(weights, _NO_CEILINGS, basis=basis), np.array([slope]))
 
@@ -205,10 +208,12 @@ def _slope_of(task: Task) -> float:
 def _stride(chords: Chords, spacings: Floats, chord: int, side: int) -> float:
     """The slope that should give a corner about one spacing from that side of the chord."""
     outwards = -1 if side == chord else 1
+    if np.isinf(chords.slopes[side]):
+        return float(chords.normals[chord] + outwards * _FIRST_STRIDE)
     slopes, rest = chords.slopes, abs(chords.normals[chord] - chords.slopes[side])
     turn = 2 * rest / spacings[chord]
     behind = chord + outwards
     if np.isfinite(slopes[side + outwards]) and spacings[behind] <= _WALKED:
-        growth = np.clip(1 / max(spacings[behind], 1e-9), _LEAST_GROWTH, _MOST_GROWTH)
+        growth = np.clip(_STRIDE / max(spacings[behind], 1e-9), _LEAST_GROWTH, _MOST_GROWTH)
         turn = abs(slopes[side] - slopes[side + outwards]) * growth
     return float(chords.normals[chord] if turn >= rest else slopes[side] - outwards * turn)

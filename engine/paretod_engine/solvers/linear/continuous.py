@@ -13,7 +13,7 @@ from paretod_engine.arrays import Floats
 from paretod_engine.fronts.designs import Results
 from paretod_engine.problem import Problem
 from paretod_engine.solvers.linear.designs import as_feasible, tidied
-from paretod_engine.solvers.linear.highs import Highs, Status
+from paretod_engine.solvers.linear.highs import NO_BASIS, Highs, Status
 from paretod_engine.solvers.linear.program import JUMP, STRICT, LinearProgram
 from paretod_engine.solvers.linear.scaling import Scaling, cost_unit, in_row_units, row_units
 from paretod_engine.solvers.linear.subproblems import (
@@ -99,7 +99,9 @@ class ContinuousSolver:
             highs.set_basis(task.basis)
         if (status := self._minimise(highs, moved, task, far=far)) != Status.OPTIMAL:
             return Answer(status, np.inf if status == Status.INFEASIBLE else -np.inf)
-        x, basis = highs.values(), highs.basis()
+        bounds = np.append(model.lower, model.row_lower), np.append(model.upper, model.row_upper)
+        x = highs.values()
+        basis = highs.basis_within(*in_reach(*bounds, far=far)) if len(model.entries) else NO_BASIS
         if not far and passes_far_bounds(model, x):
             return Answer(Status.UNBOUNDED, -np.inf)
         point = model.costs @ x + model.offsets

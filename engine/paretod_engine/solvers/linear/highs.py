@@ -39,6 +39,7 @@ _STATUSES = {
     _Model.kSolutionLimit: Status.LIMIT,
 }
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
+_MOST_REUSED_ENTRIES = 5_000
 _BASIS_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
 
 
@@ -57,8 +58,11 @@ class Highs:
         self.set_options(_OPTIONS | dict(options))
 
     def __del__(self) -> None:
-        self._highs.clear()  # It is in a cycle of references, and holds far more than Python sees.
-        self._cleared.append(self._highs)
+        if self._highs.getNumNz() <= _MOST_REUSED_ENTRIES:
+            self._highs.clear()
+            self._cleared.append(self._highs)
+        else:  # Its callbacks refer back to it, and it holds far more memory than Python sees.
+            vars(self._highs).clear()
 
     def set_options(self, options: Mapping[str, Any]) -> None:
         for name, value in options.items():
@@ -148,6 +152,17 @@ class Highs:
         """Multipliers of the rows that show them to be infeasible."""
         _, exists, ray = self._highs.getDualRay()
         return np.array(ray) if exists else None
+
+    def basis_within(self, lower: Floats, upper: Floats) -> Basis:
+        """`basis`, ten times sooner, from the bounds of the columns and then of the rows."""
+        status, basic = self._highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return self.basis()
+        values = np.append(self.values(), self._solution.row_value)
+        codes = np.where(upper - values < values - lower, AT_UPPER, AT_LOWER).astype(np.int8)
+        codes[np.isinf(lower) & np.isinf(upper)] = AT_ZERO
+        codes[np.where(basic < 0, self._highs.getNumCol() - 1 - basic, basic)] = BASIC
+        return codes
 
     def basis(self) -> Basis:
         basis = self._highs.getBasis()

@@ -30,8 +30,8 @@ from paretod_engine.solvers.linear.subproblems import Runner
 _BINDING = 1e-6
 # In scaled units. A smaller dual value is rounding.
 _NO_PRICE = 1e-9
-# A pick waits for its prices, so their solves stop after this long, for each objective.
-_SECONDS = 2.5
+# A pick waits for its prices, so each objective gets so long, and so many checks.
+_SECONDS, _MOST_CHECKED = 4.0, 1_000
 _SCALED: weakref.WeakKeyDictionary[Problem, tuple[Scaling, LinearProgram]] = (
     weakref.WeakKeyDictionary()
 )
@@ -141,6 +141,7 @@ class _Solves:
         options = {"dual_feasibility_tolerance": _NO_PRICE, "simplex_dual_edge_weight_strategy": 1}
         self._highs: Highs = runner.open(self._cone, options, far=True)
         self._highs.set_costs(self._costs / self._unit)
+        self._highs.set_start(np.zeros(len(cone.lower)))  # It gives HiGHS most of a basis.
         self.status = self._run()
         self._duals = self._highs.row_duals()
 
@@ -169,7 +170,8 @@ class _Solves:
         priced = np.flatnonzero((owner >= 0) & (np.abs(self._duals) > _NO_PRICE))
         gains = np.abs(self._duals[priced]) * self._unit / units[priced]
         prices = -np.bincount(owner[priced], gains, count).astype(np.float64)
-        for constraint in np.flatnonzero(prices).tolist():
+        self.is_exact &= np.count_nonzero(prices) <= _MOST_CHECKED
+        for constraint in np.flatnonzero(prices).tolist() if self.is_exact else ():
             rows = np.flatnonzero(owner == constraint)
             change = self.change(rows, 1 / units[rows])
             if not self.is_exact:
