@@ -1,7 +1,7 @@
 """Linear models against plain loops of HiGHS solves.
 
-`python -m benchmarks.linear [PART...] [FOLDER]` runs "complete" and "year". Any .mop files in FOLDER
-replace the generated knapsacks, and a year.csv there replaces the generated weather.
+`python -m benchmarks.linear [PART...] [FOLDER]` runs "complete" and "year". The .mop files in
+FOLDER replace the generated knapsacks, and a year.csv there the generated weather.
 """
 
 import sys

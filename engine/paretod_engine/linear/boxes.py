@@ -34,6 +34,10 @@ NODES, _FEW_NODES, _HARD_SOLVES = 5_000, 500, 4
 _SOLVES_PER_HALVING = 12
 # One sum can rank two objectives while its costs stay below this many steps.
 _MOST_WEIGHT = 1e8
+_SAVED = (
+    *("points", "designs", "apexes", "basis", "spans", "is_guided"),
+    *("solves", "halvings", "unfinished", "left_out"),
+)
 
 
 class Boxes(Planner):
@@ -60,9 +64,7 @@ class Boxes(Planner):
         self._points, self._basis = np.empty((0, count)), NO_BASIS
         self._designs: list[Floats] = []
         self._spans, self._is_guided = self._least_costs, False
-        self._counts = np.zeros(
-            4, np.int64
-        )  # Solves, halvings, unfinished solves, points left out.
+        self._solves = self._halvings = self._unfinished = self._left_out = 0
 
     def __len__(self) -> int:
         return len(self._designs)
@@ -73,7 +75,8 @@ class Boxes(Planner):
         tied = (
             _RESOLUTION * np.minimum(spans, np.maximum(values, self._least_costs)) + 1e-13 * values
         )
-        return np.maximum(np.where(self._steps > 0, self._steps / 2, tied), 0.999 * gap * spans)
+        least: Floats = np.where(self._steps > 0, self._steps / 2, tied)
+        return np.asarray(np.maximum(least, 0.999 * gap * spans))
 
     def _reach(self, corners: Floats, gap: float = 0.0) -> Floats:
         return corners - 1.001 * self._slack(corners, gap)
@@ -84,7 +87,7 @@ class Boxes(Planner):
     def absorb(self, task: Task, answer: Answer) -> None:
         asked, found = task.subproblem, answer.found
         is_exact = answer.status in (Status.OPTIMAL, Status.INFEASIBLE)
-        self._counts += [1, 0, not is_exact, 0]
+        self._solves, self._unfinished = self._solves + 1, self._unfinished + (not is_exact)
         favoured = int(task.place[-1]) if len(task.place) else int(asked.weights.argmax())
         apex, others = (
             asked.ceilings.copy(),
@@ -108,9 +111,9 @@ class Boxes(Planner):
         if (self._points <= point + slack).all(axis=1).any():
             return
         if self._spread and len(self) >= self._spread and not self._is_guided:
-            self._counts[3] += 1
+            self._left_out += 1
             return
-        kept = ~(point <= self._points + slack).all(axis=1)
+        kept = ~np.asarray((point <= self._points + slack).all(axis=1))
         self._designs = (
             [it for it, keep in zip(self._designs, kept, strict=True) if keep]
             if not kept.all()
@@ -130,9 +133,9 @@ class Boxes(Planner):
             known = len(inside)
         if self._spread is not None:
             # With one point more than was asked for, it knows that they are not all.
-            surplus = self.is_finite and region is None and not self._counts[3]
+            surplus = self.is_finite and region is None and not self._left_out
             count = min(count, self._spread + surplus - known - len(pending))
-            count *= self._counts[0] < 10 * self._spread + 100
+            count *= self._solves < 10 * self._spread + 100
         for task in pending:
             due &= (zones.corners != task.place[:-1]).any(axis=1)
         if count <= 0 or not known or not due.any():
@@ -141,14 +144,14 @@ class Boxes(Planner):
         sizes, objectives, halves = self._halving(zones[rows], region is not None)
         tasks = []
         for place in np.argsort(-sizes, kind="stable")[:count].tolist():
-            row, halved = rows[place], self._counts[1]
+            row, halved = rows[place], self._halvings
             halves_it = (
-                self._spread is not None or _SOLVES_PER_HALVING * halved <= self._counts[0] + 12
+                self._spread is not None or _SOLVES_PER_HALVING * halved <= self._solves + 12
             )
             # After a miss, a zone that is likely to be empty is closed with one solve.
             is_slight = sizes[place] < 0.2 / (self._spread or 1)
             if halves_it and not (zones.misses[row] and (self.is_finite or is_slight)):
-                self._counts[1] += 1
+                self._halvings += 1
                 tasks.append(self._task(zones.corners[row], int(objectives[place]), halves[place]))
             else:
                 closing = int(self._steps.argmin()) if self.is_finite else int(objectives[place])
@@ -212,7 +215,7 @@ class Boxes(Planner):
             ALL_NODES
             if not self._spread
             else NODES
-            if self._counts[2] < _HARD_SOLVES
+            if self._unfinished < _HARD_SOLVES
             else _FEW_NODES
         )
         asked = Subproblem(
@@ -244,26 +247,15 @@ class Boxes(Planner):
         return front, Coverage(gap * spans, gap, len(self._zones) == 0)
 
     def save(self) -> State:
-        designs = np.reshape(self._designs, (len(self), self._problem.variable_count))
-        own = {
-            "points": self._points,
-            "apexes": self._apexes,
-            "basis": self._basis,
-            "counts": self._counts,
-        }
-        state = {f"boxes.{name}": array.copy() for name, array in own.items()}
-        state |= {f"zones.{name}": array.copy() for name, array in vars(self._zones).items()}
-        return state | {"boxes.designs": designs, "boxes.is_guided": np.array(self._is_guided)}
+        state = {f"boxes.{name}": np.array(getattr(self, f"_{name}")) for name in _SAVED}
+        return state | {f"zones.{name}": array.copy() for name, array in vars(self._zones).items()}
 
     def load(self, state: State) -> None:
-        for name in ("points", "apexes", "basis", "counts"):
-            setattr(self, f"_{name}", state[f"boxes.{name}"].copy())
-        self._spans = ranges(self._points, self._least_costs)
+        for name in _SAVED:
+            value = state[f"boxes.{name}"]
+            setattr(self, f"_{name}", value.copy() if value.ndim else value.item())
+        self._designs = list(self._designs)
         self._zones = Zones(*(state[f"zones.{name}"].copy() for name in vars(self._zones)))
-        self._designs, self._is_guided = (
-            list(state["boxes.designs"]),
-            bool(state["boxes.is_guided"]),
-        )
 
 
 def _touching(corners: Floats, points: Floats) -> Bools:

@@ -1,5 +1,6 @@
 """A search that is a series of exact solves: first the front's ends, and then what lies between."""
 
+import math
 import time
 from collections import deque
 from concurrent.futures import Future, wait
@@ -108,7 +109,9 @@ class LinearSearch(Search):
             return float(self._stage >= _DONE)
         if spread := self._settings.spread:
             return min(len(self._planner) / spread, 0.95)
-        return 1 - 30 / (30 + np.sqrt(self.evaluations))  # The size of a whole front is not known.
+        return 1 - 30 / (
+            30 + math.sqrt(self.evaluations)
+        )  # The size of a whole front is not known.
 
     def plan(self) -> Plan:
         return Plan(advice=("The model is linear, and how many solves it takes is not known.",))

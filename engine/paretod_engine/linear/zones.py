@@ -47,7 +47,7 @@ class Zones:
 
     def without_point(self, point: Floats, apexes: Floats, reach: Reach, spans: Floats) -> Self:
         """Less all that the point dominates. `apexes` are all that are known."""
-        split, count = (point < self.corners).all(axis=1), len(point)
+        split, count = np.asarray((point < self.corners).all(axis=1)), len(point)
         rest, parts = self[~split], []
         for objective in range(count):
             corners = self.corners[split]

@@ -222,7 +222,7 @@ class WholeFront:
     def write_page(self, out: v1.Front, rows: slice, *, details: bool, is_first: bool) -> int:
         """Writes as many of the rows as fit, and returns where the next page starts."""
         if not self.is_wide:
-            stop = min(rows.stop, rows.start + self.capacity(details=details))
+            stop: int = min(rows.stop, rows.start + self.capacity(details=details))
             self.write(out, slice(rows.start, stop), details=details)
             return stop
         if is_first:

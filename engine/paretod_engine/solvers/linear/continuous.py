@@ -6,10 +6,11 @@ inwards, first by far less than any digit that is read, and then by more where t
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.fronts.designs import Results
 from paretod_engine.problem import Problem
 from paretod_engine.solvers.linear.designs import as_feasible, tidied
@@ -83,7 +84,7 @@ class ContinuousSolver:
         self,
         model: LinearProgram,
         task: Subproblem,
-        options: dict,
+        options: dict[str, Any],
         *,
         far: bool,
         warm: bool = False,
@@ -157,7 +158,7 @@ class ContinuousSolver:
         return values, tidied(self._problem, values[np.newaxis], self._scaling.units[:count])
 
     @staticmethod
-    def _broken(model: LinearProgram, found: Results) -> Floats:
+    def _broken(model: LinearProgram, found: Results) -> Bools:
         return np.append(found.constraints[0] > 0, False)[np.maximum(model.owner, -1)]
 
     def _misses_by_rounding(self, x: Floats, found: Results) -> bool:

@@ -144,7 +144,11 @@ class LinearModel:
         key, reach = (released.offset, frozenset(released.terms.items())), excess.high
         if key not in self._releases:
             column = next(iter(released.terms), None)
-            is_plain = column is not None and key == (0, {(column, 1)}) and self.integer[column]
+            is_plain = (
+                column is not None
+                and key == (0.0, frozenset([(column, 1.0)]))
+                and self.integer[column]
+            )
             if column is None or not is_plain or column in excess.terms:
                 column = len(self.lower)
                 self._require((1, self._column(0.0, 1.0, integer=True)), (-1, released), equal=0.0)
@@ -175,9 +179,9 @@ class LinearModel:
         is_finite = np.isfinite(upper).all() and np.isfinite(offsets).all()
         if not (is_finite and (numbers < _LARGEST).all()) or (is_huge.any() and not terms):
             raise NotLinearError
+        least, most = np.where(is_huge, np.copysign(np.inf, bounds), bounds)
         return LinearProgram(
-            *np.where(is_huge, np.copysign(np.inf, bounds), bounds),
-            *(np.array(self.integer), rows[kept], columns[kept], entries[kept]),
+            *(least, most, np.array(self.integer), rows[kept], columns[kept], entries[kept]),
             *(lower, upper, owner.astype(np.int64), tolerance, costs, offsets),
         )
 

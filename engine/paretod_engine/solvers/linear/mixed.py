@@ -84,7 +84,8 @@ class MixedSolver:
     def _search(self, task: Subproblem, whole: Subproblem) -> Answer:
         """`whole` is what a solution is settled for, if `task` only breaks its ties."""
         assert self._tight is not None
-        best, cutoff, bound, status = Answer(Status.INFEASIBLE, np.inf), task.cutoff, np.inf, None
+        best, cutoff, bound = Answer(Status.INFEASIBLE, np.inf), task.cutoff, np.inf
+        status: Status | None = None  # Set by any node that is left undecided.
         waiting = [(self._tight, -np.inf)]
         for _ in range(_MOST_SOLVES):
             if not waiting:

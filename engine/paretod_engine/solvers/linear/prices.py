@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Floats, Ints
 from paretod_engine.cancellation import poll
 from paretod_engine.problem import Problem
 from paretod_engine.solvers.linear.branching import least_of_first
@@ -61,7 +61,7 @@ def exact_binding_margins(problem: Problem, program: LinearProgram) -> Floats:
     """For a model that has no box to draw sample designs from. Its designs rest on their limits."""
     scaled, margins = _scaled(problem, program)[1], np.zeros(len(problem.constraint_names) + 1)
     sides = np.abs(np.where(program.row_upper < np.inf, program.row_upper, program.row_lower))
-    real = scaled.term_sizes(~scaled.integer * 1.0)
+    real = scaled.term_sizes(~scaled.integer)
     np.maximum.at(margins, np.maximum(scaled.owner, -1), _BINDING * (real + sides * (real > 0)))
     return np.asarray(np.where(problem.equalities, 0.0, margins[:-1]) + problem.tolerances)
 
@@ -152,7 +152,7 @@ class _Solves:
         self.is_exact &= status not in (Status.LIMIT, Status.FAILED)
         return status
 
-    def change(self, rows: np.ndarray, room: Floats) -> float:
+    def change(self, rows: Ints, room: Floats) -> float:
         """With so much more room in these rows. Infinite if no direction is left."""
         cone, size = self._cone, float(np.abs(room).max())
         sides = cone.row_lower[rows], cone.row_upper[rows]
@@ -170,7 +170,7 @@ class _Solves:
         priced = np.flatnonzero((owner >= 0) & (np.abs(self._duals) > _NO_PRICE))
         gains = np.abs(self._duals[priced]) * self._unit / units[priced]
         prices = -np.bincount(owner[priced], gains, count).astype(np.float64)
-        self.is_exact &= np.count_nonzero(prices) <= _MOST_CHECKED
+        self.is_exact &= int(np.count_nonzero(prices)) <= _MOST_CHECKED
         for constraint in np.flatnonzero(prices).tolist() if self.is_exact else ():
             rows = np.flatnonzero(owner == constraint)
             change = self.change(rows, 1 / units[rows])

@@ -51,14 +51,14 @@ class LinearProgram:
     def is_mixed(self) -> bool:
         return bool((self.integer & self.free).any())
 
-    def row_sums(self, terms: Floats) -> Floats:
+    def row_sums(self, terms: Floats | Bools) -> Floats:
         """The sum in each row of these values, one for each entry."""
         return np.bincount(self.rows, terms, len(self.owner)).astype(np.float64)
 
     def activity(self, x: Floats) -> Floats:
         return self.row_sums(self.entries * x[self.columns])
 
-    def term_sizes(self, x: Floats) -> Floats:
+    def term_sizes(self, x: Floats | Bools) -> Floats:
         """The sum of the magnitudes of each row's terms."""
         return self.row_sums(np.abs(self.entries * x[self.columns]))
 

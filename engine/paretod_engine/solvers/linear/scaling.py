@@ -53,7 +53,7 @@ def column_scaling(program: LinearProgram) -> Scaling:
     lower, upper = implied_bounds(program) or (program.lower, program.upper)
     near, count, row_count = np.clip(0.0, lower, upper), len(lower), len(program.owner)
     sides = np.array([program.row_lower, program.row_upper]) - program.activity(near)
-    limiting = np.isfinite(sides).any(axis=0)[program.rows]
+    limiting = (np.isfinite(sides[0]) | np.isfinite(sides[1]))[program.rows]
     is_real = ~program.integer & program.free
     real = limiting & is_real[program.columns]
     rows, columns = program.rows[real], program.columns[real]

@@ -22,7 +22,7 @@ def objective_steps(program: LinearProgram) -> Floats:
     steps, unknown = program.integer * program.free * 1.0, ~program.integer & program.free
     ends = np.append(program.starts[1:], len(program.entries))
     for _ in range(_ROUNDS if program.is_mixed else 0):
-        alone = program.row_sums(unknown[program.columns] * 1.0) == 1
+        alone = program.row_sums(unknown[program.columns]) == 1
         rows = np.flatnonzero(alone & (program.row_lower == program.row_upper))
         for row in rows[:_MOST_EQUALITIES].tolist():
             part = slice(program.starts[row], ends[row])

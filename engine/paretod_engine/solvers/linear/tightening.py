@@ -3,6 +3,7 @@
 HiGHS takes 1e-7 for a whole 0, so `x <= 1e9 * y` would let x reach 100 while y is off.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -71,7 +72,7 @@ def implied_bounds(program: LinearProgram) -> tuple[Floats, Floats] | None:
         np.minimum.at(high, columns[rising], values[rising])
         return low, high
 
-    def whole(values: Floats, rounding: np.ufunc) -> Floats:
+    def whole(values: Floats, rounding: Callable[[Floats], Floats]) -> Floats:
         return np.where(program.integer, rounding(values), values)
 
     for _ in range(min(max(_MOST_VISITS // (len(columns) + 1), 2), _MOST_ROUNDS)):
@@ -133,5 +134,5 @@ def useless_entries(program: LinearProgram) -> Bools:
 
 
 def without_useless_rows(program: LinearProgram) -> LinearProgram:
-    dropped = program.row_sums(useless_entries(program) * 1.0) > 0
+    dropped = program.row_sums(useless_entries(program)) > 0
     return program.only(~dropped) if dropped.any() else program
