@@ -123,7 +123,7 @@ def to_preference(
 
 def _texts(given: object, field: str, wanted: str) -> list[str]:
     several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-    texts = list(given) if several else [given]  # type: ignore[call-overload]
+    texts: list[Any] = list(given) if several else [given]  # type: ignore[call-overload]
     if not all(isinstance(text, str) for text in texts):
         raise _refusal(field, f"give {wanted}")
     return texts

@@ -123,7 +123,8 @@ class ProcessWorker(Worker):
     async def _perform(self, request: Request) -> Any:
         try:
             while self._process is None and not self._processes.admit(self):
-                await self._wait(_after(_LOOK_SECONDS))
+                await asyncio.sleep(_LOOK_SECONDS)
+                self._check()
             await self._take_turn()
             process = self._process or await self._attach()
             self._processes.watch_memory()
@@ -182,10 +183,3 @@ class ProcessWorker(Worker):
     @property
     def _waits_for_kernels(self) -> bool:
         return self._compiled or not self._processes.fork_server.ready
-
-
-def _after(seconds: float) -> asyncio.Future[None]:
-    loop = asyncio.get_running_loop()
-    future: asyncio.Future[None] = loop.create_future()
-    loop.call_later(seconds, lambda: future.done() or future.set_result(None))
-    return future
