@@ -7,7 +7,7 @@ import os
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from paretod import v1
 from paretod._run_calls import RunCalls
@@ -24,6 +24,17 @@ _log = logging.getLogger("paretod.campaigns")
 # A DataFrame, a list of dicts or of Experiments, or the path of a CSV file or a workbook.
 Rows = Any
 Record = dict[str, Any]
+
+
+class _Source(NamedTuple):
+    """A request's fields, the table's heading for each name, and the run file's settings."""
+
+    fields: Record
+    headings: Mapping[str, str]
+    spec: v1.RunSpec
+
+    def noisy(self, given: bool | None) -> bool | None:
+        return self.spec.bayesian.noisy or None if given is None else given
 
 
 class CampaignCalls(RunCalls):
@@ -57,15 +68,21 @@ class CampaignCalls(RunCalls):
             seed: Another seed gives other designs.
             campaign_id: A stored campaign, in place of the first two. The designs are added to it.
         """
-        source, headings = await self._source(problem, experiments, campaign_id=campaign_id)
+        source = await self._source(problem, experiments, campaign_id=campaign_id)
         request = v1.SuggestRequest(
-            **source, count=count, noisy=noisy, seed=seed, request_id=uuid.uuid4().hex
+            **source.fields,
+            count=count,
+            noisy=source.noisy(noisy),
+            seed=source.spec.seed if seed is None else seed,
+            request_id=uuid.uuid4().hex,
         )
+        if preference is None and source.spec.bayesian.HasField("preference"):
+            preference = source.spec.bayesian.preference
         if preference is not None:
             request.preference.CopyFrom(to_message(v1.Preference, preference, "preference"))
         response: v1.SuggestResponse = await self._answer("Suggest", request)
         places = {it.name: place for place, it in enumerate(request.problem.variables)}
-        records = []
+        records, headings = [], source.headings
         for it in response.experiments:
             record: Record = {}
             if "" in headings or campaign_id:
@@ -88,9 +105,9 @@ class CampaignCalls(RunCalls):
 
         The arguments are as for `predict`.
         """
-        source, _ = await self._source(problem, experiments, campaign_id=campaign_id, run_id=run_id)
+        source = await self._source(problem, experiments, campaign_id=campaign_id, run_id=run_id)
         review: v1.Review = await self._answer(
-            "ReviewExperiments", v1.ReviewExperimentsRequest(**source)
+            "ReviewExperiments", v1.ReviewExperimentsRequest(**source.fields)
         )
         return review
 
@@ -114,20 +131,20 @@ class CampaignCalls(RunCalls):
             designs: A table like `experiments`, or one dict. Each row gives every variable.
             campaign_id, run_id: A stored campaign or a run, in place of the first two.
         """
-        source, _ = await self._source(problem, experiments, campaign_id=campaign_id, run_id=run_id)
+        source = await self._source(problem, experiments, campaign_id=campaign_id, run_id=run_id)
         if run_id:
             stated = (await self._get_run(self._transport.call, run_id)).spec.problem
         elif campaign_id:
             asked = v1.GetCampaignRequest(campaign_id=campaign_id)
             stated = (await self.call("GetCampaign", asked)).problem
         else:
-            stated = source.get("problem")
+            stated = source.fields["problem"]
         rows = [designs] if isinstance(designs, Mapping) else designs
         read, _ = await self._read(stated, rows, "designs")
         if len(read) < (0 if isinstance(rows, str | os.PathLike) else len(rows)):
             cause = "has a row without a design; give every variable in each row"
             raise InvalidArgumentError(f"designs: {cause}", field="designs")
-        request = v1.PredictRequest(**source, designs=read, noisy=noisy)
+        request = v1.PredictRequest(**source.fields, designs=read, noisy=source.noisy(noisy))
         response: v1.PredictResponse = await self._answer("Predict", request)
         found = _as_given(list(map(_prediction, response.predictions)), experiments, designs)
         return found.set_axis(designs.index) if is_frame(designs) else found
@@ -147,8 +164,10 @@ class CampaignCalls(RunCalls):
         "importance", a dict of each variable's share, which is empty if the model is no better
         than the mean. The arguments are as for `predict`.
         """
-        source, _ = await self._source(problem, experiments, campaign_id=campaign_id, run_id=run_id)
-        response = await self._answer("Explain", v1.ExplainRequest(**source, noisy=noisy))
+        source = await self._source(problem, experiments, campaign_id=campaign_id, run_id=run_id)
+        response = await self._answer(
+            "Explain", v1.ExplainRequest(**source.fields, noisy=source.noisy(noisy))
+        )
         return _as_given(list(map(_explanation, response.values)), experiments)
 
     async def _answer(self, method: str, request: Any) -> Any:
@@ -159,14 +178,16 @@ class CampaignCalls(RunCalls):
 
     async def _source(
         self, problem: Spec | v1.Problem | None, experiments: Rows, **ids: str
-    ) -> tuple[Record, Mapping[str, str]]:
-        """A request's fields, and the table's heading for each name."""
+    ) -> _Source:
         if isinstance(problem, Mapping) and "problem" not in problem:
             problem = to_message(v1.Problem, problem, "problem", folder=Path())
-        elif not (problem is None or isinstance(problem, v1.Problem)):
-            problem = (await to_spec(problem, self._transport)).problem
-        rows, headings = await self._read(problem, experiments, "experiments")
-        return {"problem": problem, "experiments": rows, **ids}, headings
+        if problem is None or isinstance(problem, v1.Problem):
+            spec = v1.RunSpec(problem=problem)
+        else:
+            spec = await to_spec(problem, self._transport)
+        stated = None if problem is None else spec.problem
+        rows, headings = await self._read(stated, experiments, "experiments")
+        return _Source({"problem": stated, "experiments": rows, **ids}, headings, spec)
 
     async def _read(
         self, problem: v1.Problem | None, rows: Rows, name: str

@@ -35,6 +35,11 @@ def test_every_door_gives_the_same_rows(client, server, tmp_path):
         assert list(other.values()) == [11, *plain.values()]
 
 
+def test_a_run_files_seed_counts(client):
+    seeded = client.suggest({"problem": PROBLEM, "seed": 5})
+    assert seeded == client.suggest(PROBLEM, seed=5) != client.suggest(PROBLEM)
+
+
 def test_an_empty_table_starts_a_campaign(client):
     assert len(client.suggest(PROBLEM, count=3)) == 3
     assert client.suggest(PROBLEM, pd.DataFrame(), 3).shape == (3, 3)

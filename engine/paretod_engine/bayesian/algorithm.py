@@ -188,7 +188,8 @@ class Bayesian(AsynchronousSearch):
         broken = (results.constraints[:, self._computed] > 0).any(axis=1)
         illegal = self.problem.space.illegal(results.variables).any(axis=1)
         worked = results.violation < FAILED if worked is None else worked
-        return History(self._cube.locate(results.variables), values, worked, ~(broken | illegal))
+        allowed = np.asarray(~(broken | illegal))
+        return History(self._cube.locate(results.variables), values, worked, allowed)
 
     def _history(self) -> History:
         history = History.join(self._learnt, self._history_of(self._told))

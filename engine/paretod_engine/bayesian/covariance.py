@@ -72,7 +72,8 @@ def between(first: Features, second: Features, distance: Floats | None = None) -
 
 def variances(points: Features) -> Floats:
     total: Floats = 1 + (points.terms * points.terms).sum(axis=-1)
-    return total + points.main_effect[..., 0] * points.options.shape[1]
+    total += points.main_effect[..., 0] * points.options.shape[1]
+    return total
 
 
 def distances(first: Features, second: Features) -> Floats:

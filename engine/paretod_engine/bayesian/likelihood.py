@@ -23,7 +23,7 @@ _LENGTH = math.log(0.5), 1.2
 _BEND = 0.0, 1.0
 _TREND = 1.0, 2.5
 _NUGGET = math.log(1e-7), 5.0
-_NOISY_NUGGET = math.log(1e-2), 3.0
+_NOISY_NUGGET = -2.5, 1.5  # With a looser one, a fit often follows the noise and reports none.
 # Options have no neighbours, so a few results say little about them, and a fit that is left free
 # declares a variable idle or a value exact too soon. The last two hold where all are options.
 _OPTION_LENGTH_SPREAD = 0.5

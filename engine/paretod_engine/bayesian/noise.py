@@ -53,9 +53,8 @@ def unexpected_noise_warnings(models: Models, names: Sequence[str]) -> list[Noti
 
 
 def _levels(models: Models, names: Sequence[str], least: float) -> str:
-    """Each output's noise at its median, in its own units."""
     shares: Floats = models.outputs.noise[:, 0]
-    levels = shares * models.outputs.scale[:, 0]
+    levels = models.outputs.noise_levels
     return ", ".join(
         f"{levels[i]:.2g} in {quoted(names[i])}" for i in np.flatnonzero(shares > least).tolist()
     )

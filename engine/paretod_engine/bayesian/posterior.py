@@ -61,13 +61,10 @@ class Posterior:
         noise: Floats = np.sqrt(self._variance * self._fitted.nugget[:, np.newaxis])
         return noise
 
-    def noise_levels(self, points: Floats) -> Floats:
-        """Each output's noise in its own units: the root mean square over these points.
-
-        A warp makes the noise grow with the value, and at the median it would seem too small.
-        """
-        slopes = np.exp(self.curvature * self.predict(points).mean)
-        levels: Floats = (self.noise * self.scale)[:, 0] * np.sqrt((slopes**2).mean(axis=1))
+    @property
+    def noise_levels(self) -> Floats:
+        """Each output's noise at its median, in its own units."""
+        levels: Floats = (self.noise * self.scale)[:, 0]
         return levels
 
     def left_out(self, designs: Ints) -> Prediction:

@@ -90,8 +90,8 @@ def _standing_results(cube: Cube, models: Models, history: History) -> tuple[Flo
 
     If no result is both allowed and whole, the nearest allowed points stand in, as predicted.
     """
-    points, told, _, allowed = (part[history.worked] for part in history)
-    allowed = allowed & ~np.isnan(told).any(axis=1)
+    points, told = history.points[history.worked], history.values[history.worked]
+    allowed = history.allowed[history.worked] & ~np.isnan(told).any(axis=1)
     if not allowed.any():
         points = repaired(cube, cube.snap(points))
         told, allowed = models.expected(points), cube.allows(points)

@@ -37,7 +37,8 @@ def bend(unit: Floats, bends: Floats) -> Floats:
     Beyond that range, where the logarithm has its pole, nothing is bent.
     """
     bends, inside = _off_zero(bends), unit.clip(0.0, 1.0)
-    return np.log1p(np.expm1(bends) * inside) / bends + (unit - inside)
+    bent: Floats = np.log1p(np.expm1(bends) * inside) / bends + (unit - inside)
+    return bent
 
 
 def bend_slope(unit: Floats, bends: Floats) -> Floats:

@@ -77,7 +77,8 @@ class Model:
         return Posterior(self._points, self._unordered, [self._observations(self.values)], [fitted])
 
     def median(self, points: Floats) -> Floats:
-        return self.posterior.values(self.posterior.predict(points).mean)[0]
+        medians: Floats = self.posterior.values(self.posterior.predict(points).mean)[0]
+        return medians
 
     def predict(self, points: Floats) -> Normal:
         """The true value. Scatter that is not known to be noise is detail that the model lacks."""
@@ -133,4 +134,4 @@ class Model:
         means = np.bincount(self._designs, self.values) / np.bincount(self._designs)
         if (freedom := len(self.values) - self._count) >= 2:
             return float(np.linalg.norm(self.values - means[self._designs]) / np.sqrt(freedom))
-        return float(self.posterior.noise_levels(self._points)[0])
+        return float(self.posterior.noise_levels[0])

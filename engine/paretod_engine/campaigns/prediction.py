@@ -40,8 +40,9 @@ def predict(table: Table, designs: Floats) -> Predictions:
 
 def _predict(table: Table, designs: Floats) -> Predictions:
     points = table.cube.locate(designs)
-    normals = [model and model.predict(points) for model in table.models]
-    return propagated(table, designs, [normal and normal.value_at for normal in normals])
+    return propagated(
+        table, designs, [it.predict(points).value_at if it else None for it in table.models]
+    )
 
 
 def propagated(

@@ -25,7 +25,7 @@ def without_suspects(
     points: Floats, unordered: Bools, values: Floats, *, noisy: bool
 ) -> tuple[Model, dict[int, float]]:
     """A model of the sound values, and the value that was expected in each suspect row."""
-    values, found = values.copy(), {}
+    values, found = values.copy(), dict[int, float]()
     caution = _AMONG_OPTIONS if unordered.all() else 1.0
     model = Model(points, unordered, values, noisy=noisy)
     for _ in range(_ROUNDS):

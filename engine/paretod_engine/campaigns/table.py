@@ -59,7 +59,7 @@ class Table:
         rows = np.sort(rows[starts.modelled(results, np.random.default_rng(0))])
         points = self.cube.locate(self.known.variables[rows])
         models: list[Model | None] = []
-        suspects = {}
+        suspects: dict[tuple[int, int], float] = {}
         for column, values in enumerate(self.known.told[rows].T):
             if not can_model(points, values):
                 models.append(None)

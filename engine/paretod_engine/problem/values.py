@@ -35,4 +35,5 @@ class Values:
         problem = self._problem
         constraints, outputs = problem.details(variables, told)
         objectives = problem.from_told(variables, told).objectives * problem.signs
-        return np.hstack([objectives, outputs, constraints]) + 0.0
+        values: Floats = np.hstack([objectives, outputs, constraints]) + 0.0
+        return values

@@ -41,7 +41,8 @@ class Known:
 
     @property
     def failed(self) -> Bools:
-        return np.isnan(self.told).all(axis=1) & ~self.pending & (self.told.shape[1] > 0)
+        failed: Bools = np.isnan(self.told).all(axis=1) & ~self.pending & (self.told.shape[1] > 0)
+        return failed
 
     def shaped(self, problem: Problem) -> "Known":
         """With the problem's columns, even if it has no rows."""

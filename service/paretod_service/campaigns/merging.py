@@ -80,8 +80,11 @@ def _merge(base: Any, mine: Any, theirs: Any, path: Path, clashes: list[Path]) -
     if (parts := _opened(base, mine, theirs)) is None:
         clashes.append(path)
         return theirs
-    keys = _order(list(parts[1]), list(parts[2]))
-    found = {key: _merge(*(it.get(key) for it in parts), (*path, key), clashes) for key in keys}
+    old, my, their = parts
+    found = {
+        key: _merge(old.get(key), my.get(key), their.get(key), (*path, key), clashes)
+        for key in _order(list(my), list(their))
+    }
     found = {key: value for key, value in found.items() if value is not None}
     if isinstance(mine, Message):
         lists = {key: list(it.values()) for key, it in found.items() if isinstance(it, _Keyed)}

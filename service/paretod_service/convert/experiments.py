@@ -32,7 +32,8 @@ def measured_problem(message: v1.Problem) -> Problem:
     stated.CopyFrom(message)
     stated.plugin = ""
     stated.client_evaluated = not message.HasField("matrix") and (
-        not all(it.formula for it in (*message.objectives, *message.constraints))
+        not all(it.formula for it in message.objectives)
+        or not all(it.formula for it in message.constraints)
         or any(not it.formula and canonical(it.name) not in defined for it in message.outputs)
     )
     return to_problem(stated)
@@ -46,7 +47,8 @@ class Names:
         self._exact = {name: place for place, name in enumerate(names)}
         self._folded: dict[str, int | None] = {}
         for place, name in enumerate(names):
-            self._folded[key] = None if (key := folded(name)) in self._folded else place
+            key = folded(name)
+            self._folded[key] = None if key in self._folded else place
 
     def find(self, name: str) -> int | None:
         return self._exact[name] if name in self._exact else self._folded.get(folded(name))

@@ -47,7 +47,9 @@ class Subject:
 
     @property
     def problem(self) -> v1.Problem | None:
-        return self.run.spec.problem if self.run else self.campaign and self.campaign.problem
+        if self.campaign:
+            return self.campaign.problem
+        return self.run.spec.problem if self.run else None
 
     @property
     def noun(self) -> str:

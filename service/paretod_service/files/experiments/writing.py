@@ -24,7 +24,7 @@ def new_table(
     columns: Columns, experiments: Sequence[v1.Experiment], *, workbook: bool, delimiter: str = ","
 ) -> bytes:
     """Values under names that the problem no longer has get columns too, so that none is lost."""
-    given = {name for it in experiments for name in (*it.values, *it.options)}
+    given = {name for it in experiments for name in _cells(it)}
     names = [*columns.names.names, *sorted(it for it in given if columns.names.find(it) is None)]
     flags = [key for key in ("failed", "excluded") if any(getattr(it, key) for it in experiments)]
     # A variable may be called "id" or "note" itself.
@@ -34,13 +34,17 @@ def new_table(
     ]
     rows: list[list[str | float]] = [[extras[0], *names, *extras[1:]]]
     for it in experiments:
-        cells = {_spelt(columns, k): v for k, v in (*it.values.items(), *it.options.items())}
+        cells = {_spelt(columns, k): v for k, v in _cells(it).items()}
         marks = ["yes" * getattr(it, key) for key in flags]
         rows.append([_id_cell(it.id), *(cells.get(name, "") for name in names), *marks, it.note])
     if workbook:
         return _new_workbook(rows)
     text = "".join(_line(row, delimiter, "\n", comma=False) for row in rows)
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark.
+
+
+def _cells(it: v1.Experiment) -> dict[str, str | float]:
+    return {**it.values, **it.options}
 
 
 def _spelt(columns: Columns, name: str) -> str:
@@ -93,7 +97,7 @@ def with_rows(
     """`lines` are those of the table's experiments. The new ones follow the last of them."""
     rows: list[Cells] = []
     for it in experiments:
-        cells: Cells = {layout.columns[k]: v for k, v in (*it.values.items(), *it.options.items())}
+        cells: Cells = {layout.columns[k]: v for k, v in _cells(it).items()}
         rows.append(
             cells | ({layout.extras["id"]: _id_cell(it.id)} if "id" in layout.extras else {})
         )
