@@ -46,23 +46,23 @@ class EqualityCheck:
         nodes = [node for it in self._equalities for node in (it.miss, *it.terms)]
         self._program = assemble(graph, np.array(nodes, np.int64))
 
-    def _misses(self, variables: Floats) -> list[tuple[_Equality, Floats, float]]:
-        """Each equality that is missed visibly: the designs' misses or 0, and its terms' size."""
+    def _misses(self, variables: Floats, share: float) -> list[tuple[_Equality, Floats, float]]:
+        """Each equality missed by that share: the designs' misses or 0, and its terms' size."""
         if not self._equalities or not len(variables):
             return []
         values, found = np.abs(evaluate(self._program, variables).objectives), []
         ends = np.cumsum([1 + len(it.terms) for it in self._equalities])[:-1]
         for it, columns in zip(self._equalities, np.split(values, ends, axis=1), strict=True):
             misses, size = columns[:, 0], float(columns[:, 1:].max())
-            least = max(_VISIBLE_SHARE * size, _SOLVED_SHARE * it.tolerance)
+            least = max(share * size, _SOLVED_SHARE * it.tolerance)
             # Beyond its tolerance, it is a part of an `or` that does not hold.
             if (is_visible := (least < misses) & (misses <= it.tolerance)).any():
                 found.append((it, misses * is_visible, size))
         return found
 
-    def missed(self, variables: Floats) -> Bools:
-        """Marks the designs of a front that miss an equality visibly, within its tolerance."""
-        marks = [misses > 0 for _, misses, _ in self._misses(variables)]
+    def missed(self, variables: Floats, share: float = _VISIBLE_SHARE) -> Bools:
+        """Marks the designs that use an equality's tolerance, past a share of its terms."""
+        marks = [misses > 0 for _, misses, _ in self._misses(variables, share)]
         return np.asarray(np.any([np.zeros(len(variables), np.bool_), *marks], axis=0))
 
     def warnings(self, variables: Floats) -> list[Notice]:
@@ -76,7 +76,7 @@ class EqualityCheck:
                 f"tolerance of {it.tolerance:g} allows that. Give a smaller one, such as "
                 f"tolerance: {EQUALITY_TOLERANCE * size:.0e}.",
             )
-            for it, misses, size in self._misses(designs)[:1]
+            for it, misses, size in self._misses(designs, _VISIBLE_SHARE)[:1]
         ]
 
 

@@ -12,7 +12,8 @@ from paretod_engine.fronts.axes import on_axes
 from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
-from paretod_engine.refine.coverage import covering
+from paretod_engine.problem.equalities import EqualityCheck
+from paretod_engine.refine.coverage import covering, lags
 from paretod_engine.refine.survey import distances
 from paretod_engine.scale.objectives import FrontScale, normalised, ranges, resolution
 
@@ -22,6 +23,8 @@ _DIRECTIONS = 1_000
 # Solved designs alone are reported if they fill this share of the front's size, and fall short of
 # all the designs by less than this share of the hypervolume and of each range.
 _ENOUGH_SOLVED, _ALIKE = 0.9, 1e-3
+# A share of an equality's terms that no repaired design misses it by, and a share of the ranges.
+_SLIGHT_MISS, _NEAR = 1e-5, 0.01
 
 
 def plain(designs: Designs) -> Designs:
@@ -48,6 +51,17 @@ def fair_front(designs: Designs, problem: Problem, scale: FrontScale | None = No
     points = scale.points(front.objectives)
     shares = scale.resolution / np.maximum(ranges(points, np.inf), scale.span)
     return front[moocore.is_nondominated(_tilted(normalised(points), shares), keep_weakly=True)]
+
+
+def without_misses(evolved: Designs, solved: Designs, check: EqualityCheck) -> Designs:
+    """Less the designs that lead only by missing an equality, which solved designs meet exactly.
+
+    One that misses it slightly stays where no solved design is near, since it shows a trade-off.
+    """
+    both, count = Designs.join(evolved, solved), len(evolved)
+    behind = lags(*(normalised(it.objectives, both.objectives) for it in (solved, evolved)))
+    is_slight = check.missed(both.variables, _SLIGHT_MISS)[:count] & (behind < _NEAR)
+    return evolved[~(is_slight | check.missed(both.variables)[:count])]
 
 
 def best_sample(front: Designs, solved: Designs, given: Designs, size: int, log: Bools) -> Designs:

@@ -13,7 +13,7 @@ from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.problem import Problem
 from paretod_engine.problem.equalities import EqualityCheck
-from paretod_engine.refine.choice import best_sample, fair_front, plain
+from paretod_engine.refine.choice import best_sample, fair_front, plain, without_misses
 from paretod_engine.refine.diagnostics import diagnose
 from paretod_engine.refine.loose_bounds import better_space, seems_loose
 from paretod_engine.refine.refiner import Refiner, pass_evaluations
@@ -270,8 +270,7 @@ class RefinedNsga2(Search):
         front = self._evolution.front()
         if not self._has_equalities or self._begun is None or len(self._begun.designs) == 0:
             return front
-        both = np.vstack([front.variables, self._begun.designs.variables])
-        return front[~self._equality_check.missed(both)[: len(front)]]
+        return without_misses(front, self._begun.designs, self._equality_check)
 
     def front(self) -> Designs:
         given = self._evolved()

@@ -6,7 +6,11 @@ from benchmarks.restated import judge
 
 # Ten apart, so that they take in every family and every change.
 QUICK = range(0, 100, 10)
-SLOW = [pytest.param(seed, marks=pytest.mark.slow) for seed in range(180) if seed not in QUICK]
+SLOW = [
+    pytest.param(seed, marks=pytest.mark.slow)
+    for seed in (*range(180), 10_867)
+    if seed not in QUICK
+]
 
 
 @pytest.mark.parametrize("seed", [*QUICK, *SLOW])
