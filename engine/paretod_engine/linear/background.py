@@ -1,6 +1,8 @@
 """Solves that go on between a search's steps, so that no step waits long for one."""
 
 import atexit
+import ctypes
+import sys
 import threading
 import weakref
 from collections.abc import Callable
@@ -41,6 +43,12 @@ def _work(job: Callable[[], Result], future: Future[Result], room: threading.Sem
             future.set_result(job())
         except BaseException as error:
             future.set_exception(error)
+
+
+def release_memory() -> None:
+    """glibc keeps what each thread has freed, which would double a large model's peak."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 @atexit.register

@@ -5,7 +5,6 @@ gives a new point or shows that there is none (Tamby and Vanderpooten 2021). To 
 others are held further down, so that the point falls in the middle of the zone.
 """
 
-import moocore
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, State
@@ -68,6 +67,10 @@ class Boxes(Planner):
 
     def __len__(self) -> int:
         return len(self._designs)
+
+    @property
+    def given_up(self) -> int:
+        return int(np.count_nonzero(self._is_open(self.gap) & (self._zones.misses >= _MOST_MISSES)))
 
     def _slack(self, corners: Floats, gap: float = 0.0) -> Floats:
         """How far below a corner a point must lie to be worth finding."""
@@ -237,7 +240,7 @@ class Boxes(Planner):
 
     def front(self, region: Region | None) -> tuple[Designs, Coverage]:
         points, spans = self._points, self._spans
-        rows = np.flatnonzero(moocore.is_nondominated(points))
+        rows = np.arange(len(points))
         if region is not None:
             rows = rows[region(points[rows])]
             rows = rows[thin(points[rows], self._spread or len(rows))]

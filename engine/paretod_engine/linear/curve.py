@@ -18,10 +18,11 @@ from paretod_engine.linear.planner import Coverage, Planner, Region, Task
 from paretod_engine.linear.settings import DEFAULT_POINTS, LinearSettings
 from paretod_engine.problem import Problem
 from paretod_engine.scale.objectives import normalised
-from paretod_engine.solvers.linear.designs import tidied
+from paretod_engine.solvers.linear.designs import as_feasible, tidied
 from paretod_engine.solvers.linear.highs import Basis
 from paretod_engine.solvers.linear.subproblems import Answer, Subproblem
 
+_BATCH_VALUES = 500_000  # At least one design's. Tidying makes a dozen copies of a batch.
 _NO_CEILINGS = np.full(2, np.inf)
 # In spacings of the wanted designs: the longest chord left unexplored, and the shortest walked.
 _LONGEST, _WALKED = 1.5, 3.0
@@ -60,6 +61,10 @@ class Curve(Planner):
 
     def __len__(self) -> int:
         return len(self._corners)
+
+    @property
+    def given_up(self) -> int:
+        return len(self._failed)
 
     def absorb(self, task: Task, answer: Answer) -> None:
         slope = _slope_of(task)
@@ -148,6 +153,8 @@ class Curve(Planner):
             np.zeros(len(rows)),
         )
         front = front if blends is None else Designs.join(front, blends)
+        if np.isinf(self._failed).any():  # An end is missing.
+            return front, Coverage(np.full(2, np.inf), np.inf, is_whole=False)
         is_whole = len(rows) == np.count_nonzero(chords.is_corner) and not chords.is_open.any()
         return front, coverage(chords, front.objectives, is_whole=is_whole)
 
@@ -170,14 +177,15 @@ class Curve(Planner):
         own, blended = chosen[chosen < len(rows)], chosen[chosen >= len(rows)] - len(rows)
         if len(blended) == 0:
             return rows[own], points[own], None
-        first, second = (self._vertices(rows[edges[blended] + step]) for step in (0, 1))
-        found = tidied(self._problem, first + shares[blended] * (second - first), self._units)
-        # A blend meets every row as well as its two corners do, but for its own rounding.
-        return (
-            rows[own],
-            points[own],
-            Designs(found.variables, found.objectives, 0 * found.violation),
-        )
+        parts = []
+        for some in np.array_split(
+            blended, -(-len(blended) // (_BATCH_VALUES // len(self._units)))
+        ):
+            first, second = (self._vertices(rows[edges[some] + step]) for step in (0, 1))
+            values = first + shares[some] * (second - first)
+            # A blend meets every row as well as its two corners do, but for its own rounding.
+            parts.append(as_feasible(tidied(self._problem, values, self._units)))
+        return rows[own], points[own], Designs.join(*parts)
 
     def _vertices(self, rows: Ints) -> Floats:
         corners = [self._corners[row] for row in rows.tolist()]

@@ -8,10 +8,28 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, State
 from paretod_engine.fronts.designs import Designs
+from paretod_engine.nsga2.guidance import Guide
+from paretod_engine.problem import Problem
+from paretod_engine.selection import Preference
 from paretod_engine.solvers.linear.subproblems import Answer, Subproblem
 
 # Marks the rows of objectives that lie in the preferred region.
 Region = Callable[[Floats], Bools]
+
+
+def region_of(problem: Problem, preference: Preference | None, field: str) -> Region | None:
+    """Raises InputError, under `field`, if the preference cannot guide a search."""
+    if preference is None:
+        return None
+    Guide(problem, preference, field)
+
+    def inside(points: Floats) -> Bools:
+        guide, rows = Guide(problem, preference, field), np.arange(len(points), dtype=np.float64)
+        front = Designs(rows[:, np.newaxis], points, np.zeros(len(points)))
+        guide.fix_scale(front)
+        return np.isin(rows, guide.narrow(front).variables)
+
+    return inside
 
 
 class Task(NamedTuple):
@@ -46,6 +64,11 @@ class Planner(ABC):
     @abstractmethod
     def front(self, region: Region | None) -> tuple[Designs, Coverage]:
         """The designs to report. With a region, the coverage says nothing."""
+
+    @property
+    @abstractmethod
+    def given_up(self) -> int:
+        """The parts of the front in which solves got nowhere."""
 
     @abstractmethod
     def __len__(self) -> int:

@@ -7,20 +7,20 @@ from concurrent.futures import Future, wait
 from functools import cached_property, partial
 from typing import Any
 
+import moocore
 import numpy as np
 
-from paretod_engine.arrays import Bools, Floats, State
+from paretod_engine.arrays import Floats, State
 from paretod_engine.errors import InputError
 from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.guarantee import Guarantee
 from paretod_engine.linear import statements
-from paretod_engine.linear.background import Background
+from paretod_engine.linear.background import Background, release_memory
 from paretod_engine.linear.boxes import NODES, Boxes
 from paretod_engine.linear.curve import Curve
-from paretod_engine.linear.planner import Coverage, Planner, Region, Task
+from paretod_engine.linear.planner import Coverage, Planner, Task, region_of
 from paretod_engine.linear.settings import LinearSettings, most_designs
 from paretod_engine.notices import Notice
-from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED, Plan, Search
 from paretod_engine.selection import Preference
@@ -38,6 +38,7 @@ _AT_ONCE, _SMALL_AT_ONCE = 4, 16
 _SMALL, _LARGE = 3_000, 20_000
 # How long a step waits for a solve. The first waits longer, so that its snapshot has designs.
 _WAIT_SECONDS, _FIRST_WAIT_SECONDS = 0.04, 0.5
+_SOLVES_PER_RELEASE = 4
 _ENDS, _FRONT, _CONFLICT, _DONE, _FULL = range(5)
 
 
@@ -64,7 +65,7 @@ class LinearSearch(Search):
             raise InputError("linear", cause)
         settings.check(problem)
         self._program, self._settings, self._preference = program, settings, settings.preference
-        self._region = self._region_of(settings.preference, "linear.preference")
+        self._region = region_of(problem, settings.preference, "linear.preference")
         self._is_small = len(program.entries) <= _SMALL and not program.is_mixed
         self._background, self._known = Background(min(threads, _AT_ONCE)), known
         self._pending: deque[tuple[Task, Future[Any] | None]] = deque()
@@ -85,12 +86,6 @@ class LinearSearch(Search):
         units, is_large = solver.scaling.units, len(solver.program.entries) > _LARGE
         return Curve(problem, self._settings, units[: problem.variable_count], is_large=is_large)
 
-    def _region_of(self, preference: Preference | None, field: str) -> Region | None:
-        if preference is None:
-            return None
-        Guide(self.problem, preference, field)
-        return partial(_inside, self.problem, preference)
-
     @property
     def generation(self) -> int:
         return max(self.evaluations - self.problem.objective_count, 0)
@@ -109,9 +104,8 @@ class LinearSearch(Search):
             return float(self._stage >= _DONE)
         if spread := self._settings.spread:
             return min(len(self._planner) / spread, 0.95)
-        return 1 - 30 / (
-            30 + math.sqrt(self.evaluations)
-        )  # The size of a whole front is not known.
+        # The size of a whole front is not known beforehand.
+        return 1 - 30 / (30 + math.sqrt(self.evaluations))
 
     def plan(self) -> Plan:
         return Plan(advice=("The model is linear, and how many solves it takes is not known.",))
@@ -134,9 +128,8 @@ class LinearSearch(Search):
 
     def _next_future(self) -> Future[Any]:
         """Starts all that is pending. A small program is solved only when its turn has come."""
-        for place, (task, future) in enumerate(
-            list(self._pending)[: 1 if self._is_small else None]
-        ):
+        due = list(self._pending)[: 1 if self._is_small else None]
+        for place, (task, future) in enumerate(due):
             if future is None:
                 job: Any = partial(self._solver.solve, task.subproblem)
                 if self._stage == _CONFLICT:
@@ -155,12 +148,8 @@ class LinearSearch(Search):
         """They have a limit on nodes even in a complete search, so that designs come soon."""
         ties = 1 / np.array([cost_unit(costs) for costs in self._solver.program.costs])
         free = np.full(len(ties), np.inf)
-        self._ask(
-            [
-                Task(Subproblem(own, free, ties * (1 - own), nodes=NODES))
-                for own in np.eye(len(ties))
-            ]
-        )
+        for own in np.eye(len(ties)):
+            self._ask([Task(Subproblem(own, free, ties * (1 - own), nodes=NODES))])
 
     def _take(self, task: Task, answer: Answer | Conflict) -> None:
         self._report = None
@@ -168,6 +157,8 @@ class LinearSearch(Search):
             self._conflict, self._stage = answer, _DONE
             return
         self.evaluations += 1
+        if len(self._program.entries) > _LARGE and self.evaluations % _SOLVES_PER_RELEASE == 0:
+            release_memory()
         if self._stage == _ENDS and answer.found is None and self._lacks_end(task, answer.status):
             return
         is_lifted = self._stage == _ENDS and not self._settings.spread
@@ -199,11 +190,9 @@ class LinearSearch(Search):
         return True
 
     def _plan_more(self) -> None:
-        room = (
-            (0 if self._pending else _SMALL_AT_ONCE)
-            if self._is_small
-            else _AT_ONCE - len(self._pending)
-        )
+        room = _AT_ONCE - len(self._pending)
+        if self._is_small:  # Planning takes as long as a solve, so it is done in batches.
+            room = 0 if self._pending else _SMALL_AT_ONCE
         is_full = len(self._planner) >= most_designs(self.problem)
         if room > 0 and not is_full:
             self._ask(self._planner.plan([task for task, _ in self._pending], room, self._region))
@@ -211,8 +200,8 @@ class LinearSearch(Search):
             self._stage = _FULL if is_full and not self._settings.spread else _DONE
 
     def steer(self, preference: Preference) -> None:
-        self._region, self._preference = self._region_of(preference, "preference"), preference
-        self._report = None
+        self._region = region_of(self.problem, preference, "preference")
+        self._preference, self._report = preference, None
 
     def skip_to_last_phase(self) -> bool:
         """Its solves end by themselves, and a stall among them says nothing of the rest."""
@@ -227,24 +216,24 @@ class LinearSearch(Search):
         return front_of(Designs.join(results[results.violation == 0]))
 
     def _reported(self) -> tuple[Designs, Coverage | None]:
-        if self._report is None:
-            self._report = self._given, None
-            if self._conflict:
-                self._report = (
-                    Designs.join(self.problem.evaluate(self._conflict.design[None])),
-                    None,
-                )
-            elif self.evaluations and len(self._planner):
-                front, coverage = self._planner.front(self._region)
-                self._report = (
-                    _bettered(front, self._given, self._unfinished + self._failed),
-                    None if self._stage == _ENDS or self._region else coverage,
-                )
+        self._report = self._report or self._new_report()
         return self._report
 
+    def _new_report(self) -> tuple[Designs, Coverage | None]:
+        if self._conflict:
+            return Designs.join(self.problem.evaluate(self._conflict.design[np.newaxis])), None
+        if not (self.evaluations and len(self._planner)):
+            return self._given, None
+        (front, coverage), given = self._planner.front(self._region), self._given
+        if len(given) and (self._unfinished or self._failed):  # Then a known one may be better.
+            beats = (given.objectives[:, np.newaxis] <= front.objectives).all(axis=2)
+            front = Designs.join(front, given[np.unique(beats.argmax(axis=0)[beats.any(axis=0)])])
+        if not (kept := moocore.is_nondominated(front.objectives)).all():
+            front = front[kept]
+        return front, None if self._stage == _ENDS or self._region else coverage
+
     def front(self) -> Designs:
-        front = self._reported()[0]
-        return Designs.join(front) if self.problem.variable_count > 1000 else front_of(front)
+        return Designs.join(self._reported()[0])
 
     def guarantee(self) -> Guarantee:
         front, coverage = self._reported()
@@ -266,19 +255,20 @@ class LinearSearch(Search):
         if self._stage == _ENDS:
             return []
         (front, coverage), planner, notices = self._reported(), self._planner, []
-        if self._settings.complete and isinstance(planner, Boxes) and not planner.is_finite:
-            notices += [] if coverage and coverage.is_whole else [statements.endless(planner.gap)]
-        if not (coverage and coverage.is_whole):
-            notices += (
-                [statements.unfinished(self._unfinished, coverage)] if self._unfinished else []
-            )
-            notices += [statements.failed(self._failed, coverage)] if self._failed else []
-        elif len(front) == 1:
-            notices.append(statements.NO_TRADE_OFF)
-        notices += [statements.cut_short(coverage)] if self._stage == _FULL else []
-        return notices + (
-            statements.met_by_rounding(self.problem, front) if self.stop_reason else []
-        )
+        if coverage and coverage.is_whole:
+            notices += [statements.NO_TRADE_OFF] * (len(front) == 1)
+        else:
+            if isinstance(planner, Boxes) and not planner.is_finite and self._settings.complete:
+                notices.append(statements.endless(planner.gap))
+            if self._unfinished:
+                notices.append(statements.unfinished(self._unfinished, coverage))
+            if failed := self._failed or (0 if self._unfinished else planner.given_up):
+                notices.append(statements.failed(failed, coverage))
+        if self._stage == _FULL:
+            notices.append(statements.cut_short(coverage))
+        if self.stop_reason:
+            notices += statements.met_by_rounding(self.problem, front)
+        return notices
 
     def doubts(self) -> list[Notice]:
         return [] if self.stop_reason else [statements.cut_short(self._reported()[1])]
@@ -313,22 +303,3 @@ class LinearSearch(Search):
         if self.evaluations:
             self._planner.load(state)
         self._report = None
-
-
-def _inside(problem: Problem, preference: Preference, points: Floats) -> Bools:
-    """Marks the preferred region of a whole front."""
-    guide, inside = Guide(problem, preference, "preference"), np.zeros(len(points), np.bool_)
-    front = Designs(
-        np.arange(len(points), dtype=np.float64)[:, None], points, np.zeros(len(points))
-    )
-    guide.fix_scale(front)
-    inside[guide.narrow(front).variables[:, 0].astype(np.int64)] = True
-    return inside
-
-
-def _bettered(front: Designs, given: Designs, doubtful_solves: int) -> Designs:
-    """Where solves were not finished, a design gives way to a known one that dominates it."""
-    if not (doubtful_solves and len(given)):
-        return front
-    beats = (given.objectives[:, None] <= front.objectives).all(axis=2)
-    return front_of(Designs.join(front, given[np.unique(beats.argmax(axis=0)[beats.any(axis=0)])]))

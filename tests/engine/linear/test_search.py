@@ -76,6 +76,14 @@ def test_a_failed_solve_is_reported(monkeypatch):
     assert not search.guarantee().complete
 
 
+def test_a_front_that_lacks_an_end_is_not_called_whole(monkeypatch):
+    search = LinearSearch(covering(2, [(0, 1)] * 20), LinearSettings())
+    search.advance(1, 1)
+    monkeypatch.setattr(Highs, "run", lambda *_: Status.FAILED)
+    assert codes(finished(search)) == ["solves_failed"]
+    assert search.guarantee().epsilon == ()
+
+
 def test_known_designs_stand_in_until_the_first_solve():
     model = problem(["x", "1 - x"], ["x >= 0.2"], x=(0, 1))
     search = LinearSearch(model, LinearSettings(), known=np.array([[0.1], [0.5], [7.0]]))
