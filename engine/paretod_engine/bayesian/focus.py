@@ -59,13 +59,15 @@ class Focus:
 
     def _pick(self, front: Floats, ranges: Floats, which: float) -> tuple[Floats, Floats]:
         """The preferred row of `front`, and the ranges on which it was judged."""
-        low, high = front.min(axis=0), worst_of(front, ranges)
         axes = Axes(self._signs, self.preference.logged)
-        points, extent = axes.points(front), Extent.of(axes.points(np.array([low, high])))
+        points, units = axes.points(front), ranges / 2
+        for i in axes.logged:
+            units[i] = np.ptp(points[i]) or 1.0
+        extent = Extent(points.min(axis=1).tolist(), worst_of(points.T, units).tolist())
         judge = Judge(self.preference, self._signs, extent, points)
         scores = list(judge.scores(points))
         pick = judge.best(points, scores[int(which * len(scores))])
-        spans = high - low
+        spans = 2 * np.array(extent.ranges)
         for i in axes.logged:  # What the range of the logarithm comes to, near the pick.
-            spans[i] = 2 * extent.ranges[i] * abs(front[pick, i])
+            spans[i] *= abs(front[pick, i])
         return front[pick], np.where(spans > 0, spans, ranges)
