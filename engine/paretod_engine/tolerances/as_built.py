@@ -150,7 +150,7 @@ class AsBuilt:
         Beside a simulator only bounds count, so a design that is not proved is not feasible.
         """
         count, is_known = len(self.objectives), np.isfinite(inputs)
-        bound, attained = greatest(self._maxima, self._has_room, np.where(is_known, inputs, 0.0))
+        bound, attained = greatest(self._maxima, self._has_room, inputs)
         is_proved = np.hstack([bound[:, :count] < np.inf, bound[:, count:] <= 0])
         proved = is_proved.all(axis=1)
         if not self._is_external:

@@ -16,6 +16,7 @@ from paretod_engine.formula.graph import Graph
 from paretod_engine.interval.enclosure import PARTIAL, enclose, new_enclosure
 from paretod_engine.interval.tape import Tape, record_anywhere
 from paretod_engine.kernels.intervals import EMPTY, ENTIRE
+from paretod_engine.kernels.rounding import LARGEST
 from paretod_engine.space import Space
 from paretod_engine.tolerances.maximise import ATTAINED, BOUND, FLOOR
 from paretod_engine.tolerances.structure import Side, Structure
@@ -58,7 +59,7 @@ class Maxima:
         return np.stack([low, high], axis=2)
 
     def over(self, inputs: Floats, reach: Floats | float) -> Greatest:
-        """The inputs must be finite. `reach` may have a row for each design."""
+        """A told input may be NaN or infinite. `reach` may have a row for each design."""
         found = np.empty((2, len(inputs), len(self._tape.outputs)))
         reaches = np.broadcast_to(reach, (len(inputs), self._count))
         block = max(_VALUES_AT_ONCE // (self._first + self._count + len(self._column_of)), 1)
@@ -76,7 +77,9 @@ class Maxima:
         seen = np.concatenate([boxes, more + EMPTY], axis=1)
         for (node, sign), subproblem in self.subproblems.items():
             cancellation.poll()
-            results, column = subproblem.solve(boxes)[0], self._column_of[node]
+            is_finite = np.isfinite(boxes[:, subproblem.columns]).all(axis=(1, 2))
+            results, column = np.full((len(boxes), 3), np.inf), self._column_of[node]
+            results[is_finite] = subproblem.solve(boxes[is_finite])[0]
             ends = sign * results[:, [FLOOR, BOUND][::sign]]
             ends[results[:, BOUND] == np.inf] = ENTIRE
             proved[:, column, 0] = np.maximum(proved[:, column, 0], ends[:, 0])
@@ -89,8 +92,12 @@ class Maxima:
     def _highs(self, tape: Tape, boxes: Floats) -> Floats:
         enclosure, outputs = new_enclosure(tape), tape.outputs
         ranges, flags = np.empty((len(boxes), len(outputs), 2)), []
-        boxes = np.ascontiguousarray(boxes[:, self._columns])
-        boxes[~np.isfinite(boxes).all(axis=2)] = EMPTY  # A subproblem that may be undefined.
+        boxes = boxes[:, self._columns]
+        # An input may be infinite, but a subproblem without a bound may be undefined.
+        is_input = (self._columns < self._first)[:, np.newaxis]
+        is_void = np.where(is_input, np.isnan(boxes), ~np.isfinite(boxes)).any(axis=2)
+        boxes = np.ascontiguousarray(boxes.clip((-np.inf, -LARGEST), (LARGEST, np.inf)))
+        boxes[is_void] = EMPTY
         for row, box in enumerate(boxes):
             cancellation.poll()
             enclose(tape, box, enclosure)

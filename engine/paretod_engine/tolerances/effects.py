@@ -32,7 +32,7 @@ class Spread(NamedTuple):
 class Effects(NamedTuple):
     """For one design: its objectives to be minimised, and then its constraints less tolerances.
 
-    `worst` is NaN for an objective that only a simulator could give as built. `causes` has the
+    `worst` is NaN where no bound was found, or only a simulator could give one. `causes` has the
     quantity that does most harm on its own, or "", and `shares` its part of the harm of them all.
     """
 
@@ -70,9 +70,9 @@ def effects(as_built: AsBuilt, inputs: Floats, drawn: Floats) -> Effects:
     moved = depending(graph, as_built.first + np.arange(len(as_built.owners)))[outputs]
     worst, shares, causes = drawn.copy(), np.zeros(len(drawn)), [""] * len(drawn)
     maxima = as_built.maxima_of(graph.pruned(outputs[moved], []))
-    known = np.nan_to_num(inputs)[np.newaxis]
-    bound, attained = maxima.over(known, 1.0)
-    worst[moved] = np.where(bound < np.inf, bound, attained)[0]
+    known = inputs[np.newaxis]
+    bound = maxima.over(known, 1.0).bound[0]
+    worst[moved] = np.where(bound < np.inf, bound, np.nan)
     if len(names) * len(graph) <= _MOST_CAUSE_WORK and moved.any():
         place_of = {name: place for place, name in enumerate(names)}
         alone = np.arange(-1, len(names))[:, None] == [place_of[it] for it in as_built.owners]

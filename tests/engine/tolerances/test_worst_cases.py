@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from paretod_engine.errors import InputError
+from paretod_engine.fronts.designs import FAILED
 from paretod_engine.solvers.linear.linearisation import linear_program
 from paretod_engine.space import Variable
 from paretod_engine.statement import Constraint, Data, Definition, Output
-from paretod_engine.tolerances.effects import spread
+from paretod_engine.tolerances.effects import effects, spread
 from support.problems import ROUGH, SMOOTH, sample
 from support.tolerances import RandomModel, real, tolerant
 
@@ -210,3 +211,38 @@ def test_an_equality_may_stand_beside_tolerances_or_be_given_room_for_them():
     wide = Constraint(formula="x == 1", tolerance=0.25)
     problem = tolerant([X, real("y", 0, 4)], ["x", "y"], [wide, "y == 2"])
     assert verdict(problem, [1.1, 2], [1.2, 2], [1.1, 3]).proved.tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("limit", "told", "worst"),
+    [
+        ("told * k <= 100", np.inf, None),
+        ("told * k <= 100", -np.inf, None),
+        ("k * (told - k) <= 100", np.inf, None),
+        ("min(told, 200) * k <= 100", np.inf, 110),
+        ("min(told, 200) * k >= 100", np.inf, -90),
+        ("if(k * x > 0.51, told, 1) <= 100", np.nan, None),
+        ("if(abs(k - 1.02) < 1e-6 * x, told, 1) <= 100", np.nan, None),
+        ("if(x > 0.6, k * (told - k), k) <= 100", np.nan, -98.95),
+    ],
+)
+def test_a_told_value_that_is_not_finite_is_taken_as_it_is(limit, told, worst):
+    problem = tolerant(
+        [real("x", 0, 1)],
+        ["x", ""],
+        [limit],
+        definitions=[Definition(name="k", formula="1", plus_minus_percent=5)],
+        outputs=[Output(name="told")],
+        external=True,
+    )
+    results = problem.from_told(np.array([[0.5]]), np.array([[1.0, told]]))
+    if worst is None:
+        assert results.violation[0] == FAILED
+    else:
+        assert results.constraints[0, 0] == pytest.approx(worst)
+
+
+def test_a_pole_within_the_tolerances_leaves_no_worst_value():
+    problem = tolerant([real("x", 0, 2, plus_minus=0.1)], ["tan(x)", "worst x"])
+    worst = effects(problem.as_built, np.array([1.5]), np.zeros(2)).worst
+    assert worst == pytest.approx([np.nan, 1.6], nan_ok=True)
