@@ -268,7 +268,8 @@ class Calls(CampaignCalls):
         count = last.detail_count if last.HasField("detail_count") else 1
         details = 0 < count * last.total_solutions <= _MOST_DETAILS
         whole = len(solutions) == last.total_solutions and (not solutions or solutions[0].variables)
-        if whole and (front.constraint_names or front.output_names or not details):
+        is_enough = front.constraint_names or front.output_names or not details
+        if whole and is_enough and not last.guarantee.tolerances.sampled:
             return RunResult(last, ParetoFront.from_message(front))
         return RunResult(
             last, await self._whole_front(self._transport.insist, last.run_id, details)

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretod.arrays import Floats
-from paretod.common.front_arrays import FrontArrays
+from paretod.common.front_arrays import FrontArrays, as_built_marks
 from paretod.common.tables.errors import FileError, quoted
 from paretod.common.tables.frames import frame_table
 from paretod.common.tables.front import TableFront, table_front
 from paretod.common.tables.guessing import marked_columns
-from paretod.common.tables.headings import VIOLATION_HEADING
+from paretod.common.tables.headings import AS_BUILT_HEADING, AS_BUILT_MARKS, VIOLATION_HEADING
 from paretod.common.tables.notices import warn, worded
 from paretod.common.tables.numerals import exact
 from paretod.common.tables.table import Table
@@ -64,14 +64,17 @@ def columns_of(front: FrontArrays, *, directions: bool) -> list[Column]:
     ]
     if front.violation.any():
         parts.append(("violation", [VIOLATION_HEADING], front.violation[:, np.newaxis]))
+    if front.sampled_rows:
+        parts.append(("check", [AS_BUILT_HEADING], as_built_marks(front)[:, np.newaxis]))
+    named = {("variable", name): it for name, it in front.variable_options.items()}
+    named["check", AS_BUILT_HEADING] = AS_BUILT_MARKS
     columns: dict[str, Column] = {}
     for kind, names, values in parts:
         for name, column in zip(names, values.T, strict=False):
             heading = name
             while heading in columns or (kind == "constraint" and heading in front.output_names):
                 heading += f" ({kind})"
-            options = front.variable_options.get(name, ()) if kind == "variable" else ()
-            columns[heading] = Column(kind, heading, column, options)
+            columns[heading] = Column(kind, heading, column, named.get((kind, name), ()))
     return list(columns.values())
 
 

@@ -34,6 +34,7 @@ class ParetoFront(FrontArrays):
         variable_options: The names of the options, for each variable that has them.
         log: For each objective, whether picks use its logarithm. Empty means that none does.
         log_axes: For each objective, whether plots give it a logarithmic axis.
+        sampled_rows: The rows that are not proved to hold throughout the problem's tolerances.
     """
 
     def design(self, row: int) -> dict[str, float | str]:

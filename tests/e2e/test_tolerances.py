@@ -1,13 +1,16 @@
 """Tolerances through the service: every kind of search, stored runs, picks and predictions."""
 
+import csv
+import io
 import shutil
 
 import numpy as np
 import pytest
 import yaml
 
-from paretod import InvalidArgumentError, v1
+from paretod import InvalidArgumentError, ParetoFront, v1
 from paretod.arrays import solution_arrays
+from paretod_service.files.export import write_front
 from support.calls import cancel, create, eventually, get, watch
 from support.commands import EXAMPLES
 from support.servers import own_server
@@ -180,3 +183,36 @@ def test_a_variables_tolerance_may_reach_formulas_but_not_the_simulator(client):
     mass, sag = client.select(result).as_built.objectives
     assert mass.worst == pytest.approx(mass.drawn + 0.5)
     assert np.isnan(sag.worst)
+
+
+def test_a_simulators_infinite_stress_is_not_proved_to_hold(client):
+    def simulate(size):
+        return {"stress": 8 / size if size > 1.5 else np.inf, "sag": 1 / size}
+
+    result = client.optimize({"problem": BAR, "nsga2": SMALL, "seed": 1}, evaluate=simulate)
+    assert result.front.variables.min() >= 2
+    assert result.snapshot.failed_evaluations
+
+
+def test_exports_mark_the_designs_that_were_only_sampled(client, stub):
+    problem = {
+        "variables": [{"name": "x", "lower": 0.95, "upper": 1.6, "plus_minus": 0.1}],
+        "objectives": [
+            {"name": "a", "formula": "-x"},
+            {"name": "b", "formula": "x + sqrt(x * x - 2 * x + 1 + 1e-15)", "worst_case": True},
+        ],
+    }
+    result = client.optimize({"problem": problem, "nsga2": SMALL | {"generations": 2}, "seed": 1})
+    front = result.front
+    near_the_root = front.variables[:, 0] <= 1.1
+    assert 0 < near_the_root.sum() == result.snapshot.guarantee.tolerances.sampled < len(front)
+    marks = np.where(near_the_root, "only sampled", "proved").tolist()
+    assert front.to_pandas()["as built"].tolist() == marks
+    write_front(file := io.StringIO(), front)
+    assert [row["as built"] for row in csv.DictReader(file.getvalue().splitlines())] == marks
+
+    pages = [stub.GetFront(v1.GetFrontRequest(run_id=result.run_id, page_size=3))]
+    while token := pages[-1].next_page_token:
+        request = v1.GetFrontRequest(run_id=result.run_id, page_size=3, page_token=token)
+        pages.append(stub.GetFront(request))
+    assert ParetoFront.from_message(*(it.front for it in pages)).sampled_rows == front.sampled_rows

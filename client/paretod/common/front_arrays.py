@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
@@ -34,6 +35,7 @@ class FrontArrays:
     variable_options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     log: tuple[bool, ...] = ()
     log_axes: tuple[bool, ...] = ()
+    sampled_rows: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         for part in ("constraints", "outputs"):
@@ -51,8 +53,11 @@ class FrontArrays:
         arrays = map(np.concatenate, zip(*pages, strict=True))
         fields: dict[str, Any] = dict(zip(_ARRAYS, arrays, strict=True))
         fields |= {name: tuple(getattr(front, name)) for name in _LISTS}
+        starts = accumulate((len(page.solutions) for page in filled), initial=0)
+        marked = zip(starts, filled, strict=False)
         return cls(
             **fields,
+            sampled_rows=tuple(start + row for start, page in marked for row in page.sampled_rows),
             none_feasible=front.none_feasible,
             variable_options={it.variable: tuple(it.options) for it in front.variable_options},
         )
@@ -61,6 +66,7 @@ class FrontArrays:
         front = Front(
             **{name: getattr(self, name) for name in _LISTS},
             none_feasible=self.none_feasible,
+            sampled_rows=self.sampled_rows,
             variable_options=[
                 VariableOptions(variable=name, options=options)
                 for name, options in self.variable_options.items()
@@ -68,6 +74,11 @@ class FrontArrays:
         )
         add_solutions(front, *(getattr(self, name) for name in _ARRAYS))
         return front
+
+
+def as_built_marks(front: FrontArrays) -> Floats:
+    """Each design's position in AS_BUILT_MARKS, from 1, as for a variable with options."""
+    return 1.0 + np.isin(np.arange(len(front)), front.sampled_rows)
 
 
 _ARRAYS = ("variables", "objectives", "violation", "constraints", "outputs")

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16paretod/v1/front.proto\x12\nparetod.v1\"\xc8\x02\n\x05\x46ront\x12\x16\n\x0evariable_names\x18\x01 \x03(\t\x12\x17\n\x0fobjective_names\x18\x02 \x03(\t\x12\x10\n\x08maximize\x18\x03 \x03(\x08\x12\x15\n\rnone_feasible\x18\x04 \x01(\x08\x12\'\n\tsolutions\x18\x05 \x03(\x0b\x32\x14.paretod.v1.Solution\x12\x18\n\x10\x63onstraint_names\x18\x06 \x03(\t\x12\x14\n\x0coutput_names\x18\x07 \x03(\t\x12\x1d\n\x15\x63onstraint_tolerances\x18\t \x03(\x01\x12\x17\n\x0f\x62inding_margins\x18\n \x03(\x01\x12\x35\n\x10variable_options\x18\x08 \x03(\x0b\x32\x1b.paretod.v1.VariableOptions\x12\x0b\n\x03log\x18\x0b \x03(\x08\x12\x10\n\x08log_axes\x18\x0c \x03(\x08\"4\n\x0fVariableOptions\x12\x10\n\x08variable\x18\x01 \x01(\t\x12\x0f\n\x07options\x18\x02 \x03(\t\"j\n\x08Solution\x12\x11\n\tvariables\x18\x01 \x03(\x01\x12\x12\n\nobjectives\x18\x02 \x03(\x01\x12\x11\n\tviolation\x18\x03 \x01(\x01\x12\x13\n\x0b\x63onstraints\x18\x04 \x03(\x01\x12\x0f\n\x07outputs\x18\x05 \x03(\x01\"\x8e\x02\n\tGuarantee\x12\'\n\x04kind\x18\x01 \x01(\x0e\x32\x19.paretod.v1.GuaranteeKind\x12\x0f\n\x07\x65psilon\x18\x02 \x03(\x01\x12\x12\n\nconfidence\x18\x03 \x01(\x01\x12\x11\n\tstatement\x18\x04 \x01(\t\x12-\n\x0f\x63ounterexamples\x18\x05 \x03(\x0b\x32\x14.paretod.v1.Solution\x12.\n\ntolerances\x18\x06 \x01(\x0b\x32\x1a.paretod.v1.ToleranceCheck\x12\x10\n\x03gap\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x63omplete\x18\x08 \x01(\x08\x12\x15\n\rasked_epsilon\x18\t \x03(\x01\x42\x06\n\x04_gap\"1\n\x0eToleranceCheck\x12\x0e\n\x06proved\x18\x01 \x01(\x04\x12\x0f\n\x07sampled\x18\x02 \x01(\x04*\xa4\x01\n\rGuaranteeKind\x12\x1e\n\x1aGUARANTEE_KIND_UNSPECIFIED\x10\x00\x12\x17\n\x13GUARANTEE_KIND_NONE\x10\x01\x12 \n\x1cGUARANTEE_KIND_PROBABILISTIC\x10\x02\x12\x1d\n\x19GUARANTEE_KIND_EXHAUSTIVE\x10\x03\x12\x19\n\x15GUARANTEE_KIND_PROVED\x10\x04\x42M\n\x0e\x64\x65v.paretod.v1B\nFrontProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16paretod/v1/front.proto\x12\nparetod.v1\"\xde\x02\n\x05\x46ront\x12\x16\n\x0evariable_names\x18\x01 \x03(\t\x12\x17\n\x0fobjective_names\x18\x02 \x03(\t\x12\x10\n\x08maximize\x18\x03 \x03(\x08\x12\x15\n\rnone_feasible\x18\x04 \x01(\x08\x12\'\n\tsolutions\x18\x05 \x03(\x0b\x32\x14.paretod.v1.Solution\x12\x18\n\x10\x63onstraint_names\x18\x06 \x03(\t\x12\x14\n\x0coutput_names\x18\x07 \x03(\t\x12\x1d\n\x15\x63onstraint_tolerances\x18\t \x03(\x01\x12\x17\n\x0f\x62inding_margins\x18\n \x03(\x01\x12\x35\n\x10variable_options\x18\x08 \x03(\x0b\x32\x1b.paretod.v1.VariableOptions\x12\x0b\n\x03log\x18\x0b \x03(\x08\x12\x10\n\x08log_axes\x18\x0c \x03(\x08\x12\x14\n\x0csampled_rows\x18\r \x03(\r\"4\n\x0fVariableOptions\x12\x10\n\x08variable\x18\x01 \x01(\t\x12\x0f\n\x07options\x18\x02 \x03(\t\"j\n\x08Solution\x12\x11\n\tvariables\x18\x01 \x03(\x01\x12\x12\n\nobjectives\x18\x02 \x03(\x01\x12\x11\n\tviolation\x18\x03 \x01(\x01\x12\x13\n\x0b\x63onstraints\x18\x04 \x03(\x01\x12\x0f\n\x07outputs\x18\x05 \x03(\x01\"\x8e\x02\n\tGuarantee\x12\'\n\x04kind\x18\x01 \x01(\x0e\x32\x19.paretod.v1.GuaranteeKind\x12\x0f\n\x07\x65psilon\x18\x02 \x03(\x01\x12\x12\n\nconfidence\x18\x03 \x01(\x01\x12\x11\n\tstatement\x18\x04 \x01(\t\x12-\n\x0f\x63ounterexamples\x18\x05 \x03(\x0b\x32\x14.paretod.v1.Solution\x12.\n\ntolerances\x18\x06 \x01(\x0b\x32\x1a.paretod.v1.ToleranceCheck\x12\x10\n\x03gap\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x63omplete\x18\x08 \x01(\x08\x12\x15\n\rasked_epsilon\x18\t \x03(\x01\x42\x06\n\x04_gap\"1\n\x0eToleranceCheck\x12\x0e\n\x06proved\x18\x01 \x01(\x04\x12\x0f\n\x07sampled\x18\x02 \x01(\x04*\xa4\x01\n\rGuaranteeKind\x12\x1e\n\x1aGUARANTEE_KIND_UNSPECIFIED\x10\x00\x12\x17\n\x13GUARANTEE_KIND_NONE\x10\x01\x12 \n\x1cGUARANTEE_KIND_PROBABILISTIC\x10\x02\x12\x1d\n\x19GUARANTEE_KIND_EXHAUSTIVE\x10\x03\x12\x19\n\x15GUARANTEE_KIND_PROVED\x10\x04\x42M\n\x0e\x64\x65v.paretod.v1B\nFrontProtoP\x01Z paretod/gen/paretod/v1;paretodv1\xaa\x02\nParetod.V1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,16 +32,16 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'paretod.v1.front_pb2', _glo
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\016dev.paretod.v1B\nFrontProtoP\001Z paretod/gen/paretod/v1;paretodv1\252\002\nParetod.V1'
-  _globals['_GUARANTEEKIND']._serialized_start=856
-  _globals['_GUARANTEEKIND']._serialized_end=1020
+  _globals['_GUARANTEEKIND']._serialized_start=878
+  _globals['_GUARANTEEKIND']._serialized_end=1042
   _globals['_FRONT']._serialized_start=39
-  _globals['_FRONT']._serialized_end=367
-  _globals['_VARIABLEOPTIONS']._serialized_start=369
-  _globals['_VARIABLEOPTIONS']._serialized_end=421
-  _globals['_SOLUTION']._serialized_start=423
-  _globals['_SOLUTION']._serialized_end=529
-  _globals['_GUARANTEE']._serialized_start=532
-  _globals['_GUARANTEE']._serialized_end=802
-  _globals['_TOLERANCECHECK']._serialized_start=804
-  _globals['_TOLERANCECHECK']._serialized_end=853
+  _globals['_FRONT']._serialized_end=389
+  _globals['_VARIABLEOPTIONS']._serialized_start=391
+  _globals['_VARIABLEOPTIONS']._serialized_end=443
+  _globals['_SOLUTION']._serialized_start=445
+  _globals['_SOLUTION']._serialized_end=551
+  _globals['_GUARANTEE']._serialized_start=554
+  _globals['_GUARANTEE']._serialized_end=824
+  _globals['_TOLERANCECHECK']._serialized_start=826
+  _globals['_TOLERANCECHECK']._serialized_end=875
 # @@protoc_insertion_point(module_scope)

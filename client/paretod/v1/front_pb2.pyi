@@ -20,7 +20,7 @@ GUARANTEE_KIND_EXHAUSTIVE: GuaranteeKind
 GUARANTEE_KIND_PROVED: GuaranteeKind
 
 class Front(_message.Message):
-    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions", "constraint_names", "output_names", "constraint_tolerances", "binding_margins", "variable_options", "log", "log_axes")
+    __slots__ = ("variable_names", "objective_names", "maximize", "none_feasible", "solutions", "constraint_names", "output_names", "constraint_tolerances", "binding_margins", "variable_options", "log", "log_axes", "sampled_rows")
     VARIABLE_NAMES_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_NAMES_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
@@ -33,6 +33,7 @@ class Front(_message.Message):
     VARIABLE_OPTIONS_FIELD_NUMBER: _ClassVar[int]
     LOG_FIELD_NUMBER: _ClassVar[int]
     LOG_AXES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLED_ROWS_FIELD_NUMBER: _ClassVar[int]
     variable_names: _containers.RepeatedScalarFieldContainer[str]
     objective_names: _containers.RepeatedScalarFieldContainer[str]
     maximize: _containers.RepeatedScalarFieldContainer[bool]
@@ -45,7 +46,8 @@ class Front(_message.Message):
     variable_options: _containers.RepeatedCompositeFieldContainer[VariableOptions]
     log: _containers.RepeatedScalarFieldContainer[bool]
     log_axes: _containers.RepeatedScalarFieldContainer[bool]
-    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ..., log: _Optional[_Iterable[bool]] = ..., log_axes: _Optional[_Iterable[bool]] = ...) -> None: ...
+    sampled_rows: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, variable_names: _Optional[_Iterable[str]] = ..., objective_names: _Optional[_Iterable[str]] = ..., maximize: _Optional[_Iterable[bool]] = ..., none_feasible: _Optional[bool] = ..., solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., constraint_names: _Optional[_Iterable[str]] = ..., output_names: _Optional[_Iterable[str]] = ..., constraint_tolerances: _Optional[_Iterable[float]] = ..., binding_margins: _Optional[_Iterable[float]] = ..., variable_options: _Optional[_Iterable[_Union[VariableOptions, _Mapping]]] = ..., log: _Optional[_Iterable[bool]] = ..., log_axes: _Optional[_Iterable[bool]] = ..., sampled_rows: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class VariableOptions(_message.Message):
     __slots__ = ("variable", "options")

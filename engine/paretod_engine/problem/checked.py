@@ -193,6 +193,13 @@ class Problem:
             details.constraints[:, rows] = worst[:, rows]
         return details
 
+    def only_sampled(self, front: Designs) -> Bools:
+        """Marks the feasible designs that are not proved to hold throughout the tolerances."""
+        if self.as_built is None or self.external or not len(front):
+            return np.zeros(len(front), np.bool_)
+        verdict = self.as_built.verdict(front.variables, self.evaluate(front.variables))
+        return np.asarray((front.violation == 0) & ~verdict.proved)
+
     def _inputs(self, variables: Floats, told: Floats) -> Floats:
         if told.shape[1] != self.measured.width:
             raise ValueError(f"give {self.measured.width} told values for each design")

@@ -224,6 +224,7 @@ class WholeFront:
         if not self.is_wide:
             stop: int = min(rows.stop, rows.start + self.capacity(details=details))
             self.write(out, slice(rows.start, stop), details=details)
+            self._mark_sampled(out, slice(rows.start, stop))
             return stop
         if is_first:
             self.write(out, slice(0), details=details)
@@ -231,7 +232,14 @@ class WholeFront:
         rows = slice(rows.start, min(rows.stop, rows.start + max(count, not is_first)))
         more = self.details(rows) if details else (None, None)
         add_solutions(out, *vars(self.designs[rows]).values(), *more)
+        self._mark_sampled(out, rows)
         return int(rows.stop)
+
+    def _mark_sampled(self, out: v1.Front, rows: slice) -> None:
+        """The marks take less room than was kept for violations, which these designs lack."""
+        if isinstance(self.source, ComputedDetails):
+            sampled = self.source.problem.only_sampled(self.designs[rows])
+            out.sampled_rows.extend(np.flatnonzero(sampled).tolist())
 
     def evenly(self, count: int) -> Rows:
         """At most `count` rows, spread over the front."""

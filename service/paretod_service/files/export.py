@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, TextIO
 import numpy as np
 
 from paretod import ParetoFront, v1
+from paretod.common.front_arrays import as_built_marks
+from paretod.common.tables.headings import AS_BUILT_HEADING, AS_BUILT_MARKS, guarded
 from paretod.common.tables.headings import VIOLATION_HEADING as VIOLATION_HEADING
-from paretod.common.tables.headings import guarded
 from paretod.common.tables.numerals import exact
 from paretod.common.wording import directed as directed
 
@@ -23,6 +24,12 @@ def write_front(
     """`details` adds a column for each constraint and output, after all the others."""
     header = [*front.variable_names, *directed(front.objective_names, front.maximize)]
     parts = [front.variables, front.objectives]
+    columns = enumerate(map(front.variable_options.get, front.variable_names))
+    options = {column: names for column, names in columns if names}
+    if front.sampled_rows:
+        options[len(header)] = AS_BUILT_MARKS
+        header.append(AS_BUILT_HEADING)
+        parts.append(as_built_marks(front)[:, None])
     if front.none_feasible:
         header.append(VIOLATION_HEADING)
         parts.append(front.violation[:, None])
@@ -33,8 +40,7 @@ def write_front(
         header += front.output_names
         parts += [front.constraints, front.outputs]
     rows = ([exact(v) for part in row for v in part.tolist()] for row in zip(*parts, strict=True))
-    columns = enumerate(map(front.variable_options.get, front.variable_names))
-    _write(file, header, rows, delimiter, {column: names for column, names in columns if names})
+    _write(file, header, rows, delimiter, options)
 
 
 def write_evaluations(

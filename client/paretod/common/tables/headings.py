@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 VIOLATION_HEADING = "violation (total)"
+# The column that a front has if some of its designs were only sampled, and the words in it.
+AS_BUILT_HEADING, AS_BUILT_MARKS = "as built", ("proved", "only sampled")
 
 _DIRECTED = re.compile(
     r"(?is)(?P<name>.*\S)[ _]*(?P<bracket>[(\[\uff08])\s*(?P<direction>min|max)"
