@@ -9,6 +9,7 @@ import itertools
 import queue
 import random
 import signal
+import subprocess
 import sys
 import tempfile
 import threading
@@ -30,6 +31,7 @@ from benchmarks.postgres_process import PostgresProcess
 from benchmarks.server_process import ServerProcess, free_port
 from benchmarks.timing import print_table
 from paretod import v1
+from paretod_service.store.run_access import SEQUENCE_GAP
 
 FAULTS = (
     "SIGKILL",
@@ -202,6 +204,8 @@ class _Callers:
 
 def disturb_and_compare(faults: Sequence[str], lease: float) -> Outcome:
     rng, outcome = random.Random(1), Outcome()
+    # Or replicas would be killed while they compile, again and again.
+    subprocess.check_output([sys.executable, "-m", "paretod_service", "warmup"])
     with ExitStack() as parts:
         folder = Path(parts.enter_context(tempfile.TemporaryDirectory()))
         postgres = parts.enter_context(PostgresProcess())
@@ -234,6 +238,22 @@ def disturb_and_compare(faults: Sequence[str], lease: float) -> Outcome:
     return outcome
 
 
+def takeover_seconds(name: str) -> float:
+    """From a signal to a replica with the default lease, until its run goes on at another."""
+    spec = {"problem": {"builtin": "zdt1"}, "nsga2": {"generations": 4_000_000_000}}
+    with ExitStack() as parts:
+        folder = Path(parts.enter_context(tempfile.TemporaryDirectory()))
+        flags = "--no-http", "--database-url", parts.enter_context(PostgresProcess()).url
+        holder, other = (parts.enter_context(ServerProcess(folder / it, *flags)) for it in "ab")
+        run_id = holder.stub.CreateRun(v1.CreateRunRequest(spec=spec)).run_id
+        stream = other.stub.WatchRun(v1.WatchRunRequest(run_id=run_id))
+        next(stream)
+        holder.process.send_signal(getattr(signal, name))
+        signalled = time.monotonic()
+        next(snapshot for snapshot in stream if snapshot.sequence > SEQUENCE_GAP)
+        return time.monotonic() - signalled
+
+
 def main(count: int = 300) -> None:
     found = disturb_and_compare(random.Random(1).choices(FAULTS, _WEIGHTS, k=count), lease=1.5)
     counts = {
@@ -250,6 +270,8 @@ def main(count: int = 300) -> None:
     }
     print_table(["", "count"], ([name, f"{number:,}"] for name, number in counts.items()))
     print(*sorted(set(found.other_errors)), sep="\n")
+    takeovers = [[name, f"{takeover_seconds(name):.1f}"] for name in ("SIGKILL", "SIGTERM")]
+    print_table(["signal", "seconds until the run goes on"], takeovers)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from support.servers import own_server
 from support.stores import contents
 
 
-@pytest.mark.parametrize("version", range(1, len(MIGRATIONS)))
+@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
 def test_a_released_store_opens(version, tmp_path):
     fixture = Path(__file__).with_name("fixtures") / f"format-{version}.json"
     store = lzma.decompress(fixture.with_suffix(".db.xz").read_bytes())
@@ -21,8 +21,16 @@ def test_a_released_store_opens(version, tmp_path):
     expected = json.loads(fixture.read_text())
     with own_server(tmp_path) as stub:
         assert {run.run_id for run in stub.ListRuns(v1.ListRunsRequest()).runs} == set(expected)
+        if version >= 3:
+            (campaign,) = stub.ListCampaigns(v1.ListCampaignsRequest()).campaigns
+            for revision, f1 in ((1, 1), (2, 3)):
+                request = v1.GetCampaignRequest(campaign_id=campaign.campaign_id, revision=revision)
+                (row,) = stub.GetCampaign(request).experiments
+                assert (row.values, row.note) == ({"x": 0.25, "f1": f1, "f2": 2}, "first")
         for run_id, held in expected.items():
             assert contents(stub, run_id) == held
+            if held["name"] == "guided":
+                assert get(stub, run_id).preference.weights == [3, 1]
             if held["name"] == "finished":
                 front = stub.GetFront(v1.GetFrontRequest(run_id=run_id, details=True)).front
                 for design in front.solutions:
