@@ -67,8 +67,8 @@ def _fork(control: socket.socket, descriptor: int) -> int:
 
 def _serve(control: socket.socket) -> None:
     from paretod_service.compute.processes import FORK, LOAD
-    from paretod_service.kernels import warmup
     from paretod_service.runs import computation, preparation  # noqa: F401  For every fork.
+    from paretod_service.warmup import runs as warmup
 
     answer: int = warmup.get_ready()
     while True:

@@ -16,7 +16,6 @@ from paretod_service.api import Api
 from paretod_service.backends import Backend
 from paretod_service.compute.pool import ComputePool
 from paretod_service.handlers import HANDLER_GROUPS
-from paretod_service.kernels import readiness
 from paretod_service.metrics import Metrics
 from paretod_service.replicas.replica import Replica
 from paretod_service.replicas.routing import Router
@@ -26,6 +25,7 @@ from paretod_service.runs.context import Context
 from paretod_service.runs.host import Host
 from paretod_service.settings import Settings
 from paretod_service.store.store import open_store
+from paretod_service.warmup import readiness
 
 _log = logging.getLogger(__name__)
 

@@ -7,12 +7,14 @@ import pytest
 
 from paretod_engine.kernels import cache as kernel_cache
 from paretod_engine.kernels.linking import Kernel
-from paretod_service.kernels import compiling, groups, helpers, warmup
+from paretod_service.kernels import compiling, groups, helpers
 from paretod_service.kernels.groups import EVOLUTION, GROUPS, PROOFS, REFINEMENT
+from paretod_service.warmup import runs as warmup
 
 # It runs in a process of its own, where no other test has called the kernels with other types.
 SAME_TYPES = """
-from paretod_service.kernels import groups, warmup
+from paretod_service.kernels import groups
+from paretod_service.warmup import runs as warmup
 from paretod import v1
 from paretod_engine.search.warm_start import WarmStart
 

@@ -56,7 +56,7 @@ def serve(
 
 def warmup() -> None:
     """Compile every kernel now, so that no run has to wait for it."""
-    from paretod_service.kernels.warmup import warm_up
+    from paretod_service.warmup.runs import warm_up
 
     announce_compiling(note)
     warm_up()

@@ -33,7 +33,7 @@ def _start(*arguments: str) -> subprocess.Popen[bytes] | None:
     try:
         return subprocess.Popen(
             # -P keeps the working folder's files from being imported.
-            [sys.executable, "-P", "-m", "paretod_service.kernels", *arguments],
+            [sys.executable, "-P", "-m", "paretod_service.warmup", *arguments],
             stdin=subprocess.PIPE,  # It stops when this closes.
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

@@ -17,6 +17,6 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         GROUPS[sys.argv[1]].compile()
     else:
-        from paretod_service.kernels.warmup import warm_up
+        from paretod_service.warmup.runs import warm_up
 
         warm_up()

@@ -1,0 +1,1 @@
+"""Loading or compiling every kernel before a run needs it."""
