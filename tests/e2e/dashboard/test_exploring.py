@@ -227,7 +227,7 @@ def open_motors(dashboard, server, route="file"):
     for name, way in (("cost", "Lower"), ("efficiency", "Higher")):
         dashboard.sees("Which way is better?")
         assert dashboard.page.locator("#picks").count() == 0
-        dashboard.page.get_by_role("group", name=name).get_by_label(way).check()
+        dashboard.page.get_by_role("group", name=name).get_by_label(way).click()
     dashboard.sees("Dominated 1", "#groups")
 
 

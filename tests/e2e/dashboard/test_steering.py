@@ -108,7 +108,7 @@ def test_a_refusal_stands_by_its_button_until_the_server_is_back(
     dashboard, with_refusals, server, stub
 ):
     page = dashboard.page
-    dashboard.open_run(server, finished(stub, problem=formulas("x", "-x")))
+    dashboard.open_run(server, finished(stub, problem=formulas("x", "1 - sqrt(x)")))
     refusal = {"code": "resource_exhausted", "message": "certify.run_id: the server is full"}
     page.route("**/CreateRun", lambda route: route.fulfill(status=429, json=refusal), times=1)
     dashboard.press("Prove how good this front is")

@@ -65,6 +65,7 @@ class FileView {
     const answers = open.map((set) => [set.name, set.querySelector(":checked")?.value]);
     if (!answers.every(([, role]) => role)) return;
     for (const [number, role] of answers) byId(`role-${number}`).value = role;
+    byId("view").focus({ preventScroll: true }); // The question is about to go.
     this.#changed(byId("roles"));
   }
 
