@@ -27,6 +27,9 @@ _ORDINARY = 0.1
 # Shares of the terms at a typical design, and at a small one. The first is 45 units in the last
 # place. The second caps it, since a loose bound makes the typical design far too large.
 _ROUNDING, _MOST_ROUNDING = 1e-14, 1e-11
+# A share of the least term, which rounding must not excuse in an inequality. Without this, a big M
+# or a 1e30 that stands for "never" would set the allowance of the designs that leave it out.
+_MOST_OF_A_TERM = 1e-7
 # How far a typical design lies along each range. It is off centre, where terms seldom vanish.
 _TYPICAL = 0.618
 # A real variable that can be 0 is small at this share of its typical value, or of 1 if less.
@@ -34,6 +37,7 @@ _SMALL = 0.01
 # What arithmetic a node has: none, exact on whole numbers, rounded on discrete values, or on reals.
 _CONSTANT, _WHOLE, _DECIMAL, _REAL = range(4)
 _EXACT_ON_WHOLES = (ops.ADD, ops.SUB, ops.MUL, ops.NEG, ops.ABS, ops.MIN, ops.MAX, ops.POWI)
+_OF_TERMS = (ops.ADD, ops.SUB, ops.NEG, ops.ABS, ops.MIN, ops.MAX, ops.SELECT)
 
 
 class _Terms(NamedTuple):
@@ -65,13 +69,15 @@ def default_allowances(graph: Graph, space: Space, compared: Sequence[Compared])
     wanted = whole.pruned(whole.objectives[sized], [])
     with np.errstate(all="ignore"):
         terms = _terms(wanted, *_designs(space, box))
+    least = _least_terms(wanted, terms, box)
     for place, node in zip(sized, wanted.objectives.tolist(), strict=True):
-        usual[place] = _allowance(terms[node], compared[place].is_equality)
+        usual[place] = _allowance(terms[node], least[node], compared[place].is_equality)
     return usual
 
 
-def _allowance(terms: _Terms, is_equality: bool) -> float:
-    rounding = min(_ROUNDING * terms.typical_size, _MOST_ROUNDING * terms.small_size)
+def _allowance(terms: _Terms, least: float, is_equality: bool) -> float:
+    most = least * (EQUALITY_TOLERANCE if is_equality else _MOST_OF_A_TERM)
+    rounding = min(_ROUNDING * terms.typical_size, _MOST_ROUNDING * terms.small_size, most)
     allowance = rounding if rounding < math.inf else 0.0
     if is_equality:
         # The other terms must balance a constant, however loose their bounds are.
@@ -170,6 +176,30 @@ def _terms(graph: Graph, typical: list[float], small: list[float]) -> list[_Term
             arguments = [np.array(found[arg][:2]) for arg in (a, b, c) if arg >= 0]
             terms = _term(*_applied(graph, op, value, arguments).tolist())
         found.append(terms)
+    return found
+
+
+def _least_terms(graph: Graph, terms: list[_Terms], box: Box) -> list[float]:
+    """The size of each node's least term that is not 0. Alternatives count as terms too."""
+    found: list[float] = []
+    unbounded = set(np.flatnonzero(~np.isfinite(box).all(axis=0)).tolist())
+    rows = zip(graph.op.tolist(), graph.args.tolist(), graph.value.tolist(), strict=True)
+    for own, (op, (a, b, c), value) in zip(terms, rows, strict=True):
+        if op in _OF_TERMS:
+            sizes = [found[arg] for arg in ((b, c) if op == ops.SELECT else (a, b)) if arg >= 0]
+        elif op == ops.MUL:
+            sizes = [found[a] * found[b]]
+        elif op == ops.DIV:
+            sizes = [found[a] / (max(terms[b].typical_size, terms[b].small_size) or math.nan)]
+        elif op == LINEAR:
+            array = graph.arrays[int(value)]
+            pairs = zip(array.operands.tolist(), array.numbers.tolist(), strict=True)
+            sizes = [found[operand] * abs(number) for operand, number in pairs]
+        elif op == ops.VAR and value in unbounded:
+            sizes = []
+        else:
+            sizes = [own.small_size if op == LOOKUP else max(own.typical_size, own.small_size)]
+        found.append(min((size for size in sizes if size > 0), default=math.inf))
     return found
 
 

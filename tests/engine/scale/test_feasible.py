@@ -11,7 +11,7 @@ from paretod_engine.problem import Problem
 from paretod_engine.proof import BranchAndBound, ProofSettings
 from paretod_engine.scale.tightening import tightened
 from paretod_engine.space import Variable
-from paretod_engine.statement import Constraint, Objective, Output, Statement
+from paretod_engine.statement import Constraint, Data, Objective, Output, Statement
 from support.problems import ROUGH, SMOOTH, problem, random_problem
 from support.refinement import finished
 
@@ -51,6 +51,32 @@ def test_each_member_of_a_family_and_a_simulators_value_get_their_own_tolerance(
     assert Problem(statement).tolerances.tolist() == [1e-4, 1e-10, 3e-11, 1e-8]
     absolute = Problem(replace(statement, scaled_tolerances=False))
     assert absolute.tolerances.tolist() == [1e-4, 1e-4, 1e-4, 1e-8]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "if(on == 1, 0.1 * n, 1e99) <= 0.3",
+        "0.1 * n <= 0.3 + 1e20 * (1 - on)",
+        "0.1 * n + never[on + 1] <= 0.3",
+        "0.1 * n * 10^(30 - 30 * on) <= 0.3",
+        "if(on == 1, 0.1 * n - 0.3, 1e30) / 7 <= 0",
+        "max(0.1 * n, 0.3) == if(on == 1, 0.3, 1e30)",
+    ],
+)
+def test_a_huge_term_does_not_loosen_the_designs_that_leave_it_out(formula):
+    statement = Statement(
+        variables=[
+            Variable(name="n", lower=0, upper=50, integer=True),
+            Variable(name="on", lower=0, upper=1, integer=True),
+        ],
+        data=[Data(name="never", values=[1e30, 0])],
+        objectives=[Objective(formula="n"), Objective(formula="-n")],
+        constraints=[Constraint(formula=formula)],
+    )
+    designs = np.column_stack([np.arange(51.0), np.ones(51)])
+    feasible = Problem(statement).evaluate(designs).violation == 0
+    assert np.flatnonzero(feasible).tolist() == [0, 1, 2, 3]
 
 
 def stepped(formula, step="0.1"):
