@@ -33,7 +33,6 @@ class Backend:
             raise StartError(f"--plugin-timeout: is {settings.plugin_timeout}; give more than 0")
         self._settings = settings
         self._catalog = Catalog(settings.plugins)
-        self._truths: dict[str, frozenset[int]] = {}  # Each plug-in's True-or-False constraints.
         self._plugins: LocalPlugins | Cluster
         self.cluster_shards: ClusterShards | None = None
         if settings.dask_scheduler:
@@ -66,14 +65,20 @@ class Backend:
         return [designs // count + (batch < designs % count) for batch in range(count)]
 
     async def evaluate(
-        self, run_id: str, problem: v1.Problem, candidates: Sequence[v1.Candidate]
+        self,
+        run_id: str,
+        problem: v1.Problem,
+        truths: dict[int, v1.Notice],
+        candidates: Sequence[v1.Candidate],
     ) -> list[v1.Result]:
         """Waits for a free worker, and gives the results of the first candidate or more.
 
-        A ServiceError fails the run, which can then be resumed.
+        A ServiceError fails the run, which can then be resumed. The run's `truths` gain a warning
+        for each constraint, by its column, that the plug-in gives as True or False.
         """
         target, timeout = self._catalog.target(problem.plugin), self._settings.plugin_timeout
-        counts = ValueNames.of(problem).counts
+        names = ValueNames.of(problem)
+        counts = names.counts
         calls = [Call(run_id, target, one.variables[:], counts, timeout) for one in candidates]
         try:
             outcomes = await self._plugins.evaluate(calls)
@@ -83,23 +88,13 @@ class Backend:
             raise ServiceError(
                 StatusCode.FAILED_PRECONDITION, "PLUGIN_UNUSABLE", cause, "problem.plugin"
             ) from None
-        seen = self._truths.get(problem.plugin, frozenset())
-        if fresh := {column for outcome in outcomes for column in outcome.truths} - seen:
-            self._truths[problem.plugin] = seen | fresh
-            for warning in self.warnings(problem):
-                _log.warning("%s", warning.message, extra={"run_id": run_id})
+        for column in {column for outcome in outcomes for column in outcome.truths} - truths.keys():
+            truths[column] = truth_warning(names.constraints[column])
+            _log.warning("%s", truths[column].message, extra={"run_id": run_id})
         pairs = zip(candidates, outcomes, strict=False)
         return [
             v1.Result(id=candidate.id, objectives=f, constraints=g, outputs=outputs, error=error)
             for candidate, (f, g, outputs, error, _) in pairs
-        ]
-
-    def warnings(self, problem: v1.Problem) -> list[v1.Notice]:
-        """What the problem's plug-in has been seen to do that may mislead its runs."""
-        truths = self._truths.get(problem.plugin)
-        names = ValueNames.of(problem).constraints if truths else ()
-        return [
-            truth_warning(name) for column, name in enumerate(names) if column in (truths or ())
         ]
 
     async def close(self) -> None:

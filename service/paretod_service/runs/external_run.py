@@ -39,6 +39,7 @@ class ExternalRun(LiveRun):
         self._asynchronous = False
         self._asks: list[int] = []  # How many designs each waiting worker has asked for.
         self._surplus = 0  # Grows while an asynchronous search suggests only repeats.
+        self._truths: dict[int, v1.Notice] = {}
 
     async def ask(self, count: int, lease_seconds: float) -> Leased:
         deadline = time.monotonic() + _ASK_WAIT_SECONDS
@@ -72,7 +73,7 @@ class ExternalRun(LiveRun):
     async def _search_on(self) -> str:
         assert self.problem
         backend, problem = self._context.backend, self.spec.problem
-        evaluate = partial(backend.evaluate, self.run_id, problem)
+        evaluate = partial(backend.evaluate, self.run_id, problem, self._truths)
         plugin = PluginCalls(evaluate, self.ledger, self.problem, self._fail)
         self._asynchronous = self._search.status.asynchronous
         await self.ledger.load_tally()
@@ -182,7 +183,7 @@ class ExternalRun(LiveRun):
     def _facts(self) -> v1.Snapshot:
         facts = super()._facts()
         facts.evaluations, facts.failed_evaluations = self.ledger.tally
-        add_notices(facts, self._context.backend.warnings(self.spec.problem))
+        add_notices(facts, self._truths.values())
         return facts
 
     def _own_state(self) -> State:

@@ -189,5 +189,11 @@ def test_a_cluster_without_dask_names_the_extra(monkeypatch):
 def test_a_constraint_given_as_true_or_false_draws_a_warning(tmp_path):
     with own_server(tmp_path, plugins=flags("truthful_curve"), plugin_workers=1) as stub:
         last = optimize(stub, **spec("truthful_curve", generations=0))[-1]
+        # A run that evaluates nothing learns nothing from the runs before it.
+        idle = spec("truthful_curve", generations=0)
+        never = {"name": "never", "formula": "x[1] ^ 2 + x[2] ^ 2 <= sin(x[1]) - 2"}
+        idle["problem"]["constraints"].append(never)
+        other = watch(stub, create(stub, **idle))[-1]
+    assert (other.evaluations, [w for w in other.warnings if "True or False" in w]) == (0, [])
     assert all(solution.variables[0] <= 1 for solution in last.front.solutions)
     assert [w for w in last.warnings if "constraint 'c' was given as True or False" in w]
