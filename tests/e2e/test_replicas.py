@@ -6,6 +6,7 @@ import signal
 from contextlib import ExitStack, closing, contextmanager
 
 import grpc
+import psycopg
 import pytest
 import trustme
 from grpc import StatusCode
@@ -152,6 +153,17 @@ def test_a_paused_replica_loses_its_runs_and_cannot_overwrite_its_successor(proc
         assert get(other, endless) == ended
         undisturbed = optimize(other, **WAITING | {"problem": formulas("x", "(1 - x) * (1 - x)")})
         assert watch(other, run_id)[-1].front.solutions == undisturbed[-1].front.solutions
+
+
+def test_a_replica_drops_a_waiting_run_that_has_changed_hands_without_its_knowledge(url, replica):
+    """As when the answer to its own commit is lost. Such a run makes no write that would tell."""
+    with replica(replica_lease=2) as stub:
+        run_id = create(stub, **WAITING)
+        leased = eventually(lambda: ask(stub, run_id).candidates)
+        eventually(lambda: get(stub, run_id).latest.sequence)
+        with psycopg.connect(url) as db:
+            db.execute("UPDATE runs SET epoch = epoch + 1, holder = NULL")
+        assert answer(stub, run_id, leased).accepted == 6
 
 
 def test_while_the_database_is_down_calls_are_unavailable_and_runs_go_on(postgres, replica):

@@ -122,8 +122,14 @@ class Replica(Placement):
                 members = await self._survey()
         if self._scheduler.stopping:
             return
-        loads = self._loads(members)
-        for run_id, own in await self._replicas.own_and_orphaned():
+        loads, here = self._loads(members), list(self._scheduler.runs.values())
+        listed = dict(await self._replicas.own_and_orphaned())
+        # A run can change hands unnoticed, as when the answer to a commit is lost. One that waits
+        # for results makes no write that would show it.
+        for run in here:
+            if not (listed.get(run.run_id) or run.journal.has_ended):
+                run.journal.abandon()
+        for run_id, own in listed.items():
             if run_id not in self._scheduler.runs:
                 with suppress(StoreError):  # One run's trouble must not hold up the rest.
                     await self._place(run_id, own, loads)

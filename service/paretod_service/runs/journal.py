@@ -155,6 +155,10 @@ class Journal:
     def end_unstored(self) -> bool:
         return self._unstored_end is not None
 
+    @property
+    def has_ended(self) -> bool:
+        return self.end_unstored or self._record.HasField("end_time")
+
     async def store_end(self) -> StoreError | None:
         try:
             if self._unstored_end:
