@@ -35,12 +35,16 @@ class Tokens:
         self._required, self._user_file = settings.has_tokens, settings.user_file
         self._operators = dict.fromkeys(map(_digest, settings.tokens), "")
         self._names = self._read()
+        if self._user_file and self._names == self._operators:
+            raise StartError(
+                f"--user-file: {self._user_file} holds no user; write lines of NAME TOKEN"
+            )
 
     def _read(self) -> dict[bytes, str]:
         return _with_users(self._operators, self._user_file) if self._user_file else self._operators
 
     def reread(self) -> None:
-        """A user file with a mistake in it changes nothing."""
+        """A user file with a mistake in it changes nothing. One without users removes them all."""
         try:
             self._names = self._read()
         except StartError as error:
@@ -93,8 +97,6 @@ def _with_users(operators: dict[bytes, str], path: Path) -> dict[bytes, str]:
             fault = "its token is also another user's, or a --token; give each their own"
         if fault:
             raise StartError(f"--user-file: {path}, line {number}: {fault}")
-    if names == operators:
-        raise StartError(f"--user-file: {path} holds no user; write lines of NAME TOKEN")
     return names
 
 

@@ -16,7 +16,7 @@ from grpc import StatusCode
 from paretod import v1
 from paretod_service.access import Tokens
 from paretod_service.api import SERVICE
-from paretod_service.errors import StartError
+from paretod_service.errors import ServiceError, StartError
 from paretod_service.server import embedded
 from paretod_service.settings import Settings
 from support.calls import ENDLESS, cancel, create, eventually, formulas, get, optimize, refused
@@ -146,6 +146,16 @@ def test_listings_and_request_ids_are_each_users_own(shared):
     shared.bo.DeleteRun(v1.DeleteRunRequest(run_id=bo))
 
 
+def test_an_operators_edit_is_not_taken_for_the_owners_with_the_same_request_id(shared):
+    campaign = shared.ada.CreateCampaign(v1.CreateCampaignRequest(campaign=WAITING))
+    for stub in (shared.ada, shared.operator):
+        campaign.noisy = not campaign.noisy
+        request = v1.UpdateCampaignRequest(campaign=campaign, request_id="edit 1")
+        campaign = stub.UpdateCampaign(request)
+        assert stub.UpdateCampaign(request) == campaign
+    assert (campaign.revision, campaign.noisy) == (3, False)
+
+
 def test_http_keeps_users_apart_and_the_metrics_from_them(shared):
     def status(token, path, body=None):
         headers = {"authorization": f"Bearer {token}", "content-type": "application/json"}
@@ -185,6 +195,23 @@ def test_one_user_cannot_take_every_place(tmp_path):
         adas = [create(it.ada, **ENDLESS) for _ in range(4)]
         assert get(it.ada, adas[-1]).state == v1.RUN_STATE_QUEUED
         assert optimize(it.bo, **SMALL)[-1].state == v1.RUN_STATE_SUCCEEDED
+
+
+def test_one_user_cannot_take_all_the_memory_with_runs_that_wait(tmp_path):
+    with shared_server(tmp_path, memory_budget=20) as it:
+        adas = [create(it.ada, **WAITING) for _ in range(10)]
+        assert get(it.ada, adas[-1]).state == v1.RUN_STATE_QUEUED
+        assert get(it.bo, create(it.bo, **WAITING)).state == v1.RUN_STATE_RUNNING
+
+
+def test_the_last_user_can_be_removed(tmp_path):
+    (users := tmp_path / "users").write_text("ada secret\n")
+    tokens = Tokens(Settings(user_file=users))
+    users.write_text("# ada secret\n")
+    tokens.reread()
+    for authorization in ("Bearer secret", None):
+        with pytest.raises(ServiceError, match="the token is"):
+            tokens.caller(authorization)
 
 
 @pytest.mark.parametrize(

@@ -20,13 +20,14 @@ from paretod_service.store.run import SavedRun
 
 _STORE_RETRY_SECONDS = 2.0
 _SUSPEND_SECONDS = 5.0
-_SPARE_SHARE = 0.25  # Of max_running, for users who have nothing computing.
+_SPARE_SHARE = 0.25  # Of max_running and of the memory budget, for users who have little.
 
 
 class _Room(NamedTuple):
     places: int  # For formula runs.
     memory: int
     computing: Counter[str]  # How many places each user has.
+    reserved: Counter[str]  # And how much memory.
 
 
 class Scheduler:
@@ -55,9 +56,11 @@ class Scheduler:
 
     def _room(self) -> _Room:
         computing = Counter(run.owner for run in self._admitted if isinstance(run, FormulaRun))
-        reserved = sum(self._share(run.memory) for run in self._admitted)
+        reserved = Counter[str]()
+        for run in self._admitted:
+            reserved[run.owner] += self._share(run.memory)
         places = self._context.settings.max_running - computing.total()
-        return _Room(places, self._budget - reserved, computing)
+        return _Room(places, self._budget - reserved.total(), computing, reserved)
 
     def _share(self, memory: int) -> int:
         """A run that may need more than the budget still starts, once no large one is running."""
@@ -66,7 +69,9 @@ class Scheduler:
     def _fits(self, spec: v1.RunSpec, memory: int, owner: str, room: _Room) -> bool:
         spare = _SPARE_SHARE * self._context.settings.max_running
         places = room.places - (int(spare) if owner and room.computing[owner] else 0)
-        return (places > 0 or _is_external(spec)) and self._share(memory) <= room.memory
+        spare_memory = _SPARE_SHARE * self._budget
+        free = room.memory - (spare_memory if owner and room.reserved[owner] > spare_memory else 0)
+        return (places > 0 or _is_external(spec)) and self._share(memory) <= free
 
     def first_state(self, spec: v1.RunSpec, memory: int, owner: str) -> v1.RunState:
         fits = self._fits(spec, memory, owner, self._room())

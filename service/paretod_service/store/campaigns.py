@@ -116,12 +116,16 @@ class Campaigns:
         return await self._database.read(listed)
 
     async def revision_by_request(self, campaign_id: str, request_id: str) -> int | None:
-        """The revision that a request made. An empty id finds none."""
-        query = "SELECT min(revision) FROM revisions WHERE campaign_id = ? AND request_id = ?"
+        """The revision that a request of the caller's made. An empty id finds none."""
+        query = (
+            "SELECT min(revision) FROM revisions "
+            "WHERE campaign_id = ? AND author = ? AND request_id = ?"
+        )
 
         def find(db: Connection) -> int | None:
             self._get(db, campaign_id)
-            (revision,) = db.execute(query, (campaign_id, request_id.encode())).fetchone()
+            which = campaign_id, self._caller.name, request_id.encode()
+            (revision,) = db.execute(query, which).fetchone()
             return revision if request_id else None
 
         return await self._database.read(find)
