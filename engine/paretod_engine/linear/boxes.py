@@ -238,7 +238,7 @@ class Boxes(Planner):
                 asked = Subproblem(weights, ceilings, cutoff=cutoff, resolution=1.0, nodes=nodes)
         return Task(asked, np.append(corner, favoured))
 
-    def front(self, region: Region | None) -> tuple[Designs, Coverage]:
+    def front(self, region: Region | None, *, is_last: bool) -> tuple[Designs, Coverage]:
         points, spans = self._points, self._spans
         rows = np.arange(len(points))
         if region is not None:

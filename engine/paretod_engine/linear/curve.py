@@ -138,12 +138,14 @@ class Curve(Planner):
         weights = np.exp(np.array([-slope, slope]) / 2)
         return Task(Subproblem(weights, _NO_CEILINGS, basis=basis), np.array([slope]))
 
-    def front(self, region: Region | None) -> tuple[Designs, Coverage]:
+    def front(self, region: Region | None, *, is_last: bool) -> tuple[Designs, Coverage]:
         chords, spread = self._chords(), self._settings.spread
         rows, blends = np.flatnonzero(chords.is_corner), None
         points = np.array([self._corners[row].objectives for row in rows.tolist()])
         if spread is not None and len(rows) > 1:
-            rows, points, blends = self._sample(chords, rows, spread, region)
+            rows, points, blends = self._sample(
+                chords, rows, spread, region, may_blend=is_last or not self._is_large
+            )
         elif region is not None:
             rows, points = rows[inside := region(points)], points[inside]
         designs = np.array([self._corners[row].design for row in rows.tolist()])
@@ -159,11 +161,12 @@ class Curve(Planner):
         return front, coverage(chords, front.objectives, is_whole=is_whole)
 
     def _sample(
-        self, chords: Chords, rows: Ints, count: int, region: Region | None
+        self, chords: Chords, rows: Ints, count: int, region: Region | None, *, may_blend: bool
     ) -> tuple[Ints, Floats, Designs | None]:
         """The corners to report with their objectives, and blends along the edges between them."""
         points = np.array([self._corners[row].objectives for row in rows.tolist()])
         straight = np.diff(np.append(0, np.cumsum(chords.is_open))[rows]) == 0
+        straight &= may_blend  # Wide blends are too costly to make anew for every snapshot.
 
         def places(values: Floats) -> Floats:
             return self._places(values, points)

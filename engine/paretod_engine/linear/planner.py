@@ -62,7 +62,7 @@ class Planner(ABC):
         """Up to `count` solves beside those that are pending. None at all means that it is done."""
 
     @abstractmethod
-    def front(self, region: Region | None) -> tuple[Designs, Coverage]:
+    def front(self, region: Region | None, *, is_last: bool) -> tuple[Designs, Coverage]:
         """The designs to report. With a region, the coverage says nothing."""
 
     @property

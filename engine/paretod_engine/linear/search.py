@@ -38,7 +38,7 @@ _AT_ONCE, _SMALL_AT_ONCE = 4, 16
 _SMALL, _LARGE = 3_000, 20_000
 # How long a step waits for a solve. The first waits longer, so that its snapshot has designs.
 _WAIT_SECONDS, _FIRST_WAIT_SECONDS = 0.04, 0.5
-_SOLVES_PER_RELEASE = 4
+_SOLVES_PER_RELEASE = 2
 _ENDS, _FRONT, _CONFLICT, _DONE, _FULL = range(5)
 
 
@@ -224,7 +224,10 @@ class LinearSearch(Search):
             return Designs.join(self.problem.evaluate(self._conflict.design[np.newaxis])), None
         if not (self.evaluations and len(self._planner)):
             return self._given, None
-        (front, coverage), given = self._planner.front(self._region), self._given
+        (front, coverage), given = (
+            self._planner.front(self._region, is_last=bool(self.stop_reason)),
+            self._given,
+        )
         if len(given) and (self._unfinished or self._failed):  # Then a known one may be better.
             beats = (given.objectives[:, np.newaxis] <= front.objectives).all(axis=2)
             front = Designs.join(front, given[np.unique(beats.argmax(axis=0)[beats.any(axis=0)])])
@@ -233,7 +236,8 @@ class LinearSearch(Search):
         return front, None if self._stage == _ENDS or self._region else coverage
 
     def front(self) -> Designs:
-        return Designs.join(self._reported()[0])
+        """Not a copy, since it may be huge, but the search never changes it."""
+        return self._reported()[0]
 
     def guarantee(self) -> Guarantee:
         front, coverage = self._reported()
