@@ -33,6 +33,8 @@ NODES, _FEW_NODES, _HARD_SOLVES = 5_000, 500, 4
 _SOLVES_PER_HALVING = 12
 # One sum can rank two objectives while its costs stay below this many steps.
 _MOST_WEIGHT = 1e8
+# Where solves are cheap, a surface is sampled this many times too finely, and then thinned evenly.
+_OVERSAMPLING, _CHEAP_ENTRIES = 4, 5_000
 _SAVED = (
     *("points", "designs", "apexes", "basis", "spans", "is_guided"),
     *("solves", "halvings", "unfinished", "left_out"),
@@ -45,7 +47,9 @@ class Boxes(Planner):
     def __init__(self, problem: Problem, settings: LinearSettings, program: LinearProgram) -> None:
         self._problem, self._spread, self._program = problem, settings.spread, program
         count, space = problem.objective_count, problem.space
-        self._steps = objective_steps(program)
+        self._steps, self._shown = objective_steps(program), settings.spread
+        if self._spread and not program.is_mixed and len(program.entries) <= _CHEAP_ENTRIES:
+            self._spread *= _OVERSAMPLING
         is_discrete = not (space.free & ~space.discrete).any()
         self.is_finite = is_discrete or np.count_nonzero(self._steps == 0) <= 1
         self.gap = settings.gap or 0.0
@@ -240,14 +244,17 @@ class Boxes(Planner):
 
     def front(self, region: Region | None, *, is_last: bool) -> tuple[Designs, Coverage]:
         points, spans = self._points, self._spans
-        rows = np.arange(len(points))
-        if region is not None:
-            rows = rows[region(points[rows])]
-            rows = rows[thin(points[rows], self._spread or len(rows))]
+        rows = np.arange(len(points)) if region is None else np.flatnonzero(region(points))
+        rows = rows[thin(points[rows], self._shown or len(rows))]
         designs = np.array([self._designs[row] for row in rows.tolist()])
         gap = float(excess(self._zones.corners, self._zones.apexes, spans).max(initial=0.0))
-        front = Designs(designs, points[rows], np.zeros(len(rows)))
-        return front, Coverage(gap * spans, gap, len(self._zones) == 0)
+        if region is None:  # A point that is left out is matched only so closely by the rest.
+            left_out = np.delete(points, rows, axis=0)
+            gap += max((excess(points[rows], it, spans).min() for it in left_out), default=0.0)
+        is_whole = len(self._zones) == 0 and len(rows) == len(points)
+        return Designs(designs, points[rows], np.zeros(len(rows))), Coverage(
+            gap * spans, gap, is_whole
+        )
 
     def save(self) -> State:
         state = {f"boxes.{name}": np.array(getattr(self, f"_{name}")) for name in _SAVED}
