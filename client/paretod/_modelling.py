@@ -170,10 +170,11 @@ def from_pulp(model: Any, objectives: Mapping[str, Any] | Iterable[Any]) -> Line
         form, name = pulp.LpAffineExpression(given), name or getattr(given, "name", None)
         is_maximised = sense == pulp.LpMaximize
         writer.objective(name or f"f{place}", form.items(), form.constant, maximize=is_maximised)
-    for name, rule in model.constraints.items():
+    rules = model.constraints  # It is a dict before PuLP 3.3, and is called from then on.
+    for place, rule in enumerate(rules() if callable(rules) else rules.values(), 1):
         lower = -math.inf if rule.sense == pulp.LpConstraintLE else -rule.constant
         upper = math.inf if rule.sense == pulp.LpConstraintGE else -rule.constant
-        writer.constraint(name, rule.items(), lower, upper)
+        writer.constraint(rule.name or f"_C{place}", rule.items(), lower, upper)
     return LinearModel(
         writer.problem, writer.variables, lambda it, value: setattr(it, "varValue", value)
     )

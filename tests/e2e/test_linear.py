@@ -147,7 +147,7 @@ def test_a_wide_front_streams_pages_and_fits_default_messages(client, stub, monk
 def test_a_pulp_model_and_the_files_that_it_writes_give_one_front(client, tmp_path):
     pulp = pytest.importorskip("pulp")
     model = pulp.LpProblem("shop", pulp.LpMaximize)
-    n, m = (pulp.LpVariable(name, 0, 3, pulp.LpInteger) for name in "nm")
+    n, m = (model.add_variable(name, 0, 3, pulp.LpInteger) for name in "nm")
     model += 5 * n + 4 * m, "profit"
     model += 3 * n + 2 * m <= 9, "hours"
     spec = paretod.from_pulp(model, {"waste": (2 * n + m, pulp.LpMinimize)})

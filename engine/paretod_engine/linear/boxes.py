@@ -141,7 +141,7 @@ class Boxes(Planner):
         if self._spread is not None:
             # With one point more than was asked for, it knows that they are not all.
             surplus = self.is_finite and region is None and not self._left_out
-            count = min(count, self._spread + surplus - known - len(pending))
+            count = min(count, self._spread + int(surplus) - known - len(pending))
             count *= self._solves < 10 * self._spread + 100
         for task in pending:
             due &= (zones.corners != task.place[:-1]).any(axis=1)

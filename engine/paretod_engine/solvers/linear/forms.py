@@ -176,8 +176,10 @@ class LinearModel:
         bounds = np.array([self.lower, self.upper], np.float64)
         numbers = np.abs(np.concatenate([entries[np.abs(entries) != RELEASE], costs.ravel()]))
         is_huge = (np.abs(bounds) > _LARGEST) & np.isfinite(bounds)
-        is_finite = np.isfinite(upper).all() and np.isfinite(offsets).all()
-        if not (is_finite and (numbers < _LARGEST).all()) or (is_huge.any() and not terms):
+        is_in_reach = np.isfinite(upper).all() and np.isfinite(offsets).all()
+        largest = np.abs(costs).max(axis=1)
+        is_in_reach &= ((largest == 0) | (largest > 1 / _LARGEST)).all()
+        if not (is_in_reach and (numbers < _LARGEST).all()) or (is_huge.any() and not terms):
             raise NotLinearError
         least, most = np.where(is_huge, np.copysign(np.inf, bounds), bounds)
         return LinearProgram(
