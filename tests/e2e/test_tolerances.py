@@ -11,7 +11,7 @@ import yaml
 from paretod import InvalidArgumentError, ParetoFront, v1
 from paretod.arrays import solution_arrays
 from paretod_service.files.export import write_front
-from support.calls import cancel, create, eventually, get, watch
+from support.calls import cancel, create, evaluate_all, eventually, get, watch
 from support.commands import EXAMPLES
 from support.servers import own_server
 
@@ -185,13 +185,15 @@ def test_a_variables_tolerance_may_reach_formulas_but_not_the_simulator(client):
     assert np.isnan(sag.worst)
 
 
-def test_a_simulators_infinite_stress_is_not_proved_to_hold(client):
+def test_a_simulators_infinite_stress_is_not_proved_to_hold(stub):
     def simulate(size):
-        return {"stress": 8 / size if size > 1.5 else np.inf, "sag": 1 / size}
+        return {"objectives": [1 / size], "outputs": [8 / size if size > 1.5 else np.inf]}
 
-    result = client.optimize({"problem": BAR, "nsga2": SMALL, "seed": 1}, evaluate=simulate)
-    assert result.front.variables.min() >= 2
-    assert result.snapshot.failed_evaluations
+    run_id = create(stub, problem=BAR, nsga2=SMALL | {"generations": 2}, seed=1)
+    evaluate_all(stub, run_id, simulate)
+    last = watch(stub, run_id)[-1]
+    assert solution_arrays(last.front)[0].min() >= 2
+    assert last.failed_evaluations
 
 
 def test_exports_mark_the_designs_that_were_only_sampled(client, stub):

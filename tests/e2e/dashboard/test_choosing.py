@@ -176,6 +176,11 @@ def test_names_are_text_everywhere(dashboard, server, stub, count):
                 "outputs": [{"name": "twice", "formula": "2 * x"}],
             }
         },
+        {
+            "problem": formulas("x", "-x", constraints=["sqrt(x * x - 2 * x + 1 + 1e-15) <= 1"])
+            | {"variables": [{"name": "x", "lower": 0.95, "upper": 1.6, "plus_minus": 0.1}]},
+            "limits": {"max_evaluations": 100},
+        },
         # Wide enough for several pages.
         {
             "problem": formulas("x", "-x")
@@ -188,7 +193,7 @@ def test_names_are_text_everywhere(dashboard, server, stub, count):
             "nsga2": {"population_size": 600, "generations": 1},
         },
     ],
-    ids=["names", "infeasible", "numbers", "options and outputs", "pages"],
+    ids=["names", "infeasible", "numbers", "options and outputs", "sampled", "pages"],
 )
 def test_the_export_is_the_command_lines(dashboard, server, stub, spec):
     run_id = finished(stub, **spec)

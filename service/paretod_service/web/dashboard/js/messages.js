@@ -13,6 +13,7 @@ const word = (value, prefix) => (value ?? "").replace(prefix, "").toLowerCase();
  * @property {number[]} outputs
  * @property {number} [violation]
  * @property {number} [index] Its row in the whole front, if that is known.
+ * @property {boolean} [sampled] It is not proved to hold throughout its tolerances.
  * @property {string} [id] Its evaluation, for a design that is not on the front.
  * @property {string} [noun] What its id is the id of, if that is no evaluation.
  * @property {string} [status] Why it is not: a key of STATUSES.
@@ -48,6 +49,7 @@ export function readFront(front = {}, start = 0) {
   const solutions = (front.solutions ?? []).map((each, i) =>
     readDesign(each, start === null ? undefined : start + i),
   );
+  for (const row of front.sampledRows ?? []) solutions[row].sampled = true;
   return {
     objectiveNames,
     variableNames: front.variableNames ?? [],

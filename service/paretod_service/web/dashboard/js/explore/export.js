@@ -24,7 +24,8 @@ export async function csvLines(origin, { wanted, sort, pick, method, pinned }, s
   // In a file, two rows may be alike.
   const same = (a, b) => sameDesign(a, b) && (origin.ownId || a.index === b.index);
   const yesOrNo = (fact) => (fact ? "yes" : "no");
-  const fields = frontFields(front, columns, origin.details);
+  const anySampled = designs.some(({ sampled }) => sampled);
+  const fields = frontFields(front, columns, origin.details, anySampled);
   const added = [
     ...(origin.details ? [] : ofKind(columns, "output").map((column) => field(column))),
     ...ofKind(columns, "constraint").map(({ name, of }) => [`${name} margin`, (d) => exact(of(d))]),
@@ -54,7 +55,8 @@ function field({ name, raw, options }, heading = name) {
 }
 
 /** @returns {any[][]} */
-function frontFields({ variableNames, outputNames, maximize, noneFeasible }, columns, details) {
+function frontFields(front, columns, details, anySampled) {
+  const { variableNames, outputNames, maximize, noneFeasible } = front;
   const taken = new Set([...variableNames, ...outputNames]);
   const fields = (kind, heading = (column) => column.name) =>
     ofKind(columns, kind).map((column) => field(column, heading(column)));
@@ -62,6 +64,7 @@ function frontFields({ variableNames, outputNames, maximize, noneFeasible }, col
   return [
     ...fields("variable"),
     ...fields("objective", ({ name, place }) => `${name} (${maximize[place] ? "max" : "min"})`),
+    ...(anySampled ? [["as built", ({ sampled }) => (sampled ? "only sampled" : "proved")]] : []),
     ...(noneFeasible ? [["violation (total)", ({ violation }) => exact(violation)]] : []),
     ...(details ? [...fields("constraint", constraint), ...fields("output")] : []),
   ];

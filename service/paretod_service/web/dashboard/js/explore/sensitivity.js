@@ -55,7 +55,8 @@ export function asBuiltParts({ asBuilt = undefined }) {
   const row = (label, { drawn = 0, worst = 0, cause = "", causeShare = 0 }) => {
     const from = cause ? `${cause} ${Math.round(100 * causeShare)}%` : "–";
     const cell = element("td", { className: "words" }, from);
-    return tableRow(label, value(Number(drawn)), value(Number(worst)), cell);
+    const atWorst = Number.isNaN(Number(worst)) ? "not known" : value(Number(worst));
+    return tableRow(label, value(Number(drawn)), atWorst, cell);
   };
   // The margins that tolerances use up most come first.
   const left = ({ drawn = 0, worst = 0 }) => Number(worst) / Math.abs(drawn) || 0;
