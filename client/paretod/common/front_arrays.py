@@ -78,7 +78,7 @@ class FrontArrays:
 
 def as_built_marks(front: FrontArrays) -> Floats:
     """Each design's position in AS_BUILT_MARKS, from 1, as for a variable with options."""
-    return 1.0 + np.isin(np.arange(len(front)), front.sampled_rows)
+    return np.where(np.isin(np.arange(len(front)), front.sampled_rows), 2.0, 1.0)
 
 
 _ARRAYS = ("variables", "objectives", "violation", "constraints", "outputs")
