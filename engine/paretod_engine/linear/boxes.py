@@ -212,11 +212,10 @@ class Boxes(Planner):
             np.eye(len(corner))[favoured],
         )
         lowest = self._points.min(axis=0)
-        with np.errstate(invalid="ignore", divide="ignore"):  # Half way between two steps.
-            between = lowest + (np.floor((ceilings - lowest) / steps + 0.501) - 0.5) * steps
-        ceilings = np.where(
-            (steps > 0) & (ceilings < nearest), np.maximum(between, ceilings), ceilings
-        )
+        # A ceiling on a step would leave it to rounding whether that step is allowed.
+        with np.errstate(invalid="ignore", divide="ignore"):
+            between = lowest + (np.floor((ceilings - lowest) / steps + 0.01) + 0.5) * steps
+        ceilings = np.where(steps > 0, np.fmax(between, ceilings), ceilings)
         ceilings[favoured], most = np.inf, nearest[favoured]
         nodes = (
             ALL_NODES
