@@ -213,7 +213,9 @@ def choose(
         path = error.field.split("[")[0].split(".")
         if "requirements" in path:
             raise InputError("--require", cause) from None
-        flag = "--reference" if "reference_point" in path else f"--{path[-1]}"
+        flag = f"--{path[1]}"
+        if path[1] in METHOD_FIELDS.values():
+            flag = SETTING_FLAGS.get(".".join(path[1:3]), f"--method, {path[-1]}")
         raise InputError(flag, f"{cause} (the objectives are {', '.join(names)})") from None
 
 

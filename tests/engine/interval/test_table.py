@@ -143,7 +143,9 @@ def test_contraction_keeps_the_points_that_meet_a_bound_on_it(op):
 
 
 # The comparisons are left out because their formulas wrap them in an if.
-@pytest.mark.parametrize("op", [op for op in CASES if op not in ops.COMPARISONS])
+@pytest.mark.parametrize(
+    "op", [op for op in CASES if op not in ops.COMPARISONS], ids=lambda op: ops.OPERATIONS[op].name
+)
 def test_its_traits_are_true(op):
     operation, stated = ops.OPERATIONS[op], Bounds(CASES[op][0]).problem
 
