@@ -11,7 +11,7 @@ from paretod_engine.formula import ops
 from paretod_engine.formula.dependence import depending
 from paretod_engine.formula.expansion import expanded, expanded_size
 from paretod_engine.formula.graph import Graph
-from paretod_engine.formula.interpreter import evaluate
+from paretod_engine.formula.interpreter import evaluate, evaluate_rows
 from paretod_engine.formula.lowering import Formulas
 from paretod_engine.formula.program import Program, assemble
 from paretod_engine.fronts.designs import Results
@@ -85,3 +85,17 @@ class Evaluator:
         program, count = self._details, len(self.compact.constraints)
         values = evaluate(program, inputs).objectives if program else np.empty((len(inputs), 0))
         return Details(values[:, :count], values[:, count:])
+
+
+class SingleEvaluator:
+    """Gives the `results` of one design at a time, with less overhead. It serves one thread."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._program, self._count = evaluator.with_constraints, len(evaluator.compact.objectives)
+        self._registers = self._program.new_registers()
+
+    def __call__(self, design: Floats) -> Results:
+        variables, violation = design.reshape(1, -1).copy(), np.empty(1)
+        values = np.empty((1, self._program.objective_count))
+        evaluate_rows(self._program, self._registers, variables, values, violation)
+        return Results(variables, values[:, : self._count], violation, values[:, self._count :])

@@ -13,7 +13,7 @@ from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
 from paretod_engine.problem.equalities import EqualityCheck
-from paretod_engine.refine.coverage import covering, lags
+from paretod_engine.refine.coverage import at_most, covering, lags
 from paretod_engine.refine.survey import distances
 from paretod_engine.scale.objectives import FrontScale, normalised, ranges, resolution
 
@@ -30,6 +30,22 @@ _SLIGHT_MISS, _NEAR = 1e-5, 0.01
 def plain(designs: Designs) -> Designs:
     """Without the constraints' columns, if it has any."""
     return Designs(designs.variables, designs.objectives, designs.violation)
+
+
+def with_new(old: Designs, found: Designs, gains: Floats) -> Designs:
+    """Takes in each found design in turn, and drops those that it matches or beats.
+
+    It is left out unless it beats each design so far by its row of `gains`, in some objective.
+    """
+    both = Designs.join(old, found)
+    covers = at_most(both.objectives, found.objectives + gains)
+    spared = ~at_most(-both.objectives, -found.objectives)
+    kept = np.arange(len(both)) < len(old)
+    for place in range(len(found)):
+        if not covers[place] @ kept:
+            kept &= spared[place]
+            kept[len(old) + place] = True
+    return both[kept]
 
 
 def _tilted(points: Floats, shares: Floats) -> Floats:

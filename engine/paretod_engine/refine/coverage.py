@@ -22,6 +22,14 @@ def lags(sample: Floats, others: Floats) -> Floats:
     return least
 
 
+def at_most(points: Floats, limits: Floats) -> Bools:
+    """A row for each row of `limits`, which marks the points that are nowhere above it."""
+    within = np.ones((len(limits), len(points)), np.bool_)
+    for values, most in zip(points.T.copy(), limits.T, strict=True):
+        within &= values <= most[:, np.newaxis]
+    return within
+
+
 def _behind(sample: Floats, others: Floats) -> Floats:
     behind = np.full((len(others), len(sample)), -np.inf)
     for ours, theirs in zip(sample.T, others.T, strict=True):

@@ -33,13 +33,11 @@ class Curve:
         self._gaps &= self._lengths > self.step
 
     def _aim(self, edges: Ints, shares: Floats) -> list[Task]:
+        if len(edges) == 0:
+            return []
         every = np.arange(len(self._lengths))
         jumps = self._survey.jumps(every, every + 1)
-        return [
-            task
-            for edge, share in zip(edges.tolist(), shares.tolist(), strict=True)
-            for task in self._survey.between(edge, edge + 1, share, jump=jumps[edge])
-        ]
+        return self._survey.between(edges, edges + 1, shares, jumps[edges])
 
     def split(self, steps: float = _WIDE) -> list[Task]:
         """Halves each edge that is longer than so many steps, or is wide and level like a gap."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from paretod_engine.arrays import Floats
 from paretod_engine.fronts.designs import Designs
+from paretod_engine.refine.coverage import at_most
 from paretod_engine.refine.survey import Task
 from paretod_engine.scale.objectives import FrontScale
 from paretod_engine.solvers import goals
@@ -60,17 +61,12 @@ class Opening:
         given = given[np.argsort(given.objectives[:, 0], kind="stable")]
         given = given[np.flatnonzero((given.objectives * signs > 0)[:, scale.log].all(axis=1))]
         points = scale.points(given.objectives)
-        beaten = np.array(
-            [(solved.objectives <= row).all(axis=1).any() for row in given.objectives], bool
-        )
+        beaten = at_most(solved.objectives, given.objectives).any(axis=1)
         # A design that is beaten now may still lie in a better basin, so a few are tried.
         chosen = ~beaten | (np.arange(len(given)) % 10 == 5)
+        polished = goals.towards(points, scale.span)
         tasks = [
-            Task(
-                goals.towards(points[row], scale.span),
-                given.variables[row],
-                Effort.AFRESH if beaten[row] else Effort.HOLD,
-            )
+            Task(polished[row], given.variables[row], Effort.AFRESH if beaten[row] else Effort.HOLD)
             for row in sorted(np.flatnonzero(chosen).tolist(), key=beaten.__getitem__)
         ]
         aims = scale.points(self.known.objectives)

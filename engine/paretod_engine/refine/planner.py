@@ -103,7 +103,8 @@ class Planner:
         return tasks or self._offer_branches(survey)
 
     def _aimed(self, tasks: list[Task]) -> list[Task]:
-        self._targets = np.vstack([self._targets, *(task.goal[goals.REFERENCE] for task in tasks)])
+        if tasks:
+            self._targets = np.vstack([self._targets, [it.goal[goals.REFERENCE] for it in tasks]])
         return tasks
 
     def _offer_branches(self, survey: Survey) -> list[Task]:

@@ -12,7 +12,7 @@ from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
 from paretod_engine.refine.axes import Axes
-from paretod_engine.refine.choice import best_sample, fair_front, plain
+from paretod_engine.refine.choice import best_sample, fair_front, plain, with_new
 from paretod_engine.refine.opening import Opening
 from paretod_engine.refine.planner import Planner
 from paretod_engine.refine.survey import Survey, Task
@@ -79,6 +79,7 @@ class Refiner:
         self._size = aimed_size(self._problem, size)
         self.designs = self.earlier = self._given = Designs.empty(*counts)
         self._axes = Axes(self._problem)
+        self._found: list[Designs] = []  # It is empty between steps.
         self._openings = self.solves = self.failures = 0
         self._planner, self._tasks = Planner(counts[1]), deque[Task]()
         self.passes = self.cut_short = self._continued = self._speculated = 0
@@ -127,9 +128,11 @@ class Refiner:
                 self.cut_short = BY_RUN
                 self._end_pass()
             elif self._tasks:
-                self._solve(self._tasks.popleft(), scale)
+                self._solve(self._tasks.popleft())
             else:
+                self._keep_found(scale)
                 scale = self._next_tasks(region)
+        self._keep_found(scale)
 
     def _end_pass(self) -> None:
         self._tasks.clear()
@@ -157,9 +160,12 @@ class Refiner:
                 tasks = self._opening(known, scale).polish(self._given, self.designs)
             else:
                 tasks = self._fill(region, scale)
-            for task in tasks:
-                goal = goals.off_axes(task.goal, scale.log, self._problem.signs)
-                self._tasks.append(task._replace(goal=goal))
+            if scale.log.any():
+                signs = self._problem.signs
+                tasks = [
+                    it._replace(goal=goals.off_axes(it.goal, scale.log, signs)) for it in tasks
+                ]
+        self._tasks.extend(tasks)
         return scale
 
     def _opening(self, known: Designs, scale: FrontScale) -> Opening:
@@ -186,8 +192,8 @@ class Refiner:
             self._planner = Planner(len(self._axes.log))
         return True
 
-    def _solve(self, task: Task, scale: FrontScale) -> None:
-        is_speculative = task.effort == Effort.AFRESH and len(self.designs) > 0
+    def _solve(self, task: Task) -> None:
+        is_speculative = task.effort == Effort.AFRESH and bool(self._found or len(self.designs))
         if is_speculative and self._speculated > _SPECULATIVE_WORK:
             return
         if task.effort == Effort.SEARCH and self._is_running_low():
@@ -204,12 +210,15 @@ class Refiner:
             self._continued = 0
             self.solves += not is_speculative
             self.failures += not (is_speculative or (len(found) and self.solver.has_converged))
-        if len(found) == 0:
-            return
-        old, new = self.designs.objectives, found.objectives[0]
-        gain = _NEW * scale.resolution * np.where(scale.log, np.abs(new), 1.0)
-        if not (old <= new + gain).all(axis=1).any():
-            self.designs = Designs.join(self.designs[(old < new).any(axis=1)], found)
+        if len(found):
+            self._found.append(found)
+
+    def _keep_found(self, scale: FrontScale) -> None:
+        """Takes in what has been found, many at a time, since that costs less."""
+        if self._found:
+            found, self._found = Designs.join(*self._found), []
+            sizes = np.where(scale.log, np.abs(found.objectives), 1.0)
+            self.designs = with_new(self.designs, found, _NEW * scale.resolution * sizes)
 
     def _is_running_low(self) -> bool:
         """Then filling the front matters more than searching each design's discrete variables."""

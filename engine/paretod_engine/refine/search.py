@@ -120,7 +120,7 @@ class RefinedNsga2(Search):
 
     def plan(self) -> Plan:
         plan = self._evolution.plan()
-        passes = len(self._pass_generations()) + 1
+        passes = len(self._pass_generations) + 1
         extra = passes * pass_evaluations(self.problem, self._size)
         if self.problem.has_equalities:
             extra += plan.evaluations * PROJECTION_EVALUATIONS
@@ -144,6 +144,7 @@ class RefinedNsga2(Search):
         guided = self._settings.decision_generations if self._settings.preference else 0
         return self._evolution.plan().generations - guided
 
+    @cached_property
     def _pass_generations(self) -> list[int]:
         """The generations after which a pass may begin, besides the last."""
         last = self._evolution.plan().generations
@@ -182,7 +183,7 @@ class RefinedNsga2(Search):
             return True
         if steps - 1 == _FIRST_PASS != self._last_plain and not self.problem.constraint_names:
             return seems_loose(self._evolution)
-        return steps - 1 in self._pass_generations()
+        return steps - 1 in self._pass_generations
 
     def _begin_pass(self) -> None:
         self._refined_at, self._refocus = self._evolution.steps, 0
@@ -210,7 +211,7 @@ class RefinedNsga2(Search):
         if space is not None or self._all_failed_at_first or (may_repair and self._debt <= 0):
             self._breed(room, repair=may_repair)
         else:
-            later = [one + 1 - before for one in self._pass_generations() if one + 1 > before]
+            later = [one + 1 - before for one in self._pass_generations if one + 1 > before]
             until_reserve = -(-(self._reserve_from - self.evaluations) // self._size)
             until_repair = -(-self._debt // allowance) if may_repair else steps
             count = min(steps if before else 1, *later[:1], max(until_reserve, 1), until_repair)

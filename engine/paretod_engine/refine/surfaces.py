@@ -48,14 +48,16 @@ def fill_gaps(survey: Survey, targets: Floats, count: int) -> list[Task]:
     aims = points[first[pairs]] + shares[:, np.newaxis] * (points[second] - points[first])[pairs]
     worth = np.where(shares < 0, _OUTWARD, 1.0)
     gaps = worth * distances(aims, np.vstack([points, _across(survey.scaled(targets))]))
-    least, tasks = max(gaps.max(initial=0.0) / 2, _SMALLEST_GAP), []
+    least, taken = max(gaps.max(initial=0.0) / 2, _SMALLEST_GAP), []
+    columns = aims.T.copy()  # Sums along them are the quicker.
     for _ in range(count if len(gaps) else 0):
         if gaps[best := gaps.argmax()] < least:
             break
-        pair = pairs[best]
-        tasks += survey.between(first[pair], second[pair], shares[best], jump=jumps[pair])
-        np.minimum(gaps, worth * np.sqrt(((aims - aims[best]) ** 2).sum(axis=1)), out=gaps)
-    return tasks
+        taken.append(best)
+        offsets = columns - columns[:, best, np.newaxis]
+        np.minimum(gaps, worth * np.sqrt((offsets * offsets).sum(axis=0)), out=gaps)
+    pairs = pairs[taken]
+    return survey.between(first[pairs], second[pairs], shares[taken], jumps[pairs])
 
 
 def _across(points: Floats) -> Floats:

@@ -1,7 +1,9 @@
 """The front as it stands, in the form from which the next subproblems are planned."""
 
+import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +51,7 @@ class Survey:
         scaled: Floats = (objectives - self.designs.objectives[0]) / self.span
         return scaled
 
-    @property
+    @cached_property
     def points(self) -> Floats:
         return self.scaled(self.designs.objectives)
 
@@ -61,40 +63,42 @@ class Survey:
         moves = np.abs(unit[first] - unit[second])
         apart = moves.max(axis=1)
         ratio = apart / (np.abs(points[first] - points[second]).max(axis=1) + 1e-12)
-        far = (apart > _LEAST_JUMP) & (ratio > _JUMP_RATIO * np.median(ratio))
+        far = apart > _LEAST_JUMP
+        if far.any():
+            far &= ratio > _JUMP_RATIO * statistics.median(ratio.tolist())
         jumps: Bools = far | moves[:, self.space.discrete].any(axis=1)
         return jumps
 
-    def _span_along(self, edge: Floats) -> Floats:
-        """The ranges to aim by, shortened where the front would look level on its own."""
-        shares = edge / self.span
-        if (
-            len(edge) > 2
-            or min(shares) >= _SHALLOW * max(shares)
-            or (edge <= self.resolution).any()
-        ):
-            return self.span
-        span: Floats = self.span * np.minimum(shares / (_SHALLOW * shares.max()), 1.0)
-        return span
+    def _spans_along(self, edges: Floats) -> Floats:
+        """The ranges to aim by along each edge, shortened where it would look level on its own."""
+        shares = edges / self.span
+        least = _SHALLOW * shares.max(axis=1, keepdims=True)
+        is_level = (edges > self.resolution).all(axis=1, keepdims=True) & (len(self.span) == 2)
+        return np.where(is_level & (shares < least), self.span * (shares / least), self.span)
 
-    def between(self, first: int, second: int, share: float, *, jump: bool) -> list[Task]:
-        """The tasks that aim at a point on the line through two designs' objectives."""
-        (a, b), (x, y) = (
-            self.designs.objectives[[first, second]],
-            self.designs.variables[[first, second]],
-        )
-        target, span = a + share * (b - a), self._span_along(np.abs(b - a))
-        goal = goals.towards(target, span)
-        near, far = (x, y) if share <= 0.5 else (y, x)
-        if jump and share >= 0:
-            return [Task(goal, far, Effort.HOLD), Task(goal, near, Effort.SEARCH)]
-        if share < 0:
-            return [Task(goal, near, Effort.SEARCH)]
-        is_long = (np.abs(b - a)[self.log] > _LONG_IN_LOG).any()
-        blends = x + (np.vstack([[share], _BLENDS]) if is_long else np.array([[share]])) * (y - x)
-        blends = blends.clip(np.minimum(x, y), np.maximum(x, y))
-        best = goals.scores(goal, self.points_of(blends)).argmin() if is_long else 0
-        return [Task(goal, blends[best], Effort.SEARCH)]
+    def between(self, first: Ints, second: Ints, shares: Floats, jumps: Bools) -> list[Task]:
+        """The tasks that aim at a point on the line through each pair of designs' objectives."""
+        objectives, variables = self.designs.objectives, self.designs.variables
+        a, b, x, y = objectives[first], objectives[second], variables[first], variables[second]
+        along, edges, tasks = shares[:, np.newaxis], np.abs(b - a), []
+        aims = goals.towards(a + along * (b - a), self._spans_along(edges))
+        starts = _blended(x, y, along)
+        are_long = (edges[:, self.log] > _LONG_IN_LOG).any(axis=1).tolist()
+        for row, (share, jump) in enumerate(zip(shares.tolist(), jumps.tolist(), strict=True)):
+            goal, start = aims[row], starts[row]
+            if jump or share < 0:
+                start, far = (x[row], y[row]) if share <= 0.5 else (y[row], x[row])
+                tasks += [Task(goal, far, Effort.HOLD)] * (share >= 0)
+            elif are_long[row]:
+                blends = np.vstack([start, _blended(x[row], y[row], _BLENDS)])
+                start = blends[goals.scores(goal, self.points_of(blends)).argmin()]
+            tasks.append(Task(goal, start, Effort.SEARCH))
+        return tasks
+
+
+def _blended(first: Floats, second: Floats, shares: Floats) -> Floats:
+    blends: Floats = first + shares * (second - first)
+    return blends.clip(np.minimum(first, second), np.maximum(first, second))
 
 
 def distances(points: Floats, others: Floats) -> Floats:

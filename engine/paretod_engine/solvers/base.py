@@ -9,6 +9,7 @@ import numpy as np
 from paretod_engine.arrays import Floats, State
 from paretod_engine.fronts.designs import Designs, Results
 from paretod_engine.problem import Problem
+from paretod_engine.problem.evaluator import SingleEvaluator
 from paretod_engine.scale.variables import EVALUATIONS_PER_VARIABLE, focus, is_alike
 from paretod_engine.search import UNLIMITED
 from paretod_engine.solvers.structure import power_of_two
@@ -58,6 +59,8 @@ class Solver(ABC):
         self.has_converged = True  # Whether the last solve ended on an optimum.
         counts = problem.variable_count, problem.objective_count, len(problem.constraint_names)
         self._nothing = Results.none(*counts)
+        self._evaluation_work = CALL_WORK + 20 * problem.cost
+        self._evaluate_one = SingleEvaluator(problem.evaluator)
         space = problem.space
         self._continuous = space.free & ~space.discrete
         self.focus = problem.tight_space  # Where good designs lie. Step sizes come from its widths.
@@ -95,7 +98,7 @@ class Solver(ABC):
     def evaluate(self, designs: Floats) -> Results:
         """The problem's own evaluation, counted."""
         self.evaluations += len(designs)
-        self.work += CALL_WORK + 20 * self.problem.cost
+        self.work += self._evaluation_work
         return self.problem.evaluate(designs)
 
     def _judge(self, design: Floats) -> Results:
@@ -104,7 +107,9 @@ class Solver(ABC):
         Opposite inequalities, such as supplies that just meet the demands, hold only where sums
         are exact, which they are on a coarse binary grid, and often on a decimal one.
         """
-        judged = self.evaluate(design[np.newaxis])
+        self.evaluations += 1
+        self.work += self._evaluation_work
+        judged = self._evaluate_one(design)
         if judged.violation[0] == 0 or self.limit - self.evaluations < _ROUNDINGS:
             return judged
         space = self.problem.space

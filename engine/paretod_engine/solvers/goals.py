@@ -7,6 +7,8 @@ A goal is an array with a column for each objective f, and asks for the least
 A gain of 0 leaves an objective unbounded. With no direction at all, t is 0.
 """
 
+import math
+
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
@@ -19,10 +21,13 @@ _BOUND_TOLERANCE = 1e-6
 
 
 def towards(reference: Floats, span: Floats, direction: Floats | float = 1.0) -> Floats:
-    """Gains on `reference` in every objective alike, or along `direction`, in shares of `span`."""
-    goal = np.empty((4, len(span)))
-    goal[WEIGHT], goal[REFERENCE] = _AUGMENTATION / span, reference
-    goal[GAIN], goal[DIRECTION] = 1 / span, direction
+    """Gains on `reference` in every objective alike, or along `direction`, in shares of `span`.
+
+    Rows of references give a goal for each.
+    """
+    goal = np.empty((*reference.shape[:-1], 4, span.shape[-1]))
+    goal[..., WEIGHT, :], goal[..., REFERENCE, :] = _AUGMENTATION / span, reference
+    goal[..., GAIN, :], goal[..., DIRECTION, :] = 1 / span, direction
     return goal
 
 
@@ -55,6 +60,22 @@ def off_axes(goal: Floats, log: Bools, signs: Floats) -> Floats:
 def favouring(objective: int, count: int) -> Floats:
     """Weights that minimise one objective, and break its ties by the rest."""
     return np.where(np.arange(count) == objective, 1.0, _AUGMENTATION)
+
+
+def score(goal: Floats, objectives: Floats) -> float:
+    """`scores` of one design, in a tenth of the time."""
+    total, level = 0.0, -math.inf
+    for value, weight, reference, gain, direction in zip(
+        objectives.tolist(), *goal.tolist(), strict=True
+    ):
+        excess = value - reference
+        total += excess * weight
+        if direction > 0:
+            level = max(level, excess * gain / direction)
+        elif excess * gain > _BOUND_TOLERANCE:
+            return math.inf
+    total += level if level > -math.inf else 0.0
+    return total if total == total else math.inf
 
 
 def scores(goal: Floats, objectives: Floats) -> Floats:

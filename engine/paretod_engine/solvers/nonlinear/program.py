@@ -35,14 +35,15 @@ class SmoothProgram:
         self._sweep = Sweep.allocate(model.tape)
         self.at, self.near = Iterate.allocate(rows, columns), Linearisation.allocate(rows, columns)
         self._qp, self._identity = Qp.allocate(rows, columns + 1), np.eye(columns)
-        self.pressure = np.zeros(rows)  # What the last solve would gain by moving each row.
         self._log = model.tape.log[: self._count]
+        self._has_log = bool(self._log.any())
+        self.pressure = np.zeros(rows)  # What the last solve would gain by moving each row.
         self.scale = model.tape.scale[: self._count]
         focus = space if focus is None else focus
         self.scale[:] = power_of_two(self._axis(focus.upper) - self._axis(focus.lower))
 
     def _axis(self, designs: Floats) -> Floats:
-        return np.log(designs, out=designs.copy(), where=self._log) if self._log.any() else designs
+        return np.log(designs, out=designs.copy(), where=self._log) if self._has_log else designs
 
     @contextmanager
     def resized(self, columns: Bools, sizes: Floats) -> Iterator[None]:
@@ -58,9 +59,10 @@ class SmoothProgram:
     def place(self, design: Floats, lower: Floats, upper: Floats) -> None:
         """Starts from a design, within these bounds. Each condition is held as it is there."""
         at, count = self.at, self._count
-        at.lower[:count] = self._axis(lower) / self.scale
-        at.upper[:count] = self._axis(upper) / self.scale
-        at.point[:count] = self._axis(np.minimum(np.maximum(design, lower), upper)) / self.scale
+        inside = np.minimum(np.maximum(design, lower), upper)
+        np.divide(self._axis(lower), self.scale, at.lower[:count])
+        np.divide(self._axis(upper), self.scale, at.upper[:count])
+        np.divide(self._axis(inside), self.scale, at.point[:count])
         at.lower[count:], at.upper[count:] = -np.inf, np.inf
         if len(held := self.model.conditions):
             evaluate(self._tape, self._sweep, at.point, RESET_ALL)
@@ -77,7 +79,8 @@ class SmoothProgram:
 
     def design(self) -> Floats:
         values = self.at.point[: self._count] * self.scale
-        np.exp(values, out=values, where=self._log)
+        if self._has_log:
+            np.exp(values, out=values, where=self._log)
         return np.minimum(np.maximum(values, self._space.lower), self._space.upper)
 
     def minimise(self, goal: Floats, evaluations: int, work: int) -> tuple[int, float]:

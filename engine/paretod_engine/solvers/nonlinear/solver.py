@@ -64,6 +64,8 @@ class NonlinearSolver(Solver):
         self._formulation = formulation
         self._build(formulation, model)
         self._discrete = space.discrete
+        tight = problem.tight_space
+        self._bounds = None if space.discrete.any() else (tight.lower, tight.upper)
         self._positive = self._continuous & (space.lower >= 0) & ~space.log
         searched = space.discrete & space.free & ~space.permuted
         self._relaxed = searched & ~space.unordered
@@ -137,7 +139,7 @@ class NonlinearSolver(Solver):
 
     def _hold(self, goal: Floats, start: Floats, best: _Best) -> _Best:
         """Solves for the continuous variables, and returns the better of that and `best`."""
-        bounds = self._bounds_at(start, self._discrete)
+        bounds = self._bounds or self._bounds_at(start, self._discrete)
         if len(self._programs) == 1:
             return self._solve_from(self._free, goal, best, start, bounds)[0]
         # A jump misleads a line search, so each `if` is held at first. A free solve can then cross
@@ -158,7 +160,7 @@ class NonlinearSolver(Solver):
     def _at_own_size(self, goal: Floats, start: Floats, best: _Best) -> _Best:
         """Solves once more if some variables are tiny here, with each as its own unit."""
         tiny = self._positive & (start > 0) & (start < _TINY * self._free.scale)
-        if not tiny.any():
+        if not np.count_nonzero(tiny):
             return best
         with ExitStack() as stack:
             for program in self._programs:
@@ -200,7 +202,7 @@ class NonlinearSolver(Solver):
         design = program.project()
         self._count(program)
         found = self._judge(design)
-        score = float(goals.scores(goal, found.objectives)[0])
+        score = goals.score(goal, found.objectives[0])
         # A design that misses a goal's bound may still belong on the front.
         if found.violation[0] == 0 and (score < best.score or len(best.found) == 0):
             return _Best(score, found), found.variables[0]
