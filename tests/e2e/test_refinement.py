@@ -37,7 +37,7 @@ def test_the_stored_spec_shows_whether_a_run_is_refined(stub, spec, is_refined):
     planned = stub.PlanRun(v1.PlanRunRequest(spec=spec))
     assert get(stub, last.run_id).spec.nsga2.refine == is_refined
     assert last.evaluations <= planned.evaluations
-    assert last.generation == planned.generations
+    assert (last.generation, planned.generations) == ((6, 6) if "nsga2" in spec else (60, 250))
     if is_refined:
         assert len(points(last)) == (10 if "nsga2" in spec else 100)
         np.testing.assert_allclose(points(last).min(axis=0), -1, atol=1e-4)
@@ -84,3 +84,11 @@ def test_a_refined_run_is_steered_cancelled_and_resumed(stub):
     last = watch(stub, run_id)[-1]
     assert last.evaluations > cancelled.evaluations
     assert points(last)[:, 0].max() < -0.8
+
+
+def test_only_a_run_that_leaves_its_generations_open_stops_when_settled(stub):
+    default = optimize(stub, problem=DISC)[-1]
+    stored = get(stub, default.run_id).spec.nsga2
+    assert (default.generation, default.stop_reason) == (60, "completed")
+    stored.generations = 70
+    assert optimize(stub, problem=DISC, nsga2=stored)[-1].generation == 70

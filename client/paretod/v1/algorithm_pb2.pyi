@@ -20,7 +20,7 @@ SEARCH_GENETIC: Search
 SEARCH_SWEEP: Search
 
 class Nsga2(_message.Message):
-    __slots__ = ("population_size", "generations", "crossover_probability", "crossover_index", "mutation_probability", "mutation_index", "classic_crowding", "keep_archive", "initial_solutions", "continue_from", "preference", "decision_generations", "line_crossover_share", "asynchronous", "refine")
+    __slots__ = ("population_size", "generations", "crossover_probability", "crossover_index", "mutation_probability", "mutation_index", "classic_crowding", "keep_archive", "initial_solutions", "continue_from", "preference", "decision_generations", "line_crossover_share", "asynchronous", "refine", "stop_when_settled")
     POPULATION_SIZE_FIELD_NUMBER: _ClassVar[int]
     GENERATIONS_FIELD_NUMBER: _ClassVar[int]
     CROSSOVER_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
@@ -36,6 +36,7 @@ class Nsga2(_message.Message):
     LINE_CROSSOVER_SHARE_FIELD_NUMBER: _ClassVar[int]
     ASYNCHRONOUS_FIELD_NUMBER: _ClassVar[int]
     REFINE_FIELD_NUMBER: _ClassVar[int]
+    STOP_WHEN_SETTLED_FIELD_NUMBER: _ClassVar[int]
     population_size: int
     generations: int
     crossover_probability: float
@@ -51,7 +52,8 @@ class Nsga2(_message.Message):
     line_crossover_share: float
     asynchronous: bool
     refine: bool
-    def __init__(self, population_size: _Optional[int] = ..., generations: _Optional[int] = ..., crossover_probability: _Optional[float] = ..., crossover_index: _Optional[float] = ..., mutation_probability: _Optional[float] = ..., mutation_index: _Optional[float] = ..., classic_crowding: _Optional[bool] = ..., keep_archive: _Optional[bool] = ..., initial_solutions: _Optional[_Iterable[_Union[_front_pb2.Solution, _Mapping]]] = ..., continue_from: _Optional[str] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., decision_generations: _Optional[int] = ..., line_crossover_share: _Optional[float] = ..., asynchronous: _Optional[bool] = ..., refine: _Optional[bool] = ...) -> None: ...
+    stop_when_settled: bool
+    def __init__(self, population_size: _Optional[int] = ..., generations: _Optional[int] = ..., crossover_probability: _Optional[float] = ..., crossover_index: _Optional[float] = ..., mutation_probability: _Optional[float] = ..., mutation_index: _Optional[float] = ..., classic_crowding: _Optional[bool] = ..., keep_archive: _Optional[bool] = ..., initial_solutions: _Optional[_Iterable[_Union[_front_pb2.Solution, _Mapping]]] = ..., continue_from: _Optional[str] = ..., preference: _Optional[_Union[_preference_pb2.Preference, _Mapping]] = ..., decision_generations: _Optional[int] = ..., line_crossover_share: _Optional[float] = ..., asynchronous: _Optional[bool] = ..., refine: _Optional[bool] = ..., stop_when_settled: _Optional[bool] = ...) -> None: ...
 
 class Bayesian(_message.Message):
     __slots__ = ("evaluations", "initial_designs", "noisy", "preference", "continue_from")

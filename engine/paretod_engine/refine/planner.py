@@ -35,6 +35,11 @@ class Planner:
         self._targets, self._probed, self._offered = np.empty((3, 0, objective_count))
         self._even_rounds, self._filled, self._offers = 0, 0, 0
 
+    @property
+    def has_gaps(self) -> bool:
+        """Whether a curve has been found to break off anywhere."""
+        return len(self._probed) > 0
+
     def begin(self, *, refill: bool) -> None:
         """Starts a pass. `refill` lets it fill the front again, for a new region or new designs."""
         self._offers = 0

@@ -58,6 +58,7 @@ class Refiner:
 
     `earlier` is a sample of them as they were when the last pass began. `solves` counts the
     subproblems, random starts aside, and `failures` those that did not end on a feasible optimum.
+    `random_starts` counts the random starts that did, and `optima` holds the first pass's optima.
     """
 
     _COUNTERS = (
@@ -71,6 +72,7 @@ class Refiner:
         "_openings",
         "solves",
         "failures",
+        "random_starts",
     )
 
     def __init__(self, solver: Solver, size: int, seed: int) -> None:
@@ -80,7 +82,8 @@ class Refiner:
         self.designs = self.earlier = self._given = Designs.empty(*counts)
         self._axes = Axes(self._problem)
         self._found: list[Designs] = []  # It is empty between steps.
-        self._openings = self.solves = self.failures = 0
+        self._openings = self.solves = self.failures = self.random_starts = 0
+        self._optima: list[Floats] = []
         self._planner, self._tasks = Planner(counts[1]), deque[Task]()
         self.passes = self.cut_short = self._continued = self._speculated = 0
         self._stage, self._last_evaluation, self._last_work = _IDLE, 0, 0
@@ -88,6 +91,14 @@ class Refiner:
     @property
     def is_busy(self) -> bool:
         return self._stage != _IDLE
+
+    @property
+    def has_gaps(self) -> bool:
+        return self._planner.has_gaps
+
+    @property
+    def optima(self) -> Floats:
+        return np.reshape(self._optima, (-1, self._problem.objective_count))
 
     def begin(self, given: Designs, *, refill: bool = False) -> None:
         """Starts a pass from a front, which need not be feasible."""
@@ -200,7 +211,11 @@ class Refiner:
             task = task._replace(effort=Effort.HOLD)
         work = self.solver.work
         found, go_on_from = self.solver.solve(*task)
+        is_optimal = len(found) > 0 and self.solver.has_converged
+        if is_optimal and self.passes == 0:
+            self._optima.append(found.objectives[0])
         if is_speculative:
+            self.random_starts += is_optimal
             self._speculated += self.solver.work - work
             go_on_from = None
         self._continued = self._continued + 1 if go_on_from is not None else 0
@@ -209,7 +224,7 @@ class Refiner:
         else:
             self._continued = 0
             self.solves += not is_speculative
-            self.failures += not (is_speculative or (len(found) and self.solver.has_converged))
+            self.failures += not (is_speculative or is_optimal)
         if len(found):
             self._found.append(found)
 
@@ -255,6 +270,7 @@ class Refiner:
             **self._given.save("given"),
             **self.earlier.save("earlier"),
             **self._axes.save(),
+            "optima": self.optima,
             "counters": np.array([getattr(self, name) for name in self._COUNTERS], np.int64),
             "tasks.goals": np.reshape([task.goal for task in tasks], (-1, 4, len(self._axes.log))),
             "tasks.starts": np.reshape([task.start for task in tasks], (-1, *counts)),
@@ -268,6 +284,7 @@ class Refiner:
         if "earlier.violation" in state:
             self.earlier = Designs.load(state, "earlier")
         self._axes.load(state)
+        self._optima = list(np.array(state.get("optima", ())))
         self._openings = 1  # For a checkpoint from before they were counted.
         for name, value in zip(self._COUNTERS, state["counters"].tolist(), strict=False):
             setattr(self, name, value)

@@ -18,6 +18,7 @@ from paretod_engine.refine.diagnostics import diagnose
 from paretod_engine.refine.loose_bounds import better_space, seems_loose
 from paretod_engine.refine.refiner import Refiner, pass_evaluations
 from paretod_engine.refine.repair import Repair
+from paretod_engine.refine.settling import is_settled
 from paretod_engine.scale.variables import ever_smaller
 from paretod_engine.search import UNLIMITED, Plan, Search
 from paretod_engine.selection import Preference
@@ -29,6 +30,8 @@ from paretod_engine.solvers.nonlinear.projection import PROJECTION_EVALUATIONS
 # A constrained model gets a first pass after this generation, since evolution alone may be far off.
 # So does any other whose bounds seem far too loose.
 _FIRST_PASS = 20
+# A run that may stop early does so after this generation, if that pass has settled its front.
+_SETTLED_AT = 60
 # A long run gets one at this generation and at each fourfold of it, in case it is stopped early.
 _LONG_RUN = 1_000
 # With a limit on evaluations, a pass starts when this many are left for each design, or half are.
@@ -47,6 +50,7 @@ class RefinedNsga2(Search):
         settings: those of NSGA-II.
         seed: for both parts.
         budget: the run's limit on evaluations, of which a share is kept for refinement.
+        stop_when_settled: whether evolution may end early, by the tests of `settling`.
     """
 
     _OWN_COUNTERS = (
@@ -61,7 +65,13 @@ class RefinedNsga2(Search):
     )
 
     def __init__(
-        self, problem: Problem, settings: Nsga2Settings, seed: int, budget: int = UNLIMITED
+        self,
+        problem: Problem,
+        settings: Nsga2Settings,
+        seed: int,
+        budget: int = UNLIMITED,
+        *,
+        stop_when_settled: bool = False,
     ) -> None:
         super().__init__(problem)
         self._evolution = Nsga2(problem, settings, seed)
@@ -76,6 +86,7 @@ class RefinedNsga2(Search):
         self._reserve_used = 0
         self._stalled = 0
         self._refocus = 0  # Whether it was steered since the last pass.
+        self._may_settle, self._settled = stop_when_settled, False
 
     @cached_property
     def _refiner(self) -> Refiner | None:
@@ -109,6 +120,8 @@ class RefinedNsga2(Search):
 
     @property
     def stop_reason(self) -> str | None:
+        if self._settled:
+            return "completed"
         reason = self._evolution_ended
         is_due = reason == "completed" and self._refined_at < self._evolution.steps
         return None if is_due or self._is_refining else reason
@@ -125,13 +138,14 @@ class RefinedNsga2(Search):
         if self.problem.has_equalities:
             extra += plan.evaluations * PROJECTION_EVALUATIONS
         evaluations = min(plan.evaluations + extra, UNLIMITED)
+        early = " Evolution may stop early, once the front has settled." * self._may_settle
         return Plan(
             generations=plan.generations,
             evaluations=evaluations,
             extra_evaluations=max(evaluations - plan.evaluations, 0),
             advice=(
                 "The front will be refined. The evaluations are an upper bound that a run seldom "
-                "comes near, and the time is that of evolution alone.",
+                "comes near, and the time is that of evolution alone." + early,
             ),
         )
 
@@ -211,13 +225,17 @@ class RefinedNsga2(Search):
         if space is not None or self._all_failed_at_first or (may_repair and self._debt <= 0):
             self._breed(room, repair=may_repair)
         else:
-            later = [one + 1 - before for one in self._pass_generations if one + 1 > before]
+            stops = [*self._pass_generations, *[_SETTLED_AT] * self._may_settle]
+            later = [one + 1 - before for one in stops if one + 1 > before]
             until_reserve = -(-(self._reserve_from - self.evaluations) // self._size)
             until_repair = -(-self._debt // allowance) if may_repair else steps
-            count = min(steps if before else 1, *later[:1], max(until_reserve, 1), until_repair)
+            count = min(steps if before else 1, *later, max(until_reserve, 1), until_repair)
             evolution.advance(count, evolution.evaluations + room)
         self._debt = max(self._debt - allowance * (evolution.steps - before), 0)
         self.steps += evolution.steps - before
+        is_due = self._may_settle and before < evolution.steps == _SETTLED_AT + 1
+        if is_due and self._begun and self._preference is None:
+            self._settled = is_settled(self._begun, self._evolved(), self._size)
 
     @property
     def _is_repaired(self) -> bool:
@@ -300,11 +318,14 @@ class RefinedNsga2(Search):
         return self.doubts() if self.stop_reason else []
 
     def doubts(self) -> list[Notice]:
+        if self._settled:  # What evolution's own front lacks no longer matters.
+            return []
         return diagnose(self._evolution, self._evolved(), self._begun, guided=self._is_guided)
 
     def save(self) -> State:
         counters = [*(getattr(self, name) for name in self._OWN_COUNTERS), _VERSION]
         own = super().save() | {"own": np.array(counters, np.int64)}
+        own["settled"] = np.array(self._settled)
         own |= self._begun.save() if self._begun else {}
         if self._steered and self._preference:
             own |= save_preference(self._preference, "steered")
@@ -317,6 +338,7 @@ class RefinedNsga2(Search):
         super().load(own)
         for name, value in zip(self._OWN_COUNTERS, own["own"].tolist(), strict=False):
             setattr(self, name, value)
+        self._settled = bool(own.get("settled", False))
         if self._steered:
             self._preference = load_preference(own, "steered")
         if self._begun:

@@ -26,4 +26,4 @@ def choose_algorithm(spec: v1.RunSpec, problem: Problem) -> None:
     elif linear_program(problem) is not None:
         spec.linear.SetInParent()
     else:
-        spec.nsga2.refine = True
+        spec.nsga2.refine = spec.nsga2.stop_when_settled = True

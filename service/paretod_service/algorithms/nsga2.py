@@ -25,6 +25,7 @@ def build(inputs: Inputs) -> Search:
                 [continued, front[inputs.start.known.settled(problem).find(front) < 0]]
             )
     asynchronous, refine = fields.pop("asynchronous", False), fields.pop("refine", False)
+    may_settle = fields.pop("stop_when_settled", False) and "generations" not in fields
     settings = Nsga2Settings(**fields, continued=continued)
     limit = inputs.spec.limits.max_evaluations or UNLIMITED
     if not refine:
@@ -48,4 +49,4 @@ def build(inputs: Inputs) -> Search:
     from paretod_engine.refine import RefinedNsga2
 
     groups.expect(groups.EVOLUTION, groups.REFINEMENT)
-    return RefinedNsga2(problem, settings, inputs.spec.seed, limit)
+    return RefinedNsga2(problem, settings, inputs.spec.seed, limit, stop_when_settled=may_settle)
