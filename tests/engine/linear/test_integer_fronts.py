@@ -108,6 +108,11 @@ def test_a_preference_gathers_the_designs():
     assert np.ptp(first) < 150
 
 
+def test_a_row_that_is_tightened_down_to_its_rounding_loses_no_design():
+    model = problem(["-y", "y * if(x < z, z, 0.5)"], ["if(y * w == z, 3, y) <= 1.1"], **LEVELS)
+    assert same_points(front_of_search(solved(model)), enumerated(model))
+
+
 def test_a_decimal_tie_is_judged_as_it_is_evaluated():
     model = problem(["max n + m", "m"], ["0.1 * n + 0.1 * m <= 0.3"], n=range(9), m=range(9))
     assert same_points(front_of_search(solved(model)), enumerated(model))

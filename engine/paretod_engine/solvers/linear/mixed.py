@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from paretod_engine.arrays import Floats
+from paretod_engine.arrays import Bools, Floats
 from paretod_engine.problem import Problem
 from paretod_engine.solvers.linear.branching import Outcome, branch_and_bound
 from paretod_engine.solvers.linear.continuous import ContinuousSolver
@@ -54,6 +54,13 @@ class MixedSolver:
         program = self._tight.with_rows(self._tight.costs, self._tight.offsets)
         least, most = program.entry_range(program.free[program.columns])
         return bool((most > np.minimum(_LOOSE * least, RELEASED)).any())
+
+    @cached_property
+    def _penalised(self) -> Bools:
+        """Real columns of huge cost. Unless they shrink, a tolerance on them is worth too much."""
+        sizes = np.abs(self._program.costs)
+        least = sizes.min(axis=1, initial=np.inf, where=sizes > 0, keepdims=True)
+        return np.asarray((sizes > _LOOSE * least).any(axis=0) & ~self._program.integer)
 
     def solve(self, task: Subproblem) -> Answer:
         if self._tight is None:
@@ -131,7 +138,7 @@ class MixedSolver:
                 tight := tightened(model.with_rows(costs[None], np.array([cutoff - offset])))
             ) is None:
                 return model, Outcome(Status.INFEASIBLE, np.inf)
-            widths = np.where(tight.free & ~tight.integer, tight.upper - tight.lower, 1.0)
+            widths = np.where(tight.free & self._penalised, tight.upper - tight.lower, 1.0)
             shrinking = shrinking._replace(units=np.exp2(np.rint(np.log2(widths.clip(1e-14, 1)))))
             model, scaled = tight, without_useless_rows(shrinking.applied(tight))
         fixed = float(costs @ np.where(model.free, 0.0, model.lower)) + offset

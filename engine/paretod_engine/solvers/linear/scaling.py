@@ -68,7 +68,8 @@ def column_scaling(program: LinearProgram) -> Scaling:
     groups = connected_components(links, directed=False)[1]
 
     # Each of these says how large a real term has to be before it matters.
-    widths, noise = upper - lower, _ROUNDING * program.term_sizes(near)
+    # The widths are the stated ones, since an implied one may be nothing but rounding.
+    widths, noise = program.upper - program.lower, _ROUNDING * program.term_sizes(near)
     widths[widths <= _ROUNDING * np.abs(near)] = np.inf
     hints = [(groups[:count], widths, units)]
     hints += [(groups[count:], np.abs(side) * (np.abs(side) > noise), sizes) for side in sides]

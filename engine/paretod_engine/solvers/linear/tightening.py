@@ -110,7 +110,8 @@ def tightened(program: LinearProgram) -> LinearProgram | None:
     is_switch = (program.integer & (lower == 0))[columns] & ((entries < 0) | (upper[columns] == 1))
     cut = is_switch & (one_sided & ~idle)[rows] & (np.abs(entries) > excess[rows])
     smaller = np.where(cut, np.copysign(excess[rows], entries), entries)
-    sides = sides - program.row_sums(np.where(entries > 0, entries - smaller, 0.0))
+    # The side falls by a little less, since what is left of it may be as small as its rounding.
+    sides = sides - (1 - 2.0**-51) * program.row_sums(np.where(entries > 0, entries - smaller, 0.0))
     return replace(
         program,
         entries=smaller * signs[rows],
