@@ -8,6 +8,7 @@ import { showFile } from "./file/view.js";
 import { currentRoute } from "./routes.js";
 import { showRun } from "./run/view.js";
 import { refreshRunList, startRunList } from "./run-list.js";
+import { signedInUser } from "./token.js";
 import { showWelcome } from "./welcome.js";
 
 /** @type {Map<string, (signal: AbortSignal, argument: string, tab: string) => unknown>} */
@@ -22,6 +23,7 @@ const VIEWS = new Map([
 let leaving = new AbortController();
 
 function showView() {
+  if (signedInUser() === null) return; // Views show what the browser has kept for that user.
   leaving.abort();
   leaving = new AbortController();
   const { page, argument, tab } = currentRoute();
@@ -42,5 +44,5 @@ addEventListener("unhandledrejection", (event) => {
 });
 byId("skip").addEventListener("click", () => byId("view").focus());
 
+addEventListener("runs-listed", showView, { once: true });
 startRunList();
-showView();

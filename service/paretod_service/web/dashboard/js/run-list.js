@@ -6,20 +6,16 @@ import { STATES, moment, percent, runTitle } from "./format.js";
 import { readRun } from "./messages.js";
 import { coalesced } from "./pacing.js";
 import { campaignLink, currentRoute, runLink } from "./routes.js";
-import { currentToken, signOut } from "./token.js";
+import { confirmUser, currentToken, signOut, signedInUser } from "./token.js";
 import { clearOutages } from "./trouble.js";
 
 const PAGE_SIZE = 50;
 const POLL_MILLISECONDS = 2000;
 const pagesWanted = { runs: 1, campaigns: 1 };
 let listed = [];
-let user = "";
 
 /** The runs in the sidebar. The window gets a "runs-listed" event when they are read anew. */
 export const listedRuns = () => listed;
-
-/** Who is signed in, on a server that has users. */
-export const signedInUser = () => user;
 
 export const refreshRunList = coalesced(async () => {
   let trouble = null;
@@ -59,8 +55,9 @@ async function readPages(method, kind) {
 
 async function load() {
   const pages = await readPages("ListRuns", "runs");
+  const user = pages[0].user ?? "";
+  if (!confirmUser(user)) return;
   listed = pages.flatMap(({ runs = [] }) => runs.map(readRun));
-  user = pages[0].user ?? "";
   byId("account").hidden = !currentToken();
   setText(byId("user"), user ? `Signed in as ${user}` : "Signed in with a token");
   setMessage(byId("runs-note"), listed.length ? "" : "No runs yet.");
@@ -73,7 +70,7 @@ async function load() {
   draw(byId("campaigns"), campaigns.map(campaignEntry));
 }
 
-const byOther = (owner) => (owner && owner !== user ? [owner] : []);
+const byOther = (owner) => (owner && owner !== signedInUser() ? [owner] : []);
 
 function runEntry(run) {
   const { label, tone } = STATES[run.state];

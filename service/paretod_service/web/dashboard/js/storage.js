@@ -1,13 +1,18 @@
 // What the browser keeps of typed work, so that closing a tab or reloading it loses nothing.
 
+import { signedInUser } from "./token.js";
+
 const unkept = new Set();
 
 addEventListener("beforeunload", (event) => unkept.size && event.preventDefault());
 
+/** Each user has their own. No user's name holds a space. */
+const itemName = (key) => (signedInUser() ? `paretod ${signedInUser()} ${key}` : `paretod.${key}`);
+
 /** Null if nothing readable is there. */
 export function recall(key, storage = localStorage) {
   try {
-    return JSON.parse(storage.getItem(`paretod.${key}`));
+    return JSON.parse(storage.getItem(itemName(key)));
   } catch {
     return null;
   }
@@ -16,8 +21,8 @@ export function recall(key, storage = localStorage) {
 /** Null forgets. Returns whether there was room. */
 export function keep(key, value, storage = localStorage) {
   try {
-    if (value === null) storage.removeItem(`paretod.${key}`);
-    else storage.setItem(`paretod.${key}`, JSON.stringify(value));
+    if (value === null) storage.removeItem(itemName(key));
+    else storage.setItem(itemName(key), JSON.stringify(value));
     return true;
   } catch {
     return false;

@@ -1,9 +1,11 @@
-// The bearer token, asked for when the server first refuses a call.
+// The bearer token, asked for when the server first refuses a call, and whose it is.
+// A page serves one user for its whole life, so that nothing it holds can pass to another.
 
 import { byId } from "./dom.js";
 
 const KEY = "paretod.token";
 let asking = null;
+let user = null;
 
 // The link that `paretod.local()` gives has the token. It must not stay in a link that is shared.
 const linked = new URLSearchParams(location.search).get("token");
@@ -12,7 +14,19 @@ if (linked) {
   history.replaceState(null, "", location.pathname + location.hash);
 }
 
-export const currentToken = () => sessionStorage.getItem(KEY);
+let token = sessionStorage.getItem(KEY);
+
+export const currentToken = () => token;
+
+/** Empty for an operator or on a server without users, and null until the server has said. */
+export const signedInUser = () => user;
+
+/** Returns whether that is this page's user. If not, the page is loaded again. */
+export function confirmUser(name) {
+  user ??= name;
+  if (user !== name) location.reload();
+  return user === name;
+}
 
 export function signOut() {
   sessionStorage.clear();
@@ -32,6 +46,11 @@ export function replaceToken(refused) {
       event.preventDefault();
       sessionStorage.setItem(KEY, byId("token").value.trim());
       event.target.reset();
+      if (user !== null) {
+        location.reload(); // The token may be someone else's.
+        return;
+      }
+      token = sessionStorage.getItem(KEY);
       asking = null;
       dialog.close();
       resolve();

@@ -1,8 +1,8 @@
 // The name that a campaign's history gives to this browser's changes.
 
 import { byId } from "../dom.js";
-import { signedInUser } from "../run-list.js";
 import { keep, recall } from "../storage.js";
+import { signedInUser } from "../token.js";
 
 export const authorName = () => recall("author") ?? "";
 
