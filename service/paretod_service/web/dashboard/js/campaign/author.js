@@ -7,11 +7,9 @@ import { signedInUser } from "../token.js";
 export const authorName = () => recall("author") ?? "";
 
 /** A server that has users knows the name already. */
-export function offerAuthor(signal) {
+export function offerAuthor() {
   const input = byId("author");
   input.value = authorName();
   input.addEventListener("input", () => keep("author", input.value.trim()));
-  const offer = () => (input.parentNode.hidden = Boolean(signedInUser()));
-  addEventListener("runs-listed", offer, { signal });
-  offer();
+  input.parentNode.hidden = Boolean(signedInUser());
 }

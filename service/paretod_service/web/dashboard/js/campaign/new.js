@@ -21,7 +21,7 @@ const blankForm = () => ({
 
 export function showNewCampaign(signal) {
   mount("new-campaign-view", "New campaign");
-  offerAuthor(signal);
+  offerAuthor();
   const onSave = async ({ problem, noisy }) => {
     const { campaignId } = await callOnce("CreateCampaign", {
       campaign: { problem, noisy },

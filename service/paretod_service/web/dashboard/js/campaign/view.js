@@ -38,7 +38,7 @@ export function showCampaign(signal, campaignId, wanted) {
       element("a", { href: campaignLink(campaignId, each) + query, ariaCurrent }, words),
     );
   }
-  offerAuthor(signal);
+  offerAuthor();
   const remove = async () => {
     if (
       !confirm("Delete this campaign, with all its results and revisions? This cannot be undone.")
