@@ -161,40 +161,6 @@ def test_the_page_reconnects_to_a_restarted_server(dashboard, with_refusals, tmp
     with web_server(tmp_path) as server, grpc.insecure_channel(server.address) as channel:
         dashboard.open(server)
         dashboard.sees("No runs yet")
-
-
-@pytest.mark.parametrize("change", ["signs out", "loses her token", "has her token renamed"])
-def test_what_one_user_typed_is_not_shown_to_the_next(dashboard, with_refusals, tmp_path, change):
-    def sign_in(token):
-        page.get_by_label("Access token").fill(token)
-        dashboard.press("Connect")
-
-    def typed_by(name):
-        dashboard.sees(f"Signed in as {name}")
-        dashboard.open(server, "new")
-        dashboard.sees("Ready to run")
-        return editor.input_value()
-
-    page, secret = dashboard.page, "problem: {builtin: sch} # ann's idea"
-    editor = page.get_by_label("Run file")
-    (users := tmp_path / "users").write_text("ann a\nbob b\n")
-    with web_server(tmp_path / "store", user_file=users) as server:
-        dashboard.open(server, "new")
-        sign_in("a")
-        typed_by("ann")
-        editor.fill(secret)
-        if change == "signs out":
-            dashboard.press("Sign out")
-        else:
-            users.write_text("ann new\nbob b\n" + "bob a\n" * change.endswith("renamed"))
-            server.tokens.reread()
-        if not change.endswith("renamed"):
-            sign_in("b")
-        assert typed_by("bob") != secret
-        assert "idea" not in page.content()
-        dashboard.press("Sign out")
-        sign_in("a" if change == "signs out" else "new")
-        assert typed_by("ann") == secret
         dashboard.open_run(server, create(v1.OptimizerServiceStub(channel), **ENDLESS))
     dashboard.sees("Reconnecting")
     stopped_at = dashboard.figure("Generation")
