@@ -252,3 +252,16 @@ def test_sighup_rereads_the_users_unless_their_file_is_wrong(tmp_path):
         for call in (partial(list, stream), partial(get, old, run_id)):
             with refused(StatusCode.UNAUTHENTICATED):
                 call()
+
+
+@pytest.mark.postgres
+def test_a_run_on_another_replica_is_as_hidden_from_other_users(postgres, tmp_path):
+    url = postgres.new_store()
+    with shared_server(tmp_path, database_url=url) as holder:
+        run_id = create(holder.ada, **WAITING)
+        with shared_server(tmp_path, database_url=url) as other:
+            assert get(other.ada, run_id).owner == "ada"
+            for route in (it for it in ROUTES if it.split(".")[-1] in RUN_FIELDS):
+                for stub in (other.bo, holder.bo):
+                    assert outcome(stub, route, run_id) == outcome(stub, route, NOBODYS), route
+            assert get(other.ada, run_id).state == v1.RUN_STATE_RUNNING
