@@ -4,7 +4,6 @@
 """
 
 import contextlib
-import os
 import statistics
 import subprocess
 import sys
@@ -19,7 +18,7 @@ import grpc
 import numpy as np
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
-from benchmarks.server_process import ServerProcess
+from benchmarks.server_process import ServerProcess, environment_of
 from benchmarks.timing import alternate, duration, last_snapshot, print_table
 from paretod import v1
 
@@ -117,13 +116,6 @@ def _large_calls(server: ServerProcess) -> dict[str, str]:
     }
 
 
-def _environment(checkout: Path | None) -> dict[str, str]:
-    if checkout is None:
-        return dict(os.environ)
-    packages = (str(checkout / name) for name in ("engine", "client", "service"))
-    return os.environ | {"PYTHONPATH": os.pathsep.join(packages)}
-
-
 @contextlib.contextmanager
 def _server(environment: dict[str, str]) -> Iterator[ServerProcess]:
     flags = "--threads", "2", "--memory-budget", "500"
@@ -162,9 +154,9 @@ def _warm_times(environments: dict[str, dict[str, str]]) -> Iterator[list[str]]:
 
 
 def main(other: Path | None = None) -> None:
-    environments = {"this version": _environment(None)}
+    environments = {"this version": environment_of(None)}
     if other:
-        environments[other.name] = _environment(other)
+        environments[other.name] = environment_of(other)
     columns = []
     for environment in environments.values():
         _python(environment, "-m", "paretod_service", "warmup")

@@ -1,5 +1,6 @@
 """`paretod serve` as a child process on loopback, for benchmarks and for tests."""
 
+import os
 import re
 import socket
 import subprocess
@@ -19,6 +20,14 @@ from paretod import v1
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def environment_of(checkout: Path | None) -> dict[str, str]:
+    """In which a child process runs the code of another checkout, or else of this one."""
+    if checkout is None:
+        return dict(os.environ)
+    packages = (str(checkout / name) for name in ("engine", "client", "service"))
+    return os.environ | {"PYTHONPATH": os.pathsep.join(packages)}
 
 
 class ServerProcess:
@@ -72,9 +81,9 @@ class ServerProcess:
 
 
 @contextmanager
-def fresh_server(*flags: str) -> Iterator[ServerProcess]:
+def fresh_server(*flags: str, checkout: Path | None = None) -> Iterator[ServerProcess]:
     with (
         tempfile.TemporaryDirectory() as folder,
-        ServerProcess(Path(folder, "store"), *flags) as it,
+        ServerProcess(Path(folder, "store"), *flags, env=environment_of(checkout)) as it,
     ):
         yield it

@@ -1,9 +1,11 @@
 """The time to 99% of the true hypervolume, each tool with the least budget that gets there.
 
-A budget gets there when the median of five seeds does. paretod has the formulas and refines.
-genoxide has ZDT1 and OSY compiled in, and otherwise the peers get NumPy functions.
+A budget gets there when the median of five seeds does, or in the second table when 10 of 11 do.
+paretod has the formulas and refines. genoxide has ZDT1 and OSY compiled in, and otherwise the peers
+get NumPy functions.
 """
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -19,7 +21,11 @@ from benchmarks.server_process import fresh_server
 from benchmarks.timing import alternate, duration, print_table
 from paretod import Client
 
-SHARE, SEEDS = 0.99, range(1, 6)
+SHARE = 0.99
+# For each table, how many of the first so many seeds must get there.
+QUORUMS = {"the median seed": (3, 5), "10 of 11 seeds": (10, 11)}
+# A budget is not tried if a run takes this many times as long as with one that got there.
+_TOO_SLOW = 1.5
 SIZES = (16, 24, 40, 60, 100, 200)
 GENERATIONS = (0, 5, 10, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000, 2000)
 
@@ -83,48 +89,85 @@ def _genoxide(kind: Any, job: Job, size: int, generations: int, seed: int) -> np
     return result.front_objectives[np.asarray(result.front_violations) == 0]
 
 
-def _sufficient(tool: Tool, generations: Sequence[int], scale: Scale) -> dict[str, Run]:
-    """For each size that gets there, the run with the fewest generations, by its description."""
-    runs = {}
-    for size in SIZES:
-        for count in generations:
-            run = partial(tool, size, count)
-            if scale.median_merit([run(seed) for seed in SEEDS]) >= SHARE:
-                runs[f"{size} x {count:,}" if len(generations) > 1 else f"{size} points"] = run
+class _Trials:
+    """One tool's runs on one problem. Each is made once, and serves both tables."""
+
+    def __init__(self, tool: Tool, generations: Sequence[int], scale: Scale) -> None:
+        self._tool, self._generations, self._scale = tool, generations, scale
+        self._made: dict[tuple[int, int, int], tuple[bool, float]] = {}
+        tool(SIZES[0], 0, 0)  # A first run loads what it needs.
+
+    def _trial(self, size: int, count: int, seed: int) -> tuple[bool, float]:
+        """Whether it got there, and its seconds."""
+        if (size, count, seed) not in self._made:
+            started = time.perf_counter()
+            front = self._tool(size, count, seed)
+            seconds = time.perf_counter() - started
+            self._made[size, count, seed] = self._scale.merit(front) >= SHARE, seconds
+        return self._made[size, count, seed]
+
+    def _gets_there(self, size: int, count: int, needed: int, seeds: int) -> bool:
+        reached = 0
+        for seed in range(1, seeds + 1):
+            reached += self._trial(size, count, seed)[0]
+            if reached == needed or reached + seeds - seed < needed:
                 break
-    return runs
+        return reached == needed
+
+    def sufficient(self, needed: int, seeds: int) -> dict[str, Run]:
+        """For each size that gets there, the run with the fewest generations, by description."""
+        runs, least = {}, np.inf
+        for size in reversed(SIZES):
+            for count in self._generations:
+                if self._gets_there(size, count, needed, seeds):
+                    name = f"{size} x {count:,}" if self._generations[1:] else f"{size} points"
+                    runs[name] = partial(self._tool, size, count)
+                    least = min(least, max(self._trial(size, count, seed)[1] for seed in (1, 2)))
+                    break
+                if min(self._trial(size, count, seed)[1] for seed in (1, 2)) > _TOO_SLOW * least:
+                    break
+        return runs
 
 
-def _rows(client: Client) -> Iterator[list[str]]:
-    for job in _jobs():
-        tools: dict[str, tuple[Tool, Sequence[int]]] = {
-            "paretod": (partial(_ours, client, job), GENERATIONS[:-4]),
-            "genoxide NSGA-II": (partial(_genoxide, genoxide.Nsga2, job), GENERATIONS),
-            "genoxide SMS-EMOA": (partial(_genoxide, genoxide.SmsEmoa, job), GENERATIONS),
-        }
-        if job.loop:
-            tools["SciPy loop"] = (lambda size, *_, loop=job.loop: loop(size), [0])
-        scale, quickest = Scale(job.truth), {}
-        for name, (tool, generations) in tools.items():
-            if runs := _sufficient(tool, generations, scale):
-                budget = min(alternate(runs, 5).items(), key=lambda item: item[1].median)[0]
-                quickest[name] = budget, runs[budget]
-        timed = alternate({name: run for name, (_, run) in quickest.items()}, 11)
-        for name in tools:
-            label = job.name * (name == "paretod")
-            if name not in timed:
-                yield [label, name, "never gets there", "", "", ""]
-                continue
-            found = timed[name]
-            worst = f"{min(map(scale.merit, found.results)):.3f}"
-            lead = f"{timed['paretod'].times_faster_than(found):.2g}x" * (name != "paretod")
-            yield [label, name, quickest[name][0], worst, duration(found.median), lead]
+def _tools(client: Client, job: Job, scale: Scale) -> dict[str, _Trials]:
+    tools: dict[str, tuple[Tool, Sequence[int]]] = {
+        "paretod": (partial(_ours, client, job), GENERATIONS[:-4]),
+        "genoxide NSGA-II": (partial(_genoxide, genoxide.Nsga2, job), GENERATIONS),
+        "genoxide SMS-EMOA": (partial(_genoxide, genoxide.SmsEmoa, job), GENERATIONS),
+    }
+    if loop := job.loop:
+        tools["SciPy loop"] = (lambda size, *_: loop(size), [0])
+    return {name: _Trials(*tool, scale) for name, tool in tools.items()}
+
+
+def _rows(
+    problem: str, scale: Scale, tools: dict[str, _Trials], quorum: tuple[int, int]
+) -> Iterator[list[str]]:
+    quickest = {}
+    for name, trials in tools.items():
+        if runs := trials.sufficient(*quorum):
+            budget = min(alternate(runs, 3).items(), key=lambda item: item[1].median)[0]
+            quickest[name] = budget, runs[budget]
+    timed = alternate({name: run for name, (_, run) in quickest.items()}, 11)
+    for name in tools:
+        label = problem * (name == "paretod")
+        if name not in timed:
+            yield [label, name, "never gets there", "", "", ""]
+            continue
+        found, ours = timed[name], timed.get("paretod")
+        worst = f"{min(map(scale.merit, found.results)):.3f}"
+        lead = f"{ours.times_faster_than(found):.2g}x" if ours and ours is not found else ""
+        yield [label, name, quickest[name][0], worst, duration(found.median), lead]
 
 
 def main() -> None:
     with fresh_server() as server, Client(server.address) as client:
-        header = ["problem", "tool", "least budget", "worst of 11 seeds", "time", "our lead"]
-        print_table(header, _rows(client))
+        scaled = [(job, Scale(job.truth)) for job in _jobs()]
+        races = [(job.name, scale, _tools(client, job, scale)) for job, scale in scaled]
+        for label, quorum in QUORUMS.items():
+            budget = f"least budget for {label}"
+            header = ["problem", "tool", budget, "worst of 11 seeds", "time", "our lead"]
+            print_table(header, (row for race in races for row in _rows(*race, quorum)))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ A share is a front's hypervolume over the exact front's, scaled by that one's id
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 import moocore
 import numpy as np
@@ -57,6 +58,30 @@ def _race(client: Client, model: Model, peer_rounds: int) -> list[str]:
 def _check(client: Client, model: Model) -> list[str]:
     ours = alternate({"ours": partial(_front, client, model)}, _SEEDS)["ours"]
     return [*_quality(model, ours.results), duration(ours.median)]
+
+
+def _against(ours: Client, theirs: Client, model: Model) -> list[str]:
+    runs = {"ours": partial(_front, ours, model), "theirs": partial(_front, theirs, model)}
+    alternate(runs, 1)  # Loads the kernels and the solver.
+    new, old = alternate(runs, _SEEDS).values()
+    best = np.vstack([*new.results, *old.results])
+    best = best[moocore.is_nondominated(best)]
+    shares = [min(share_and_miss(front, best)[0] for front in it.results) for it in (new, old)]
+    times = duration(new.median), duration(old.median), f"{new.times_faster_than(old):.1f}x"
+    return [model.name, *(f"{share:.4f}" for share in shares), *times]
+
+
+def compare(checkout: Path) -> None:
+    """The same default runs on another checkout's server. Shares are of all their fronts joined."""
+    with (
+        fresh_server() as server,
+        fresh_server(checkout=checkout) as other,
+        Client(server.address) as ours,
+        Client(other.address) as theirs,
+    ):
+        header = "model", "worst share", "theirs", "time", "theirs", "times faster"
+        models = [*cases.models(), *others.models()]
+        print_table(header, (_against(ours, theirs, model) for model in models))
 
 
 def main(parts: Sequence[str] = ("cases", "assets", "others")) -> None:
