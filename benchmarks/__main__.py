@@ -9,6 +9,8 @@ NAMES = (
     "time_to_front",
     "fronts",
     "constrained",
+    "restated",
+    "sparse",
     "linear",
     "bayesian",
     "campaigns",

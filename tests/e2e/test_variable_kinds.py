@@ -52,10 +52,20 @@ def test_continuing_with_reordered_options_keeps_each_design(client):
     first = client.optimize(spec, evaluate=simulate, named=True)
     reordered = [VARIABLES[0], {"name": "metal", "options": sorted(PRICE)}, *VARIABLES[2:]]
     spec = {"problem": told(reordered), "nsga2": nsga2 | {"continue_from": first.run_id}}
+    # New designs are all worse, so the front can only be the earlier one.
     seen = []
-    client.optimize(spec, evaluate=lambda x: seen.append(x) or simulate(x), named=True)
-    for design in map(first.front.design, range(len(first.front))):
-        assert (design["metal"], design["rate"]) in [(x["metal"], x["rate"]) for x in seen]
+
+    def worse(design):
+        seen.append(design)
+        return {name: value + 1e6 for name, value in simulate(design).items()}
+
+    second = client.optimize(spec, evaluate=worse, named=True)
+    earlier, later = (
+        [(x["metal"], x["rate"]) for x in map(front.design, range(len(front)))]
+        for front in (first.front, second.front)
+    )
+    assert later == earlier
+    assert not set(earlier) & {(x["metal"], x["rate"]) for x in seen}
 
 
 @pytest.mark.slow
