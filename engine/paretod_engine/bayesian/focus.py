@@ -30,6 +30,15 @@ class Focus:
         self.preference, self._signs = preference, signs
         dispersion = _DISPERSION if preference.dispersion is None else preference.dispersion
         self._radius = max(region_radius(dispersion), _LEAST_RADIUS)
+        self._worst = np.full(len(signs), np.inf)  # That the requirements allow.
+        for i, least, most in preference.bounds:
+            self._worst[i] = min(self._worst[i], max(signs[i] * least, signs[i] * most))
+
+    def limits(self, standing: Standing) -> Floats:
+        """The worst objectives that are worth a try: any, until a design meets the requirements."""
+        if not (standing.front <= self._worst).all(axis=1).any():
+            return np.full_like(self._worst, np.inf)
+        return self._worst + _LEAST_RADIUS * standing.ranges
 
     def goal(
         self, standing: Standing, models: Models, cube: Cube, rng: np.random.Generator

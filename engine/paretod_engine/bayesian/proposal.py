@@ -76,10 +76,12 @@ def improving(
     standing = Standing(points, told[:, :count], models.hoped(pending), feasible, spread)
     turn = (len(history.points) + len(pending)) % _ROUND
     exploring, at_ends, tries = turns
+    limits = focus.limits(standing) if focus else np.inf
     if turn in at_ends and (end := better_end(standing, models, cube, tries, rng)) is not None:
-        yield end
+        yield end[(models.expected(end)[:, :count] <= limits).all(axis=1)]
     if turn in exploring or (focus is None and len(standing.front) <= count):
         goal = standing.explore()
+        goal = goal._replace(reference=np.minimum(goal.reference, limits))
     else:
         goal = focus.goal(standing, models, cube, rng) if focus else standing.fill()
     yield ranked_points(Acquisition(models, goal, rng), cube, goal.parents, rng)
