@@ -41,6 +41,8 @@ def _verdict(latest: v1.Snapshot) -> tuple[str, str]:
     """A tone and a label, which is green only for what was asked. The dashboard has the same."""
     guarantee, cut = latest.guarantee, latest.stop_reason != "completed"
     short = "warn", "Stopped short" if latest.stop_reason else "Not finished"
+    if latest.conflict:
+        return "warn", "Infeasible"
     if guarantee.complete:
         return "good", "Whole front"
     if guarantee.HasField("gap"):

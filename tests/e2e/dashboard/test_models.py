@@ -56,6 +56,7 @@ def test_the_constraints_that_conflict_are_named(dashboard, server, stub):
     dashboard.open(server, f"runs/{run_id}")
     dashboard.sees("cannot all hold together")
     assert dashboard.page.locator("#conflict li").all_inner_texts() == ["g1", "g3"]
+    dashboard.sees("Infeasible", "#guarantee-kind")
 
 
 def test_a_wide_front_shows_without_its_variables_until_one_is_asked_for(dashboard, server, stub):
@@ -88,6 +89,7 @@ def test_tolerances_show_the_pick_at_its_worst_and_what_they_cost(dashboard, ser
     ]
     assert [float(drawn), float(worst)] == pytest.approx([x**2 - 1, (x - 0.1) ** 2 - 1], rel=1e-4)
     assert cause == "x 100%"
+    dashboard.sees("Holds as built", "#guarantee-kind")
     dashboard.sees("Without tolerances", "#legend")
     dashboard.page.get_by_label("Try x").fill("1")
     dashboard.press("Predict")

@@ -16,11 +16,17 @@ const KINDS = {
 const fallsShort = ({ epsilon, asked }) => epsilon.some((x, i) => x > asked[i] * (1 + 1e-9));
 
 /** Green only for what was asked for. The report has the same rule. */
-function verdict({ guarantee, stopReason }) {
+function verdict({ guarantee, stopReason, conflict }) {
   const cut = stopReason !== "completed";
   const short = { label: stopReason ? "Stopped short" : "Not finished", tone: "warn" };
+  if (conflict.length) return { label: "Infeasible", tone: "warn" };
   if (guarantee.complete) return { label: "Whole front", tone: "good" };
   if (guarantee.bySolver) return cut ? short : { label: "Solver bounds", tone: "good" };
+  const { proved = 0, sampled = 0 } = guarantee.tolerances ?? {};
+  if (guarantee.kind === "none" && Number(sampled)) {
+    return { label: "Not all proved as built", tone: "warn" };
+  }
+  if (guarantee.kind === "none" && Number(proved)) return { label: "Holds as built", tone: "good" };
   if (guarantee.kind !== "proved") return KINDS[guarantee.kind];
   // Earlier versions did not store what was asked.
   const unknown = guarantee.epsilon.length > guarantee.asked.length;
