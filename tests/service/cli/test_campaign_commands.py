@@ -65,3 +65,22 @@ def test_a_report_shows_the_table_and_the_models_and_keeps_text_text(paretod):
     for text in ("The pick: row 9", "It looks mistyped in row 9", "failed; &lt;script&gt;"):
         assert text in page
     assert "paretod select t.csv --problem=run.json" in page
+
+
+def test_predict_takes_a_decimal_comma_unless_it_could_separate_thousands(paretod):
+    Path("f.json").write_text(json.dumps({"problem": formulas("x", "-x", upper=2000)}))
+    assert paretod("predict", "f.json", "x=0,125").out.split()[1] == "0.125"
+    assert "write 1250 or 1.250" in paretod("predict", "f.json", "x=1,250", status=2).err
+
+
+def test_a_small_front_is_shown_whole_and_suggestions_keep_to_a_requirement(paretod):
+    problem = formulas("", "")
+    problem["variables"].append({"name": "y", "lower": 0, "upper": 1})
+    Path("f.json").write_text(json.dumps({"problem": problem}))
+    designs = [(i / 20, i * 3 % 7 / 7) for i in range(14)]
+    rows = [f"{x},{y},{x},{3 * (1 - x) ** 2 + 0.2 * (y - 0.5) ** 2}" for x, y in designs]
+    Path("f.csv").write_text("\n".join(["x,y,f1,f2", *rows, ""]))
+    flags = "--count", 8, "--require", "f1 <= 0.33", "--weights", "0,1"
+    assert "shown" not in paretod("suggest", "f.json", "f.csv", *flags).out
+    added = [float(line.split(",")[0]) for line in Path("f.csv").read_text().splitlines()[-8:]]
+    assert 0.3 < max(added) < 0.36

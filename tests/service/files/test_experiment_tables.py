@@ -78,7 +78,7 @@ def test_cells_that_are_no_numbers(tmp_path):
         read = opened(tmp_path / "t.csv", text).experiments
     assert [it.failed for it in read] == [False, False, True, True, False, True]
     assert (read[0].values["drying time"], len(read[1].values)) == (42, 2)
-    assert "'ca. 70' (line 3)" in notices[0].message
+    assert "'ca. 70' (row 2, on line 3)" in notices[0].message
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ from paretod_service.cli import display, priorities
 from paretod_service.cli.console import aligned, counted, number
 from paretod_service.wording import describe_method
 
+_WHOLE_FRONT = 30  # People look for the experiments that they ran, so a small front is not thinned.
+
 
 def review_lines(name: str, review: v1.Review, picked: int | None = None) -> list[str]:
     uses = collections.Counter(row.use for row in review.rows)
@@ -23,7 +25,8 @@ def review_lines(name: str, review: v1.Review, picked: int | None = None) -> lis
     lines = [f"{name}: {counted(len(review.rows), 'row')}{parts and f' ({parts})'}"]
     if not len(front := ParetoFront.from_message(review.front)):
         return lines
-    rows = sorted({*display.spread(len(front)), *([] if picked is None else [picked])})
+    shown = range(len(front)) if len(front) <= _WHOLE_FRONT else display.spread(len(front))
+    rows = sorted({*shown, *([] if picked is None else [picked])})
     title = (
         "No design is feasible yet. These miss by the least"
         if front.none_feasible
@@ -78,7 +81,7 @@ def estimate(prediction: v1.Prediction, name: str) -> str:
         return number(value, 8)
     if not math.isfinite(high - low):
         return f"{number(value)} ({number(low)} to {number(high)})"
-    width = min(high - low, abs(value) or math.inf)
+    width = high - low if low < 0 < high else min(high - low, abs(value) or math.inf)
     places = (1 if prediction.deviations.get(name) else 3) - math.floor(math.log10(width))
     shown = [number(round(it, places) + 0.0, 12) for it in (value, low, high)]
     return "{} ({} to {})".format(*shown)

@@ -87,11 +87,19 @@ def _design(settings: Sequence[str], columns: "Columns") -> v1.Experiment:
         if column in columns.problem.variable_options:
             design.options[variables[column]] = text
             continue
-        try:
-            design.values[variables[column]] = float(text)
-        except ValueError:
-            raise InputError("DESIGNS", f"{name} is {quoted(text)}; give a number") from None
+        design.values[variables[column]] = _number(name, text)
     return design
+
+
+def _number(name: str, text: str) -> float:
+    """A comma is a decimal mark, as in a table, unless it could separate thousands."""
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
+        fix = f"write {text.replace(',', '')} or {text.replace(',', '.')}"
+        raise InputError("DESIGNS", f"{name} is {quoted(text)}, which has two readings; {fix}")
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise InputError("DESIGNS", f"{name} is {quoted(text)}; give a number") from None
 
 
 def _designs_in(source: str, columns: "Columns", reading: Reading) -> list[v1.Experiment]:

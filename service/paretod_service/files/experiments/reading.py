@@ -18,7 +18,7 @@ from paretod.common.tables.table import Table
 from paretod.common.tables.units import is_unit, quantity
 from paretod.common.tables.values import UNCALCULATED
 from paretod_engine.cancellation import poll
-from paretod_service.convert.experiments import Columns
+from paretod_service.convert.experiments import Columns, ids_of
 from paretod_service.files.experiments.layout import Layout
 
 _INFINITE = re.compile(r"(?i)[-+]?inf(inity)?")
@@ -57,7 +57,12 @@ def read_experiments(layout: Layout, columns: Columns) -> dict[int, v1.Experimen
                 unread.append((row, column))
     _read_extras(layout, table, found)
     if unread:
-        cells = [f"{quoted(row.cells[c])} (line {row.line})" for row, c in sorted(unread)[:_LISTED]]
+        # Other messages name rows, and a line's number alone would be taken for one.
+        ids = dict(zip(found, ids_of(list(found.values())), strict=True))
+        cells = [
+            f"{quoted(row.cells[c])} (row {ids[row.line]}, on line {row.line})"
+            for row, c in sorted(unread)[:_LISTED]
+        ]
         more = f" and {len(unread) - _LISTED:,} more" * (len(unread) > _LISTED)
         cause = "where a number belongs is taken as not measured; type the number, or failed"
         warn("cells_not_read", f"{table.source}: {', '.join(cells)}{more} {cause}")

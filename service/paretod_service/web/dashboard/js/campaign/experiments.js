@@ -130,7 +130,7 @@ export class ExperimentsTab {
     const button = (words, onclick) => element("button", { className: "small", onclick }, words);
     const notes = edits.map((edit, i) => {
       const { reason, contested } = obstacles[i];
-      const place = `${edit.key.replace(/^\S+ /, "")} of ${edit.row.id}`;
+      const place = `${edit.key.replace(/^\S+ /, "")} of row ${edit.row.id}`;
       const mine = button("Keep mine", () => session.insist(edit).catch(this.#report));
       const drop = button(contested ? "Keep theirs" : "Discard", () => session.discard(edit));
       return notice(
