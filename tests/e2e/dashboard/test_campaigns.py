@@ -97,6 +97,7 @@ def test_from_the_form_to_a_report(dashboard, with_refusals, server):
     assert "&lt;i&gt;glue" in dashboard.download("Report")
     dashboard.press("Suggest")
     dashboard.sees("3 pending")
+    assert page.locator(":focus").get_attribute("aria-label") == "strength of 4"
 
 
 def test_a_result_is_corrected_excluded_removed_and_undone(dashboard, lab):

@@ -32,7 +32,7 @@ export async function suggest(session, input, preference = undefined) {
   const request = { campaignId: session.id, count: input.valueAsNumber, preference };
   const { experiments = [], notices } = await session.change("Suggest", request);
   const text = `Added ${counted(experiments.length, "experiment")} to run.`;
-  session.news = { text, notices, revision: session.stored.revision };
+  session.news = { text, notices, revision: session.stored.revision, first: experiments[0]?.id };
   return experiments;
 }
 
@@ -114,6 +114,11 @@ export class ExperimentsTab {
       hidden: stored.history.length < 2 || session.edits.length > 0,
       value: last.revision,
     });
+    // A new batch is brought into view once, whichever tab asked for it.
+    if (news?.first) {
+      session.news = { ...news, first: undefined };
+      this.#grid.focus(news.first);
+    }
   }
 
   #waiting() {
@@ -163,9 +168,7 @@ export class ExperimentsTab {
   async #suggest() {
     const added = await suggest(this.#session, byId("count"));
     for (const { id } of added) this.#only?.add(id);
-    if (this.#signal.aborted) return;
-    this.draw();
-    this.#grid.focus(added[0]?.id);
+    if (!this.#signal.aborted) this.draw();
   }
 
   async #import(file) {

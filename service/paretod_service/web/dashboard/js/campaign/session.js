@@ -32,7 +32,7 @@ export class Session {
   typing = null;
   /** @type {any} Why the campaign cannot be read or saved just now. */
   trouble = null;
-  /** @type {{text: string, notices?: any[], revision: string} | null} What the last suggestion or import did. */
+  /** @type {{text: string, notices?: any[], revision: string, first?: string} | null} What the last suggestion or import did. */
   news = null;
   query = ""; // What was chosen on the front, for when its tab is opened again.
   onChange = () => {};
