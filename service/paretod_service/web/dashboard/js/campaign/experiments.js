@@ -117,7 +117,7 @@ export class ExperimentsTab {
     // A new batch is brought into view once, whichever tab asked for it.
     if (news?.first) {
       session.news = { ...news, first: undefined };
-      this.#grid.focus(news.first);
+      queueMicrotask(() => this.#grid.focus(news.first)); // After a change of tab has moved the focus.
     }
   }
 
