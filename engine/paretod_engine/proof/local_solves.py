@@ -50,10 +50,6 @@ class LocalSolver:
         self._first_start: Floats = (seeds.variables if len(seeds) else centre)[0]
         self._work = 0
 
-    def begin_step(self) -> None:
-        if self._solver:
-            self._solver.begin_step()
-
     def start_for(self, corner: Floats) -> Floats:
         """The archived design that is furthest below the corner."""
         design = self._tree.nearest_design(corner)

@@ -80,9 +80,6 @@ class Solver(ABC):
     def _resize(self, space: Space) -> None:
         self.focus = space
 
-    def begin_step(self) -> None:  # noqa: B027
-        """Drops whatever `save` would not keep."""
-
     def save(self) -> State:
         counters = self.evaluations, self.work
         bounds = np.array([self.focus.lower, self.focus.upper])

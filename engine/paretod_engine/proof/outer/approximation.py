@@ -97,7 +97,6 @@ class OuterApproximation:
         """Does a little work, with at most so many evaluations."""
         tally, stop = self._tree.tally, self.work + _STEP_WORK
         last = tally["evaluations"] + evaluations - _EVALUATIONS_PER_ROUND
-        self._solver.begin_step()
         with np.errstate(all="ignore"), one_thread():
             while not self.finished and self.work < stop and tally["evaluations"] <= last:
                 self._round(int(last - tally["evaluations"]))
