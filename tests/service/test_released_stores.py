@@ -62,3 +62,19 @@ def test_warnings_that_were_stored_without_codes_get_notices(tmp_path, monkeypat
         for now in (watch(stub, then.run_id)[-1], get(stub, then.run_id).latest, listed.latest):
             assert [it.message for it in now.notices] == now.warnings == then.warnings
             assert {it.code for it in now.notices} == {"from_earlier_version"}
+
+
+def test_a_linear_model_that_a_release_was_refining_gets_its_exact_front(tmp_path):
+    """Release 4a2b617 stored it, cancelled during NSGA-II, with x + 2y >= 6 and 2x + y >= 6."""
+    fixture = Path(__file__).with_name("fixtures") / "refined-linear.db.xz"
+    (tmp_path / "paretod.db").write_bytes(lzma.decompress(fixture.read_bytes()))
+    with own_server(tmp_path) as stub:
+        (run,) = stub.ListRuns(v1.ListRunsRequest()).runs
+        assert run.latest.stop_reason == "cancelled"
+        resumed = stub.ResumeRun(v1.ResumeRunRequest(run_id=run.run_id))
+        last = watch(stub, run.run_id, after=resumed.latest.sequence)[-1]
+        front = stub.GetFront(v1.GetFrontRequest(run_id=run.run_id)).front
+    assert (last.stop_reason, last.guarantee.complete) == ("completed", True)
+    points = sorted(tuple(design.objectives) for design in front.solutions)
+    assert [*points[0], *points[-1]] == pytest.approx([0, 6, 6, 0], abs=1e-6)
+    assert [min(x + 2 * y, 2 * x + y) for x, y in points] == pytest.approx([6] * 10)
