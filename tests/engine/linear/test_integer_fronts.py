@@ -136,3 +136,31 @@ def test_a_limit_on_branching_is_reported_with_what_may_be_missing(monkeypatch):
     search = solved(matrix_model(costs, rows, rows.sum(axis=1) // 2, [range(2)] * 30), points=4)
     assert codes(search) == ["branching_unfinished"]
     assert search.guarantee().gap > 0
+
+
+@pytest.mark.parametrize(
+    ("objectives", "rules", "levels"),
+    [
+        (
+            ["min(x, x) - 0.5 * x", "2.13 * y - 0.37 * x", "max 1.75 * y + x"],
+            ["x >= 1", "x <= 2", "x - y <= 1"],
+            {"x": range(1, 3), "y": range(2)},
+        ),
+        (
+            ["x - 2.22 * y", "6 * y", "min(0.5, x) - 2 * y - 1.75 * x + 985.2"],
+            ["x >= -3", "x <= 0"],
+            {"x": range(-3, 1), "y": range(-3, 0)},
+        ),
+    ],
+)
+def test_loose_bounds_inside_a_rewritten_formula_lose_no_point(objectives, rules, levels):
+    loose = problem(objectives, rules, **levels | {"x": range(-(10**9), 10**9 + 1)})
+    search = solved(loose, complete=True)
+    assert same_points(front_of_search(search), enumerated(problem(objectives, rules, **levels)))
+    assert search.guarantee().complete
+
+
+def test_a_point_that_rounding_puts_above_a_ceiling_is_found():
+    objectives = ["-x", "0.8 * x + max(y, x - 9) + 1000.5"]
+    model = problem(objectives, x=range(1, 4), y=range(4))
+    assert same_points(front_of_search(solved(model, complete=True)), enumerated(model))

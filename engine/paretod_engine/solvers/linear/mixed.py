@@ -28,6 +28,8 @@ from paretod_engine.solvers.linear.tightening import (
 _LOOSE = 1e4
 # A share of an objective's terms. A design within it is as good as was promised.
 _SHORTFALL = 1e-6
+# The same for a ceiling where an objective moves in steps, which may be finer than that.
+_ROUNDING = 1e-12
 # A share of a row's unit, by which a row is moved in when whole numbers miss it by a hair.
 _HAIR = 1e-5
 _MOST_SOLVES = 200
@@ -80,13 +82,13 @@ class MixedSolver:
             status=status, bound=first.bound
         )
 
-    def _slack(self, weights: Floats, point: Floats) -> float:
+    def _slack(self, weights: Floats, point: Floats, share: float = _SHORTFALL) -> float:
         """The difference in a weighted sum that the solver's tolerances can explain."""
         program = self._program
         costs = np.abs(weights @ program.costs)
         least = costs.min(initial=np.inf, where=(costs > 0) & program.free)
         terms = np.abs(weights) @ np.abs(point - program.offsets) + np.nan_to_num(least, posinf=0)
-        return float(_SHORTFALL * terms + 1e-14 * np.abs(weights) @ np.abs(point))
+        return float(share * terms + 1e-14 * np.abs(weights) @ np.abs(point))
 
     def _search(self, task: Subproblem, whole: Subproblem) -> Answer:
         """`whole` is what a solution is settled for, if `task` only breaks its ties."""
@@ -107,8 +109,12 @@ class MixedSolver:
                 bound = min(bound, outcome.bound)
                 continue
             promised = node.costs @ outcome.x + node.offsets
-            settled, value = self._settled(outcome.x, task, whole)
-            slack = task.resolution / 2 or self._slack(task.weights, promised)
+            settled, reached = self._settled(outcome.x, task, whole)
+            value = np.inf if reached is None else float(task.weights @ reached)
+            # A false promise may be huge, and a slack of its size would cut off better designs.
+            slack = task.resolution / 2 or self._slack(
+                task.weights, promised if reached is None else reached
+            )
             if improved := value <= cutoff and value < np.inf:
                 best, cutoff = settled._replace(point=promised, bound=value), value - slack
             if value > task.weights @ promised + slack:
@@ -151,8 +157,10 @@ class MixedSolver:
         x = None if outcome.x is None else shrinking.values(outcome.x)
         return model, Outcome(outcome.status, outcome.bound + fixed, x)
 
-    def _settled(self, x: Floats, task: Subproblem, whole: Subproblem) -> tuple[Answer, float]:
-        """The design with these integers, and its weighted sum: infinite if it is not allowed."""
+    def _settled(
+        self, x: Floats, task: Subproblem, whole: Subproblem
+    ) -> tuple[Answer, Floats | None]:
+        """The design with these integers, and its objectives if it is allowed."""
         program, problem = self._program, self._problem
         x = np.where(program.integer, np.rint(x) + 0.0, x)
         if self._has_reals:
@@ -167,14 +175,17 @@ class MixedSolver:
                 Status.OPTIMAL, np.inf, found, point=program.costs @ x + program.offsets
             )
         if answer.found is None:
-            return answer, np.inf
+            return answer, None
         # A goal of a proof has one more objective than the problem, which only the program knows.
         point = np.append(answer.found.objectives[0], answer.point[problem.objective_count :])
+        # Where rows were left out, no solve of the reals has held the design to them.
+        is_unchecked = not self._has_reals and useless_entries(self._tight or program).any()
+        share = _ROUNDING if task.resolution or is_unchecked else _SHORTFALL
         for place in np.flatnonzero(point > task.ceilings).tolist():
-            slack = self._slack(np.eye(len(point))[place], point)
-            if point[place] - task.ceilings[place] > slack * (not task.resolution):
-                return answer, np.inf
-        return answer, float(task.weights @ point)
+            slack = self._slack(np.eye(len(point))[place], point, share)
+            if point[place] - task.ceilings[place] > slack:
+                return answer, None
+        return answer, point
 
 
 def _split(node: LinearProgram, model: LinearProgram, x: Floats | None) -> list[LinearProgram]:
