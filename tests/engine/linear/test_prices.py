@@ -42,3 +42,18 @@ def test_a_rewritten_model_is_priced_with_its_switches_held():
 def test_a_design_off_the_front_has_no_prices():
     model = problem(["x", "y"], ["x + y >= 4"], x=(0, 9), y=(0, 9))
     assert prices_at(model, linear_program(model), np.array([5.0, 5.0])) is None
+
+
+@pytest.mark.parametrize("dusk", [1e-12, np.sin(np.pi), 1e-20, np.sin(np.pi) ** 2, 1e-80])
+def test_a_coefficient_that_is_only_rounding_changes_neither_front_nor_prices(dusk):
+    variables, rules = {"size": (0, 200)}, []
+    for hour, sun in enumerate([dusk] + [0.5] * 6):
+        variables |= {f"gas{hour}": (0, 100), f"solar{hour}": (0, 1000)}
+        rules += [f"gas{hour} + solar{hour} == 50", f"solar{hour} <= {sun} * size"]
+    gas = " + ".join(f"gas{hour}" for hour in range(7))
+    model = problem([f"600 * size + 70 * ({gas})", gas], rules, **variables)
+    front = solved(model, points=3).front()
+    cheap, middle, clean = front.objectives[:, 0].argsort()
+    np.testing.assert_allclose(front.objectives[[cheap, clean]], [[24500, 350], [63500, 50]])
+    prices = prices_at(model, linear_program(model), front.variables[middle])
+    np.testing.assert_allclose(prices.constraints[0], [-200, -200 / 130])

@@ -105,6 +105,9 @@ class Highs:
         basis.valid, basis.alien = True, False
         self._highs.setBasis(basis)
 
+    def drop_basis(self) -> None:
+        self._highs.clearSolver()
+
     def set_start(self, values: Floats) -> None:
         solution = highspy.HighsSolution()
         solution.col_value, solution.value_valid = values, True

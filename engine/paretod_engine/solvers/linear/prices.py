@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Floats, Ints
+from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.cancellation import poll
 from paretod_engine.problem import Problem
 from paretod_engine.solvers.linear.branching import least_of_first
@@ -28,6 +28,8 @@ from paretod_engine.solvers.linear.subproblems import Runner
 
 # A share of a row's terms, or of a variable's unit. With less room than this, it binds.
 _BINDING = 1e-6
+# A term with this share of its row's terms is no rounding, however small it is.
+_TELLING = 1e-3
 # In scaled units. A smaller dual value is rounding.
 _NO_PRICE = 1e-9
 # A pick waits for its prices, so each objective gets so long, and so many checks.
@@ -119,14 +121,26 @@ def _directions(program: LinearProgram, x: Floats) -> LinearProgram:
     row_upper = np.where(program.row_upper - activity <= near, 0.0, np.inf)
     cone = replace(
         program,
-        lower=np.where(x - program.lower <= _BINDING, 0.0, -np.inf),
-        upper=np.where(program.upper - x <= _BINDING, 0.0, np.inf),
+        lower=np.where(_rests(program, x, x - program.lower), 0.0, -np.inf),
+        upper=np.where(_rests(program, x, program.upper - x), 0.0, np.inf),
         integer=np.zeros_like(program.integer),
         row_lower=row_lower,
         row_upper=row_upper,
         costs=program.costs * program.free,
     ).only((row_lower == 0) | (row_upper == 0))
     return cone.with_rows(cone.costs, np.zeros(len(cone.costs)))
+
+
+def _rests(program: LinearProgram, x: Floats, room: Floats) -> Bools:
+    """Marks the columns whose room to a bound is only rounding.
+
+    In `output <= 1e-16 * size`, a tiny output is real. At rest it would keep the size from falling.
+    """
+    rests, terms = room <= _BINDING, _TELLING * program.term_sizes(x)
+    is_sized = program.term_sizes(x * (np.abs(x) > _BINDING)) > terms
+    tells = np.abs(program.entries) * room[program.columns] > terms[program.rows]
+    rests[program.columns[tells & is_sized[program.rows]]] = False
+    return rests
 
 
 class _Solves:
@@ -149,6 +163,9 @@ class _Solves:
         poll()
         seconds = self._deadline - time.monotonic()
         status = self._runner.run(self._highs, self._cone, seconds) if seconds > 0 else Status.LIMIT
+        if status == Status.FAILED:  # A given basis rules out presolve, which tames wide entries.
+            self._highs.drop_basis()
+            status = self._runner.run(self._highs, self._cone, seconds)
         self.is_exact &= status not in (Status.LIMIT, Status.FAILED)
         return status
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from paretod_engine.arrays import Floats, Ints
+from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.solvers.linear.program import OBJECTIVE, RELEASED, LinearProgram
 from paretod_engine.solvers.linear.tightening import implied_bounds
 
@@ -21,6 +21,8 @@ _SWEEPS = 10
 _LOOSE_BITS = 17
 # A side that a shift leaves this share of its terms is rounding, and hints at no size.
 _ROUNDING = 1e-9
+# A term that stays below this share of its row's side has no effect on that row.
+_NEGLIGIBLE = 1e-14
 # The largest entry of a row, in its units: among its real columns, and among all.
 _REAL_SPAN, _WHOLE_SPAN = 1e4, 1e9
 
@@ -55,7 +57,7 @@ def column_scaling(program: LinearProgram) -> Scaling:
     sides = np.array([program.row_lower, program.row_upper]) - program.activity(near)
     limiting = (np.isfinite(sides[0]) | np.isfinite(sides[1]))[program.rows]
     is_real = ~program.integer & program.free
-    real = limiting & is_real[program.columns]
+    real = limiting & is_real[program.columns] & ~_negligible(program, lower, upper)
     rows, columns = program.rows[real], program.columns[real]
     logs, units = np.log2(np.abs(program.entries[real])), np.zeros(count)
     in_row, in_column = (
@@ -83,6 +85,17 @@ def column_scaling(program: LinearProgram) -> Scaling:
     units = np.where(is_real, np.exp2(np.rint(np.minimum(units, np.log2(widths)))), 1.0)
     # Only an origin that is far away is worth the rounding that a shift brings.
     return Scaling(np.where((np.abs(near) > 16 * units) & ~program.integer, near, 0.0), units)
+
+
+def _negligible(program: LinearProgram, lower: Floats, upper: Floats) -> Bools:
+    """Marks the entries whose terms are lost in the rounding of what their row demands.
+
+    A profile such as sin(pi)^2 leaves an output of 1e-32, whose unit must not spread to others.
+    """
+    idle = program.activity(np.clip(0.0, program.lower, program.upper))
+    demands = np.maximum(program.row_lower - idle, idle - program.row_upper)
+    terms = np.abs(program.entries) * np.maximum(-lower, upper)[program.columns]
+    return (terms > 0) & (terms < _NEGLIGIBLE * demands[program.rows])
 
 
 def _usual_levels(groups: Ints, levels: Floats, count: int) -> Floats:
