@@ -1,7 +1,8 @@
 """Whether designs meet an equality only because its tolerance is wide beside its terms there.
 
 The default tolerance comes from the bounds and the constants. For an equality with no constant
-term, bounds that are far too loose can still make it too wide, and only designs show that.
+term, bounds that are far too loose can still make it too wide, and only designs show that. So can
+terms that span decades along the front, as those of `k == A * exp(-E / T)` do.
 """
 
 from typing import NamedTuple
@@ -15,8 +16,10 @@ from paretod_engine.formula.graph import EXACT, Graph
 from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.formula.lowering import EQUALITY_TOLERANCE
 from paretod_engine.formula.program import assemble
+from paretod_engine.fronts.designs import Designs
 from paretod_engine.notices import Notice
 from paretod_engine.problem.checked import Problem
+from paretod_engine.scale.objectives import FrontScale, ranges_or_sizes
 
 # A share of an equality's largest term. Such a miss shows in the three digits an engineer reads.
 _VISIBLE_SHARE = 0.002
@@ -24,11 +27,14 @@ _VISIBLE_SHARE = 0.002
 _SOLVED_SHARE = 1e-10
 # These bound the check's cost on a large model.
 _MOST_DESIGNS, _MOST_EQUALITIES, _MOST_NODES = 100, 200, 100_000
+_MOST_VARIABLES = 200
+# A share of a variable's value, for differences.
+_NUDGE = 1e-7
 
 
 class _Equality(NamedTuple):
     constraint: int
-    miss: int
+    difference: int
     tolerance: float
     terms: list[int]
 
@@ -43,16 +49,18 @@ class EqualityCheck:
         graph = problem.graph
         # A lone term is compared with 0, which gives no scale.
         self._equalities = [it for it in _equalities(graph) if len(it.terms) > 1][:_MOST_EQUALITIES]
-        nodes = [node for it in self._equalities for node in (it.miss, *it.terms)]
+        nodes = [node for it in self._equalities for node in (it.difference, *it.terms)]
         self._program = assemble(graph, np.array(nodes, np.int64))
+        self._starts = np.cumsum([0, *(1 + len(it.terms) for it in self._equalities)])[:-1]
+        self._tolerances = np.array([it.tolerance for it in self._equalities])
 
     def _misses(self, variables: Floats, share: float) -> list[tuple[_Equality, Floats, float]]:
         """Each equality missed by that share: the designs' misses or 0, and its terms' size."""
         if not self._equalities or not len(variables):
             return []
         values, found = np.abs(evaluate(self._program, variables).objectives), []
-        ends = np.cumsum([1 + len(it.terms) for it in self._equalities])[:-1]
-        for it, columns in zip(self._equalities, np.split(values, ends, axis=1), strict=True):
+        parts = np.split(values, self._starts[1:], axis=1)
+        for it, columns in zip(self._equalities, parts, strict=True):
             misses, size = columns[:, 0], float(columns[:, 1:].max())
             least = max(share * size, _SOLVED_SHARE * it.tolerance)
             # Beyond its tolerance, it is a part of an `or` that does not hold.
@@ -65,9 +73,67 @@ class EqualityCheck:
         marks = [misses > 0 for _, misses, _ in self._misses(variables, share)]
         return np.asarray(np.any([np.zeros(len(variables), np.bool_), *marks], axis=0))
 
+    def _differences(self, variables: Floats) -> tuple[Floats, Floats]:
+        """For each design and equality: one side less the other, and the largest term."""
+        values = evaluate(self._program, variables).objectives
+        return values[:, self._starts], np.maximum.reduceat(np.abs(values), self._starts, axis=1)
+
+    def misleading(self, designs: Designs, scale: FrontScale | None = None) -> Bools:
+        """Marks the feasible designs whose objectives would change visibly if equalities were met.
+
+        Each design is judged by its own terms. A large share of those may still be missed without
+        harm, as in the balance of an unused node. The default `scale` is that of these designs.
+        """
+        marks = np.zeros(len(designs), np.bool_)
+        if not (self._equalities and len(designs)) or designs.variables.shape[1] > _MOST_VARIABLES:
+            return marks
+        differences, sizes = self._differences(designs.variables)
+        misses = np.abs(differences)
+        is_missed = ((misses > _VISIBLE_SHARE * sizes) & (misses <= self._tolerances)).any(axis=1)
+        rows = np.flatnonzero(is_missed & (designs.violation == 0))
+        if len(rows) == 0:
+            return marks
+        if scale is None:
+            log, span = self._problem.log_axes(designs), ranges_or_sizes(designs.objectives)
+        else:
+            log, span = scale.log, scale.span
+        ours = designs.objectives[rows]
+        moved = np.array([self._halfway(design) for design in designs.variables[rows]])
+        change = np.abs(self._problem.evaluate(moved).objectives - ours)
+        marks[rows] = (change > _VISIBLE_SHARE / 2 * np.where(log, np.abs(ours), span)).any(axis=1)
+        return marks
+
+    def _halfway(self, design: Floats) -> Floats:
+        """Half of a Newton step onto the equalities, the shortest in shares of each variable."""
+        space = self._problem.space
+        movable = np.where(space.free & ~space.discrete, design, 0.0)
+        nudged = np.vstack([design, design + np.diag(_NUDGE * movable)])
+        differences, sizes = self._differences(nudged)
+        holds = np.abs(differences[0]) <= self._tolerances
+        with np.errstate(all="ignore"):
+            shares = differences[:, holds] / sizes[0, holds]
+        shares[~np.isfinite(shares)] = 0.0
+        step = np.linalg.lstsq((shares[1:] - shares[0]).T / _NUDGE, -shares[0], rcond=1e-6)[0]
+        moved: Floats = design + movable * step / (2 * np.abs(step).max(initial=1.0))
+        return moved
+
+    def _misleading_misses(self, variables: Floats) -> list[tuple[_Equality, Floats, float]]:
+        """As `_misses`, for the largest share that a misleading design misses."""
+        if not self._equalities:
+            return []
+        variables = variables[self.misleading(self._problem.evaluate(variables))]
+        if len(variables) == 0:
+            return []
+        differences, sizes = self._differences(variables)
+        misses = np.where(np.abs(differences) <= self._tolerances, np.abs(differences), 0.0)
+        shares = misses / np.where(sizes > 0, sizes, 1.0)
+        row, column = np.unravel_index(shares.argmax(), shares.shape)
+        return [(self._equalities[column], misses[[row], column], float(sizes[row, column]))]
+
     def warnings(self, variables: Floats) -> list[Notice]:
         designs = np.ascontiguousarray(variables[:: len(variables) // _MOST_DESIGNS + 1])
         names = self._problem.constraint_names
+        found = self._misses(designs, _VISIBLE_SHARE) or self._misleading_misses(designs)
         return [
             Notice(
                 "loose_equality",
@@ -76,7 +142,7 @@ class EqualityCheck:
                 f"tolerance of {it.tolerance:g} allows that. Give a smaller one, such as "
                 f"tolerance: {EQUALITY_TOLERANCE * size:.0e}.",
             )
-            for it, misses, size in self._misses(designs, _VISIBLE_SHARE)[:1]
+            for it, misses, size in found[:1]
         ]
 
 
@@ -101,7 +167,7 @@ def _equalities(graph: Graph) -> list[_Equality]:
             elif op in (ops.MAX, ops.MIN):
                 waiting += [(a, tolerance), (b, tolerance)]
             elif op == ops.ABS and graph.value[node] == EXACT:
-                found.append(_Equality(constraint, node, tolerance, _terms(graph, a)))
+                found.append(_Equality(constraint, a, tolerance, _terms(graph, a)))
     return found
 
 

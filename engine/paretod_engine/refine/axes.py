@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from paretod_engine.arrays import State
+from paretod_engine.arrays import Floats, State
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.problem import Problem
-from paretod_engine.scale.objectives import FrontScale, ranges
+from paretod_engine.scale.objectives import FrontScale, normalised, ranges
 
 # A pass changes its axes this often at most, lest a front on the border never settle.
 _MOST_CHANGES = 4
 # A share of the spread. Until the ends are solved for, designs that span less are a mere cluster.
 _CLUSTER = 1e-3
+# An edge of a curve may hide decades if its ends are under the first share of one objective's
+# largest value, and it covers the second share of the other's range. So many designs find out.
+_LOW, _LONG, _PROBES = 1e-4, 0.1, 16
 
 
 class Axes:
@@ -29,6 +32,26 @@ class Axes:
         is_new, self.log = bool((log != self.log).any()), log
         self.changes += is_new
         return is_new
+
+    def probes(self, known: Designs) -> Floats:
+        """Blends along a long edge that looks level, but may fall through many decades.
+
+        A solve on linear axes sees no gain there, so nothing else would show that they are wrong.
+        """
+        found = [known.variables[:0]]
+        if len(self.log) != 2 or len(known) < 3 or known.none_feasible:
+            return found[0]
+        for column in np.flatnonzero(~self.log).tolist():
+            values = known.objectives[:, column] * self._problem.signs[column]
+            low = np.argsort(values, kind="stable")[: (values < _LOW * values.max()).sum()]
+            others = normalised(known.objectives)[low, 1 - column]
+            if len(low) > 1 and values.min() > 0 and (steps := abs(np.diff(others))).max() > _LONG:
+                first, second = known.variables[low[steps.argmax() :][:2]]
+                shares = np.linspace(0, 1, _PROBES + 2)[1:-1, np.newaxis]
+                blends = first + shares * (second - first)
+                space = self._problem.space
+                found.append(space.nearest(np.where(space.permuted, first, blends)))
+        return np.vstack(found)
 
     def scale(self, known: Designs, solved: Designs) -> FrontScale:
         """`known` is the front of the `solved` designs and evolution's."""

@@ -77,7 +77,8 @@ def without_misses(evolved: Designs, solved: Designs, check: EqualityCheck) -> D
     both, count = Designs.join(evolved, solved), len(evolved)
     behind = lags(*(normalised(it.objectives, both.objectives) for it in (solved, evolved)))
     is_slight = check.missed(both.variables, _SLIGHT_MISS)[:count] & (behind < _NEAR)
-    return evolved[~(is_slight | check.missed(both.variables)[:count])]
+    is_plain = check.missed(both.variables) | check.misleading(both)
+    return evolved[~(is_slight | is_plain[:count])]
 
 
 def best_sample(front: Designs, solved: Designs, given: Designs, size: int, log: Bools) -> Designs:

@@ -8,9 +8,10 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, State
 from paretod_engine.fronts.axes import on_axes
-from paretod_engine.fronts.designs import Designs, front_of
+from paretod_engine.fronts.designs import Designs, Results, front_of
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
+from paretod_engine.problem.equalities import EqualityCheck
 from paretod_engine.refine.axes import Axes
 from paretod_engine.refine.choice import best_sample, fair_front, plain, with_new
 from paretod_engine.refine.opening import Opening
@@ -22,6 +23,7 @@ from paretod_engine.search import UNLIMITED
 from paretod_engine.solvers import goals
 from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND, Effort, Solver
 from paretod_engine.solvers.choice import local_solver
+from paretod_engine.solvers.nonlinear.solver import NonlinearSolver
 
 # Marks the part of a front that a guided run wants.
 Region = Callable[[Designs], Bools]
@@ -80,7 +82,8 @@ class Refiner:
         counts = self._problem.variable_count, self._problem.objective_count
         self._size = aimed_size(self._problem, size)
         self.designs = self.earlier = self._given = Designs.empty(*counts)
-        self._axes = Axes(self._problem)
+        self._axes, self.equalities = Axes(self._problem), EqualityCheck(self._problem)
+        self._has_equalities = self._problem.has_equalities
         self._found: list[Designs] = []  # It is empty between steps.
         self._openings = self.solves = self.failures = self.random_starts = 0
         self._optima: list[Floats] = []
@@ -139,7 +142,7 @@ class Refiner:
                 self.cut_short = BY_RUN
                 self._end_pass()
             elif self._tasks:
-                self._solve(self._tasks.popleft())
+                self._solve(self._tasks.popleft(), scale)
             else:
                 self._keep_found(scale)
                 scale = self._next_tasks(region)
@@ -153,9 +156,28 @@ class Refiner:
     def _known(self) -> Designs:
         return front_of(Designs.join(self.designs, self._given))
 
+    def _drop_misleading(self, known: Designs) -> bool:
+        """They would hide the true designs behind them. Returns whether there were any."""
+        scale = self._axes.scale(known, self.designs) if len(self.designs) > 1 else None
+        ours, given = (self.equalities.misleading(it, scale) for it in (self.designs, self._given))
+        if is_any := bool(ours.any() or given.any()):
+            self.designs, self._given = self.designs[~ours], self._given[~given]
+        return is_any
+
+    def _probe(self, known: Designs) -> bool:
+        """Looks for decades that the axes hide. Returns whether it has tried any designs."""
+        solver, probes = self.solver, self._axes.probes(known)
+        if is_any := 0 < len(probes) <= solver.limit - solver.evaluations - LEAST_EVALUATIONS:
+            self._given = front_of(Designs.join(self._given, plain(solver.evaluate(probes))))
+        return is_any
+
     def _next_tasks(self, region: Region | None) -> FrontScale:
         """Plans the next round. Returns the scale that it was planned by."""
         known = self._known()
+        if self._has_equalities and self._drop_misleading(known):
+            known = self._known()
+        if self._stage == _POLISHING and self._probe(known):
+            known = self._known()
         if self._axes.choose(known):
             self._planner = Planner(len(self._axes.log))  # Its records were on other axes.
         scale = self._axes.scale(known, self.designs)
@@ -203,7 +225,7 @@ class Refiner:
             self._planner = Planner(len(self._axes.log))
         return True
 
-    def _solve(self, task: Task) -> None:
+    def _solve(self, task: Task, scale: FrontScale) -> None:
         is_speculative = task.effort == Effort.AFRESH and bool(self._found or len(self.designs))
         if is_speculative and self._speculated > _SPECULATIVE_WORK:
             return
@@ -211,7 +233,12 @@ class Refiner:
             task = task._replace(effort=Effort.HOLD)
         work = self.solver.work
         found, go_on_from = self.solver.solve(*task)
+        if self.equalities.misleading(found, scale).any():
+            found = found[:0]
         is_optimal = len(found) > 0 and self.solver.has_converged
+        is_doubtful = task.effort == Effort.EXACT or not (is_optimal or is_speculative)
+        if is_doubtful and go_on_from is None and len(other := self._solve_in_logs(task, scale)):
+            found, is_optimal = Results.join(found, other), is_optimal or self.solver.has_converged
         if is_optimal and self.passes == 0:
             self._optima.append(found.objectives[0])
         if is_speculative:
@@ -227,6 +254,13 @@ class Refiner:
             self.failures += not (is_speculative or is_optimal)
         if len(found):
             self._found.append(found)
+
+    def _solve_in_logs(self, task: Task, scale: FrontScale) -> Designs:
+        """A second try, for equalities whose terms span decades."""
+        if not (self._has_equalities and isinstance(self.solver, NonlinearSolver)):
+            return self.designs[:0]
+        found = self.solver.solve_in_logs(task.goal, task.start)
+        return found[~self.equalities.misleading(found, scale)]
 
     def _keep_found(self, scale: FrontScale) -> None:
         """Takes in what has been found, many at a time, since that costs less."""

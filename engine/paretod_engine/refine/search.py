@@ -12,7 +12,6 @@ from paretod_engine.notices import Notice
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
 from paretod_engine.nsga2.guidance import Guide
 from paretod_engine.problem import Problem
-from paretod_engine.problem.equalities import EqualityCheck
 from paretod_engine.refine.choice import best_sample, fair_front, plain, without_misses
 from paretod_engine.refine.diagnostics import diagnose
 from paretod_engine.refine.loose_bounds import better_space, seems_loose
@@ -96,10 +95,6 @@ class RefinedNsga2(Search):
     @cached_property
     def _repair(self) -> Repair | None:
         return Repair.of(self.problem, self._evolution.space) if self._refiner else None
-
-    @cached_property
-    def _equality_check(self) -> EqualityCheck:
-        return EqualityCheck(self.problem)
 
     @property
     def _begun(self) -> Refiner | None:
@@ -289,7 +284,7 @@ class RefinedNsga2(Search):
         front = self._evolution.front()
         if not self._has_equalities or self._begun is None or len(self._begun.designs) == 0:
             return front
-        return without_misses(front, self._begun.designs, self._equality_check)
+        return without_misses(front, self._begun.designs, self._begun.equalities)
 
     def front(self) -> Designs:
         given = self._evolved()

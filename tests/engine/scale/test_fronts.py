@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from paretod_engine.fronts.axes import log_scaled
+from paretod_engine.fronts.designs import Designs
 from paretod_engine.nsga2 import Nsga2, Nsga2Settings
+from paretod_engine.problem.equalities import EqualityCheck
+from paretod_engine.refine.axes import Axes
 from paretod_engine.refine.choice import fair_front
 from paretod_engine.refine.coverage import covering
 from paretod_engine.scale.objectives import normalised, ranges
@@ -136,3 +139,60 @@ def test_a_pass_that_is_cut_short_names_the_limit_that_it_reached(monkeypatch, o
     search = finished(refined(model, budget=budget, population_size=100), budget=budget)
     (notice,) = (it for it in search.doubts() if it.code == "refinement_unfinished")
     assert ("raise that limit" in notice) != own
+
+
+@pytest.mark.parametrize(
+    ("objectives", "constraints", "bounds", "truth", "ends"),
+    [
+        (
+            ["T", "t"],
+            ["k == 1e13 * exp(-18000 / T)", "k * t == 4.6"],
+            {"T": (250, 900), "k": (0, 1e9), "t": (0, 1e9)},
+            lambda kelvin: 4.6e-13 * np.exp(18000 / kelvin),
+            [18000 / np.log(1e22 / 4.6), 900],
+        ),
+        (
+            ["T", "-p"],
+            ["p == 1e11 * exp(-3e4 / T)"],
+            {"T": (600, 2000), "p": (0, 1e6)},
+            lambda kelvin: -1e11 * np.exp(-3e4 / kelvin),
+            [600, 2000],
+        ),
+        (
+            ["d", "-N"],
+            ["N * (5e-7 / d^3)^8 == 1"],
+            {"d": (0.005, 0.1), "N": (0, 1e30)},
+            lambda diameter: -((diameter**3 / 5e-7) ** 8),
+            [0.005, 0.1],
+        ),
+    ],
+    ids=["a rate", "a vapour pressure", "a fatigue life"],
+)
+def test_an_equality_whose_terms_span_decades_holds_to_both_ends(
+    objectives, constraints, bounds, truth, ends
+):
+    first, second = front_of_run(problem(objectives, constraints, **bounds), **DEFAULT).objectives.T
+    np.testing.assert_allclose(second, truth(first), rtol=0.01)
+    np.testing.assert_allclose([first.min(), first.max()], ends, rtol=1e-3)
+
+
+def test_a_design_is_judged_by_its_own_terms_and_by_the_harm_of_its_miss():
+    bounds = {"T": (250, 900), "k": (0, 1e9), "t": (0, 1e9), "a": (0, 1), "b": (0, 1)}
+    model = problem(["T", "t"], ["k == 1e13 * exp(-18000 / T)", "k * t == 4.6", "a == b"], **bounds)
+    hot, warm = 1e13 * np.exp(-18000 / np.array([900, 600]))
+    rates = np.array([hot, warm, 8e-5])  # The last should be 5e-19.
+    designs = np.c_[[900, 600, 250], rates, 4.6 / rates, [1, 1e-12, 1], [1, 0, 1]]
+    check = EqualityCheck(model)
+    assert check.misleading(model.evaluate(designs)).tolist() == [False, False, True]
+    assert [notice.code for notice in check.warnings(designs)] == ["loose_equality"]
+    assert not check.warnings(designs[:2])
+
+
+def test_a_level_edge_that_falls_through_decades_is_probed():
+    model = problem(["exp(-x)", "x"], x=(0, 400))
+    axes = Axes(model)
+    known = model.evaluate(np.r_[np.linspace(0, 10, 50), 400][:, np.newaxis])
+    assert not model.log_axes(known).any()
+    assert model.log_axes(Designs.join(known, model.evaluate(axes.probes(known))))[0]
+    model = problem(["x^2", "(1 - x)^2"], x=(0, 1))
+    assert not len(Axes(model).probes(model.evaluate(np.linspace(1e-9, 1, 200)[:, np.newaxis])))

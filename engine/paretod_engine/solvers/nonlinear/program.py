@@ -46,15 +46,21 @@ class SmoothProgram:
         return np.log(designs, out=designs.copy(), where=self._log) if self._has_log else designs
 
     @contextmanager
-    def resized(self, columns: Bools, sizes: Floats) -> Iterator[None]:
-        """Measures these variables by other sizes for a while. What it has learnt waits."""
-        scale, hessian = self.scale.copy(), self.at.hessian.copy()
+    def resized(self, columns: Bools, sizes: Floats, *, log: bool = False) -> Iterator[None]:
+        """Measures these variables, or their logarithms, by other sizes for a while.
+
+        What it has learnt waits.
+        """
+        scale, hessian, was_log = self.scale.copy(), self.at.hessian.copy(), self._log.copy()
+        self._log[columns] |= log
+        self._has_log |= log
         self.scale[columns] = power_of_two(sizes[columns])
         self.forget()
         try:
             yield
         finally:
-            self.scale[:], self.at.hessian[:] = scale, hessian
+            self.scale[:], self.at.hessian[:], self._log[:] = scale, hessian, was_log
+            self._has_log = bool(was_log.any())
 
     def place(self, design: Floats, lower: Floats, upper: Floats) -> None:
         """Starts from a design, within these bounds. Each condition is held as it is there."""

@@ -42,6 +42,8 @@ _GAP, _END_GAP = 3e-4, 1e-7
 _PATIENCE, _RETRY = 10, 6
 # A share of a variable's scale. A positive value below it is lost among the solver's tolerances.
 _TINY = 1e-4
+# A solve in logarithms measures them by this size, and may shrink a value to this share.
+_LOG_SIZE, _LEAST_SHARE = 8.0, 1e-60
 _BUILD_WORK = 5_000  # For each node of a graph.
 
 
@@ -117,6 +119,18 @@ class NonlinearSolver(Solver):
             if best.score < held.score - _GAP:
                 self._fruitless = 0
         return Outcome(best.found)
+
+    def solve_in_logs(self, goal: Floats, start: Floats) -> Results:
+        """A step in a logarithm never lands on 0, where an equality of small terms seems met."""
+        lower, upper = self._bounds_at(start, self._discrete)
+        least = np.maximum(lower, _LEAST_SHARE * start)
+        logged, program = self._positive & (least > 0), self._programs[-1]
+        if not logged.any():
+            return self._nothing
+        best, bounds = _Best(np.inf, self._nothing), (np.where(logged, least, lower), upper)
+        self.has_converged = False
+        with program.resized(logged, np.full(len(start), _LOG_SIZE), log=True):
+            return self._solve_from(program, goal, best, start, bounds)[0].found
 
     @property
     def _can_go_on(self) -> bool:
