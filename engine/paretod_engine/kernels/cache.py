@@ -22,6 +22,7 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 _ENGINE = Path(__file__).parent.parent
 _ENGINE_IMPORT = re.compile(rb"^from paretod_engine([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -196,8 +197,11 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         self._cache_file = self.entries
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba's own method first imports all that its compiler knows, which takes a quarter of a
+        # second. Machine code needs only the runtime, and compiling imports the rest by itself.
+        rtsys.initialize(target_context)
         try:
-            compiled = super().load_overload(sig, target_context)
+            compiled = self._load_overload(sig, target_context)
         except Exception:  # A missing or unusable entry can raise anything. Compiling replaces it.
             compiled = None
         if compiled is None:

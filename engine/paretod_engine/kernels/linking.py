@@ -5,6 +5,7 @@ to the copy inside each caller, at every level of a call chain. Here that is don
 kernel that Python calls, as a C compiler does at link time.
 """
 
+from functools import cached_property
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -87,12 +88,16 @@ class Kernel(registry.CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         super().__init__(function, targetoptions=options)
         self._cache = KernelCache(function)
-        self.callee = registry.CPUDispatcher(
-            function,
-            targetoptions=options | {"no_cpython_wrapper": True},
-            pipeline_class=_CalleeCompiler,
+        self._callee_options = options | {"no_cpython_wrapper": True}
+
+    @cached_property
+    def callee(self) -> Any:
+        """Only compiling needs it, so it is not made at import."""
+        callee = registry.CPUDispatcher(
+            self.py_func, targetoptions=self._callee_options, pipeline_class=_CalleeCompiler
         )
-        self.callee._cache = _CalleeCache(function)
+        callee._cache = _CalleeCache(self.py_func)
+        return vars(self).setdefault("callee", callee)  # One, even if two threads get here.
 
     @property
     def _numba_type_(self) -> Any:

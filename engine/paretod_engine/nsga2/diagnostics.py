@@ -1,5 +1,7 @@
 """Signs that a front of NSGA-II should not be trusted, each with the setting that would help."""
 
+from functools import reduce
+
 import numpy as np
 
 from paretod_engine.arrays import Floats
@@ -115,6 +117,7 @@ def _movement(earlier: Floats, front: Floats) -> float:
         return 0.0
     some = front[:: len(front) // _MOST_COMPARED + 1]
     before, after = (normalised(it, front)[:, varies] for it in (earlier, some))
-    gains = before[:, np.newaxis] - after
-    is_best = ~np.array([((earlier < row).all(axis=1)).any() for row in earlier])
-    return float(gains.min(axis=2).max(axis=1).clip(0, 1)[is_best].mean())
+    # A column at a time, since NumPy is slow along a short axis.
+    gains = reduce(np.minimum, map(np.subtract.outer, before.T, after.T))
+    is_beaten = reduce(np.logical_and, map(np.greater.outer, earlier.T, earlier.T)).any(axis=1)
+    return float(gains.max(axis=1).clip(0, 1)[~is_beaten].mean())
