@@ -7,6 +7,7 @@ import pytest
 
 import paretod
 from paretod import v1
+from paretod_service.cli.linear import price_lines
 from paretod_service.files.models import parse_model
 from support.commands import EXAMPLES, python
 
@@ -58,6 +59,42 @@ def test_a_linear_model_gets_its_own_search_a_guarantee_and_prices(client):
     assert "all" not in prices
     guided = {"continue_from": result.run_id, "preference": {"weights": [9, 1]}, "points": 10}
     assert client.optimize({"linear": guided}).front.objectives[:, 0].max() < 320
+
+
+@pytest.mark.parametrize(
+    ("formula", "direction"),
+    [
+        ("corn + soy == 100", -1),
+        ("100 == corn + soy", 1),
+        ("-corn - soy == -100", 1),
+        ("-(corn + soy - 100) == 0", 1),
+        ("0 == corn + soy - 100", 1),
+        ("corn == 100 - soy", -1),
+    ],
+)
+def test_an_equalitys_price_says_which_way_its_right_side_moves(client, formula, direction):
+    problem = {
+        "variables": [{"name": name, "lower": 0} for name in ("corn", "soy")],
+        "objectives": [
+            {"formula": "2 * corn + 5 * soy"},
+            {"formula": "0.1 * corn + 0.45 * soy", "maximize": True},
+        ],
+        "constraints": [{"name": "batch", "formula": formula}],
+    }
+    result = client.optimize({"problem": problem, "linear": {"points": 5}})
+    pick = client.select(result, weights=[1, 1])
+    # For the same protein, a batch of 99 costs 8/7 less.
+    assert pick.margins[0].price[0] == pytest.approx(-8 / 7)
+    assert pick.margins[0].price_direction == direction
+    assert f"batch (right side {direction:+})" in "".join(price_lines(result.front, pick))
+
+
+@pytest.mark.parametrize(("row", "direction"), [("x + y = 4", -1), ("- x - y = -4", 1)])
+def test_an_equality_from_a_file_has_a_direction_too(client, tmp_path, row, direction):
+    path = tmp_path / "model.lp"
+    path.write_text(f"Minimize multi-objectives\n a:\n x\n b:\n y\nSubject To\n c: {row}\nEnd\n")
+    pick = client.select(client.optimize(str(path)), weights=[1, 1])
+    assert pick.margins[0].price_direction == direction
 
 
 def test_refining_a_linear_model_gives_the_exact_front(client):

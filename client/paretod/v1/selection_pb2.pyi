@@ -63,16 +63,18 @@ class Trade(_message.Message):
     def __init__(self, objective: _Optional[int] = ..., index: _Optional[int] = ..., changes: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Margin(_message.Message):
-    __slots__ = ("name", "margin", "binds", "price")
+    __slots__ = ("name", "margin", "binds", "price", "price_direction")
     NAME_FIELD_NUMBER: _ClassVar[int]
     MARGIN_FIELD_NUMBER: _ClassVar[int]
     BINDS_FIELD_NUMBER: _ClassVar[int]
     PRICE_FIELD_NUMBER: _ClassVar[int]
+    PRICE_DIRECTION_FIELD_NUMBER: _ClassVar[int]
     name: str
     margin: float
     binds: bool
     price: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, name: _Optional[str] = ..., margin: _Optional[float] = ..., binds: _Optional[bool] = ..., price: _Optional[_Iterable[float]] = ...) -> None: ...
+    price_direction: int
+    def __init__(self, name: _Optional[str] = ..., margin: _Optional[float] = ..., binds: _Optional[bool] = ..., price: _Optional[_Iterable[float]] = ..., price_direction: _Optional[int] = ...) -> None: ...
 
 class RegionMember(_message.Message):
     __slots__ = ("index", "solution", "score")

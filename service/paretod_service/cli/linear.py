@@ -77,6 +77,12 @@ def set_complete(spec: v1.RunSpec) -> None:
     spec.linear.ClearField("points")
 
 
+def _relaxed(margin: v1.Margin) -> str:
+    """An equality can be relaxed in two ways, so its name says which is meant."""
+    change = margin.price_direction
+    return f"{margin.name} (right side {change:+})" if change else margin.name
+
+
 def price_lines(front: ParetoFront, pick: v1.SelectSolutionResponse) -> list[str]:
     """The dearest constraints, and the rates at which the objectives trade."""
     names, lines = front.objective_names, []
@@ -84,7 +90,8 @@ def price_lines(front: ParetoFront, pick: v1.SelectSolutionResponse) -> list[str
     priced.sort(key=lambda it: -abs(it.price[0]))
     if priced:
         rows = [
-            [it.name, *(number(price, 4) for price in it.price)] for it in priced[:_MOST_PRICES]
+            [_relaxed(it), *(number(price, 4) for price in it.price)]
+            for it in priced[:_MOST_PRICES]
         ]
         table = aligned([["", *names], *rows], "<" + ">" * len(names))
         table += [f"and {len(priced) - len(rows):,} more"] * (len(priced) > len(rows))

@@ -24,11 +24,13 @@ def add_prices(response: v1.SelectSolutionResponse, front: WholeFront) -> None:
         prices = prices_at(problem, program, front.designs.variables[response.index])
     if prices is None:
         return
-    for margin, price in zip(
-        response.margins, (prices.constraints * problem.signs + 0.0).tolist(), strict=True
+    changes = (prices.constraints * problem.signs + 0.0).tolist()
+    for margin, price, direction in zip(
+        response.margins, changes, prices.directions.tolist(), strict=True
     ):
         if margin.binds:
             margin.price.extend(price)
+            margin.price_direction = direction
     if not np.isnan(prices.rates[1:]).all():
         response.rates.extend((prices.rates * problem.signs + 0.0).tolist())
     if not prices.is_exact:

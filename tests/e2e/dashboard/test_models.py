@@ -50,6 +50,13 @@ def test_a_model_file_gets_a_second_objective_and_shows_its_prices(
     assert pick - 500 < near[0].objectives[0] < pick < near[-1].objectives[0] < pick + 500
 
 
+def test_an_equalitys_price_has_its_direction(dashboard, server, stub):
+    problem = formulas("x", "y", constraints=["x + y == 1"])
+    problem["variables"].append({"name": "y", "lower": 0, "upper": 1})
+    dashboard.open_run(server, finished(stub, problem=problem))
+    dashboard.sees("g1 (right side −1)", "#prices")
+
+
 def test_the_constraints_that_conflict_are_named(dashboard, server, stub):
     problem = formulas("x", "-x", upper=9, constraints=["x >= 5", "x <= 8", "x <= 2"])
     run_id = finished(stub, problem=problem)

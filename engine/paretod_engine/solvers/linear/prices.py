@@ -44,12 +44,14 @@ class Prices(NamedTuple):
 
     `constraints` has a row for each constraint, with the change in each objective. `rates` has the
     change in each that pays for a fall of 1 in the first. Unless `is_exact`, time ran out, and a
-    price may be a dual value that promises too much.
+    price may be a dual value that promises too much. `directions` has the change, 1 or -1, in the
+    right-hand side that an equality's prices are for, and 0 for other constraints.
     """
 
     constraints: Floats
     rates: Floats
     is_exact: bool
+    directions: Ints
 
 
 def _scaled(problem: Problem, program: LinearProgram) -> tuple[Scaling, LinearProgram]:
@@ -82,6 +84,7 @@ def prices_at(problem: Problem, program: LinearProgram, design: Floats) -> Price
     cone = in_row_units(cone, units)
     prices = np.full((len(problem.constraint_names), count), np.nan)
     rates, is_exact = np.append(-1.0, np.full(count - 1, np.nan)), True
+    directions = np.zeros(len(prices), np.int64)
     for objective in range(count):
         solves = _Solves(cone, objective, runner)
         if solves.status == Status.UNBOUNDED:
@@ -94,8 +97,10 @@ def prices_at(problem: Problem, program: LinearProgram, design: Floats) -> Price
                     rise if rise < np.inf else -solves.change(first, 1 / units[first])
                 )
             prices[:, objective] = solves.prices(len(prices), units)
+            priced = problem.equalities & (prices[:, objective] < 0)
+            directions[priced] = solves.directions(len(prices))[priced]
         is_exact &= solves.is_exact
-    return Prices(prices + 0.0, np.where(np.isfinite(rates), rates, np.nan), is_exact)
+    return Prices(prices + 0.0, np.where(np.isfinite(rates), rates, np.nan), is_exact, directions)
 
 
 def _with_added_columns(program: LinearProgram, x: Floats, runner: Runner) -> Floats | None:
@@ -180,6 +185,12 @@ class _Solves:
         )
         self._highs.set_sides(rows, *sides)
         return np.inf if status == Status.INFEASIBLE else change
+
+    def directions(self, count: int) -> Ints:
+        """Whether it helps to raise or to lower the sides of each constraint."""
+        owned = self._cone.owner >= 0
+        duals = np.bincount(self._cone.owner[owned], self._duals[owned], count)
+        return np.where(duals < 0, 1, -1)
 
     def prices(self, count: int, units: Floats) -> Floats:
         """Only a constraint that has a dual value can have a price."""

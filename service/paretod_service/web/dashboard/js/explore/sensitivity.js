@@ -35,9 +35,12 @@ export function priceParts({ margins = [], rates = [] }, { objectiveNames }) {
     .sort((a, b) => size(b) - size(a));
   if (!priced.length) return parts;
   const change = (x) => (Number.isNaN(Number(x)) ? "–" : x ? signed(Number(x), 4) : "0");
+  // An equality can be relaxed in two ways, so its name says which is meant.
+  const relaxed = ({ name, priceDirection = 0 }) =>
+    priceDirection ? `${name} (right side ${signed(priceDirection, 1)})` : name;
   const rows = priced
     .slice(0, MOST_ROWS)
-    .map(({ name, price }) => tableRow(name, ...price.map(change)));
+    .map((margin) => tableRow(relaxed(margin), ...margin.price.map(change)));
   const hint = "Each is the change in one objective, while the others and any integers are held.";
   return [
     ...parts,
