@@ -38,7 +38,7 @@ class Focus:
         """The worst objectives that are worth a try: any, until a design meets the requirements."""
         if not (standing.front <= self._worst).all(axis=1).any():
             return np.full_like(self._worst, np.inf)
-        return self._worst + _LEAST_RADIUS * standing.ranges
+        return np.asarray(self._worst + _LEAST_RADIUS * standing.ranges)
 
     def goal(
         self, standing: Standing, models: Models, cube: Cube, rng: np.random.Generator
