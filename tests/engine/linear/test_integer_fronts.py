@@ -139,22 +139,24 @@ def test_a_limit_on_branching_is_reported_with_what_may_be_missing(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("objectives", "rules", "levels"),
+    ("objectives", "rules", "lower", "levels"),
     [
         (
             ["min(x, x) - 0.5 * x", "2.13 * y - 0.37 * x", "max 1.75 * y + x"],
             ["x >= 1", "x <= 2", "x - y <= 1"],
+            -(10**9),
             {"x": range(1, 3), "y": range(2)},
         ),
         (
-            ["x - 2.22 * y", "6 * y", "min(0.5, x) - 2 * y - 1.75 * x + 985.2"],
-            ["x >= -3", "x <= 0"],
-            {"x": range(-3, 1), "y": range(-3, 0)},
+            ["-0.74 * y - 2.96 * x", "y - 6 * x + if(x < y, x, x)"],
+            ["0.5 * x <= -47.8"],
+            -100,
+            {"x": range(-100, -95), "y": range(-1, 3)},
         ),
     ],
 )
-def test_loose_bounds_inside_a_rewritten_formula_lose_no_point(objectives, rules, levels):
-    loose = problem(objectives, rules, **levels | {"x": range(-(10**9), 10**9 + 1)})
+def test_loose_bounds_inside_a_rewritten_formula_lose_no_point(objectives, rules, lower, levels):
+    loose = problem(objectives, rules, **levels | {"x": range(lower, 10**9 + 1)})
     search = solved(loose, complete=True)
     assert same_points(front_of_search(search), enumerated(problem(objectives, rules, **levels)))
     assert search.guarantee().complete
@@ -164,3 +166,12 @@ def test_a_point_that_rounding_puts_above_a_ceiling_is_found():
     objectives = ["-x", "0.8 * x + max(y, x - 9) + 1000.5"]
     model = problem(objectives, x=range(1, 4), y=range(4))
     assert same_points(front_of_search(solved(model, complete=True)), enumerated(model))
+
+
+def test_an_equality_that_pins_a_costly_choice_loses_no_point():
+    objectives = ["0.3 * y - 4 * x + 6 * z + 8 * on", "2.25 * x - 0.75 * y + 125000 * z - 3 * on"]
+    rules = ["0.4 * x + 0.4 * y + 0.6 * z == 5", "x <= 1e6 * on", "9 * y + 5 * z <= 87"]
+    model = problem(objectives, rules, x=range(2), y=range(5, 10), z=[0, 2, 3], on=range(2))
+    search = solved(model, complete=True)
+    assert same_points(front_of_search(search), enumerated(model))
+    assert search.guarantee().complete

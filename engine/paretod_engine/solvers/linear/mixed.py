@@ -4,7 +4,7 @@ Each solution is settled with its integers made whole. If it then falls short, i
 that was almost off. The bounds are tightened by what was found, or that switch is branched on.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -100,9 +100,10 @@ class MixedSolver:
             if not waiting:
                 break
             node, _ = waiting.pop()
-            model, outcome = self._relaxed(node, task, cutoff)
+            model, useless, outcome = self._relaxed(node, task, cutoff)
+            split = partial(_split, node, model, useless)
             if outcome.x is None:
-                if outcome.status == Status.UNBOUNDED and (children := _split(node, model, None)):
+                if outcome.status == Status.UNBOUNDED and (children := split(None)):
                     waiting += [(child, -np.inf) for child in children]
                     continue
                 status = status if outcome.status == Status.INFEASIBLE else outcome.status
@@ -118,7 +119,7 @@ class MixedSolver:
             if improved := value <= cutoff and value < np.inf:
                 best, cutoff = settled._replace(point=promised, bound=value), value - slack
             if value > task.weights @ promised + slack:
-                children = [node] if improved and self._is_loose else _split(node, model, outcome.x)
+                children = [node] if improved and self._is_loose else split(outcome.x)
                 children = children or ([] if improved else _moved_in(node, outcome.x))
                 if children:
                     waiting += [(child, outcome.bound) for child in children]
@@ -133,20 +134,23 @@ class MixedSolver:
 
     def _relaxed(
         self, node: LinearProgram, task: Subproblem, cutoff: float
-    ) -> tuple[LinearProgram, Outcome]:
-        """The node as it was given to the solver, and a solution that is whole to its tolerance."""
+    ) -> tuple[LinearProgram, Bools, Outcome]:
+        """The node as tightened, its entries that the solver cannot use, and a solution."""
         costs, offset = task.weights @ node.costs, float(task.weights @ node.offsets)
         bounded = task.ceilings < np.inf
         model = node.with_rows(node.costs[bounded], (task.ceilings - node.offsets)[bounded])
+        model = model.within(model.lower, model.upper)  # A fixed column must not set a row's unit.
         scaled, shrinking = model, Scaling(np.zeros(len(costs)), np.ones(len(costs)))
+        useless = useless_entries(model)
         if self._is_loose or node is not self._tight:
             if (
                 tight := tightened(model.with_rows(costs[None], np.array([cutoff - offset])))
             ) is None:
-                return model, Outcome(Status.INFEASIBLE, np.inf)
+                return model, useless, Outcome(Status.INFEASIBLE, np.inf)
             widths = np.where(tight.free & self._penalised, tight.upper - tight.lower, 1.0)
             shrinking = shrinking._replace(units=np.exp2(np.rint(np.log2(widths.clip(1e-14, 1)))))
-            model, scaled = tight, without_useless_rows(shrinking.applied(tight))
+            model, shrunk = tight, shrinking.applied(tight)
+            useless, scaled = useless_entries(shrunk), without_useless_rows(shrunk)
         fixed = float(costs @ np.where(model.free, 0.0, model.lower)) + offset
         outcome = branch_and_bound(
             in_row_units(scaled, row_units(scaled)),
@@ -155,7 +159,7 @@ class MixedSolver:
             self._runner,
         )
         x = None if outcome.x is None else shrinking.values(outcome.x)
-        return model, Outcome(outcome.status, outcome.bound + fixed, x)
+        return model, useless, Outcome(outcome.status, outcome.bound + fixed, x)
 
     def _settled(
         self, x: Floats, task: Subproblem, whole: Subproblem
@@ -188,9 +192,11 @@ class MixedSolver:
         return answer, point
 
 
-def _split(node: LinearProgram, model: LinearProgram, x: Floats | None) -> list[LinearProgram]:
+def _split(
+    node: LinearProgram, model: LinearProgram, useless: Bools, x: Floats | None
+) -> list[LinearProgram]:
     """Branches on the integer that did most to hide a miss. The branch that opens it comes last."""
-    hidden = useless_entries(model) * 1.0
+    hidden = useless * 1.0
     if x is not None:
         whole = np.where(model.integer, np.rint(x), x)
         activity, noise = model.activity(whole), 1e-9 * row_units(model)
@@ -215,8 +221,10 @@ def _moved_in(node: LinearProgram, x: Floats) -> list[LinearProgram]:
     """For whole numbers that meet an inequality within the solver's tolerance, and not in fact."""
     activity = node.activity(np.where(node.integer, np.rint(x), x))
     units = row_units(node)
-    near = np.minimum(node.row_upper - activity, activity - node.row_lower) < 1e-12 * units
-    near &= (node.owner >= 0) & (node.row_lower < node.row_upper)
+    room = np.minimum(node.row_upper - activity, activity - node.row_lower)
+    if (room < -_HAIR * units).any():  # The cause lies elsewhere, and good designs would be lost.
+        return []
+    near = (room < 1e-12 * units) & (node.owner >= 0) & (node.row_lower < node.row_upper)
     missed = near & ((activity > node.row_upper) | (activity < node.row_lower))
     moved = missed if missed.any() else near
     return [node.inward(_HAIR * units * moved)] if moved.any() else []
