@@ -50,7 +50,8 @@ class EqualityCheck:
         # A lone term is compared with 0, which gives no scale.
         self._equalities = [it for it in _equalities(graph) if len(it.terms) > 1][:_MOST_EQUALITIES]
         nodes = [node for it in self._equalities for node in (it.difference, *it.terms)]
-        self._program = assemble(graph, np.array(nodes, np.int64))
+        needed = graph.pruned(nodes, [])
+        self._program = assemble(needed, needed.objectives)
         self._starts = np.cumsum([0, *(1 + len(it.terms) for it in self._equalities)])[:-1]
         self._tolerances = np.array([it.tolerance for it in self._equalities])
 
