@@ -61,7 +61,7 @@ class Opening:
         given = given[np.argsort(given.objectives[:, 0], kind="stable")]
         given = given[np.flatnonzero((given.objectives * signs > 0)[:, scale.log].all(axis=1))]
         points = scale.points(given.objectives)
-        beaten = at_most(solved.objectives, given.objectives).any(axis=1)
+        beaten = at_most(solved.objectives, given.objectives).sum(axis=1) > 0
         # A design that is beaten now may still lie in a better basin, so a few are tried.
         chosen = ~beaten | (np.arange(len(given)) % 10 == 5)
         polished = goals.towards(points, scale.span)

@@ -83,7 +83,7 @@ class Survey:
         along, edges, tasks = shares[:, np.newaxis], np.abs(b - a), []
         aims = goals.towards(a + along * (b - a), self._spans_along(edges))
         starts = _blended(x, y, along)
-        are_long = (edges[:, self.log] > _LONG_IN_LOG).any(axis=1).tolist()
+        are_long = edges[:, self.log].max(axis=1, initial=0.0) > _LONG_IN_LOG
         for row, (share, jump) in enumerate(zip(shares.tolist(), jumps.tolist(), strict=True)):
             goal, start = aims[row], starts[row]
             if jump or share < 0:
