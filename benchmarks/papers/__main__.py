@@ -1,4 +1,4 @@
-"""Reruns every experiment, and rewrites the tables of docs/papers.md and the figures."""
+"""Reruns every experiment, and rewrites the tables of docs/methods/papers.md and the figures."""
 
 import re
 import sys
@@ -17,7 +17,7 @@ def with_table(page: str, name: str, table: str) -> str:
     marked = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
     page, count = marked.subn(lambda found: f"{found[1]}\n{table}\n{found[2]}", page)
     if count != 1:
-        sys.exit(f"docs/papers.md has {count} places for the table {name}; mark one")
+        sys.exit(f"docs/methods/papers.md has {count} places for the table {name}; mark one")
     return page
 
 
@@ -27,12 +27,12 @@ def main() -> None:
     with fresh_server() as server, Client(server.address) as client:
         for study in (epsilon_ga, preferences, classic_nsga2):
             study.run(client, report)
-    path = DOCS / "papers.md"
+    path = DOCS / "methods" / "papers.md"
     page = path.read_text(encoding="utf-8")
     for name, table in report.tables.items():
         page = with_table(page, name, table)
     path.write_text(page, encoding="utf-8")
-    print("Wrote docs/papers.md and its figures in docs/figures.", file=sys.stderr)
+    print("Wrote docs/methods/papers.md and its figures in docs/figures.", file=sys.stderr)
 
 
 if __name__ == "__main__":

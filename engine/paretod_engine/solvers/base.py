@@ -98,7 +98,7 @@ class Solver(ABC):
         self.work += self._evaluation_work
         return self.problem.evaluate(designs)
 
-    def _judge(self, design: Floats) -> Results:
+    def _judge(self, design: Floats, *, may_round: bool = True) -> Results:
         """The design with its values, or a rounding of it if only that is feasible.
 
         Opposite inequalities, such as supplies that just meet the demands, hold only where sums
@@ -107,7 +107,7 @@ class Solver(ABC):
         self.evaluations += 1
         self.work += self._evaluation_work
         judged = self._evaluate_one(design)
-        if judged.violation[0] == 0 or self.limit - self.evaluations < _ROUNDINGS:
+        if judged.violation[0] == 0 or not may_round or self.limit - self.evaluations < _ROUNDINGS:
             return judged
         space = self.problem.space
         grain = power_of_two(self.focus.upper - self.focus.lower) * _GRAIN

@@ -213,9 +213,12 @@ class NonlinearSolver(Solver):
             program.forget()
         if value != value or (status == sqp.CONVERGED and value >= best.score):
             return best, program.design()
-        design = program.project()
+        reached, design = program.design(), program.project()
         self._count(program)
         found = self._judge(design)
+        if found.violation[0] != 0 and status == sqp.CONVERGED:
+            # Where an equality's tolerance is near its rounding, a Newton step can leave it.
+            found = self._judge(reached, may_round=False)
         score = goals.score(goal, found.objectives[0])
         # A design that misses a goal's bound may still belong on the front.
         if found.violation[0] == 0 and (score < best.score or len(best.found) == 0):
