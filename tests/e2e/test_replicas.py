@@ -170,6 +170,7 @@ def test_while_the_database_is_down_calls_are_unavailable_and_runs_go_on(postgre
     with replica(replica_lease=2) as stub:
         run_id = create(stub, **WAITING)
         attached = stub.Optimize(v1.OptimizeRequest(spec=ENDLESS))
+        next(attached)  # The run has been stored.
         leased = eventually(lambda: ask(stub, run_id).candidates)
         assert answer(stub, run_id, leased[:3]).accepted == 3
         postgres.stop(crash=True)

@@ -102,6 +102,10 @@ class GraphBuilder:
             b = self.node(b, origin)
         elif op == ops.MUL and a == b:
             return self._power(a, 2.0, origin)  # The same double, and a tighter interval.
+        elif op in (ops.LT, ops.LE) and a == b:
+            # As in a sum over pairs. Intervals can decide this form, and NaN stays NaN.
+            size, zero = self.add((ops.ABS, a, NO_NODE, NO_NODE, 0.0), origin), self.node(0.0)
+            a, b = (size, zero) if op == ops.LT else (zero, size)
         if a > b and op in (ops.ADD, ops.MUL):
             a, b = b, a
         return self.add((op, a, b, NO_NODE, 0.0), origin)

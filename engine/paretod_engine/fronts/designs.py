@@ -75,4 +75,6 @@ def front_of(designs: Designs) -> Designs:
     best = best[moocore.is_nondominated(best.objectives, keep_weakly=True)]
     rows = best.variables + 0.0  # A copy in which -0.0 has the bytes of 0.0.
     as_bytes = rows.view(np.dtype((np.void, rows.shape[1] * rows.itemsize))).ravel()
+    if len(set(as_bytes.tolist())) == len(best):
+        return best
     return best[np.sort(np.unique(as_bytes, return_index=True)[1])]

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Bools, Floats
+from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.errors import quoted
 from paretod_engine.formula import ops
 from paretod_engine.formula.graph import EXACT, Graph
 from paretod_engine.formula.interpreter import evaluate
 from paretod_engine.formula.lowering import EQUALITY_TOLERANCE
 from paretod_engine.formula.program import assemble
-from paretod_engine.fronts.designs import Designs
+from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.notices import Notice
 from paretod_engine.problem.checked import Problem
-from paretod_engine.scale.objectives import FrontScale, ranges_or_sizes
+from paretod_engine.scale.objectives import FrontScale, ranges, ranges_or_sizes
 
 # A share of an equality's largest term. Such a miss shows in the three digits an engineer reads.
 _VISIBLE_SHARE = 0.002
@@ -27,9 +27,11 @@ _VISIBLE_SHARE = 0.002
 _SOLVED_SHARE = 1e-10
 # These bound the check's cost on a large model.
 _MOST_DESIGNS, _MOST_EQUALITIES, _MOST_NODES = 100, 200, 100_000
-_MOST_VARIABLES = 200
+_MOST_VARIABLES, _MOST_KEPT, _MOST_VALUES = 200, 5_000, 500_000
 # A share of a variable's value, for differences.
 _NUDGE = 1e-7
+_HUGE = 1e290  # A larger share would overflow as a slope.
+_MOST_MENDED, _NEWTON_STEPS = 20, 3
 
 
 class _Equality(NamedTuple):
@@ -53,6 +55,7 @@ class EqualityCheck:
         needed = graph.pruned(nodes, [])
         self._program = assemble(needed, needed.objectives)
         self._starts = np.cumsum([0, *(1 + len(it.terms) for it in self._equalities)])[:-1]
+        self._width, self._known = len(nodes), dict[bytes, Floats]()
         self._tolerances = np.array([it.tolerance for it in self._equalities])
 
     def _misses(self, variables: Floats, share: float) -> list[tuple[_Equality, Floats, float]]:
@@ -79,19 +82,48 @@ class EqualityCheck:
         values = evaluate(self._program, variables).objectives
         return values[:, self._starts], np.maximum.reduceat(np.abs(values), self._starts, axis=1)
 
+    def _missing(self, designs: Designs) -> Ints:
+        """The feasible rows that miss an equality by a visible share of their own terms."""
+        if not (self._equalities and len(designs)) or designs.variables.shape[1] > _MOST_VARIABLES:
+            return np.empty(0, np.int64)
+        differences, sizes = self._differences(designs.variables)
+        misses = np.abs(differences)
+        is_missed = ((misses > _VISIBLE_SHARE * sizes) & (misses <= self._tolerances)).any(axis=1)
+        return np.flatnonzero(is_missed & (designs.violation == 0))
+
+    def with_true_digits(self, front: Designs) -> Designs:
+        """Mends the designs that a miss leaves right on the axes, but wrong in their own digits.
+
+        A solver leaves such misses where a term is tiny beside its range. A Newton step in shares
+        of the front's ranges removes them, and is kept if it does nothing else that shows.
+        """
+        if len(rows := self._missing(front)[:_MOST_MENDED]) == 0:
+            return front
+        space, designs = self._problem.space, front.variables[rows]
+        units = np.where(space.free & ~space.discrete, ranges(front.variables, 0.0), 0.0)
+        for _ in range(_NEWTON_STEPS):
+            misses, slopes = self._linearised(designs, np.broadcast_to(units, designs.shape))
+            norms = np.abs(slopes).max(axis=1, keepdims=True)
+            norms[norms == 0] = 1.0
+            steps = (-misses / norms @ np.linalg.pinv(slopes / norms, 1e-6))[:, 0]
+            designs = (designs + units * steps).clip(space.lower, space.upper) + 0.0
+        moved = self._problem.evaluate(designs)
+        change = np.abs(moved.objectives - front.objectives[rows])
+        is_kept = (change <= _VISIBLE_SHARE * ranges_or_sizes(front.objectives)).all(axis=1)
+        is_kept &= moved.violation == 0
+        is_kept[self._missing(moved)] = False
+        mended = Designs.join(front)
+        mended.variables[rows[is_kept]] = designs[is_kept]
+        mended.objectives[rows[is_kept]] = moved.objectives[is_kept]
+        return front_of(mended)
+
     def misleading(self, designs: Designs, scale: FrontScale | None = None) -> Bools:
         """Marks the feasible designs whose objectives would change visibly if equalities were met.
 
         Each design is judged by its own terms. A large share of those may still be missed without
         harm, as in the balance of an unused node. The default `scale` is that of these designs.
         """
-        marks = np.zeros(len(designs), np.bool_)
-        if not (self._equalities and len(designs)) or designs.variables.shape[1] > _MOST_VARIABLES:
-            return marks
-        differences, sizes = self._differences(designs.variables)
-        misses = np.abs(differences)
-        is_missed = ((misses > _VISIBLE_SHARE * sizes) & (misses <= self._tolerances)).any(axis=1)
-        rows = np.flatnonzero(is_missed & (designs.violation == 0))
+        marks, rows = np.zeros(len(designs), np.bool_), self._missing(designs)
         if len(rows) == 0:
             return marks
         if scale is None:
@@ -99,23 +131,46 @@ class EqualityCheck:
         else:
             log, span = scale.log, scale.span
         ours = designs.objectives[rows]
-        moved = np.array([self._halfway(design) for design in designs.variables[rows]])
-        change = np.abs(self._problem.evaluate(moved).objectives - ours)
+        change = np.abs(self._when_met(designs.variables[rows]) - ours)
         marks[rows] = (change > _VISIBLE_SHARE / 2 * np.where(log, np.abs(ours), span)).any(axis=1)
         return marks
 
-    def _halfway(self, design: Floats) -> Floats:
+    def _when_met(self, variables: Floats) -> Floats:
+        """The objectives at `_halfway`. They are kept, since a front is checked again and again."""
+        if len(self._known) > _MOST_KEPT:
+            self._known.clear()
+        keys = [design.tobytes() for design in variables]
+        new = [row for row, key in enumerate(keys) if key not in self._known]
+        size = max(_MOST_VALUES // (variables.shape[1] * (variables.shape[1] + self._width)), 1)
+        for rows in (new[first : first + size] for first in range(0, len(new), size)):
+            objectives = self._problem.evaluate(self._halfway(variables[rows])).objectives
+            self._known.update(zip([keys[row] for row in rows], objectives, strict=True))
+        return np.array([self._known[key] for key in keys])
+
+    def _linearised(self, designs: Floats, units: Floats) -> tuple[Floats, Floats]:
+        """For each design, a row of misses in shares of the terms, and a row for each variable of
+        their slopes by its unit. An equality that does not hold has zeros.
+        """
+        count = designs.shape[1]
+        moves = np.eye(count + 1, count, -1) * (_NUDGE * units[:, np.newaxis])
+        nudged = (designs[:, np.newaxis] + moves).reshape(-1, count)
+        differences, sizes = (
+            it.reshape(len(designs), count + 1, -1) for it in self._differences(nudged)
+        )
+        holds = np.abs(differences[:, :1]) <= self._tolerances
+        with np.errstate(all="ignore"):
+            shares = differences / sizes[:, :1]
+            shares[~(holds & (np.abs(shares) < _HUGE))] = 0.0
+        return shares[:, :1], (shares[:, 1:] - shares[:, :1]) / _NUDGE
+
+    def _halfway(self, designs: Floats) -> Floats:
         """Half of a Newton step onto the equalities, the shortest in shares of each variable."""
         space = self._problem.space
-        movable = np.where(space.free & ~space.discrete, design, 0.0)
-        nudged = np.vstack([design, design + np.diag(_NUDGE * movable)])
-        differences, sizes = self._differences(nudged)
-        holds = np.abs(differences[0]) <= self._tolerances
-        with np.errstate(all="ignore"):
-            shares = differences[:, holds] / sizes[0, holds]
-        shares[~np.isfinite(shares)] = 0.0
-        step = np.linalg.lstsq((shares[1:] - shares[0]).T / _NUDGE, -shares[0], rcond=1e-6)[0]
-        moved: Floats = design + movable * step / (2 * np.abs(step).max(initial=1.0))
+        movable = np.where(space.free & ~space.discrete, designs, 0.0)
+        misses, slopes = self._linearised(designs, movable)
+        steps = (-misses @ np.linalg.pinv(slopes, 1e-6))[:, 0]
+        longest = np.abs(steps).max(axis=1, initial=1.0, keepdims=True)
+        moved: Floats = designs + movable * steps / (2 * longest)
         return moved
 
     def _misleading_misses(self, variables: Floats) -> list[tuple[_Equality, Floats, float]]:

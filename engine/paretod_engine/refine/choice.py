@@ -10,11 +10,11 @@ from paretod_engine.evolution.pruning import Pruner, prune
 from paretod_engine.evolution.sorting import Sorter
 from paretod_engine.fronts.axes import on_axes
 from paretod_engine.fronts.designs import Designs, front_of
+from paretod_engine.fronts.distances import distances
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
 from paretod_engine.problem.equalities import EqualityCheck
 from paretod_engine.refine.coverage import at_most, covering, lags
-from paretod_engine.refine.survey import distances
 from paretod_engine.scale.objectives import FrontScale, normalised, ranges, resolution
 
 # Hypervolume is computed up to so many objectives, and estimated beyond.
@@ -54,12 +54,15 @@ def _tilted(points: Floats, shares: Floats) -> Floats:
     return tilted
 
 
-def fair_front(designs: Designs, problem: Problem, scale: FrontScale | None = None) -> Designs:
-    """The front, without designs that lead by noise in one objective and lag far in another.
+def fair_front(designs: Designs, problem: Problem) -> Designs:
+    return fair_part(front_of(designs), problem)
+
+
+def fair_part(front: Designs, problem: Problem, scale: FrontScale | None = None) -> Designs:
+    """A front, without designs that lead by noise in one objective and lag far in another.
 
     What counts as noise is the resolution of `scale`, or else of this front itself.
     """
-    front = front_of(designs)
     if len(front) < 2 or problem.space.size < np.inf:
         return front
     if scale is None:

@@ -4,8 +4,8 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.fronts.axes import on_axes
+from paretod_engine.fronts.distances import distances
 from paretod_engine.fronts.thinning import thin
-from paretod_engine.refine.survey import distances
 from paretod_engine.scale.objectives import normalised, resolution
 
 # A design is left too far behind at this many times the distance between neighbours of an even

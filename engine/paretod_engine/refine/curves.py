@@ -3,9 +3,10 @@
 import numpy as np
 
 from paretod_engine.arrays import Floats, Ints
-from paretod_engine.refine.survey import Survey, Task, distances
+from paretod_engine.fronts.distances import distances
+from paretod_engine.refine.survey import Survey
 from paretod_engine.solvers import goals
-from paretod_engine.solvers.base import Effort
+from paretod_engine.solvers.base import Effort, Task
 
 # Lengths are in steps: the distance between neighbours on the finished front.
 _LEAST_STEP = 1e-6

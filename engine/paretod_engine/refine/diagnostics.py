@@ -60,11 +60,12 @@ def _solver_warnings(refiner: Refiner) -> list[Notice]:
                 f"fall short of the true one; {_way_on(refiner)}",
             )
         )
-    if refiner.failures > max(_MOST_FAILURES * refiner.solves, 2):
+    failures, solves = refiner.tasks.failures, refiner.tasks.solves
+    if failures > max(_MOST_FAILURES * solves, 2):
         found.append(
             Notice(
                 "solves_failed",
-                f"{refiner.failures:,} of refinement's {refiner.solves:,} solves did not "
+                f"{failures:,} of refinement's {solves:,} solves did not "
                 "converge, so the front may have gaps or fall short of the true one; compare it "
                 "with that of another seed, or check it with certify",
             )

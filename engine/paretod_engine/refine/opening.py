@@ -7,10 +7,9 @@ import numpy as np
 from paretod_engine.arrays import Floats
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.refine.coverage import at_most
-from paretod_engine.refine.survey import Task
 from paretod_engine.scale.objectives import FrontScale
 from paretod_engine.solvers import goals
-from paretod_engine.solvers.base import Effort, Solver
+from paretod_engine.solvers.base import Effort, Solver, Task
 from paretod_engine.space import Space
 
 # Random starts look for basins that evolution has missed: for each end, and along the front.

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from paretod_engine.arrays import Floats, State
+from paretod_engine.fronts.distances import distances, neighbours
 from paretod_engine.refine.curves import Curve
-from paretod_engine.refine.surfaces import fill_gaps, neighbours
-from paretod_engine.refine.survey import Survey, Task, distances
+from paretod_engine.refine.surfaces import fill_gaps
+from paretod_engine.refine.survey import Survey
 from paretod_engine.solvers import goals
-from paretod_engine.solvers.base import Effort
+from paretod_engine.solvers.base import Effort, Task
 
 # While ties are broken, the best objective may give way by this share of its resolution.
 _GIVE = 1e-4

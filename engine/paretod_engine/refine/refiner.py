@@ -1,6 +1,5 @@
 """Refines a front in passes, each a queue of subproblems that is worked through in short steps."""
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,22 +7,22 @@ import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, State
 from paretod_engine.fronts.axes import on_axes
-from paretod_engine.fronts.designs import Designs, Results, front_of
+from paretod_engine.fronts.designs import Designs, front_of
 from paretod_engine.fronts.thinning import thin
 from paretod_engine.problem import Problem
 from paretod_engine.problem.equalities import EqualityCheck
 from paretod_engine.refine.axes import Axes
-from paretod_engine.refine.choice import best_sample, fair_front, plain, with_new
+from paretod_engine.refine.choice import best_sample, fair_front, fair_part, plain, with_new
 from paretod_engine.refine.opening import Opening
 from paretod_engine.refine.planner import Planner
-from paretod_engine.refine.survey import Survey, Task
+from paretod_engine.refine.survey import Survey
+from paretod_engine.refine.tasks import TaskQueue
 from paretod_engine.scale.objectives import FrontScale, ranges, spreads
 from paretod_engine.scale.variables import ever_smaller, is_alike
 from paretod_engine.search import UNLIMITED
 from paretod_engine.solvers import goals
-from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND, Effort, Solver
+from paretod_engine.solvers.base import LEAST_EVALUATIONS, WORK_PER_SECOND, Solver, Task
 from paretod_engine.solvers.choice import local_solver
-from paretod_engine.solvers.nonlinear.solver import NonlinearSolver
 
 # Marks the part of a front that a guided run wants.
 Region = Callable[[Designs], Bools]
@@ -32,11 +31,7 @@ _STEP_WORK = WORK_PER_SECOND // 100
 # What one pass may spend for each hundred designs, and how many designs it aims for at most.
 _PASS_WORK, _PASS_EVALUATIONS = 40 * WORK_PER_SECOND, 150_000
 _MOST_ON_A_CURVE, _MOST_ON_A_SURFACE = 2_000, 300
-# Once a pass has a design, it spends no more than this on starts that are unlikely to gain.
-_SPECULATIVE_WORK = WORK_PER_SECOND
 _SAMPLES = 16
-# A solve that ran out of work goes on in the next step, this many times at most.
-_CONTINUATIONS = 30
 # A new design must beat each old one by this share of the resolution, in some objective.
 _NEW = 1e-2
 # The ends are sought again, this many times at most, if they change a variable's size this much.
@@ -58,24 +53,11 @@ def pass_evaluations(problem: Problem, size: int) -> int:
 class Refiner:
     """`designs` are the best that it has solved for. They are kept from one pass to the next.
 
-    `earlier` is a sample of them as they were when the last pass began. `solves` counts the
-    subproblems, random starts aside, and `failures` those that did not end on a feasible optimum.
-    `random_starts` counts the random starts that did, and `optima` holds the first pass's optima.
+    `earlier` is a sample of them as they were when the last pass began. `optima` holds
+    the first pass's optima.
     """
 
-    _COUNTERS = (
-        "passes",
-        "cut_short",
-        "_stage",
-        "_last_evaluation",
-        "_last_work",
-        "_continued",
-        "_speculated",
-        "_openings",
-        "solves",
-        "failures",
-        "random_starts",
-    )
+    _COUNTERS = "passes", "cut_short", "_stage", "_last_evaluation", "_last_work"
 
     def __init__(self, solver: Solver, size: int, seed: int) -> None:
         self.solver, self._problem, self._seed = solver, solver.problem, seed
@@ -85,10 +67,10 @@ class Refiner:
         self._axes, self.equalities = Axes(self._problem), EqualityCheck(self._problem)
         self._has_equalities = self._problem.has_equalities
         self._found: list[Designs] = []  # It is empty between steps.
-        self._openings = self.solves = self.failures = self.random_starts = 0
+        self._openings = 0
         self._optima: list[Floats] = []
-        self._planner, self._tasks = Planner(counts[1]), deque[Task]()
-        self.passes = self.cut_short = self._continued = self._speculated = 0
+        self._planner, self.tasks = Planner(counts[1]), TaskQueue(solver, self.equalities)
+        self.passes = self.cut_short = 0
         self._stage, self._last_evaluation, self._last_work = _IDLE, 0, 0
 
     @property
@@ -111,8 +93,8 @@ class Refiner:
             self.designs = self._thinned(self.designs, 8 * self._size)
         self.earlier = self._thinned(self.designs, self._size)
         self._planner.begin(refill=refill or self._problem.objective_count == 2)
-        self._tasks.clear()
-        self._stage, self.cut_short, self._speculated = _OPENING, 0, 0
+        self.tasks.begin()
+        self._stage, self.cut_short = _OPENING, 0
         self._openings = self._axes.changes = 0
         self._last_evaluation = solver.evaluations + pass_evaluations(self._problem, self._size)
         self._last_work = solver.work + int(
@@ -126,7 +108,7 @@ class Refiner:
         """Drops the plan for the region that was wanted until now."""
         self._planner.begin(refill=True)
         if self._stage == _FILLING:
-            self._tasks.clear()
+            self.tasks.waiting.clear()
 
     def step(self, room: int = UNLIMITED, region: Region | None = None) -> None:
         """Works for some milliseconds. The pass ends if it uses up `room` evaluations."""
@@ -141,15 +123,15 @@ class Refiner:
             elif solver.limit - solver.evaluations < LEAST_EVALUATIONS:
                 self.cut_short = BY_RUN
                 self._end_pass()
-            elif self._tasks:
-                self._solve(self._tasks.popleft(), scale)
+            elif self.tasks.waiting:
+                self._solve(stop - solver.work, scale)
             else:
                 self._keep_found(scale)
                 scale = self._next_tasks(region)
         self._keep_found(scale)
 
     def _end_pass(self) -> None:
-        self._tasks.clear()
+        self.tasks.waiting.clear()
         self._stage, self._given = _IDLE, self._given[:0]
         self.passes += 1
 
@@ -181,7 +163,7 @@ class Refiner:
         if self._axes.choose(known):
             self._planner = Planner(len(self._axes.log))  # Its records were on other axes.
         scale = self._axes.scale(known, self.designs)
-        self.designs = fair_front(self.designs, self._problem, scale)
+        self.designs = fair_part(self.designs, self._problem, scale)
         stage, self._stage = self._stage, min(self._stage + 1, _FILLING)
         # A range near the largest double overflows. That can spoil an aim, but no design.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -198,7 +180,7 @@ class Refiner:
                 tasks = [
                     it._replace(goal=goals.off_axes(it.goal, scale.log, signs)) for it in tasks
                 ]
-        self._tasks.extend(tasks)
+        self.tasks.waiting.extend(tasks)
         return scale
 
     def _opening(self, known: Designs, scale: FrontScale) -> Opening:
@@ -225,42 +207,15 @@ class Refiner:
             self._planner = Planner(len(self._axes.log))
         return True
 
-    def _solve(self, task: Task, scale: FrontScale) -> None:
-        is_speculative = task.effort == Effort.AFRESH and bool(self._found or len(self.designs))
-        if is_speculative and self._speculated > _SPECULATIVE_WORK:
-            return
-        if task.effort == Effort.SEARCH and self._is_running_low():
-            task = task._replace(effort=Effort.HOLD)
-        work = self.solver.work
-        found, go_on_from = self.solver.solve(*task)
-        if self.equalities.misleading(found, scale).any():
-            found = found[:0]
-        is_optimal = len(found) > 0 and self.solver.has_converged
-        is_doubtful = task.effort == Effort.EXACT or not (is_optimal or is_speculative)
-        if is_doubtful and go_on_from is None and len(other := self._solve_in_logs(task, scale)):
-            found, is_optimal = Results.join(found, other), is_optimal or self.solver.has_converged
-        if is_optimal and self.passes == 0:
-            self._optima.append(found.objectives[0])
-        if is_speculative:
-            self.random_starts += is_optimal
-            self._speculated += self.solver.work - work
-            go_on_from = None
-        self._continued = self._continued + 1 if go_on_from is not None else 0
-        if go_on_from is not None and self._continued <= _CONTINUATIONS:
-            self._tasks.appendleft(Task(task.goal, go_on_from, min(task.effort, Effort.SEARCH)))
-        else:
-            self._continued = 0
-            self.solves += not is_speculative
-            self.failures += not (is_speculative or is_optimal)
+    def _solve(self, work: int, scale: FrontScale) -> None:
+        has_design, may_search = bool(self._found or len(self.designs)), not self._is_running_low()
+        found, optima = self.tasks.solve_next(
+            work, scale, has_design=has_design, may_search=may_search
+        )
+        if self.passes == 0:
+            self._optima += list(optima)
         if len(found):
             self._found.append(found)
-
-    def _solve_in_logs(self, task: Task, scale: FrontScale) -> Designs:
-        """A second try, for equalities whose terms span decades."""
-        if not (self._has_equalities and isinstance(self.solver, NonlinearSolver)):
-            return self.designs[:0]
-        found = self.solver.solve_in_logs(task.goal, task.start)
-        return found[~self.equalities.misleading(found, scale)]
 
     def _keep_found(self, scale: FrontScale) -> None:
         """Takes in what has been found, many at a time, since that costs less."""
@@ -296,19 +251,17 @@ class Refiner:
         return on_axes(self.solver.evaluate(designs).objectives, self._axes.log)
 
     def save(self) -> State:
-        tasks, counts = self._tasks, self.designs.variables.shape[1:]
         return {
             **self.solver.save(),
             **self._planner.save(),
+            **self.tasks.save(),
             **self.designs.save("refined"),
             **self._given.save("given"),
             **self.earlier.save("earlier"),
             **self._axes.save(),
             "optima": self.optima,
             "counters": np.array([getattr(self, name) for name in self._COUNTERS], np.int64),
-            "tasks.goals": np.reshape([task.goal for task in tasks], (-1, 4, len(self._axes.log))),
-            "tasks.starts": np.reshape([task.start for task in tasks], (-1, *counts)),
-            "tasks.efforts": np.array([task.effort for task in tasks], np.int64),
+            "openings": np.array(self._openings),
         }
 
     def load(self, state: State) -> None:
@@ -319,13 +272,10 @@ class Refiner:
             self.earlier = Designs.load(state, "earlier")
         self._axes.load(state)
         self._optima = list(np.array(state.get("optima", ())))
-        self._openings = 1  # For a checkpoint from before they were counted.
+        self._openings = int(state.get("openings", 1))
         for name, value in zip(self._COUNTERS, state["counters"].tolist(), strict=False):
             setattr(self, name, value)
-        efforts = map(Effort, state["tasks.efforts"].tolist())
-        self._tasks = deque(
-            map(Task, state["tasks.goals"].copy(), state["tasks.starts"].copy(), efforts)
-        )
+        self.tasks.load(state)
 
 
 def refine_front(problem: Problem, front: Designs, size: int = 100, seed: int = 0) -> Designs:

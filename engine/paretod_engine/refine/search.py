@@ -293,10 +293,11 @@ class RefinedNsga2(Search):
         solved = self._begun.designs
         front = fair_front(Designs.join(solved, plain(given)), self.problem)
         if self._settings.keep_archive:
-            return front
+            return self._begun.equalities.with_true_digits(front)
         if self._is_guided:
             front, given = front[self._region(front)], given[:0]
-        return best_sample(front, solved, given, self._size, self.problem.log_axes(front))
+        front = best_sample(front, solved, given, self._size, self.problem.log_axes(front))
+        return self._begun.equalities.with_true_digits(front)
 
     def steer(self, preference: Preference) -> None:
         self._evolution.steer(preference)

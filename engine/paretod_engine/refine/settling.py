@@ -33,8 +33,8 @@ def is_settled(refiner: Refiner, evolved: Designs, size: int) -> bool:
         refiner.passes != 1
         or refiner.cut_short
         or refiner.has_gaps
-        or refiner.random_starts < _LEAST_RANDOM_STARTS
-        or refiner.failures > _MOST_FAILURES * refiner.solves
+        or refiner.tasks.random_starts < _LEAST_RANDOM_STARTS
+        or refiner.tasks.failures > _MOST_FAILURES * refiner.tasks.solves
         or len(solved) < _LEAST_FILLED * size
         or not _is_tame(problem)
     ):

@@ -6,8 +6,10 @@ was tried counts as a design there, which is how gaps and the front's border are
 
 import numpy as np
 
-from paretod_engine.arrays import Floats, Ints
-from paretod_engine.refine.survey import Survey, Task, distances
+from paretod_engine.arrays import Floats
+from paretod_engine.fronts.distances import distances, neighbours
+from paretod_engine.refine.survey import Survey
+from paretod_engine.solvers.base import Task
 
 _NEIGHBOURS = 8
 _MOST_CANDIDATES = 4_000
@@ -16,17 +18,6 @@ _SMALLEST_GAP = 1e-5
 _SHARES = (0.5, -0.5)
 # A gap of the second kind counts for this share of its size, since many are off the front.
 _OUTWARD = 0.6
-
-
-def neighbours(points: Floats, count: int) -> tuple[Ints, Ints]:
-    """Pairs of each point and its `count` nearest."""
-    count = min(count, len(points) - 1)
-    squares = np.zeros((len(points), len(points)))
-    for values in points.T:
-        squares += (values[:, np.newaxis] - values) ** 2
-    np.fill_diagonal(squares, np.inf)
-    nearest = np.argsort(squares, axis=1, kind="stable")[:, :count]
-    return np.repeat(np.arange(len(points)), count), nearest.ravel()
 
 
 def fill_gaps(survey: Survey, targets: Floats, count: int) -> list[Task]:

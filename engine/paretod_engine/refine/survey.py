@@ -4,14 +4,13 @@ import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats, Ints
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.solvers import goals
-from paretod_engine.solvers.base import Effort
+from paretod_engine.solvers.base import Effort, Task
 from paretod_engine.space import Space
 
 # Neighbours on the front belong to different branches if their designs are this far apart, as a
@@ -22,12 +21,6 @@ _SHALLOW = 0.01
 # Along an edge that is longer than this in a logarithm, a design's place says little of its values.
 # The start is then the best of these blends, which close in on both ends by factors of e.
 _LONG_IN_LOG, _BLENDS = 1.0, 1 / (1 + np.exp(np.arange(-20.0, 21.0)))[:, np.newaxis]
-
-
-class Task(NamedTuple):
-    goal: Floats
-    start: Floats
-    effort: Effort
 
 
 @dataclass(frozen=True)
@@ -99,16 +92,3 @@ class Survey:
 def _blended(first: Floats, second: Floats, shares: Floats) -> Floats:
     blends: Floats = first + shares * (second - first)
     return blends.clip(np.minimum(first, second), np.maximum(first, second))
-
-
-def distances(points: Floats, others: Floats) -> Floats:
-    """From each point to the nearest of the others, and infinite if there are none."""
-    nearest: Floats = np.full(len(points), np.inf)
-    block = max(200_000 // max(len(points), 1), 1)
-    for first in range(0, len(others), block):
-        squares = np.zeros((len(points), len(others[first : first + block])))
-        for ours, theirs in zip(points.T, others[first : first + block].T, strict=True):
-            squares += (ours[:, np.newaxis] - theirs) ** 2
-        np.minimum(nearest, squares.min(axis=1), out=nearest)
-    np.sqrt(nearest, out=nearest)
-    return nearest

@@ -1,12 +1,13 @@
 """What the linear and the nonlinear solver share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from paretod_engine.arrays import Floats, State
+from paretod_engine.arrays import Bools, Floats, Ints, State
 from paretod_engine.fronts.designs import Designs, Results
 from paretod_engine.problem import Problem
 from paretod_engine.problem.evaluator import SingleEvaluator
@@ -37,11 +38,29 @@ class Effort(IntEnum):
     EXACT = 3  # As AFRESH, for an end of the front.
 
 
+class Task(NamedTuple):
+    goal: Floats
+    start: Floats
+    effort: Effort
+
+
 class Outcome(NamedTuple):
     """`found` has one feasible design or none. A solve that was cut short gives `go_on_from`."""
 
     found: Results
     go_on_from: Floats | None = None
+
+
+class Outcomes(NamedTuple):
+    """Of several tasks. `found` has a feasible design for each of the tasks in `rows`.
+
+    `converged` marks each task that ended on an optimum. `go_on_from` is the last one's.
+    """
+
+    found: Results
+    rows: Ints
+    converged: Bools
+    go_on_from: Floats | None
 
 
 class Solver(ABC):
@@ -68,6 +87,12 @@ class Solver(ABC):
     @abstractmethod
     def solve(self, goal: Floats, start: Floats, effort: Effort) -> Outcome:
         """The best design that it finds for a goal of `goals`, from a legal `start`."""
+
+    def solve_some(self, tasks: Sequence[Task], work: int) -> Outcomes:
+        """Solves the first task, and perhaps the next ones, for about that much work."""
+        found, go_on_from = self.solve(*tasks[0])
+        rows = np.zeros(len(found), np.int64)
+        return Outcomes(found, rows, np.array([self.has_converged]), go_on_from)
 
     def rescale(self, good: Designs, *, has_ends: bool = False) -> None:
         """Measures the variables around the designs of a front, if its limit leaves room."""

@@ -48,5 +48,5 @@ def build(inputs: Inputs) -> Search:
         return in_place_of_refinement(inputs, settings)
     from paretod_engine.refine import RefinedNsga2
 
-    groups.expect(groups.EVOLUTION, groups.REFINEMENT)
+    groups.expect(groups.EVOLUTION, groups.REFINEMENT, *[groups.REPAIR] * problem.has_equalities)
     return RefinedNsga2(problem, settings, inputs.spec.seed, limit, stop_when_settled=may_settle)

@@ -9,13 +9,13 @@ from paretod_service.kernels import groups
 
 
 def build_branch_and_bound(inputs: Inputs) -> Search:
-    groups.expect(*groups.GROUPS.values())
+    groups.expect(*groups.FOR_PROOFS)
     settings = ProofSettings(**inputs.settings())
     return BranchAndBound(inputs.problem, settings, inputs.spec.seed, inputs.cores.helpers)
 
 
 def build_certify(inputs: Inputs) -> Search:
-    groups.expect(*groups.GROUPS.values())
+    groups.expect(*groups.FOR_PROOFS)
     problem, fields, designs = inputs.problem, inputs.settings(), inputs.start.front
     front = fields.pop("front", None)
     if designs is None:

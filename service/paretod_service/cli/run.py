@@ -100,7 +100,7 @@ def run(
     outputs.check()
     if certify:
         require_formulas(spec.problem)
-        groups.expect(*groups.GROUPS.values())
+        groups.expect(*groups.FOR_PROOFS)
     progress = Progress(as_json)
     with connection.open(stored_runs=bool(source_run(spec)[0])) as client:
         preference = _checked_preference(client, spec, priorities, proof if certify else None)

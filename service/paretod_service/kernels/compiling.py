@@ -45,7 +45,7 @@ def _attend(announce: Callable[[str], None]) -> None:
     from paretod_engine.kernels.linking import awaited
     from paretod_service.kernels.helpers import share_out
 
-    began, lines, idle = time.monotonic(), 0, 0
+    began, lines, idle, share = time.monotonic(), 0, 0, 0.0
     work: Work = {}
     while idle < _IDLE_LOOKS:
         missing = [group for group in groups.expected() if not group.is_cached()]
@@ -55,7 +55,8 @@ def _attend(announce: Callable[[str], None]) -> None:
         wanted = current + [kernel for group in missing for kernel in group.kernels()]
         work |= work_for(kernel for kernel in wanted if (kernel, False) not in work)
         if current and (seconds := time.monotonic() - began) >= (lines + 1) * _LINE_SECONDS:
-            announce(describe_progress(share_done(work), seconds))
+            share = max(share, share_done(work))  # Work that turns up late must not undo any.
+            announce(describe_progress(share, seconds))
             lines += 1
         time.sleep(_LOOK_SECONDS)
 

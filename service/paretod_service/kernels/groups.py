@@ -48,14 +48,21 @@ def _compile_refinement() -> None:
     from paretod_engine.solvers.formulation import formulate
     from paretod_engine.solvers.nonlinear.program import SmoothProgram
     from paretod_engine.solvers.nonlinear.reformulation import reformulate
+    from paretod_engine.solvers.nonlinear.series import Limits
 
     problem = _problem()
     space = problem.space
     program = SmoothProgram(reformulate(formulate(problem)), space)
     program.place(space.upper, space.lower, space.upper)
-    program.forget()
-    program.minimise(goals.towards(np.zeros(2), np.ones(2)), 100, 100_000)
-    program.project()
+    program.solve(goals.towards(np.zeros(2), np.ones(2)), Limits(100, 0, 0, 100_000, np.inf))
+
+
+def _compile_repair() -> None:
+    from paretod_engine.refine.repair import Repair
+
+    problem = _problem()
+    if repair := Repair.of(problem):
+        repair(problem.space.upper[None].copy(), 100_000)
 
 
 def _compile_proofs() -> None:
@@ -71,14 +78,12 @@ def _compile_proofs() -> None:
 
 
 EVOLUTION = Group("evolution", ("nsga2.generation:evolve",), _compile_evolution)
-REFINEMENT = Group(
-    "refinement",
-    ("solvers.nonlinear.sqp:minimise", "solvers.nonlinear.projection:project"),
-    _compile_refinement,
-)
+REFINEMENT = Group("refinement", ("solvers.nonlinear.series:solve_series",), _compile_refinement)
+REPAIR = Group("repair", ("solvers.nonlinear.projection:project",), _compile_repair)
 PROOFS = Group("proofs", ("proof.box_loop:work_through", "proof.trials:offer"), _compile_proofs)
 # In the order in which a run comes to need them.
-GROUPS = {group.name: group for group in (EVOLUTION, REFINEMENT, PROOFS)}
+GROUPS = {group.name: group for group in (EVOLUTION, REPAIR, REFINEMENT, PROOFS)}
+FOR_PROOFS = EVOLUTION, REFINEMENT, PROOFS
 
 _expected: set[Group] = set()
 

@@ -4,7 +4,10 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from paretod import v1
+from paretod_engine.fronts.distances import neighbours
 from paretod_engine.kernels.cache import compile_listeners
 from paretod_engine.search import BlackBoxSearch, Search
 from paretod_engine.search.warm_start import WarmStart
@@ -118,6 +121,8 @@ def _exercise_all() -> None:
     for fields in (_ORDERING, _CONVEX, _TOLERANCES):
         _exercise(v1.RunSpec(**fields))
     _exercise_linear()
+    groups.REPAIR.compile()
+    neighbours(np.eye(2), 1)  # For refining a surface.
 
 
 def _exercise_linear() -> None:

@@ -127,7 +127,14 @@ def test_ranges_ignore_rounding_and_do_not_overflow():
 
 
 def test_solves_that_do_not_converge_are_reported(monkeypatch):
-    monkeypatch.setattr(SmoothProgram, "minimise", lambda *_: (sqp.STALLED, 0.0))
+    run = SmoothProgram._run
+
+    def stall(*arguments, **options):
+        series = run(*arguments, **options)
+        series.statuses[:] = sqp.STALLED
+        return series
+
+    monkeypatch.setattr(SmoothProgram, "_run", stall)
     search = finished(refined(problem(["x^2", "(x - 1)^2"], x=(-2, 2))))
     assert "solves_failed" in codes(search)
 
@@ -168,10 +175,12 @@ def test_a_pass_that_is_cut_short_names_the_limit_that_it_reached(monkeypatch, o
     ],
     ids=["a rate", "a vapour pressure", "a fatigue life"],
 )
+@pytest.mark.parametrize("seed", [1, 7, 9])
 def test_an_equality_whose_terms_span_decades_holds_to_both_ends(
-    objectives, constraints, bounds, truth, ends
+    objectives, constraints, bounds, truth, ends, seed
 ):
-    first, second = front_of_run(problem(objectives, constraints, **bounds), **DEFAULT).objectives.T
+    model = problem(objectives, constraints, **bounds)
+    first, second = front_of_run(model, seed=seed, **DEFAULT).objectives.T
     np.testing.assert_allclose(second, truth(first), rtol=0.01)
     np.testing.assert_allclose([first.min(), first.max()], ends, rtol=1e-3)
 

@@ -53,6 +53,7 @@ def test_no_part_is_worse_than_its_bounds_and_few_bounds_are_loose(forms, count)
         ("-abs(x - 1)", 0.95, 0.0),
         ("(x - 1)^2", 0.95, 0.15**2),
         ("x - x", 1.0, 0.0),
+        ("if(x < x, 5, 1) + if(x <= x, 1, 5)", 1.0, 2.0),
         ("if(x > 2, 5, 1)", 1.95, 5.0),
         ("1 / (1e-8 + (x - 2.0314)^2)", 2.0, 1e8),
         ("x * 3 - x^2 - x", 1.05, 1.0),

@@ -6,12 +6,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from paretod_engine.arrays import Bools, Floats
-from paretod_engine.search import UNLIMITED
-from paretod_engine.solvers.derivatives import EVALUATIONS, RESET_ALL, WORK, Sweep, evaluate
+from paretod_engine.solvers.derivatives import RESET_ALL, WORK, Sweep, evaluate
 from paretod_engine.solvers.nonlinear.projection import project
 from paretod_engine.solvers.nonlinear.qp import Qp
 from paretod_engine.solvers.nonlinear.reformulation import SmoothModel
-from paretod_engine.solvers.nonlinear.sqp import Iterate, minimise
+from paretod_engine.solvers.nonlinear.series import Limits, Series, solve_series
+from paretod_engine.solvers.nonlinear.sqp import Iterate
 from paretod_engine.solvers.nonlinear.step import Linearisation
 from paretod_engine.solvers.structure import power_of_two
 from paretod_engine.space import Space
@@ -34,7 +34,9 @@ class SmoothProgram:
         self._count, self._discrete = len(space.lower), space.discrete
         self._sweep = Sweep.allocate(model.tape)
         self.at, self.near = Iterate.allocate(rows, columns), Linearisation.allocate(rows, columns)
-        self._qp, self._identity = Qp.allocate(rows, columns + 1), np.eye(columns)
+        self._identity = np.eye(columns)
+        scratch = self._identity, self.at, self.near, Qp.allocate(rows, columns + 1)
+        self._arrays = model.tape, self._sweep, model.slack, *scratch
         self._log = model.tape.log[: self._count]
         self._has_log = bool(self._log.any())
         self.pressure = np.zeros(rows)  # What the last solve would gain by moving each row.
@@ -83,37 +85,33 @@ class SmoothProgram:
         at = self.at
         at.lower[condition] = at.upper[condition] = at.point[condition] = 1 - at.point[condition]
 
-    def design(self) -> Floats:
-        values = self.at.point[: self._count] * self.scale
-        if self._has_log:
-            np.exp(values, out=values, where=self._log)
-        return np.minimum(np.maximum(values, self._space.lower), self._space.upper)
+    def solve(self, goal: Floats, limits: Limits) -> Series:
+        """One solve from where it has been placed."""
+        point = self.at.point[np.newaxis, : self._count].copy()
+        return self._run(Series.of(goal[np.newaxis].copy(), point, np.zeros(1, np.bool_)), limits)
 
-    def minimise(self, goal: Floats, evaluations: int, work: int) -> tuple[int, float]:
-        """As `sqp.minimise`, within so many more evaluations and so much more work."""
-        spent = self._sweep.spent
-        limits = int(spent[EVALUATIONS]) + evaluations, int(spent[WORK]) + work
-        self.at.multipliers[:] = 0.0
-        ended = minimise(self._tape, self._sweep, goal, self.at, self.near, self._qp, *limits)
-        self.pressure = self.at.multipliers * self.near.norms
-        return ended
+    def solve_each(
+        self, goals: Floats, starts: Floats, afresh: Bools, within: Space, limits: Limits
+    ) -> Series:
+        """Solves the first goals in turn, each with the discrete variables of its start."""
+        self.place(within.lower, within.lower, within.upper)
+        inside = np.where(self._discrete, starts, starts.clip(within.lower, within.upper))
+        series = Series.of(goals, self._axis(inside) / self.scale, afresh)
+        return self._run(series, limits, holds_discrete=True)
 
-    def project(self) -> Floats:
-        """The point as a design, moved just inside the feasible region if that can be done."""
-        point, design = self.at.point[np.newaxis, : self._count].copy(), np.empty((1, self._count))
-        moved: Floats = self._project(point, UNLIMITED, design)[0]
-        return moved
+    def _run(self, series: Series, limits: Limits, *, holds_discrete: bool = False) -> Series:
+        rest = self._discrete, holds_discrete, series, limits, self.pressure
+        done = solve_series(*self._arrays, *rest)
+        if done < len(series.goals):
+            series = Series._make(array[:done] for array in series)
+        reached = np.minimum(np.maximum(series.reached, self._space.lower), self._space.upper)
+        return series._replace(reached=reached, designs=series.designs + 0.0)
 
     def project_rows(self, designs: Floats, work: int) -> Floats:
-        """Projects designs in order, as many as the work allows."""
+        """Projects designs in order, as many as the work allows. Discrete variables are held."""
         self.place(self._space.lower, self._space.lower, self._space.upper)
-        return self._project(self._axis(designs) / self.scale, work, designs.copy())
-
-    def _project(self, points: Floats, work: int, designs: Floats) -> Floats:
-        """Discrete variables are held."""
-        model, scratch = self.model, (self._identity, self.at, self.near, self._qp)
-        rows = points, self._discrete, int(self._sweep.spent[WORK]) + work, designs
-        project(model.tape, self._sweep, model.slack, *scratch, *rows)
+        points, designs = self._axis(designs) / self.scale, designs.copy()
+        project(*self._arrays, points, self._discrete, int(self._sweep.spent[WORK]) + work, designs)
         return designs + 0.0
 
     def take_spent(self) -> tuple[int, int]:

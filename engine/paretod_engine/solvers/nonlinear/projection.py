@@ -38,39 +38,55 @@ def project(
     max_work: int,
     designs: Floats,
 ) -> None:
-    """Moves each point until the tape's rows are at most their `slack`, and writes its design.
+    """Writes each point's design, until the total work in `sweep.spent` passes `max_work`."""
+    for place in range(len(designs)):
+        if sweep.spent[WORK] > max_work:
+            return
+        for j in range(len(held)):
+            at.point[j] = points[place, j]
+        project_point(tape, sweep, slack, identity, at, near, qp, held)
+        for j in range(len(held)):
+            designs[place, j] = decode(tape, at.point, j)
+
+
+@kernel
+def project_point(
+    tape: Tape,
+    sweep: Sweep,
+    slack: Floats,
+    identity: Floats,
+    at: Iterate,
+    near: Linearisation,
+    qp: Qp,
+    held: Bools,
+) -> None:
+    """Moves `at.point` until the tape's rows are at most their `slack`.
 
     Rows of infinite slack are objectives, and those of none are inequalities. Columns that are
-    `held` keep their values. It stops when the total work in `sweep.spent` passes `max_work`.
+    `held` keep their values.
     """
     point, margins = at.point, at.penalties
     at.lower[-1] = at.upper[-1] = point[-1] = 0.0
     for j in range(len(point)):
         near.gradient[j] = 0.0
-    for place in range(len(designs)):
-        if sweep.spent[WORK] > max_work:
+    for j in range(len(held)):
+        if held[j]:
+            at.lower[j] = at.upper[j] = point[j]
+    for row in range(len(slack)):
+        margins[row] = _MARGIN if slack[row] == 0.0 else 0.0
+    before = np.inf
+    for _ in range(NEWTON_STEPS):
+        evaluate(tape, sweep, point, RESET_KINKS)
+        if not _is_violated(tape.rows, sweep.values, slack, near.values):
             return
-        for j in range(len(held)):
-            point[j] = points[place, j]
-            if held[j]:
-                at.lower[j] = at.upper[j] = point[j]
-        for row in range(len(slack)):
-            margins[row] = _MARGIN if slack[row] == 0.0 else 0.0
-        before = np.inf
-        for _ in range(NEWTON_STEPS):
-            evaluate(tape, sweep, point, RESET_KINKS)
-            if not _is_violated(tape.rows, sweep.values, slack, near.values):
-                break
-            differentiate(tape, sweep, near.jacobian)
-            distance = measure_rows(near, at.lower, at.upper)
-            relaxed = _step_inside(sweep, slack, identity, at, near, qp)
-            if distance == 0.0 or not relaxed < max(0.9 * before, 100 * _MARGIN):
-                break
-            before = relaxed if relaxed > 0.0 else np.inf
-            for j in range(len(point)):
-                point[j] = clamp(point[j] + near.step[j], at.lower[j], at.upper[j])
-        for j in range(len(held)):
-            designs[place, j] = decode(tape, point, j)
+        differentiate(tape, sweep, near.jacobian)
+        distance = measure_rows(near, at.lower, at.upper)
+        relaxed = _step_inside(sweep, slack, identity, at, near, qp)
+        if distance == 0.0 or not relaxed < max(0.9 * before, 100 * _MARGIN):
+            return
+        before = relaxed if relaxed > 0.0 else np.inf
+        for j in range(len(point)):
+            point[j] = clamp(point[j] + near.step[j], at.lower[j], at.upper[j])
 
 
 @kernel(inline=True)

@@ -111,12 +111,12 @@ def minimise(
             break
         else:
             restarts += 1
-            _forget(at.hessian, 1.0 if restarts == 1 else 1e3)
+            forget(at.hessian, 1.0 if restarts == 1 else 1e3)
     return (STALLED if distance <= _CONFLICT else INFEASIBLE), value
 
 
 @kernel
-def _forget(hessian: Floats, curvature: float) -> None:
+def forget(hessian: Floats, curvature: float) -> None:
     """Makes it a multiple of the identity."""
     for i in range(len(hessian)):
         for j in range(len(hessian)):
