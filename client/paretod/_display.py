@@ -10,6 +10,7 @@ from paretod._frames import Column, columns_of
 from paretod.common.front_arrays import FrontArrays
 from paretod.common.wording import (
     counted,
+    describe_rates,
     describe_trade,
     directed,
     distinct_trades,
@@ -143,6 +144,7 @@ def pick_view(pick: v1.SelectSolutionResponse) -> View:
             ", ".join, describe_trade(trade, objectives, maximize, design.objectives)
         )
         notes.append(f"Index {trade.index} gains {gains}" + f", for {losses}" * bool(losses) + ".")
+    notes += filter(None, [describe_rates(objectives, pick.rates)])
     notes += (f"Warning: {warning}" for warning in pick.warnings)
     return View(f"Pick: index {pick.index}", rows, "<<><", notes)
 

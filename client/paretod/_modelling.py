@@ -85,8 +85,8 @@ def from_pyomo(model: Any, objectives: Iterable[Any] | None = None) -> LinearMod
 
     Args:
         model: A ConcreteModel, or an instance of an abstract one.
-        objectives: Its Objectives to trade. By default these are the active ones or, if fewer than
-            two are active, all of them.
+        objectives: Its Objectives to trade, or expressions to minimise. By default these are the
+            active Objectives or, if fewer than two are active, all of them.
     """
     from pyomo import environ as pyo
     from pyomo.gdp import Disjunction
@@ -107,10 +107,10 @@ def from_pyomo(model: Any, objectives: Iterable[Any] | None = None) -> LinearMod
             raise _refusal("model", f"the domain of {variable.name} is neither real nor whole")
         return variable.lb, variable.ub, variable.is_integer()
 
-    def linear(part: Any, expression: Any) -> tuple[Terms, float]:
+    def linear(name: str, expression: Any) -> tuple[Terms, float]:
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
-            raise _refusal("model", f"{part.name} is not linear; write the model as formulas")
+            raise _refusal("model", f"{name} is not linear; write the model as formulas")
         return zip(form.linear_vars, form.linear_coefs, strict=True), pyo.value(form.constant)
 
     if objectives is None:
@@ -122,12 +122,21 @@ def from_pyomo(model: Any, objectives: Iterable[Any] | None = None) -> LinearMod
                 for block in blocks
                 for it in block.component_data_objects(pyo.Objective, descend_into=False)
             ]
-    writer = _Writer(model.name, describe)
-    for given in objectives:
-        for goal in given.values() if given.is_indexed() else [given]:
-            writer.objective(goal.name, *linear(goal, goal.expr), maximize=not goal.is_minimizing())
+    writer = _Writer("" if model.name == "unknown" else model.name, describe)
+    for place, given in enumerate(objectives, 1):
+        is_part = hasattr(given, "ctype")
+        if not hasattr(given, "is_numeric_type") or (is_part and given.ctype is pyo.Constraint):
+            cause = (
+                f"number {place} is a {type(given).__name__}; give an Objective or an expression"
+            )
+            raise _refusal("objectives", cause)
+        for goal in given.values() if is_part and given.is_indexed() else [given]:
+            is_stated = is_part and goal.ctype is pyo.Objective
+            name = goal.name if is_part else f"f{place}"
+            form = linear(name, goal.expr if is_stated else goal)
+            writer.objective(name, *form, maximize=is_stated and not goal.is_minimizing())
     for rule in model.component_data_objects(pyo.Constraint, active=True):
-        terms, constant = linear(rule, rule.body)
+        terms, constant = linear(rule.name, rule.body)
         lower = -math.inf if rule.lb is None else rule.lb
         upper = math.inf if rule.ub is None else rule.ub
         writer.constraint(rule.name, terms, lower - constant, upper - constant)
@@ -160,7 +169,8 @@ def from_pulp(model: Any, objectives: Mapping[str, Any] | Iterable[Any]) -> Line
     )
     if len(goals) == 1 and model.objective is not None:
         goals.insert(0, ("", model.objective))
-    writer = _Writer(model.name, lambda it: (it.lowBound, it.upBound, it.cat == pulp.LpInteger))
+    title = "" if model.name == "NoName" else model.name
+    writer = _Writer(title, lambda it: (it.lowBound, it.upBound, it.cat == pulp.LpInteger))
     for variable in model.variables():
         writer.column(variable)
     for place, (name, goal) in enumerate(goals, 1):

@@ -117,7 +117,39 @@ def test_an_unbounded_objective_is_named(client, integer):
         "objectives": [{"formula": "x"}, {"name": "gain", "formula": "y", "maximize": True}],
         "constraints": [{"formula": "y <= 2 * x"}],
     }
-    assert "'gain' is unbounded: it can rise" in refusal(client, problem=problem)
+    message = refusal(client, problem=problem)
+    assert "'gain' is unbounded: it can rise" in message
+    assert "as 'y' grows;" in message
+
+
+def test_a_limit_between_two_corners_warns_of_the_better_design_at_it(client):
+    result = client.optimize({"problem": TRANSPORT, "linear": {"complete": True}})
+    (cheap, dirty), (dear, clean) = sorted(result.front.objectives.tolist())[:2]
+
+    def gaps(limit, weights):
+        pick = client.select(result, weights=weights, require=f"total co2 <= {limit}")
+        return [it.message for it in pick.notices if it.code == "requirement_in_gap"]
+
+    middle = (dirty + clean) / 2
+    (text,) = gaps(middle, [1, 0])
+    capped = [
+        *TRANSPORT["constraints"],
+        {"formula": f"{TRANSPORT['objectives'][1]['formula']} <= {middle}"},
+    ]
+    best = min(corners(client, {"problem": TRANSPORT | {"constraints": capped}}))[0]
+    assert best == pytest.approx((cheap + dear) / 2)
+    assert f"'total cost' would be {best:g} at the limit" in text
+    assert gaps(clean, [1, 0]) == gaps(middle, [0, 1]) == gaps(dirty + 1, [1, 0]) == []
+
+
+def test_a_pick_shows_its_rate_both_ways_in_python_and_in_the_report(client):
+    result = client.optimize({"problem": TRANSPORT})
+    wanted = {"require": "total cost <= 295", "weights": [0, 1]}
+    rates = "trades for 3 of total co2, and one of total co2 for 0.3333 of total cost."
+    assert rates in " ".join(str(client.select(result, **wanted)).split())
+    report = client.report(result, **wanted)
+    assert rates in report
+    assert '<td>demand[1]</td><td class="right">-7</td>' in report
 
 
 def test_a_fixed_charge_needs_no_upper_bound(client):
@@ -220,6 +252,11 @@ def test_a_pyomo_model_is_taken_as_it_is_and_what_is_not_linear_is_named(client)
     assert corners(client, spec) == [[10, -3], [13, 0]]
     spec.load(client.select(client.optimize(spec), weights=[1, 0]))
     assert model.x["b"].value == 3
+    model.spare = pyo.Expression(expr=model.x["b"] + 1)
+    loose = paretod.from_pyomo(model, [2 * model.x["a"], model.spare])
+    assert corners(client, loose) == [[0, 4], [6, 1]]
+    with pytest.raises(paretod.InvalidArgumentError, match="number 2 is a str"):
+        paretod.from_pyomo(model, [model.x["a"], "spare"])
     model.curve = pyo.Constraint(expr=model.x["a"] ** 2 <= 3)
     with pytest.raises(paretod.InvalidArgumentError, match="curve is not linear"):
         paretod.from_pyomo(model)

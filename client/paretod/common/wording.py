@@ -1,12 +1,15 @@
 """Numbers, names and trades as people read them. The command line and the report use these too."""
 
+import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from paretod import v1
 
 # Control characters, line separators, and the marks that reverse the direction of what follows.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+PRICES_MEAN = "One more unit of room changes each objective, with the others held, by"
 
 
 def printable(text: str) -> str:
@@ -65,3 +68,29 @@ def distinct_trades(pick: v1.SelectSolutionResponse) -> list[v1.Trade]:
     for trade in pick.trades:
         first.setdefault(trade.index, trade)
     return list(first.values())
+
+
+def describe_rates(names: Sequence[str], rates: Sequence[float]) -> str:
+    """How a linear model's objectives trade at a pick, both ways round. Empty if they do not."""
+    pairs = [(name, abs(it)) for name, it in zip(names[1:], rates[1:], strict=False)]
+    if not (pairs := [(name, rate) for name, rate in pairs if not math.isnan(rate)]):
+        return ""
+    gets = " or ".join(f"{number(rate, 4)} of {name}" for name, rate in pairs)
+    back = [f"one of {name} for {number(1 / rate, 4)}" for name, rate in pairs if rate]
+    back_text = f", and {', '.join(back)} of {names[0]}" if back else ""
+    return f"Here one unit of {names[0]} trades for {gets}{back_text}."
+
+
+def price_rows(pick: v1.SelectSolutionResponse) -> list[list[str]]:
+    """Each priced constraint with its prices. The dearest of every family comes before any second.
+
+    An equality can be relaxed in two ways, so its name says which is meant.
+    """
+    priced = [it for it in pick.margins if any(abs(price) > 0 for price in it.price)]
+    seen, ranked = Counter[str](), []
+    for it in sorted(priced, key=lambda it: -abs(it.price[0])):
+        family = re.split(r"[\[(]", it.name, maxsplit=1)[0]
+        side = f" (right side {it.price_direction:+})" * bool(it.price_direction)
+        ranked.append((seen[family], [it.name + side, *(number(price, 4) for price in it.price)]))
+        seen[family] += 1
+    return [row for _, row in sorted(ranked, key=lambda pair: pair[0])]

@@ -31,6 +31,7 @@ _MOST_MISSES = 40
 NODES, _FEW_NODES, _HARD_SOLVES = 5_000, 500, 4
 # A complete search halves its widest zone once in this many solves, in case it is cut short.
 _SOLVES_PER_HALVING = 12
+_NARROW = 0.5  # A share of the widest zone.
 # One sum can rank two objectives while its costs stay below this many steps.
 _MOST_WEIGHT = 1e8
 # Where solves are cheap, a surface is sampled this many times too finely, and then thinned evenly.
@@ -143,14 +144,17 @@ class Boxes(Planner):
             surplus = self.is_finite and region is None and not self._left_out
             count = min(count, self._spread + int(surplus) - known - len(pending))
             count *= self._solves < 10 * self._spread + 100
+        is_free = due.copy()
         for task in pending:
-            due &= (zones.corners != task.place[:-1]).any(axis=1)
-        if count <= 0 or not known or not due.any():
+            is_free &= (zones.corners != task.place[:-1]).any(axis=1)
+        if count <= 0 or not known or not is_free.any():
             return []
-        rows = np.flatnonzero(due)
+        rows = np.flatnonzero(due if self._spread else is_free)
         sizes, objectives, halves = self._halving(zones[rows], region is not None)
-        tasks = []
-        for place in np.argsort(-sizes, kind="stable")[:count].tolist():
+        places, tasks = np.argsort(-sizes, kind="stable"), []
+        if self._spread:  # The halves of a wide zone must get their designs before a narrow one.
+            places = places[is_free[rows[places]] & (sizes[places] >= _NARROW * sizes.max())]
+        for place in places[:count].tolist():
             row, halved = rows[place], self._halvings
             halves_it = (
                 self._spread is not None or _SOLVES_PER_HALVING * halved <= self._solves + 12

@@ -28,6 +28,7 @@ from paretod_engine.selection.stored import load_preference, save_preference
 from paretod_engine.solvers.linear.conflict import Conflict, find_conflict
 from paretod_engine.solvers.linear.highs import Status
 from paretod_engine.solvers.linear.linearisation import linear_program
+from paretod_engine.solvers.linear.rays import improving_ray
 from paretod_engine.solvers.linear.scaling import cost_unit
 from paretod_engine.solvers.linear.solver import LinearSolver
 from paretod_engine.solvers.linear.subproblems import ALL_NODES, Answer, Subproblem
@@ -176,7 +177,9 @@ class LinearSearch(Search):
         if status == Status.LIMIT and asked.nodes < ALL_NODES:
             self._ask([Task(asked._replace(nodes=min(20 * asked.nodes, ALL_NODES)))])
         elif status == Status.UNBOUNDED and self._solver.is_feasible():
-            raise statements.unbounded(self.problem, int(asked.weights.argmax()))
+            objective = int(asked.weights.argmax())
+            ray = improving_ray(self._solver.program, objective, self._background.runner)
+            raise statements.unbounded(self.problem, objective, ray)
         elif status not in (Status.INFEASIBLE, Status.UNBOUNDED) or len(self._planner):
             self._failed += status == Status.INFEASIBLE
             return False
@@ -256,8 +259,8 @@ class LinearSearch(Search):
     def warnings(self) -> list[Notice]:
         if self._conflict:
             return [statements.conflicting(self._conflict)]
-        if self._stage == _ENDS:
-            return []
+        if self._stage == _ENDS or not (len(self._planner) or self.stop_reason):
+            return []  # The model may yet turn out to be infeasible.
         (front, coverage), planner, notices = self._reported(), self._planner, []
         if coverage and coverage.is_whole:
             notices += [statements.NO_TRADE_OFF] * (len(front) == 1)

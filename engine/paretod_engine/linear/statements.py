@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from paretod_engine.arrays import Floats
 from paretod_engine.errors import InputError, quoted
 from paretod_engine.fronts.designs import Designs
 from paretod_engine.fronts.guarantee import Guarantee, GuaranteeKind
@@ -11,7 +12,7 @@ from paretod_engine.problem import Problem
 from paretod_engine.solvers.linear.conflict import Conflict
 
 _RESTS = "; this rests on the solver's bounds and tolerances."
-_NAMED = 8
+_NAMED, _RUNAWAYS = 8, 3
 NOT_YET = Guarantee(statement="Nothing is guaranteed until each objective's best value is known.")
 INFEASIBLE = Guarantee(statement=f"No design meets all the constraints{_RESTS}")
 NO_TRADE_OFF = Notice(
@@ -138,16 +139,22 @@ def met_by_rounding(problem: Problem, front: Designs) -> list[Notice]:
     ]
 
 
-def _listed(names: list[str]) -> str:
-    shown = [quoted(name) for name in names[:_NAMED]]
-    shown += [f"{len(names) - _NAMED:,} more"] * (len(names) > _NAMED)
+def _listed(names: list[str], most: int = _NAMED) -> str:
+    shown = [quoted(name) for name in names[:most]]
+    shown += [f"{len(names) - most:,} more"] * (len(names) > most)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def unbounded(problem: Problem, objective: int) -> InputError:
-    way = "rise" if problem.maximize[objective] else "fall"
+def unbounded(problem: Problem, objective: int, ray: Floats) -> InputError:
+    """`ray` has the moves of the variables that improve it without end."""
+    way, moves = "rise" if problem.maximize[objective] else "fall", []
+    for verb, sign in (("grow", 1), ("fall", -1)):
+        columns = np.flatnonzero(sign * ray[: problem.variable_count] > 0).tolist()
+        if names := [problem.variable_names[column] for column in columns]:
+            moves.append(f"{_listed(names, _RUNAWAYS)} {verb}{'s' * (len(names) == 1)}")
+    how = f", as {' and '.join(moves)}" if moves else ""
     return InputError(
         f"problem.objectives[{objective}]",
         f"{quoted(problem.objective_names[objective])} is unbounded: it can {way} without end and "
-        "meet every constraint; add the bound or the constraint that is missing",
+        f"meet every constraint{how}; add the bound or the constraint that is missing",
     )

@@ -1,17 +1,19 @@
 """The command line's flags and lines for linear models."""
 
-import math
+import shlex
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
 import typer
 
 from paretod import ParetoFront, v1
 from paretod.common.model_files import is_model_file
 from paretod.common.tables.text import read_bytes
+from paretod.common.wording import PRICES_MEAN, describe_rates, price_rows
 from paretod_engine.errors import InputError
 from paretod_service.cli import display
-from paretod_service.cli.console import aligned, number, warn
+from paretod_service.cli.console import aligned, warn
 
 _MOST_PRICES = 10
 _FLAGS = {"objectives": "--objective", "maximize": "--maximize", "minimize": "--minimize"}
@@ -61,11 +63,13 @@ def load_model(source: str, rows: Rows) -> v1.RunSpec:
     warn(response.warnings)
     matrix = response.spec.problem.matrix
     if len(matrix.objectives) < 2:
-        example = f" {matrix.constraint_names[0]}" if matrix.constraint_names else " ROW"
+        # A total, such as one of emissions, is usually the longest row.
+        lengths, names = np.diff(matrix.row_starts), matrix.constraint_names
+        example = shlex.quote(names[int(lengths.argmax())]) if names else "ROW"
         raise InputError(
             source,
             f"has {'one objective' if matrix.objectives else 'no objective'}, and a trade-off "
-            f"needs two; make a constraint an objective, as in --objective{example}",
+            f"needs two; make a constraint an objective, as in --objective {example}",
         )
     return response.spec
 
@@ -77,29 +81,12 @@ def set_complete(spec: v1.RunSpec) -> None:
     spec.linear.ClearField("points")
 
 
-def _relaxed(margin: v1.Margin) -> str:
-    """An equality can be relaxed in two ways, so its name says which is meant."""
-    change = margin.price_direction
-    return f"{margin.name} (right side {change:+})" if change else margin.name
-
-
 def price_lines(front: ParetoFront, pick: v1.SelectSolutionResponse) -> list[str]:
     """The dearest constraints, and the rates at which the objectives trade."""
     names, lines = front.objective_names, []
-    priced = [it for it in pick.margins if any(abs(price) > 0 for price in it.price)]
-    priced.sort(key=lambda it: -abs(it.price[0]))
-    if priced:
-        rows = [
-            [_relaxed(it), *(number(price, 4) for price in it.price)]
-            for it in priced[:_MOST_PRICES]
-        ]
-        table = aligned([["", *names], *rows], "<" + ">" * len(names))
-        table += [f"and {len(priced) - len(rows):,} more"] * (len(priced) > len(rows))
-        lines += ["", "One more unit of room changes each objective, with the others held, by:"]
-        lines += display.indented(table)
-    pairs = zip(names[1:], pick.rates[1:], strict=False)
-    if trades := [
-        f"{number(abs(rate), 4)} of {name}" for name, rate in pairs if not math.isnan(rate)
-    ]:
-        lines += ["", f"Here one unit of {names[0]} trades for {' or '.join(trades)}."]
-    return lines
+    if rows := price_rows(pick):
+        table = aligned([["", *names], *rows[:_MOST_PRICES]], "<" + ">" * len(names))
+        table += [f"and {len(rows) - _MOST_PRICES:,} more"] * (len(rows) > _MOST_PRICES)
+        lines += ["", f"{PRICES_MEAN}:", *display.indented(table)]
+    rates = describe_rates(names, pick.rates)
+    return lines + ["", rates] * bool(rates)

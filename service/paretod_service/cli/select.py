@@ -24,6 +24,8 @@ from paretod_service.cli.priorities import Priorities, choose, requirement_lines
 from paretod_service.files.export import directed
 from paretod_service.wording import describe_method
 
+_MOST_LABELS = 120
+
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
@@ -147,12 +149,15 @@ def _say_pick(
     read: TableFront, front: ParetoFront, pick: v1.SelectSolutionResponse, preference: v1.Preference
 ) -> None:
     table, labels = read.table, _labels(read, pick.index)
-    rows = [*display.objective_rows(front, pick.index), *([*pair, ""] for pair in labels.items())]
+    shown = list(labels.items())[:_MOST_LABELS]
+    rows = [*display.objective_rows(front, pick.index), *([*pair, ""] for pair in shown)]
+    hidden = len(labels) - len(shown)
+    rest = [f"and {counted(hidden, 'more column')}, which --json gives"] * bool(hidden)
     where = f"design {read.places[pick.index] + 1} (line {table.rows[pick.index].line})"
     say(
         *requirement_lines(preference, pick),
         f"Pick: {where}, by {describe_method(preference)}",
-        *display.indented(aligned(rows)),
+        *display.indented(aligned(rows) + rest),
     )
     if trades := trade_lines(front, pick, read.places):
         say(*trades)

@@ -1,7 +1,8 @@
 """Preferences in, picks out."""
 
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from paretod_engine.notices import Notice
 from paretod_engine.selection import Columns, Preference, Requirement, select
 from paretod_engine.selection.methods import METHODS
 from paretod_service.convert.fields import set_fields
+from paretod_service.convert.gaps import gap_notices
 from paretod_service.convert.notices import add_notices
 from paretod_service.convert.prices import add_prices
 from paretod_service.convert.tolerances import add_as_built
@@ -48,19 +50,18 @@ def pick(front: WholeFront, request: v1.SelectSolutionRequest) -> v1.SelectSolut
     header, designs, named = front.header, front.designs, front.source.header
     directions = list(header.maximize) or [False] * designs.objectives.shape[1]
     preference = to_preference(request.preference)
-    chosen = select(
-        designs.objectives,
-        designs.violation,
-        directions,
-        preference,
-        columns=_columns(front) if preference.requirements else (),
-        trades=request.trades,
-        names=header.objective_names,
-        log=front.log,
-    )
+    required, table = preference.requirements, (designs.objectives, designs.violation, directions)
+    columns = _columns(front) if required else ()
+    choose = partial(select, *table, names=header.objective_names, log=front.log)
+    chosen = choose(preference, columns=columns, trades=request.trades)
+
+    def unlimited_pick() -> int:
+        return choose(replace(preference, requirements=())).index
+
     (member,) = _members(front, np.array([chosen.index]), np.array([chosen.score]))
     response = v1.SelectSolutionResponse(**member, output_names=named.output_names)
-    add_notices(response, chosen.warnings)
+    gaps = gap_notices(front, required, columns, chosen.index, unlimited_pick)
+    add_notices(response, [*chosen.warnings, *gaps])
     response.margins.extend(margins_of(named, response.solution.constraints))
     add_as_built(response, front)
     add_prices(response, front)

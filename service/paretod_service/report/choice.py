@@ -3,6 +3,7 @@
 import numpy as np
 
 from paretod import v1
+from paretod.common.wording import PRICES_MEAN, describe_rates, price_rows
 from paretod_service.convert.selection import to_preference
 from paretod_service.report.as_built import as_built_part
 from paretod_service.report.markup import Markup, cut_note, joined, table, tag
@@ -18,7 +19,7 @@ from paretod_service.wording import (
 )
 
 MOST_VALUES = 200  # Of one kind, for the pick.
-_MOST_DESIGNS, _MOST_TABLE_VARIABLES = 20, 6
+_MOST_OPEN, _MOST_DESIGNS, _MOST_TABLE_VARIABLES = 24, 20, 6
 
 
 def pick_section(subject: Subject) -> Markup:
@@ -45,6 +46,7 @@ def pick_section(subject: Subject) -> Markup:
         *requirements,
         tag("div.columns", _variables(subject, pick), _margins(pick), _outputs(pick)),
         as_built_part(pick),
+        _prices(subject, pick),
         _trades(subject, pick),
     )
 
@@ -82,8 +84,30 @@ def _rounded(value: float, digits: int = 4) -> str:
 def _listing(title: str, head: list[str], rows: list[list[str]], total: int) -> Markup:
     if not rows:
         return Markup()
-    shown = table(head, rows, "<><"[: len(head)])
-    return tag("div", tag("h3", title), shown, cut_note(len(rows), total, title.lower()))
+    shown = _folded_table(head, rows, "<><"[: len(head)], total, title.lower())
+    return tag("div", tag("h3", title), shown)
+
+
+def _folded_table(
+    head: list[str], rows: list[list[str]], sides: str, total: int, what: str
+) -> Markup:
+    """A long list would push the front far down the page, so most of it opens on a click."""
+    if len(rows) <= _MOST_OPEN:
+        return table(head, rows, sides)
+    first, rest = rows[: _MOST_OPEN // 2], rows[_MOST_OPEN // 2 :]
+    more = tag("summary.muted", f"{len(rest):,} more")
+    folded = tag("details", more, table(head, rest, sides), cut_note(len(rows), total, what))
+    return joined([table(head, first, sides), folded])
+
+
+def _prices(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:
+    rates, rows = describe_rates(subject.objectives, pick.rates), price_rows(pick)
+    parts = [tag("p", rates)] * bool(rates)
+    if rows:
+        head, sides = ["Constraint", *subject.objectives], "<" + ">" * len(subject.objectives)
+        shown = _folded_table(head, rows[:MOST_VALUES], sides, len(rows), "prices")
+        parts += [tag("p.muted", f"{PRICES_MEAN}:"), shown]
+    return joined([tag("h3", "Prices"), *parts] if parts else [])
 
 
 def _variables(subject: Subject, pick: v1.SelectSolutionResponse) -> Markup:

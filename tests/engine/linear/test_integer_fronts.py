@@ -175,3 +175,11 @@ def test_an_equality_that_pins_a_costly_choice_loses_no_point():
     search = solved(model, complete=True)
     assert same_points(front_of_search(search), enumerated(model))
     assert search.guarantee().complete
+
+
+@pytest.mark.parametrize("points", [6, 8, 12])
+def test_few_points_leave_no_wide_stretch_of_a_bent_front_empty(points):
+    model = problem(["x", "2^(-x / 12)"], x=range(120))
+    ours = front_of_search(solved(model, points=points))
+    edges = np.hypot(*(np.diff(ours[np.argsort(ours[:, 0])], axis=0) / np.ptp(ours, axis=0)).T)
+    assert edges.max() < 2 * edges.mean()

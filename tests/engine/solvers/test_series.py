@@ -8,7 +8,6 @@ from paretod_engine.solvers.base import LEAST_EVALUATIONS, Effort, Task
 from paretod_engine.solvers.choice import local_solver
 from support.problems import SMOOTH, problem, random_formula
 
-
 NAMES = ["x", "y"]
 
 

@@ -15,6 +15,7 @@ End
 
 def test_a_constraint_of_a_model_file_becomes_the_second_objective(paretod):
     Path("plant.lp").write_text(MODEL)
+    assert "did you mean 'demand'" in paretod("run", "plant.lp", "--objective", "an", status=2).err
     assert "as in --objective demand" in paretod("run", "plant.lp", status=2).err
     out = paretod("run", "plant.lp", "--objective", "co2").out
     assert ["demand", "-50", "-1.5"] in [line.split() for line in out.splitlines()]

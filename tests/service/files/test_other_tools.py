@@ -186,3 +186,9 @@ def test_a_sheet_is_chosen_by_name_or_number():
         assert read(data, sheet=sheet).front.objectives.tolist() == [[1.234, 2.5], [2.345, 1.5]]
     with pytest.raises(FileError, match="did you mean 'New'"):
         read(data, sheet="neww")
+
+
+@pytest.mark.parametrize(("first", "warns"), [("cap(gas),cap(pv)", False), ("a(kg),b(m)", True)])
+def test_variables_indexed_by_words_are_told_from_columns_with_units(caplog, first, warns):
+    read(lines(f"{first},cost (min),co2 (min)", "0.1234567890123{n},{n}.5,{a},{b}"))
+    assert ("left out" in caplog.text) == warns

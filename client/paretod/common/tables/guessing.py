@@ -1,6 +1,7 @@
 """Which columns are objectives when nobody has said. A doubtful guess warns, or is refused."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 from paretod.common.tables.errors import FileError, quoted
@@ -18,6 +19,8 @@ _SERIAL = re.compile(
     r"|(eval|evaluation|design|trial|run|case|sample|solution|point)?(id|no\.?|number|index|#)?"
 )
 _IDENTIFIER = re.compile(r"\w+(\[[\d, ]+\])?")
+# A model's variable may be indexed by words, which a lone column would have as its unit.
+_MEMBER = re.compile(r"(\w+)[\[(][^\s\])]+[\])]")
 _DURATION = re.compile(r"(?i)time|duration|cycle|delay|wait|makespan|zeit|dauer|temps")
 _AMOUNT = re.compile(
     r"(?i)(\W{1,2}|approx\.|about|ca\.)? ?\d[\d.,]*( ?(\u00b1|\+/-) ?[\d.,]+)?\D{0,12}"
@@ -107,9 +110,12 @@ def _is_export(table: Table, marked: Sequence[int], left: Sequence[int]) -> bool
     """Whether a program wrote the marks, beside variables. A person's (min) may be minutes."""
     cells = (row.cells[column] for row in sample(table.rows) for column in (*marked, *left))
     before = [table.names[column] for column in left if column < marked[0]]
+    families = [_MEMBER.fullmatch(name) for name in before if not _IDENTIFIER.fullmatch(name)]
+    sizes = Counter(found and found[1] for found in families)
     return (
         bool(before)
-        and all(_IDENTIFIER.fullmatch(name) for name in before)
+        and None not in sizes
+        and min(sizes.values(), default=2) > 1
         and not any(_DURATION.search(table.names[column]) for column in marked)
         and any(len(cell) >= _FULL_PRECISION for cell in cells)
     )

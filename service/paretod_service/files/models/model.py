@@ -116,7 +116,11 @@ class Model:
     @staticmethod
     def _row(name: str, rows: dict[str, int], field: str, kind: str) -> int:
         if name not in rows:
-            fix = suggestion(name, list(rows)[:_SUGGESTED_AMONG]) or "; spell it as the file does"
+            # Writers wrap a row's name, as Pyomo does in c_u_NAME_.
+            around = min((it for it in rows if name and name in it), key=len, default="")
+            fix = f"; did you mean {quoted(around)}?" if around else ""
+            fix = fix or suggestion(name, list(rows)[:_SUGGESTED_AMONG])
+            fix = fix or "; spell it as the file does"
             raise InputError(field, f"there is no {kind} called {quoted(name)}{fix}")
         return rows[name]
 
