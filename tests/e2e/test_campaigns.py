@@ -111,6 +111,8 @@ def test_a_retried_change_is_made_once(stub, first):
     for _ in range(2):
         last = update(stub, first, lambda it: it.experiments.add(), request_id="x")
     assert (last.revision, last.experiment_count) == (2, 11)
+    with refused(StatusCode.ALREADY_EXISTS, saying="use a new id"):
+        update(stub, last, setting(0, "hardness", 60), request_id="x")
 
 
 def test_a_wrong_change_is_refused_and_stores_nothing(stub, first):

@@ -1,17 +1,21 @@
 """A stored campaign's revisions. Each holds the whole problem and table, compressed."""
 
+import hashlib
 import json
 import math
 import zlib
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
+from grpc import StatusCode
+
 from paretod import v1
-from paretod_engine.errors import InputError
+from paretod_engine.errors import InputError, quoted
 from paretod_engine.limits import MAX_NAME_LENGTH, check_limit
 from paretod_service.campaigns.merging import merged, summary
 from paretod_service.campaigns.source import Source
 from paretod_service.convert.experiments import ids_of, next_ids
+from paretod_service.errors import ServiceError
 from paretod_service.limits import MAX_CAMPAIGN_BYTES, MAX_REQUEST_ID_LENGTH
 from paretod_service.request_pool import RequestPool
 from paretod_service.store.campaigns import Campaigns, StoredCampaign
@@ -31,6 +35,7 @@ class Heading(NamedTuple):
     author: str = ""
     summary: str = ""
     last_id: str = ""
+    digest: str = ""  # Of the request, if it had an id.
 
 
 class Edit(NamedTuple):
@@ -38,6 +43,7 @@ class Edit(NamedTuple):
 
     author: str
     request_id: str
+    digest: str
 
     @classmethod
     def of(
@@ -45,7 +51,9 @@ class Edit(NamedTuple):
     ) -> Self:
         check_limit("author", len(request.author), MAX_NAME_LENGTH, "characters")
         check_limit("request_id", len(request.request_id), MAX_REQUEST_ID_LENGTH, "characters")
-        return cls(request.author, request.request_id)
+        whole = request.SerializeToString(deterministic=True) if request.request_id else b""
+        digest = hashlib.sha256(whole).hexdigest() if whole else ""
+        return cls(request.author, request.request_id, digest)
 
 
 def listed(stored: StoredCampaign) -> v1.Campaign:
@@ -105,7 +113,15 @@ class Revisions:
 
     async def made_by(self, campaign_id: str, edit: Edit) -> int | None:
         """The revision that this request has already made."""
-        return await self._store.revision_by_request(campaign_id, edit.request_id)
+        if revision := await self._store.revision_by_request(campaign_id, edit.request_id):
+            (found,) = await self._store.revisions(campaign_id, revision, revision, bodies=False)
+            if Heading(**json.loads(found.summary)).digest != edit.digest:
+                cause = f"{quoted(edit.request_id)} made revision {revision} with other contents"
+                code = StatusCode.ALREADY_EXISTS
+                raise ServiceError(
+                    code, "REQUEST_ID_REUSED", f"{cause}; use a new id", "request_id"
+                )
+        return revision
 
     async def update(self, edited: v1.Campaign, edit: Edit) -> v1.Campaign:
         if not edited.revision:
@@ -190,6 +206,7 @@ def _packed(contents: v1.Campaign, heading: Heading, edit: Edit) -> tuple[bytes,
         name=contents.problem.name,
         rows=len(contents.experiments),
         author=edit.author,
+        digest=edit.digest,
         last_id=next(next_ids(ids, first=0)),
     )
     body = zlib.compress(contents.SerializeToString(deterministic=True))

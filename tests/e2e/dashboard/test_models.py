@@ -64,6 +64,7 @@ def test_the_constraints_that_conflict_are_named(dashboard, server, stub):
     dashboard.sees("cannot all hold together")
     assert dashboard.page.locator("#conflict li").all_inner_texts() == ["g1", "g3"]
     dashboard.sees("Infeasible", "#guarantee-kind")
+    dashboard.sees("Nothing feasible", "#state")
 
 
 def test_a_wide_front_shows_without_its_variables_until_one_is_asked_for(dashboard, server, stub):

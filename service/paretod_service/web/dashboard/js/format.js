@@ -1,12 +1,18 @@
 // Numbers, times and states as people read them. Values use a point, as run files do.
 
-export const STATES = {
+const STATES = {
   queued: { label: "Queued", tone: "plain" },
   running: { label: "Running", tone: "live" },
   succeeded: { label: "Finished", tone: "good" },
   cancelled: { label: "Cancelled", tone: "plain" },
   failed: { label: "Failed", tone: "bad" },
 };
+
+/** A run that found no feasible design has ended well, but must not look like a success. */
+export const stateOf = ({ state, latest }) =>
+  state === "succeeded" && latest.front.noneFeasible
+    ? { label: "Nothing feasible", tone: "warn" }
+    : STATES[state];
 
 export const ALGORITHMS = {
   nsga2: "NSGA-II",

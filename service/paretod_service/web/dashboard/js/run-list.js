@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 import { byId, element, keepChildren, setMessage, setText } from "./dom.js";
-import { STATES, moment, percent, runTitle } from "./format.js";
+import { moment, percent, runTitle, stateOf } from "./format.js";
 import { readRun } from "./messages.js";
 import { coalesced } from "./pacing.js";
 import { campaignLink, currentRoute, runLink } from "./routes.js";
@@ -73,7 +73,7 @@ async function load() {
 const byOther = (owner) => (owner && owner !== signedInUser() ? [owner] : []);
 
 function runEntry(run) {
-  const { label, tone } = STATES[run.state];
+  const { label, tone } = stateOf(run);
   const status = run.state === "running" ? `${label} ${percent(run.latest.progress)}` : label;
   return {
     href: runLink(run.id),

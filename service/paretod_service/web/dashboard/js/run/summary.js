@@ -11,7 +11,7 @@ import {
   setText,
   setTitle,
 } from "../dom.js";
-import { ALGORITHMS, STATES, count, duration, percent, runTitle } from "../format.js";
+import { ALGORITHMS, count, duration, percent, runTitle, stateOf } from "../format.js";
 import { isLive } from "../messages.js";
 import { runLink } from "../routes.js";
 import { guidanceNote } from "./steer.js";
@@ -40,7 +40,7 @@ export function showHeading(run) {
   setTitle(runTitle(run));
   setText(byId("name"), runTitle(run));
   setChildren(byId("about"), [line]);
-  setBadge(byId("state"), STATES[run.state]);
+  setBadge(byId("state"), stateOf(run));
   setMessage(byId("failure"), run.state === "failed" ? `The run failed: ${run.latest.error}` : "");
 }
 
