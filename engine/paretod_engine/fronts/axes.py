@@ -1,5 +1,6 @@
 """Which objectives of a front are on a logarithmic axis. Spreading, plots and picks ask here."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -32,13 +33,16 @@ def log_scaled(
         is_rough: whether the front is still evolving, which asks for stronger evidence.
     """
     wishes = [None] * objectives.shape[1] if declared is None else declared
-    low, high = objectives.min(axis=0, initial=np.inf), objectives.max(axis=0, initial=0.0)
-    chosen: Bools = (low > 0) & (low <= high) & (high < np.inf)
-    chosen &= np.array([wish is not False for wish in wishes])
-    wide = (low > 0) & (high / _WIDE_RATIO > low)
-    for column in np.flatnonzero(chosen).tolist():
-        if wishes[column] is None:
-            chosen[column] = wide[column] and _trades_low_down(objectives, column, wide, is_rough)
+    lows = objectives.min(axis=0, initial=np.inf).tolist()
+    highs = objectives.max(axis=0, initial=0.0).tolist()
+    wide = [0 < low < high / _WIDE_RATIO for low, high in zip(lows, highs, strict=True)]
+    chosen = np.zeros(len(wishes), np.bool_)
+    for column, (wish, low, high) in enumerate(zip(wishes, lows, highs, strict=True)):
+        if wish is None and wide[column] and high < np.inf:
+            middle = math.sqrt(low) * math.sqrt(high)
+            chosen[column] = _trades_low_down(objectives, column, middle, all(wide), is_rough)
+        elif wish:
+            chosen[column] = 0 < low <= high < np.inf
     return chosen
 
 
@@ -50,17 +54,19 @@ def on_axes(objectives: Floats, log: Bools) -> Floats:
         return np.where(log, np.sign(objectives) * np.log(np.abs(objectives)), objectives)
 
 
-def _trades_low_down(objectives: Floats, column: int, wide: Bools, is_rough: bool) -> bool:
-    ordered = objectives[np.argsort(objectives[:, column], kind="stable")]
-    logs, is_curve = np.log(ordered[:, column]), objectives.shape[1] == 2
-    count = int(np.searchsorted(logs, (logs[0] + logs[-1]) / 2, side="right"))
-    is_vast = is_curve and count > 3 and logs[-1] - logs[0] > np.log(_VAST_RATIO)
+def _trades_low_down(
+    objectives: Floats, column: int, middle: float, all_wide: bool, is_rough: bool
+) -> bool:
+    """`middle` halves the column's decades."""
+    values, is_curve = objectives[:, column], objectives.shape[1] == 2
+    count = np.count_nonzero(values <= middle)
+    is_vast = is_curve and count > 3 and values.max() / _VAST_RATIO > values.min()
     least = _SURE_VAST_TRADE if is_vast else _SURE_TRADE
     least = _LEAST_TRADE if is_curve and count > 2 and not is_rough else least
-    if count < max(2, len(logs) * least * _DESIGNS_PER_TRADE):
+    if count < max(2, len(values) * least * _DESIGNS_PER_TRADE):
         return False
-    others = np.delete(ordered, column, axis=1)
-    if is_curve and wide.all():
+    others = np.delete(objectives[np.argsort(values, kind="stable")], column, axis=1)
+    if is_curve and all_wide:
         others = np.hstack([others, np.log(others)])
     spans = np.ptp(others / 2, axis=0)
     shares = others / 2 / np.where(spans > 0, spans, np.inf)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from paretod_service.compute.processes import ForkServer, Process, ProcessGoneError
-from paretod_service.compute.shelf import Request
+from paretod_service.compute.shelf import Request, Shelf
 from paretod_service.compute.threads import on_thread
 from paretod_service.compute.turns import Turns
 from paretod_service.compute.worker import Crashed, CrowdedOut, Worker
@@ -128,7 +128,9 @@ class ProcessWorker(Worker):
             await self._take_turn()
             process = self._process or await self._attach()
             self._processes.watch_memory()
-            exchange = partial(process.exchange, request, self._note_compiling)
+            # A thread could not send until the loop was idle. Only `hold` is costly to pickle.
+            begun = request if request[0] is Shelf.hold else process.begin(request)
+            exchange = partial(process.exchange, begun, self._note_compiling)
             return await self._wait(on_thread(exchange))
         except ProcessGoneError as error:
             cause, gone = str(error), self._detach()

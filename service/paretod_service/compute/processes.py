@@ -120,9 +120,17 @@ class Process:
         self._connection, self._replies = connection, connection.makefile("rb")
         self._inherited = self._own_bytes()
 
-    def exchange(self, request: Request, on_compile: Callable[[], None]) -> Any:
+    def begin(self, request: Request) -> bytes:
+        """Sends as much as goes without waiting, and returns the rest for `exchange`."""
+        data = pickle.dumps(request, pickle.HIGHEST_PROTOCOL)
+        with contextlib.suppress(OSError):
+            return data[self._connection.send(data, socket.MSG_DONTWAIT) :]
+        return data
+
+    def exchange(self, request: Request | bytes, on_compile: Callable[[], None]) -> Any:
         try:
-            self._connection.sendall(pickle.dumps(request, pickle.HIGHEST_PROTOCOL))
+            if rest := request if isinstance(request, bytes) else self.begin(request):
+                self._connection.sendall(rest)
             while (reply := pickle.load(self._replies))[0] is Reply.COMPILING:
                 self.has_compiled = True
                 on_compile()
