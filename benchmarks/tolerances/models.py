@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import moocore
 import numpy as np
-import yaml
+from ruamel.yaml import YAML
 from scipy.optimize import linprog, minimize
 
 from paretod_engine.arrays import Floats
@@ -22,12 +22,12 @@ class Model(NamedTuple):
 
 
 def _example(path: str) -> dict[str, Any]:
-    problem: dict[str, Any] = yaml.safe_load((_EXAMPLES / path).read_text())["problem"]
+    problem: dict[str, Any] = YAML(typ="safe").load((_EXAMPLES / path).read_text())["problem"]
     return problem
 
 
 def _stated(text: str) -> dict[str, Any]:
-    problem: dict[str, Any] = yaml.safe_load(text)
+    problem: dict[str, Any] = YAML(typ="safe").load(text)
     return problem
 
 

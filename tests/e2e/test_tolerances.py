@@ -6,7 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
-import yaml
+from ruamel.yaml import YAML
 
 from paretod import InvalidArgumentError, ParetoFront, v1
 from paretod.arrays import solution_arrays
@@ -15,7 +15,7 @@ from support.calls import cancel, create, evaluate_all, eventually, get, watch
 from support.commands import EXAMPLES
 from support.servers import own_server
 
-MOUNT = yaml.safe_load((EXAMPLES / "gallery" / "mount.yaml").read_text())["problem"]
+MOUNT = YAML(typ="safe").load((EXAMPLES / "gallery" / "mount.yaml").read_text())["problem"]
 SMALL = {"population_size": 16, "generations": 15}
 PLAN = {
     "variables": [{"name": "x", "count": 2, "lower": 0, "upper": 99, "plus_minus_percent": 2}],

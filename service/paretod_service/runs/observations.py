@@ -15,7 +15,7 @@ from paretod_service.convert.hypervolume import quick_hypervolume, reference_bey
 from paretod_service.convert.notices import add_notices
 from paretod_service.convert.tolerances import add_tolerances
 
-_MILESTONE_RATIO = 4
+_MILESTONE_RATIO = 3
 _MOST_IN_CONFLICT = 1000
 # A run whose worker is killed ends with its last observation, so that must not grow too old.
 _SPARE_SECONDS, _WORK_PER_SPARE = 1.0, 20
