@@ -30,4 +30,5 @@ class Release(NamedTuple):
 RELEASES = (
     Release("0.1.0", "e0d53d1", "2ba93d6fc369198a7d0c20c91d76b452618b4d7fd673b4a9cbfe49f44c9e10aa"),
     Release("0.2.0", "4a2b617", "c9ae3742fc6901dff5f38b0950882e2edee4b587cab7dad8bdfcc8aa58e667d6"),
+    Release("0.3.0", "f1f1e02", "542ef9f8ac8855563f89dc6ed30f1715b062d0b53d0d499ba4c6d3226e86b966"),
 )
