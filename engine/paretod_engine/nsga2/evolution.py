@@ -1,6 +1,7 @@
 """The state of NSGA-II, for both the generational and the asynchronous search."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from paretod_engine.arrays import Floats, Ints, State
 from paretod_engine.evolution.genes import Genes, draw_uniformly
 from paretod_engine.evolution.mutation import mutate_repeats
 from paretod_engine.evolution.operator_mix import record
+from paretod_engine.evolution.population import Population
 from paretod_engine.evolution.ranking import rank_rows
 from paretod_engine.evolution.violation import Scales, scale_violations
 from paretod_engine.fronts.archive import Archive
@@ -19,9 +21,18 @@ from paretod_engine.nsga2.assembly import (
     new_selector,
     unused_formulas,
 )
-from paretod_engine.nsga2.generation import BREED, EVALUATE, GUIDED, SELECT, Subpopulation, evolve
+from paretod_engine.nsga2.generation import (
+    BREED,
+    EVALUATE,
+    GUIDED,
+    SELECT,
+    Populations,
+    Selector,
+    Subpopulation,
+    evolve,
+)
 from paretod_engine.nsga2.guidance import Guide
-from paretod_engine.nsga2.history import remember
+from paretod_engine.nsga2.history import History, remember
 from paretod_engine.nsga2.settings import Nsga2Settings, check_population, starting_designs
 from paretod_engine.problem import Problem
 from paretod_engine.search import UNLIMITED
@@ -44,16 +55,33 @@ class Evolution:
         self.archive: Archive | None = None
         if settings.keep_archive:
             self.archive = Archive(problem.variable_count, problem.objective_count)
-        self._problem = problem
-        rows = max(2 * self.size + 1, len(self.starts))
-        self._populations = new_populations(problem, settings, self.breeder.genes, rows)
-        self._main = self._populations.parts[0].population
-        self._selector = new_selector(settings, self._main)
-        self._scales, self.history = self._populations.scales, self._populations.history
+        self._problem, self._settings, self._first_genes = problem, settings, self.breeder.genes
         self.space = problem.tight_space  # Where children are bred.
         self._is_log = self._was_wide = np.array([bool(log) for log in problem.log])
         # The count of evaluations at which the axes are next chosen. The paper's rule has none.
         self._axes_due = UNLIMITED if settings.classic_crowding else self.size
+
+    # The large arrays are made at their first use, so that planning a run takes no memory.
+    @cached_property
+    def _populations(self) -> Populations:
+        rows = max(2 * self.size + 1, len(self.starts))
+        return new_populations(self._problem, self._settings, self._first_genes, rows)
+
+    @cached_property
+    def _selector(self) -> Selector:
+        return new_selector(self._settings, self._main)
+
+    @property
+    def _main(self) -> Population:
+        return self._populations.parts[0].population
+
+    @property
+    def _scales(self) -> Scales:
+        return self._populations.scales
+
+    @property
+    def history(self) -> History:
+        return self._populations.history
 
     @property
     def population(self) -> Designs:
