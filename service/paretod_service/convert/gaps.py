@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from paretod.common.wording import number
 from paretod_engine.errors import quoted
 from paretod_engine.notices import Notice
 from paretod_engine.scale.objectives import ranges
 from paretod_engine.selection import Columns, Requirement
 from paretod_engine.selection.requirements import locate, shortfall
 from paretod_service.convert.whole_front import ComputedDetails, WholeFront
-from paretod_service.wording import number
 
 # A share of an objective's range. A design at the limit must stand to gain more than this.
 _WORTH_SAYING = 0.01
