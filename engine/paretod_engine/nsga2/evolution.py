@@ -71,6 +71,9 @@ class Evolution:
     def _selector(self) -> Selector:
         return new_selector(self._settings, self._main)
 
+    def large_arrays(self) -> tuple[Populations, Selector]:
+        return self._populations, self._selector
+
     @property
     def _main(self) -> Population:
         return self._populations.parts[0].population

@@ -4,6 +4,7 @@ import numpy as np
 
 from paretod import v1
 from paretod_engine.fronts.archive import Archive
+from paretod_engine.nsga2.evolution import Evolution
 from paretod_engine.search import UNLIMITED, Search
 from paretod_service.algorithms.table import algorithm_of
 
@@ -27,6 +28,8 @@ def memory_needed(spec: v1.RunSpec, search: Search) -> int:
             held += part.nbytes
         elif isinstance(part, Archive):
             held += min(part.limit, designs) * row_bytes
+        elif isinstance(part, Evolution):
+            waiting += [*part.large_arrays(), *vars(part).values()]
         elif isinstance(part, tuple | list):
             waiting += part
         elif type(part).__module__.startswith("paretod_engine"):
