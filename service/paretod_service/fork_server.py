@@ -66,12 +66,14 @@ def _fork(control: socket.socket, descriptor: int) -> int:
 
 
 def _serve(control: socket.socket) -> None:
+    from paretod_service.compute.cores import stop_shard_threads
     from paretod_service.compute.processes import FORK, LOAD
     from paretod_service.runs import computation, preparation  # noqa: F401  For every fork.
     from paretod_service.warmup import runs as warmup
 
     answer: int = warmup.get_ready()
     while True:
+        stop_shard_threads(1)  # The warm-up's. Only a process with one thread can fork safely.
         gc.freeze()  # A collection would write to every shared page.
         control.send(b"%d" % answer)
         order, descriptors, _, _ = socket.recv_fds(control, 32, 1)

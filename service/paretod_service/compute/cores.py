@@ -1,6 +1,5 @@
 """The further threads that one search may use, wherever it computes."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import cache
@@ -21,8 +20,9 @@ def shard_threads(count: int) -> Executor:
     return ThreadPoolExecutor(count, "shard")
 
 
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=shard_threads.cache_clear)
+def stop_shard_threads(count: int) -> None:
+    shard_threads(count).shutdown()
+    shard_threads.cache_clear()
 
 
 class Cores(Executor):

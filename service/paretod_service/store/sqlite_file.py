@@ -23,7 +23,11 @@ class SqliteConnection(sqlite3.Connection):
 
 def connect(path: Path) -> SqliteConnection:
     db = sqlite3.connect(
-        path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False, factory=SqliteConnection
+        path,
+        timeout=_BUSY_SECONDS,
+        isolation_level=None,
+        check_same_thread=False,
+        factory=SqliteConnection,
     )
     db.create_function("unix_time", 0, time.time)
     db.create_function("has_zero", 1, lambda data: 0 in data, deterministic=True)
@@ -43,7 +47,7 @@ def is_busy(error: Exception) -> bool:
 def lock(folder: Path) -> sqlite3.Connection:
     """SQLite's own file lock, which works on every platform and dies with its process."""
     held = sqlite3.connect(
-        folder / "paretod.lock", 0, isolation_level=None, check_same_thread=False
+        folder / "paretod.lock", timeout=0, isolation_level=None, check_same_thread=False
     )
     try:
         held.execute("PRAGMA journal_mode = OFF")
