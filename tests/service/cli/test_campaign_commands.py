@@ -55,7 +55,9 @@ def test_explain_names_the_typing_error(paretod):
 def test_the_same_table_starts_a_run(paretod):
     plan = paretod("run", "run.json", "--known", "t.csv", "--budget", 1, "--", "echo", "60 20")
     assert "row 6 (cure_temperature is 100, outside 40 to 80)" in plan.err
-    assert " 100 " not in plan.out
+    _summary, designs = plan.out.split("\n", 1)  # The summary may say "100 ms".
+    assert "cure_temperature" in designs
+    assert " 100 " not in designs
 
 
 def test_a_report_shows_the_table_and_the_models_and_keeps_text_text(paretod):
