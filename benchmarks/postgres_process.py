@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import psycopg
 
@@ -29,26 +29,32 @@ class PostgresProcess:
         self.folder, self.port = Path(tempfile.mkdtemp(prefix="paretod-postgres-")), free_port()
         self.url = f"postgresql://paretod@127.0.0.1:{self.port}/postgres"
         self._schemas = itertools.count(1)
-        self._as_its_user: dict[str, Any] = {"cwd": self.folder}
+        self._as_its_user: list[str] = []
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
             shutil.chown(self.folder, "postgres")
-            self._as_its_user["user"] = "postgres"
+            # Popen's own `user` needs a full fork, which can die in gRPC's fork handlers.
+            self._as_its_user = ["setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups"]
         command = [_program("initdb"), "data", "--username=paretod", "--auth=trust", "--no-sync"]
         command += ["--encoding=UTF8", "--no-locale"]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL, **self._as_its_user)
+        subprocess.run(
+            [*self._as_its_user, *command], check=True, stdout=subprocess.DEVNULL, cwd=self.folder
+        )
         self.start()
 
     def start(self) -> None:
         command = [_program("postgres"), "-D", "data", "-h", "127.0.0.1", "-p", str(self.port)]
         command += ["-c", "unix_socket_directories="]
         with (self.folder / "log").open("a") as log:
-            self._process = subprocess.Popen(command, stderr=log, **self._as_its_user)
+            self._process = subprocess.Popen(
+                [*self._as_its_user, *command], stderr=log, cwd=self.folder
+            )
         while self._process.poll() is None:
             try:
                 return psycopg.connect(self.url).close()
             except psycopg.OperationalError:
                 time.sleep(0.02)
-        raise RuntimeError(f"PostgreSQL did not start:\n{(self.folder / 'log').read_text()}")
+        logged = (self.folder / "log").read_text()
+        raise RuntimeError(f"PostgreSQL ended with status {self._process.returncode}:\n{logged}")
 
     def stop(self, *, crash: bool = False) -> None:
         """After a crash it recovers from its log, and has lost what it had not flushed."""
