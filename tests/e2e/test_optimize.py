@@ -43,7 +43,7 @@ def test_the_front_depends_on_the_seed_alone(stub):
 
 
 def test_a_drawn_seed_is_reported_and_repeats_the_run(stub):
-    first, second = (optimize(stub, problem={"builtin": "sch"})[-1] for _ in range(2))
+    first, second = (optimize(stub, problem={"builtin": "sch"}, seed=None)[-1] for _ in range(2))
     assert first.seed != second.seed
     assert optimize(stub, problem={"builtin": "sch"}, seed=first.seed)[-1].front == first.front
 

@@ -22,12 +22,17 @@ def formulas(*objectives, lower=0, upper=1, constraints=()):
     }
 
 
+def seeded(spec):
+    """So that a test repeats. Pass `seed=None` to have the server draw one."""
+    return {"seed": 1} | spec
+
+
 def optimize(stub, **spec):
-    return list(stub.Optimize(v1.OptimizeRequest(spec=spec)))
+    return list(stub.Optimize(v1.OptimizeRequest(spec=seeded(spec))))
 
 
 def create(stub, request_id="", **spec):
-    return stub.CreateRun(v1.CreateRunRequest(spec=spec, request_id=request_id)).run_id
+    return stub.CreateRun(v1.CreateRunRequest(spec=seeded(spec), request_id=request_id)).run_id
 
 
 def watch(stub, run_id, after=0):
